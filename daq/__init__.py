@@ -1,0 +1,1 @@
+"""Acquisition: configuration, messages, bus, journal, clock, recorder and file formats."""

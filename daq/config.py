@@ -1,0 +1,128 @@
+"""The ship's configuration file."""
+
+import re
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import msgspec
+from msgspec.structs import replace
+
+from daq.errors import InputError
+from daq.settings import NonNegative, Positive, Settings, parse_settings, read_toml
+from daq.timebase import HostTimebase, SharedTimebase, Timebase
+
+SERVICE_NAMES = ("supervisor", "bus", "recorder", "clock", "logbook", "quicklook", "journals")
+_NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,31}")
+
+
+class RecordingSettings(Settings, frozen=True, kw_only=True):
+    directory: Annotated[str, msgspec.Meta(min_length=1)]
+    copy_directory: str | None = None
+    """Gets a verified copy of each closed file."""
+    file_length_s: Positive = 600.0
+    file_size_mb: Positive = 500.0
+    """A file is closed at whichever of its length and size comes first."""
+    warning_hours: NonNegative = 12.0
+    critical_hours: NonNegative = 2.0
+    """Alarms are raised when the disk has this much recording time left."""
+
+
+class ShipSettings(Settings, frozen=True, kw_only=True):
+    name: str = ""
+    source_depth_m: NonNegative | None = None
+
+
+class QuicklookSettings(Settings, frozen=True, kw_only=True):
+    channel: str | None = None
+    """By default the first sonobuoy channel, or else the first hydrophone."""
+    window_s: Annotated[float, msgspec.Meta(gt=0, le=120)] = 12.0
+    """The length of each trace."""
+    start_s: Annotated[float, msgspec.Meta(ge=-1, le=120)] = 0.0
+    """Where each trace starts, after its time break."""
+    water_speed_m_s: Annotated[float, msgspec.Meta(ge=1350, le=1650)] | None = None
+    """At the surface."""
+    water_profile: str | None = None
+    """A file holding a cast."""
+    ranges: Literal["direct", "headers"] | None = None
+
+
+class ClockSettings(Settings, frozen=True, kw_only=True):
+    year: Annotated[int, msgspec.Meta(ge=1965, le=2200)] | None = None
+    """For time codes that carry no year."""
+    disagreement_s: Positive = 0.1
+    """Time sources further apart than this raise an alarm."""
+    simulated: str | None = None
+    """The file through which a simulator sets the time. Never set on a ship."""
+
+
+class NetworkSettings(Settings, frozen=True, kw_only=True):
+    address: str
+    """Of the recording computer."""
+    port: Annotated[int, msgspec.Meta(ge=1024, le=65533)] = 5710
+    """The first of three consecutive TCP ports."""
+    keys: str | None = None
+    """The directory that `timebreak keys` made."""
+
+
+class Config(Settings, frozen=True, kw_only=True):
+    """A whole configuration. `load_config` makes its paths absolute."""
+
+    recording: RecordingSettings
+    instruments: dict[str, dict[str, Any]]
+    """Each table is checked by the driver that it names."""
+    ship: ShipSettings = ShipSettings()
+    quicklook: QuicklookSettings = QuicklookSettings()
+    clock: ClockSettings = ClockSettings()
+    network: NetworkSettings | None = None
+
+    @property
+    def directory(self) -> Path:
+        return Path(self.recording.directory)
+
+    def timebase(self) -> Timebase:
+        simulated = self.clock.simulated
+        return SharedTimebase(Path(simulated)) if simulated else HostTimebase()
+
+    def computer_of(self, service: str) -> str | None:
+        """The other computer on which an instrument's driver runs, if it is not the recorder's."""
+        computer: str | None = self.instruments.get(service, {}).get("computer")
+        return computer
+
+
+def load_config(path: Path) -> Config:
+    """Read and check a configuration, apart from what only the drivers can check."""
+    config = parse_settings(read_toml(path), Config, path)
+    _check_instrument_names(config, path)
+
+    def absolute(name: str | None) -> str | None:
+        return name and str((path.parent / Path(name).expanduser()).resolve())
+
+    recording, network = config.recording, config.network
+    return replace(
+        config,
+        recording=replace(
+            recording,
+            directory=absolute(recording.directory),
+            copy_directory=absolute(recording.copy_directory),
+        ),
+        quicklook=replace(config.quicklook, water_profile=absolute(config.quicklook.water_profile)),
+        clock=replace(config.clock, simulated=absolute(config.clock.simulated)),
+        network=network and replace(network, keys=absolute(network.keys)),
+    )
+
+
+def _check_instrument_names(config: Config, path: Path) -> None:
+    if not config.instruments:
+        raise InputError(f"{path}: add at least one [instruments.NAME] table.")
+    for name in config.instruments:
+        if name in SERVICE_NAMES:
+            raise InputError(f"{path}: instruments.{name}: a service has that name. Rename it.")
+        computer = config.computer_of(name)
+        for label in (name, "here" if computer is None else computer):
+            if not (isinstance(label, str) and _NAME.fullmatch(label)):
+                raise InputError(
+                    f"{path}: instruments.{name}: {label!r} cannot be a name. "
+                    "Use up to 32 letters, digits, - and _."
+                )
+        if computer and not config.network:
+            raise InputError(f"{path}: instruments.{name}.computer needs a [network] table.")

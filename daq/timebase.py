@@ -1,0 +1,66 @@
+"""Where services get "now": this computer's clock, or one that a simulator advances."""
+
+import mmap
+import time
+from datetime import UTC, datetime, timedelta
+from pathlib import Path
+from typing import Protocol
+
+NS_PER_S = 1_000_000_000
+_EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
+
+
+class Timebase(Protocol):
+    def now_ns(self) -> int:
+        """Host time, in nanoseconds since 1970. It can step when the clock is set."""
+
+    def steady_ns(self) -> int:
+        """A count of nanoseconds that never steps, the same for all processes on a computer."""
+
+
+class HostTimebase:
+    def now_ns(self) -> int:
+        return time.time_ns()
+
+    def steady_ns(self) -> int:
+        return time.monotonic_ns()
+
+
+class SharedTimebase:
+    """Simulated time, held in a small file that every process maps.
+
+    The simulator advances it only as fast as its data are read, so a loaded computer slows
+    the simulation down and loses nothing.
+    """
+
+    def __init__(self, path: Path, *, start_ns: int | None = None) -> None:
+        """Follow the time in `path`; or, given `start_ns`, create it in order to advance it."""
+        if start_ns is not None:
+            path.write_bytes(bytes(8))
+        with path.open("r+b") as file:
+            # One aligned 64-bit word, so that a reader never sees half of an update.
+            self._word = memoryview(mmap.mmap(file.fileno(), 8)).cast("q")
+        if start_ns is not None:
+            self.advance_to(start_ns)
+
+    def advance_to(self, now_ns: int) -> None:
+        self._word[0] = now_ns
+
+    def now_ns(self) -> int:
+        return self._word[0]
+
+    def steady_ns(self) -> int:
+        return self._word[0]
+
+
+def to_datetime(utc_ns: int) -> datetime:
+    return _EPOCH + timedelta(microseconds=int(utc_ns) // 1000)
+
+
+def to_ns(moment: datetime) -> int:
+    return (moment - _EPOCH) // timedelta(microseconds=1) * 1000
+
+
+def iso_utc(utc_ns: int, timespec: str = "milliseconds") -> str:
+    """ISO 8601 text, such as 2025-07-04T18:47:05.000Z."""
+    return to_datetime(utc_ns).isoformat(timespec=timespec).replace("+00:00", "Z")

@@ -1,0 +1,1 @@
+"""One module per instrument, the shell they run in, and shot control."""

@@ -1,0 +1,1 @@
+"""From traces to velocities: plain functions on arrays, and the live quick-look."""

@@ -1,0 +1,1 @@
+"""What a person touches: the `timebreak` command and the console."""

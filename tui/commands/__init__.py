@@ -1,0 +1,1 @@
+"""The subcommands. Each module has an `app`, and imports heavy libraries only when run."""
