@@ -7,8 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from daq.arrays import Bools, Floats, Ints
-
-UNKNOWN_TIME_NS = np.iinfo(np.int64).min
+from daq.timebase import UNKNOWN_TIME_NS
 
 
 @dataclass(frozen=True, eq=False)

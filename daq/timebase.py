@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import Protocol
 
 NS_PER_S = 1_000_000_000
+UNKNOWN_TIME_NS = -(2**63)
 _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 

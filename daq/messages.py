@@ -1,0 +1,305 @@
+"""Everything that travels on the bus.
+
+A record is journaled, numbered and archived: each type becomes a table of the recording, so its
+fields are flat, and may be added to but never renamed. A status is repeated, and may be lost.
+An unknown float is NaN, and an unknown time is `UNKNOWN_TIME_NS`.
+"""
+
+from math import nan
+from typing import Literal, NamedTuple
+
+import msgspec
+import numpy as np
+
+from daq.arrays import Ints
+from daq.channels import Channel
+from daq.timebase import NS_PER_S, UNKNOWN_TIME_NS
+
+Severity = Literal["warning", "critical"]
+SourceState = Literal["SAFE", "ARMED", "RAMP-UP", "FIRING", "HOLD"]
+TimeSource = Literal["irig-b", "pps", "wwvb", "serial", "host"]
+
+
+class _Body(msgspec.Struct, frozen=True, tag=True):
+    pass
+
+
+class Layout(_Body, frozen=True):
+    """What the columns of a sampled stream mean, from `sample` on.
+
+    A segment is one unbroken scan. Its samples count from 0, and its number is unique.
+    """
+
+    segment: int
+    sample: int
+    sample_rate_hz: float
+    channels: tuple[Channel, ...]
+    volts_per_count: tuple[float, ...]
+    """1 for a digital line, whose counts are 0 and 1."""
+    full_scale_counts: int
+
+
+class Samples(_Body, frozen=True):
+    """Raw counts. The message's times are those of the last sample's arrival."""
+
+    segment: int
+    first_sample: int
+    sample_rate_hz: float
+    columns: int
+    dtype: Literal["<i2", "<i4"]
+    data: bytes
+
+    @property
+    def counts(self) -> Ints:
+        """Samples × channels."""
+        return np.frombuffer(self.data, self.dtype).reshape(-1, self.columns)
+
+    @property
+    def end_sample(self) -> int:
+        return self.first_sample + len(self.counts)
+
+
+class Interruption(_Body, frozen=True):
+    """The instrument is not being read, from now until the stream's next reading."""
+
+    cause: str
+
+
+class TimeBreak(_Body, frozen=True):
+    """The instant of a shot: the first sample at which the time-break channel was active."""
+
+    segment: int
+    sample: int
+
+
+class ClockFit(_Body, frozen=True):
+    """The UTC of one sample of a sampled stream, and its true rate about then."""
+
+    sampled_stream: str
+    segment: int
+    sample: int
+    utc_ns: int
+    sample_rate_hz: float
+    sigma_s: float
+    source: TimeSource
+    holdover_s: float = 0.0
+    """How long before `sample` the source was last heard."""
+
+    def utc_ns_at(self, sample: float) -> int:
+        return self.utc_ns + round((sample - self.sample) / self.sample_rate_hz * NS_PER_S)
+
+
+class Sentence(_Body, frozen=True):
+    """A line of text, as an instrument sent it."""
+
+    text: str
+
+
+class Fix(_Body, frozen=True):
+    """The ship's position, with the time that the receiver gave it."""
+
+    latitude_deg: float
+    longitude_deg: float
+    utc_ns: int = UNKNOWN_TIME_NS
+    speed_m_s: float = nan
+    course_deg: float = nan
+
+
+class Heading(_Body, frozen=True):
+    heading_deg: float
+
+
+class Sounding(_Body, frozen=True):
+    """Water depth below the surface."""
+
+    depth_m: float
+
+
+class TimeReport(_Body, frozen=True):
+    """The UTC that a serial clock or a GPS receiver has just stated."""
+
+    utc_ns: int
+    sigma_s: float
+    """How closely the message's arrival marks that time."""
+
+
+class Tuning(_Body, frozen=True):
+    """What a sonobuoy receiver says it is tuned to."""
+
+    frequency_hz: int
+    mode: str
+    strength_db: float = nan
+    """Relative to S9."""
+
+
+class Trigger(_Body, frozen=True):
+    """A shot is being commanded. It is journaled before the command leaves."""
+
+    number: int
+    outputs: int
+
+
+class Shot(_Body, frozen=True):
+    """What came of a trigger, or a time break that had none."""
+
+    number: int
+    outcome: Literal["fired", "misfire", "uncommanded", "detected"]
+    sampled_stream: str = ""
+    segment: int = -1
+    sample: int = -1
+
+
+class SourceChange(_Body, frozen=True):
+    state: SourceState
+    reason: str
+    latitude_deg: float = nan
+    longitude_deg: float = nan
+
+
+class Line(_Body, frozen=True):
+    """The start or the end of a line."""
+
+    name: str
+    started: bool
+
+
+class Buoy(_Body, frozen=True):
+    """A sonobuoy in the water, heard on an ADC channel."""
+
+    name: str
+    channel: str
+    dropped_ns: int
+    """In host time."""
+    latitude_deg: float = nan
+    longitude_deg: float = nan
+    hydrophone_depth_m: float = nan
+    life_s: float = nan
+
+
+class Note(_Body, frozen=True):
+    """An entry in the operator's log."""
+
+    text: str
+    latitude_deg: float = nan
+    longitude_deg: float = nan
+
+
+class Alarm(_Body, frozen=True):
+    """An alarm was raised or has cleared. Its key is unique within its stream."""
+
+    key: str
+    severity: Severity
+    text: str
+    active: bool = True
+
+
+class ServiceEvent(_Body, frozen=True):
+    """The supervisor started a service, or saw it end."""
+
+    service: str
+    event: str
+    pid: int
+
+
+class Velocities(_Body, frozen=True):
+    """A quick-look result: the JSON that `timebreak quicklook --json` prints."""
+
+    station: str
+    traces: int
+    result_json: str
+
+
+Record = (
+    Layout
+    | Samples
+    | Interruption
+    | TimeBreak
+    | ClockFit
+    | Sentence
+    | Fix
+    | Heading
+    | Sounding
+    | TimeReport
+    | Tuning
+    | Trigger
+    | Shot
+    | SourceChange
+    | Line
+    | Buoy
+    | Note
+    | Alarm
+    | ServiceEvent
+    | Velocities
+)
+
+
+class Health(_Body, frozen=True):
+    """Every service's heartbeat."""
+
+    ready: bool
+    detail: str
+    pid: int
+    alarms: tuple[Alarm, ...] = ()
+
+
+class RecorderStatus(_Body, frozen=True):
+    recording: bool
+    file: str
+    free_bytes: int
+    hours_left: float
+    gaps: int
+
+
+class SourceStatus(_Body, frozen=True):
+    state: SourceState
+    reason: str
+    last_shot: int
+    next_shot_in_s: float = nan
+    token: str = ""
+    """Arming and firing commands must quote a recent token, so a stale one does nothing."""
+
+
+class Trace(_Body, frozen=True):
+    """One trace of the live record section, thinned for display."""
+
+    station: str
+    index: int
+    offset_m: float
+    start_s: float
+    sample_interval_s: float
+    amplitudes: bytes
+    """Little-endian float32."""
+
+
+Status = Health | RecorderStatus | SourceStatus | Trace
+Body = Record | Status
+
+
+class Position(NamedTuple):
+    """A record's place in its stream. Runs rise with each start; sequences count from 1."""
+
+    run: int
+    sequence: int
+
+
+START = Position(0, 0)
+
+
+class Message(msgspec.Struct, frozen=True, array_like=True):
+    """A body with its origin. A sequence of 0 marks a status, or a record's repeat as one."""
+
+    stream: str
+    run: int
+    sequence: int
+    host_ns: int
+    steady_ns: int
+    """On the sending computer's clock that never steps."""
+    body: Body
+
+    @property
+    def position(self) -> Position:
+        return Position(self.run, self.sequence)
+
+
+encode = msgspec.msgpack.Encoder().encode
+decode = msgspec.msgpack.Decoder(Message).decode
