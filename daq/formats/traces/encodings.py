@@ -1,0 +1,64 @@
+"""The sample formats of SEG-Y."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from daq.arrays import Floats
+from daq.formats.traces.headers import ByteOrder
+
+
+class Encoding(NamedTuple):
+    name: str
+    width: int
+    kind: str
+
+
+IBM_FLOAT, FIXED_POINT, IEEE_FLOAT = 1, 4, 5
+ENCODINGS = {
+    IBM_FLOAT: Encoding("IBM float", 4, "u"),
+    2: Encoding("32-bit integer", 4, "i"),
+    3: Encoding("16-bit integer", 2, "i"),
+    FIXED_POINT: Encoding("fixed point with gain", 4, "u"),
+    IEEE_FLOAT: Encoding("32-bit IEEE float", 4, "f"),
+    6: Encoding("64-bit IEEE float", 8, "f"),
+    7: Encoding("24-bit integer", 3, "i"),
+    8: Encoding("8-bit integer", 1, "i"),
+    9: Encoding("64-bit integer", 8, "i"),
+    10: Encoding("32-bit unsigned integer", 4, "u"),
+    11: Encoding("16-bit unsigned integer", 2, "u"),
+    12: Encoding("64-bit unsigned integer", 8, "u"),
+    15: Encoding("24-bit unsigned integer", 3, "u"),
+    16: Encoding("8-bit unsigned integer", 1, "u"),
+}
+
+
+def decode_samples(data: NDArray[np.uint8], code: int, order: ByteOrder) -> Floats:
+    """Rows of bytes as rows of samples, in a float type wide enough to hold them."""
+    _, width, kind = ENCODINGS[code]
+    if width == 3:
+        return _from_three_bytes(data, kind, order)
+    words = data.view(f"{order}{kind}{width}")
+    if code == IBM_FLOAT:
+        return _from_ibm(words.astype(np.uint32))
+    if code == FIXED_POINT:
+        gain = ((words >> 16) & 0xFF).astype(np.int32)
+        return np.asarray(np.ldexp(words.astype(np.int16).astype(np.float64), -gain))
+    return words.astype(np.result_type(words.dtype, np.float32))
+
+
+def _from_ibm(words: NDArray[np.uint32]) -> Floats:
+    """Sign, a power of 16 in excess 64, and a 24-bit fraction that need not be normalised."""
+    exponent = ((words >> 22) & 0x1FC).astype(np.int32) - (4 * 64 + 24)
+    fits_single = exponent.max(initial=0) <= 127 - 24
+    fraction = (words & 0xFFFFFF).astype(np.float32 if fits_single else np.float64)
+    values: Floats = np.ldexp(fraction, exponent)
+    return np.negative(values, out=values, where=words >= 0x80000000)
+
+
+def _from_three_bytes(data: NDArray[np.uint8], kind: str, order: ByteOrder) -> Floats:
+    triples = data.reshape(len(data), -1, 3)
+    padded = np.zeros((*triples.shape[:2], 4), np.uint8)
+    padded[..., :3] = triples if order == ">" else triples[..., ::-1]
+    return (padded.view(f">{kind}4")[..., 0] >> 8).astype(np.float32)
