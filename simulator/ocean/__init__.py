@@ -1,0 +1,1 @@
+"""Sound in a layered sea, from the source to the hydrophone."""

@@ -1,0 +1,80 @@
+"""What a hydrophone hears, without a break: all the shots still ringing, and the sea's noise."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from daq.arrays import Floats
+from simulator.ocean.arrivals import Arrivals, ArrivalTable
+from simulator.ocean.signature import Signature
+from simulator.ocean.synthesis import LONGEST_TRACE_S, Synthesiser
+from simulator.sampling import Block, Grid, nanoseconds
+from simulator.scenario import Scenario
+
+_NOISE_CORNER_HZ = 60.0
+
+
+@dataclass
+class _Shot:
+    time_ns: int
+    end_ns: int
+    arrivals: Arrivals
+    trace: Floats | None = None
+
+
+class Hydrophone:
+    def __init__(
+        self, scenario: Scenario, depth_m: float, farthest_m: float, random: np.random.Generator
+    ) -> None:
+        self._table = ArrivalTable(scenario, depth_m, farthest_m)
+        self._signature = Signature.of(scenario.source)
+        self._noise_pa = scenario.noise.rms_pa
+        self._random = random
+        self._shots: list[_Shot] = []
+        self._resample(Grid(0, scenario.recording.sample_rate_hz))
+
+    def hear(self, time_ns: int, range_m: float) -> None:
+        """A shot is fired. Shots come in order of time."""
+        arrivals = self._table.at(range_m)
+        ringing_s = min(arrivals.time_s.max(), LONGEST_TRACE_S) + self._signature.duration_s + 1
+        # The margin keeps shots that a block now being sampled may still need.
+        stale_ns = time_ns - nanoseconds(LONGEST_TRACE_S)
+        self._shots = [shot for shot in self._shots if shot.end_ns > stale_ns]
+        self._shots.append(_Shot(time_ns, time_ns + nanoseconds(ringing_s), arrivals))
+
+    def pressure_pa(self, block: Block) -> Floats:
+        """The samples of a block. Blocks come in order of time."""
+        grid, start_ns = block.grid, block.start_ns
+        if grid is not self._grid:
+            self._resample(grid)
+        self._shots = [shot for shot in self._shots if shot.end_ns > start_ns]
+        pressure_pa = self._noise(block.count)
+        for shot in self._shots:
+            first = grid.first_from(shot.time_ns)
+            if shot.trace is None:
+                late_s = (first - grid.position(shot.time_ns)) / grid.rate_hz
+                shot.trace = self._synthesiser.trace(shot.arrivals, late_s)
+            block.add(pressure_pa, shot.trace, first)
+        return pressure_pa
+
+    def _resample(self, grid: Grid) -> None:
+        self._grid = grid
+        self._synthesiser = Synthesiser(self._signature, grid.rate_hz)
+        for shot in self._shots:
+            shot.trace = None
+        decay = 2 * np.pi * _NOISE_CORNER_HZ / grid.rate_hz
+        kernel = np.exp(-decay * np.arange(math.ceil(4 / decay)))
+        self._noise_kernel = kernel * self._noise_pa / np.linalg.norm(kernel)
+        self._white = self._random.standard_normal(len(kernel) - 1)
+
+    def _noise(self, count: int) -> Floats:
+        """Level up to a corner frequency, and falling 6 dB an octave above it."""
+        white = np.append(self._white, self._random.standard_normal(count))
+        self._white = white[count:]
+        return np.convolve(white, self._noise_kernel, mode="valid")
+
+
+def volts_per_pa(sensitivity_db: float) -> float:
+    """From a sensitivity in dB re 1 V/µPa."""
+    return float(10 ** (sensitivity_db / 20) * 1e6)

@@ -1,0 +1,111 @@
+"""A scenario: the sea, the sediments, the ship's plan and what goes wrong."""
+
+from datetime import UTC, datetime
+from importlib.resources import files
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+from msgspec import Meta
+
+from daq.cast import Cast
+from daq.errors import InputError
+from daq.settings import Settings, parse_settings, read_toml, suggestion
+from processing.layers import Layers
+from processing.rays import vertical_times
+from simulator import tables
+from simulator.faults import Fault
+
+MAXIMUM_SPEED = 1000.0
+_BUILT_IN = Path(str(files("simulator") / "scenarios"))
+
+
+class Scenario(Settings, frozen=True, kw_only=True):
+    name: Annotated[str, Meta(min_length=1)] = "station"
+    description: str = ""
+    seed: Annotated[int, Meta(ge=0)] = 0
+    speed: Annotated[float, Meta(ge=0.01, le=MAXIMUM_SPEED)] = 60.0
+    start: Annotated[datetime, Meta(tz=True)] = datetime(2025, 7, 4, 18, 0, tzinfo=UTC)
+    lead_in_s: Annotated[float, Meta(ge=0, le=86400)] = 240.0
+    water: tables.Water
+    layers: Annotated[tuple[tables.Layer, ...], Meta(max_length=100)] = ()
+    half_space: tables.HalfSpace
+    source: tables.Source = tables.Source()
+    ship: tables.Ship = tables.Ship()
+    firing: tables.Firing = tables.Firing()
+    buoy: tables.Buoy = tables.Buoy()
+    near: tables.NearHydrophone = tables.NearHydrophone()
+    noise: tables.Noise = tables.Noise()
+    recording: tables.Recording = tables.Recording()
+    faults: tuple[Fault, ...] = ()
+
+    def __post_init__(self) -> None:
+        depths_m = {
+            "source.depth_m": self.source.depth_m,
+            "buoy.hydrophone_depth_m": self.buoy.hydrophone_depth_m,
+            "near.depth_m": self.near.depth_m,
+        }
+        for key, depth_m in depths_m.items():
+            if depth_m >= self.water.depth_m:
+                raise ValueError(f"{key} is not above the sea floor. Make it under water.depth_m")
+        if self.firing.interval_s < self.source.minimum_interval_s:
+            raise ValueError("firing.interval_s must be at least source.minimum_interval_s")
+        if not 1970 <= self.start.year <= 2069:
+            raise ValueError("start must lie between 1970 and 2069, the years that WWVB can code")
+
+    def cast(self) -> Cast:
+        """The water's profile from the surface to the sea floor; level below its last row."""
+        given_m, velocity_m_s = np.transpose(self.water.profile)
+        depth_m = np.append(given_m[given_m < self.water.depth_m], self.water.depth_m)
+        return Cast(depth_m, np.interp(depth_m, given_m, velocity_m_s))
+
+    def water_layers(self) -> Layers:
+        cast = self.cast()
+        return Layers.from_profile(cast.depth_m, cast.velocity_m_s)
+
+    def sediment_layers(self) -> Layers:
+        return Layers(
+            np.array([layer.thickness_m for layer in self.layers], dtype=float),
+            np.array([layer.velocity_m_s for layer in self.layers], dtype=float),
+            np.array([layer.bottom_velocity_m_s for layer in self.layers], dtype=float),
+        )
+
+    def truth(self) -> dict[str, Any]:
+        """The model as a quick-look reports it: each velocity is thickness over vertical time."""
+        water_s = float(vertical_times(self.water_layers()).sum())
+        times_s = vertical_times(self.sediment_layers())
+        return {
+            "water": {"velocity_m_s": self.water.depth_m / water_s, "depth_m": self.water.depth_m},
+            "layers": [
+                {
+                    "velocity_m_s": layer.thickness_m / float(time_s),
+                    "velocity_sigma_m_s": 0.0,
+                    "thickness_m": layer.thickness_m,
+                    "thickness_sigma_m": 0.0,
+                }
+                for layer, time_s in zip(self.layers, times_s, strict=True)
+            ],
+            "half_space_velocity_m_s": self.half_space.velocity_m_s,
+        }
+
+
+def scenario_names() -> list[str]:
+    """The built-in scenarios."""
+    return sorted(path.stem for path in _BUILT_IN.glob("*.toml"))
+
+
+def scenario_text(name: str) -> str:
+    """A built-in scenario's file, to copy and edit."""
+    if name not in scenario_names():
+        raise InputError(f"No scenario is named {name}. {suggestion(name, scenario_names())}")
+    return (_BUILT_IN / f"{name}.toml").read_text(encoding="utf-8")
+
+
+def load_scenario(name_or_path: str) -> Scenario:
+    """A built-in scenario by its name, or a user's by its path."""
+    built_in = name_or_path in scenario_names()
+    path = _BUILT_IN / f"{name_or_path}.toml" if built_in else Path(name_or_path)
+    if not (path.suffix or path.exists()):
+        hint = suggestion(name_or_path, scenario_names())
+        raise InputError(f"{name_or_path} is neither a file nor a built-in scenario. {hint}")
+    return parse_settings({"name": path.stem, **read_toml(path)}, Scenario, path)
