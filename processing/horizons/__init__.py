@@ -1,0 +1,1 @@
+"""Arrivals from below the sea floor: finding, sorting and picking them."""

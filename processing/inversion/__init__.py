@@ -1,0 +1,1 @@
+"""From picked travel times to layers, with errors."""

@@ -1,0 +1,46 @@
+"""Picked reflection times, and the layers that they give."""
+
+from dataclasses import dataclass
+from typing import Self
+
+from daq.arrays import Bools, Floats
+
+
+@dataclass(frozen=True, eq=False)
+class HorizonPicks:
+    """Travel times of one reflection, for a source and a receiver at the sea surface."""
+
+    range_m: Floats
+    time_s: Floats
+    sigma_s: Floats | None = None
+    """Standard errors. Without them the scatter about the fit is used."""
+
+    def __len__(self) -> int:
+        return len(self.range_m)
+
+    def select(self, kept: Bools) -> Self:
+        sigma_s = None if self.sigma_s is None else self.sigma_s[kept]
+        return type(self)(self.range_m[kept], self.time_s[kept], sigma_s)
+
+
+@dataclass(frozen=True)
+class Interval:
+    """A layer between two horizons, with standard errors."""
+
+    velocity_m_s: float
+    velocity_sigma_m_s: float
+    thickness_m: float
+    thickness_sigma_m: float
+
+    @property
+    def two_way_time_s(self) -> float:
+        return 2 * self.thickness_m / self.velocity_m_s
+
+    def as_water(self) -> dict[str, float]:
+        """The keys under which a model gives its water."""
+        return {
+            "velocity_m_s": self.velocity_m_s,
+            "velocity_sigma_m_s": self.velocity_sigma_m_s,
+            "depth_m": self.thickness_m,
+            "depth_sigma_m": self.thickness_sigma_m,
+        }

@@ -1,0 +1,1 @@
+"""Conditioning of traces: quality, band, bubble pulses and velocity spectra."""

@@ -1,0 +1,1 @@
+"""The water waves: ranges, drift, source delay, and the depth and speed of the water."""

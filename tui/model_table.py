@@ -1,0 +1,91 @@
+"""A layered model as a table for people."""
+
+from typing import Any
+
+from tui.output import print_table, printable
+
+Model = dict[str, Any]
+
+
+def print_model(model: Model, truth: Model | None = None) -> None:
+    """Print a result's layers, refractors and notes, beside the true model if there is one.
+
+    A layer is set beside the true thickness and mean velocity over the same interval of
+    vertical time, so the two models need not have the same horizons.
+    """
+    if model.get("water"):
+        headings = ["Layer", "Velocity m/s", "Thickness m"]
+        rows = _layer_rows(model)
+        if truth:
+            headings += ["True m/s", "True m", "Error"]
+            rows = [row + true for row, true in zip(rows, _truth_rows(model, truth), strict=True)]
+        print_table(headings, rows)
+    else:
+        print("No velocities.")
+    if model.get("refractors"):
+        print()
+        print_table(
+            ["Refractor", "Velocity m/s", "Intercept s", "Below sea floor m"],
+            [_refractor_row(*numbered) for numbered in enumerate(model["refractors"], 1)],
+        )
+    if model.get("notes"):
+        print()
+        for note in model["notes"]:
+            print(printable(f"Note: {note}"))
+
+
+def _layer_rows(model: Model) -> list[list[str]]:
+    water = model["water"]
+    return [
+        ["water", _measure(water, "velocity", "m_s"), _measure(water, "depth", "m")],
+        *(
+            [str(number), _measure(layer, "velocity", "m_s"), _measure(layer, "thickness", "m")]
+            for number, layer in enumerate(model["layers"], 1)
+        ),
+    ]
+
+
+def _refractor_row(number: int, refractor: Model) -> list[str]:
+    velocity, depth = _measure(refractor, "velocity", "m_s"), _measure(refractor, "depth", "m")
+    return [str(number), velocity, f"{refractor['intercept_s']:.3f}", depth]
+
+
+def _measure(values: Model, name: str, unit: str) -> str:
+    value, sigma = values.get(f"{name}_{unit}"), values.get(f"{name}_sigma_{unit}")
+    if value is None:
+        return "-"
+    if sigma is None:
+        return f"{value:.0f}"
+    digits = 1 if sigma < 3 else 0
+    return f"{value:.{digits}f} ± {sigma:.{digits}f}"
+
+
+def _truth_rows(model: Model, truth: Model) -> list[list[str]]:
+    water = truth["water"]
+    rows = [_compared(model["water"], water.get("velocity_m_s"), water["depth_m"])]
+    top_s = 0.0
+    for layer in model["layers"]:
+        base_s = top_s + layer["thickness_m"] / layer["velocity_m_s"]
+        time_s, thickness_m = _true_interval(truth["layers"], top_s, base_s)
+        rows.append(_compared(layer, thickness_m / time_s if time_s else None, thickness_m))
+        top_s = base_s
+    return rows
+
+
+def _true_interval(layers: list[Model], top_s: float, base_s: float) -> tuple[float, float]:
+    """One-way time and thickness of what the layers hold between two one-way times."""
+    start_s = time_s = thickness_m = 0.0
+    for layer in layers:
+        end_s = start_s + layer["thickness_m"] / layer["velocity_m_s"]
+        shared_s = max(min(end_s, base_s) - max(start_s, top_s), 0.0)
+        time_s += shared_s
+        thickness_m += shared_s * layer["velocity_m_s"]
+        start_s = end_s
+    return time_s, thickness_m
+
+
+def _compared(found: Model, velocity_m_s: float | None, thickness_m: float) -> list[str]:
+    if velocity_m_s is None:
+        return ["-", f"{thickness_m:.0f}" if thickness_m else "-", "-"]
+    error = found["velocity_m_s"] / velocity_m_s - 1
+    return [f"{velocity_m_s:.0f}", f"{thickness_m:.0f}", f"{error:+.1%}"]
