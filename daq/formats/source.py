@@ -79,3 +79,9 @@ def _decode(raw: bytes) -> str:
 def _western(stray: re.Match[str]) -> str:
     byte = bytes([ord(stray[0]) - 0xDC00])
     return byte.decode("cp1252", errors="ignore") or byte.decode("latin-1")
+
+
+def is_unicode(raw: bytes) -> bool:
+    """Whether the encoding is certain, as opposed to some code page."""
+    marked = raw.startswith(tuple(mark for mark, _ in _MARKS))
+    return marked or not _STRAY_BYTE.search(raw.decode("utf-8", errors="surrogateescape"))

@@ -1,0 +1,273 @@
+"""A table whose columns are found by name, and come out in the unit that is asked for."""
+
+import logging
+import math
+import re
+import unicodedata
+from collections.abc import Sequence
+from functools import cached_property
+from pathlib import Path
+
+import numpy as np
+
+from daq.arrays import Floats, Ints
+from daq.errors import InputError
+from daq.formats.source import decode_lines, is_unicode, read_bytes
+from daq.formats.tables import units
+from daq.formats.tables.grid import Grid, text_grid
+from daq.formats.tables.numbers import (
+    Mark,
+    Number,
+    decimal_marks,
+    is_empty,
+    parse_degrees,
+    parse_number,
+)
+from daq.formats.tables.times import day_comes_first, parse_utc_ns
+from daq.formats.tables.units import Quantity
+from daq.formats.tables.workbook import workbook_grid
+from daq.timebase import UNKNOWN_TIME_NS
+
+_ANY = (-math.inf, math.inf)
+_log = logging.getLogger(__name__)
+
+
+def read_table(path: Path, unnamed: Sequence[str] = ()) -> "Table":
+    """A table of text or an .xlsx workbook. `unnamed` names the columns of one with no header."""
+    raw = read_bytes(path)
+    if raw.startswith(b"\xd0\xcf\x11\xe0"):
+        raise InputError(f"{path} is an old or locked Excel file. Save it as .xlsx or CSV.")
+    packed = raw.startswith(b"PK\x03\x04")
+    grid = workbook_grid(raw, path) if packed else text_grid(decode_lines(raw, path), path)
+    if not grid.rows:
+        raise InputError(f"{path} has no rows of data. Export it again.")
+    if not grid.headings:
+        if not unnamed or any(any(row.cells[len(unnamed) :]) for row in grid.rows):
+            raise InputError(
+                f"{path}, line {grid.rows[0].line}: the table has no header. Add a line above "
+                "this one that names each column with its unit, such as range_m."
+            )
+        grid.headings = list(unnamed)
+        grid.notes.append(f"There is no header; the columns are taken as {', '.join(unnamed)}.")
+    return Table(path, grid, certain_encoding=packed or is_unicode(raw))
+
+
+class Table:
+    """Ask for a column by a name that ends in the unit wanted: `table.numbers("range_m")`.
+
+    The file may call it `Range (km)`, `range_km` or `RANGE`. `also` gives other names for it,
+    without units. Whatever has to be assumed is logged as a warning.
+    """
+
+    def __init__(self, path: Path, grid: Grid, certain_encoding: bool = True) -> None:
+        self.path = path
+        self.headings = tuple(" ".join(heading.split()) for heading in grid.headings)
+        self.lines = np.array([row.line for row in grid.rows])
+        """The line of the file on which each row stands."""
+        self._grid = grid
+        self._certain_encoding = certain_encoding
+        width = max((n for n, heading in enumerate(self.headings, 1) if heading), default=0)
+        for row, (_, cells) in enumerate(grid.rows):
+            if any(cells[max(width, len(self.headings)) :]):
+                raise self.error(
+                    row,
+                    f"{len(cells)} cells under {width} headings. Name every column; and if commas "
+                    "separate the cells, write numbers with a decimal point.",
+                )
+        for note in grid.notes:
+            self.warn(note)
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def has(self, name: str, also: Sequence[str] = ()) -> bool:
+        return self.find(name, also) is not None
+
+    def find(self, name: str, also: Sequence[str] = ()) -> tuple[int, str] | None:
+        """The index of the column, and the unit in its heading."""
+        wanted = Quantity.named(name)
+        for stem in (wanted.stem, *map(units.compact, also)):
+            rests = [units.after_stem(heading, stem) for heading in self.headings]
+            found = [(at, u) for at, u in enumerate(rests) if u == "" or u in wanted.units]
+            exact = [(at, unit) for at, unit in found if unit and wanted.factor_from(unit) == 1]
+            found = exact or [(at, unit) for at, unit in found if unit] or found
+            if len({(unit, *self.cells(at)) for at, unit in found}) > 1:
+                both = " and ".join(f"{at + 1} ({self.headings[at]})" for at, _ in found)
+                raise InputError(f"{self.path}: columns {both} both give {name}. Keep one.")
+            if found:
+                return found[0][0], found[0][1] or ""
+        return None
+
+    def numbers(
+        self,
+        name: str,
+        also: Sequence[str] = (),
+        *,
+        within: tuple[float, float] = _ANY,
+        reaching: float = 0.0,
+        allow_empty: bool = True,
+    ) -> Floats:
+        """The column in the unit that ends `name`, with NaN for empty cells.
+
+        Every value must lie `within` the bounds, and the largest in size must be `reaching` a
+        floor: that catches kilometres taken for metres in a column that may start at zero.
+        """
+        column, unit = self._require(name, also)
+        values = self.numbers_at(column, unit, Quantity.named(name), within, reaching)
+        if not allow_empty and np.isnan(values).any():
+            row = int(np.isnan(values).argmax())
+            raise self.error(row, "a number is needed. Fill it in, or delete the row.", column)
+        return values
+
+    def integers(self, name: str, also: Sequence[str] = ()) -> Ints:
+        values = self.numbers(name, also, within=(-(2**53), 2**53), allow_empty=False)
+        if (broken := values != np.round(values)).any():
+            column = self._require(name, also)[0]
+            raise self.error(int(broken.argmax()), "give a whole number.", column)
+        return values.astype(np.int64)
+
+    def texts(self, name: str, also: Sequence[str] = ()) -> list[str]:
+        cells = self.cells(self._require(name, also)[0])
+        if not self._certain_encoding and not "".join(cells).isascii():
+            self.warn(
+                "The encoding is taken as Western European. If names look wrong, save as UTF-8."
+            )
+        if all(re.fullmatch(r"\d+\.0|", cell) for cell in cells):
+            return [cell.removesuffix(".0") for cell in cells]
+        unguarded = (re.sub(r"^'(?=['=+@-])", "", cell) for cell in cells)
+        return [" ".join(unicodedata.normalize("NFC", cell).split()) for cell in unguarded]
+
+    def utc_ns(self, name: str, also: Sequence[str] = (), date: str = "date") -> Ints:
+        """Times, with `UNKNOWN_TIME_NS` for empty cells. Their dates may be in another column."""
+        column = self._require(name, also)[0]
+        cells = self.cells(column)
+        if dated := self.find(date):
+            days = (day.removesuffix("T00:00:00") for day in self.cells(dated[0]))
+            cells = [
+                f"{day} {cell}" if re.match(r"\d\d?:", cell) else cell
+                for day, cell in zip(days, cells, strict=True)
+            ]
+        day_first = day_comes_first(cells)
+        times = np.full(len(cells), UNKNOWN_TIME_NS)
+        for row, cell in enumerate(cells):
+            try:
+                times[row] = UNKNOWN_TIME_NS if is_empty(cell) else parse_utc_ns(cell, day_first)
+            except ValueError as problem:
+                remedy = "Write it as 2025-07-04T18:47:05.250Z."
+                raise self.error(row, f"{cell[:40]!r} {problem}. {remedy}", column) from None
+        return times
+
+    def cells(self, column: int) -> list[str]:
+        return [cells[column] if column < len(cells) else "" for _, cells in self._grid.rows]
+
+    def numbers_at(
+        self,
+        column: int,
+        unit: str,
+        wanted: Quantity,
+        within: tuple[float, float] = _ANY,
+        reaching: float = 0.0,
+    ) -> Floats:
+        """As `numbers`, for a column known by its index, whose heading gives `unit`."""
+        cells = self.cells(column)
+        parsed = [self._parse(cell, row, column, unit, wanted) for row, cell in enumerate(cells)]
+        factors = [wanted.factor_from(n.unit or unit) if n else math.nan for n in parsed]
+
+        def read_with(mark: Mark) -> Floats:
+            plain = [
+                n.readings.get(mark, next(iter(n.readings.values()))) if n else 0 for n in parsed
+            ]
+            with np.errstate(over="ignore"):
+                return np.array(plain) * factors
+
+        readings = [read_with(mark) for mark in self._marks(parsed)]
+        likely = [
+            v for v in readings if self._implausible(v, column, wanted, within, reaching) is None
+        ]
+        if len(likely) > 1:
+            row = next(row for row, n in enumerate(parsed) if n and n.is_ambiguous)
+            problem = f"the mark in {cells[row]} may be for decimals or for thousands."
+            raise self.error(row, f"{problem} Save with decimal points and no other marks.", column)
+        if not likely and (
+            error := self._implausible(readings[0], column, wanted, within, reaching)
+        ):
+            raise error
+        if wanted.unit not in ("", "deg") and not unit and any(n and not n.unit for n in parsed):
+            self.warn(
+                f"Column {self.headings[column]} has no unit; it is taken as {wanted.symbol}."
+            )
+        return likely[0]
+
+    def error(self, row: int, problem: str, column: int | None = None) -> InputError:
+        """An error to raise, which names the file, the line of a row and a column."""
+        cell = "" if column is None else f", column {column + 1} ({self.headings[column][:40]})"
+        return InputError(f"{self.path}, line {self.lines[row]}{cell}: {problem}")
+
+    def warn(self, note: str) -> None:
+        _log.warning("%s: %s", self.path, "".join(c if c.isprintable() else "?" for c in note))
+
+    def _require(self, name: str, also: Sequence[str]) -> tuple[int, str]:
+        if found := self.find(name, also):
+            return found
+        listed = ", ".join(heading[:40] for heading in self.headings[:20] if heading)
+        raise InputError(
+            f"{self.path}: there is no column {name} among: {listed}. Add it, or rename the one "
+            "that holds it" + (", with its unit." if Quantity.named(name).unit else ".")
+        )
+
+    def _parse(
+        self, cell: str, row: int, column: int, unit: str, wanted: Quantity
+    ) -> Number | None:
+        if is_empty(cell):
+            return None
+        number = parse_number(cell)
+        foreign = number is None or (number.unit and number.unit not in wanted.units)
+        if foreign and wanted.units is units.ANGLE and (angle := parse_degrees(cell)) is not None:
+            return Number({".": angle, ",": angle}, "deg")
+        if number is None or foreign:
+            kind = f"a number of {wanted.symbol}" if wanted.unit else "a number"
+            raise self.error(
+                row, f"{cell[:40]!r} is not {kind}. Correct it, or empty the cell.", column
+            )
+        if unit and number.unit and wanted.units[unit] != wanted.units[number.unit]:
+            raise self.error(row, f"{cell!r} is not in the heading's unit. Correct one.", column)
+        return number
+
+    def _marks(self, parsed: list[Number | None]) -> list[Mark]:
+        """The decimal marks that the column may have. 1,234 alone does not tell."""
+        doubtful = [number for number in parsed if number and number.is_ambiguous]
+        if not doubtful:
+            return ["."]
+        proven = decimal_marks(parsed) or self._proven_marks
+        if proven:
+            return sorted(proven, reverse=True)
+        if all(abs(number.readings["."]) < abs(number.readings[","]) for number in doubtful):
+            return ["."]
+        return [","] if self._grid.separator == ";" else [".", ","]
+
+    @cached_property
+    def _proven_marks(self) -> set[Mark]:
+        return decimal_marks(parse_number(c) for _, cells in self._grid.rows[:2000] for c in cells)
+
+    def _implausible(
+        self,
+        values: Floats,
+        column: int,
+        wanted: Quantity,
+        within: tuple[float, float],
+        floor: float,
+    ) -> InputError | None:
+        unit = f" {wanted.symbol}".rstrip()
+        remedy = "Check the value" + (", and the unit in the heading." if unit else ".")
+        outside = (values < within[0]) | (values > within[1]) | np.isinf(values)
+        if outside.any():
+            row = int(outside.argmax())
+            bounds = f"{within[0]:g} to {within[1]:g}{unit}"
+            return self.error(row, f"{values[row]:g}{unit} is outside {bounds}. {remedy}", column)
+        sizes = np.nan_to_num(np.abs(values))
+        if 0 < sizes.max() < floor:
+            row = int(sizes.argmax())
+            problem = f"the largest value is {values[row]:g}{unit}, too small to be likely."
+            example = ", such as km" if wanted.units is units.LENGTH else ""
+            return self.error(row, f"{problem} Put the true unit in the heading{example}.", column)
+        return None
