@@ -1,0 +1,110 @@
+"""The sources of time for one segment of a sampled stream. Each keeps its own track."""
+
+from math import hypot, isfinite, sqrt
+
+from daq.arrays import Ints
+from daq.channels import Channel
+from daq.clock.arrivals import SampleArrivals
+from daq.clock.crystal import HEARD_WITHIN_S, Rate
+from daq.clock.pps import PulseFinder, second_of_pulse_ns
+from daq.clock.reporters import Report
+from daq.clock.track import Mark, Track
+from daq.messages import TimeSource
+from daq.timebase import NS_PER_S
+
+_ADC_LATENCY_S = 0.01
+"""What even the promptest samples may spend in the converter and on its cable."""
+
+
+class Source:
+    """Something that states the time."""
+
+    kind: TimeSource
+    fair_lock_s = 60.0
+    """How long it may take to lock before that is a fault."""
+    advice = "Check its cable and its receiver."
+
+    def __init__(self, name: str, rate: Rate) -> None:
+        self.name = name
+        self.track = Track(rate)
+
+    def __str__(self) -> str:
+        return f"{self.kind.upper()} on {self.name}"
+
+    def heard(self, sample: float) -> bool:
+        return self.track.silent_s(sample) <= HEARD_WITHIN_S
+
+
+class ChannelSource(Source):
+    """A source that is recorded on a channel of the stream."""
+
+    def feed(self, first_sample: int, counts: Ints, reports: list[Report]) -> None:
+        raise NotImplementedError
+
+
+class SerialSource(Source):
+    """A clock on a serial line, tied to the samples only by when both reach the computer."""
+
+    kind = "serial"
+
+    def __init__(self, name: str, rate: Rate) -> None:
+        super().__init__(name, rate)
+        self._latest_steady_ns: int | None = None
+
+    def __str__(self) -> str:
+        return f"serial time from {self.name}"
+
+    def take(self, report: Report, arrivals: SampleArrivals) -> None:
+        sigma_s = hypot(report.sigma_s, _ADC_LATENCY_S, report.jitter_s, arrivals.jitter_s)
+        if report.steady_ns != self._latest_steady_ns and isfinite(sigma_s):
+            self._latest_steady_ns = report.steady_ns
+            self.track.add([Mark(arrivals.sample_at(report.steady_ns), report.utc_ns, sigma_s)])
+
+
+class PulseSource(ChannelSource):
+    """A pulse-per-second, whose edges are named by time reports."""
+
+    kind = "pps"
+    advice = "Check its cable and threshold, and that the GPS sends RMC or ZDA sentences."
+
+    def __init__(
+        self,
+        channel: Channel,
+        volts_per_count: float,
+        nominal_rate_hz: float,
+        rate: Rate,
+        arrivals: SampleArrivals,
+    ) -> None:
+        super().__init__(channel.name, rate)
+        threshold = 0.5 if channel.digital else channel.threshold_v / volts_per_count
+        self._finder = PulseFinder(nominal_rate_hz, threshold, falling=channel.falling)
+        self._arrivals = arrivals
+        self._delay_ns = round(channel.delay_s * NS_PER_S)
+        self._sigma_s = 1 / nominal_rate_hz / sqrt(12)
+
+    def feed(self, first_sample: int, counts: Ints, reports: list[Report]) -> None:
+        for edge in self._finder.feed(first_sample, counts):
+            second_ns = self._reported_second_ns(edge, reports) or self._counted_second_ns(edge)
+            if second_ns is not None:
+                self.track.add([Mark(edge, second_ns + self._delay_ns, self._sigma_s)])
+
+    def _reported_second_ns(self, edge: float, reports: list[Report]) -> int | None:
+        """The second on which all the reporters that can name this edge agree."""
+        steady_ns = self._arrivals.steady_ns(edge) - self._delay_ns
+        seconds_ns = {
+            second_of_pulse_ns(
+                report.utc_ns + steady_ns - report.steady_ns,
+                report.jitter_s + self._arrivals.jitter_s,
+            )
+            for report in reports
+        } - {None}
+        return seconds_ns.pop() if len(seconds_ns) == 1 else None
+
+    def _counted_second_ns(self, edge: float) -> int | None:
+        """Once named, pulses can be counted without reports."""
+        if not self.track.locked:
+            return None
+        expected = self.track.at(edge)
+        second_ns = (expected.utc_ns - self._delay_ns + NS_PER_S // 2) // NS_PER_S * NS_PER_S
+        miss_s = abs(expected.utc_ns - self._delay_ns - second_ns) / NS_PER_S
+        return second_ns if miss_s < 5 * hypot(expected.sigma_s, self._sigma_s) < 0.25 else None
