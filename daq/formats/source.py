@@ -53,6 +53,16 @@ def read_lines(path: Path) -> list[str]:
     return decode_lines(read_bytes(path), path)
 
 
+def opening_lines(path: Path) -> list[str]:
+    """The first lines that are not blank or comments, to tell a format by; none if it is no text."""
+    with open_input(path) as file:
+        opening = file.read(1 << 16)
+    try:
+        return [line for line in decode_lines(opening, path) if line.strip()[:1] not in "#!"]
+    except InputError:
+        return []
+
+
 def decode_lines(raw: bytes, path: Path) -> list[str]:
     """The lines of a text, whatever its encoding and line ends. Code fences become empty lines."""
     text = _TERMINAL_COLOURS.sub("", _decode(raw))

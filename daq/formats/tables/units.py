@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from collections.abc import Mapping
+from types import MappingProxyType
 from typing import NamedTuple
 
 Units = Mapping[str, float]
@@ -60,7 +61,7 @@ class Quantity(NamedTuple):
     stem: str
     unit: str = ""
     """As the caller wrote it, for messages."""
-    units: Units = {}
+    units: Units = MappingProxyType({})
 
     @classmethod
     def named(cls, name: str) -> "Quantity":

@@ -1,0 +1,53 @@
+"""Carrying a cast on to the sea floor."""
+
+import gsw
+import numpy as np
+
+from daq.arrays import Floats
+from daq.cast import Cast
+
+_STEP_M = 100.0
+_ABYSSAL_SALINITY_G_KG, _ABYSSAL_TEMPERATURE_C = 34.87, 1.2
+_THERMOCLINE_SCALE_M = 600.0
+_SURFACE_LAYER_M = 300.0
+
+
+def extend_cast(cast: Cast, depth_m: float) -> Cast:
+    """The cast from the surface to at least `depth_m`, with a note of what was added below it.
+
+    Deep water is nearly the same in every ocean, and its speed rises with pressure alone. The
+    cast's excess over that speed is let fade with depth at the rate at which it was fading
+    where the cast ended; so a warm basin whose cast has already levelled off stays warm.
+    """
+    depths, speeds, notes = cast.depth_m, cast.velocity_m_s, cast.notes
+    if depths[0] > 0:
+        depths, speeds = np.append(0.0, depths), np.append(speeds[0], speeds)
+    last_m = float(depths[-1])
+    if depth_m > last_m:
+        added = np.linspace(last_m, depth_m, int(np.ceil((depth_m - last_m) / _STEP_M)) + 1)[1:]
+        excess = speeds - _abyssal_speed_m_s(depths)
+        fading = np.exp(-(added - last_m) * _fading_per_m(depths, excess))
+        depths = np.append(depths, added)
+        speeds = np.append(speeds, _abyssal_speed_m_s(added) + excess[-1] * fading)
+        notes += (
+            f"The cast ends at {last_m:.0f} m, and is extended to {depth_m:.0f} m "
+            "toward the speed of abyssal water.",
+        )
+    return Cast(depths, speeds, notes)
+
+
+def _abyssal_speed_m_s(depth_m: Floats) -> Floats:
+    pressure_dbar = gsw.p_from_z(-depth_m, 30.0)
+    return np.asarray(
+        gsw.sound_speed(_ABYSSAL_SALINITY_G_KG, _ABYSSAL_TEMPERATURE_C, pressure_dbar)
+    )
+
+
+def _fading_per_m(depth_m: Floats, excess_m_s: Floats) -> float:
+    last_m, fastest = depth_m[-1], 1 / _THERMOCLINE_SCALE_M
+    if excess_m_s[-1] <= 0:
+        return 0.0
+    if last_m < _SURFACE_LAYER_M:  # the cast has not seen the thermocline, so it is no guide
+        return fastest
+    fall = np.interp(0.75 * last_m, depth_m, excess_m_s) - excess_m_s[-1]
+    return float(np.clip(fall / (0.25 * last_m) / excess_m_s[-1], 0, fastest))

@@ -1,0 +1,27 @@
+"""JSON files."""
+
+from pathlib import Path
+from typing import TypeVar
+
+import msgspec
+
+from daq.errors import InputError
+from daq.formats.output import new_file
+from daq.formats.source import read_lines
+
+_T = TypeVar("_T")
+
+
+def read_json(path: Path, kind: type[_T]) -> _T:
+    """A file checked against `kind`. Keys that `kind` does not have are ignored."""
+    try:
+        return msgspec.json.decode("\n".join(read_lines(path)), type=kind)
+    except (msgspec.DecodeError, RecursionError) as error:
+        raise InputError(f"{path}: {error}. Correct it, or export it again.") from error
+
+
+def write_json(path: Path, document: object, overwrite: bool = False) -> None:
+    """NumPy values become plain ones, and NaN becomes null."""
+    encoded = msgspec.json.encode(document, enc_hook=lambda value: value.tolist())
+    with new_file(path, overwrite) as draft:
+        draft.write_bytes(msgspec.json.format(encoded) + b"\n")

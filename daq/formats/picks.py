@@ -1,0 +1,244 @@
+"""Picks of reflections: tables, JSON and rayinvr's `tx.in`."""
+
+import logging
+import re
+from collections import Counter
+from dataclasses import dataclass
+from functools import cmp_to_key
+from pathlib import Path
+
+import msgspec
+import numpy as np
+
+from daq.arrays import Floats
+from daq.errors import InputError
+from daq.formats.documents import read_json, write_json
+from daq.formats.rayinvr import Arrivals, is_tx, read_tx, write_tx
+from daq.formats.source import opening_lines
+from daq.formats.tables import Table, read_table, units, write_table
+from daq.formats.tables.numbers import is_empty, parse_number
+
+DEFAULT_SIGMA_S = 0.005
+"""The error written to `tx.in` for a pick that has none."""
+
+_DIRECT = ("direct time", "direct wave", "direct wave time", "direct arrival", "t direct", "td")
+_RANGE = ("offset", "distance", "x")
+_NOT_A_HORIZON = re.compile(
+    r"\b(shot|trace|index|id|no|number|ffid|utc|date|sigma|error|err|uncertainty|residual|delay"
+    r"|weight|quality|lat|lon|latitude|longitude)\b"
+)
+_TIMES_S = (0.0, 120.0)
+_RANGES_M = (-500_000.0, 500_000.0)
+_log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True, eq=False)
+class ReflectionPicks:
+    """Two-way times of horizons on a set of traces. At least one of the two ranges is given."""
+
+    horizons: tuple[str, ...]
+    """Names, from the shallowest down."""
+    time_s: Floats
+    """Horizons × traces, with NaN where there is no pick."""
+    range_m: Floats | None = None
+    direct_s: Floats | None = None
+    """The time of the direct wave, which times the speed at the surface is the range."""
+    sigma_s: Floats | None = None
+    """Like `time_s`."""
+
+
+class _Horizon(msgspec.Struct, omit_defaults=True):
+    name: str
+    time_s: list[float | None]
+    sigma_s: list[float | None] | None = None
+
+
+class _Document(msgspec.Struct, omit_defaults=True):
+    horizons: list[_Horizon]
+    range_m: list[float | None] | None = None
+    direct_s: list[float | None] | None = None
+
+
+def read_reflection_picks(path: Path) -> ReflectionPicks:
+    """Columns `direct_s` or `range_m` and one for each horizon; or JSON, or `tx.in`.
+
+    Ranges lose their sign. In `tx.in` every phase is taken for a horizon.
+    """
+    opening = opening_lines(path)
+    if opening and opening[0].lstrip().startswith("{"):
+        picks = _from_json(path)
+    elif is_tx(opening):
+        picks = _from_arrivals(read_tx(path))
+        _log.warning("%s: Taken as reflections: %s.", path, ", ".join(picks.horizons))
+    else:
+        picks = _from_table(read_table(path))
+    return _tidied(picks, path)
+
+
+def write_reflection_picks(path: Path, picks: ReflectionPicks, overwrite: bool = False) -> None:
+    """Write CSV, JSON or (for `.in`) rayinvr's `tx.in`, by the extension."""
+    ranges = {"range_m": picks.range_m, "direct_s": picks.direct_s}
+    given = {name: values for name, values in ranges.items() if values is not None}
+    match path.suffix.lower():
+        case ".csv":
+            columns = [*given.values(), *picks.time_s]
+            headings = [*given, *(f"{name}_s" for name in picks.horizons)]
+            write_table(path, headings, zip(*columns, strict=True), overwrite)
+        case ".json":
+            sigmas = (
+                [None] * len(picks.horizons) if picks.sigma_s is None else picks.sigma_s.tolist()
+            )
+            horizons = list(map(_Horizon, picks.horizons, picks.time_s.tolist(), sigmas))
+            write_json(path, {**given, "horizons": horizons}, overwrite)
+        case ".in":
+            write_tx(path, _to_arrivals(picks, path), overwrite)
+        case _:
+            raise InputError(f"{path}: picks are written as .csv, .json or .in. Choose one.")
+
+
+def _from_table(table: Table) -> ReflectionPicks:
+    direct, distance = table.find("direct_s", _DIRECT), table.find("range_m", _RANGE)
+    if not direct and not distance:
+        raise InputError(
+            f"{table.path}: there is no column direct_s or range_m among: "
+            f"{', '.join(table.headings)[:300]}. Add one, then a column of times for each horizon."
+        )
+    horizons = _horizons(table, {found[0] for found in (direct, distance) if found})
+    range_m = direct_s = None
+    if distance:
+        range_m = table.numbers("range_m", _RANGE, within=_RANGES_M, reaching=100)
+    if direct:
+        direct_s = table.numbers("direct_s", _DIRECT, within=_TIMES_S, reaching=0.05)
+    times = np.array(list(horizons.values())).reshape(-1, len(table))
+    return ReflectionPicks(tuple(horizons), times, range_m, direct_s)
+
+
+def _horizons(table: Table, taken: set[int]) -> dict[str, Floats]:
+    """The columns with a unit of time, and those without one that look like them."""
+    named = {
+        column: units.split_unit(heading, units.TIME)
+        for column, heading in enumerate(table.headings)
+        if column not in taken and not _NOT_A_HORIZON.search(" ".join(units.words(heading)))
+    }
+    wanted = units.Quantity.named("time_s")
+    timed = {
+        column: table.numbers_at(column, unit, wanted, _TIMES_S, 0.02)
+        for column, (name, unit) in named.items()
+        if unit and not _has_other_unit(f"{name} {unit}")
+    }
+    reference = next(iter(timed.values()), None)
+    for column in sorted(named.keys() - timed.keys()):
+        if _could_be_times(table, column, reference):
+            timed[column] = table.numbers_at(column, "", wanted, _TIMES_S, 0.02)
+        elif any(map(parse_number, table.cells(column))):
+            table.warn(f"Column {column + 1} ({table.headings[column]}) is not taken as a horizon.")
+    names = [named[column][0] for column in timed]
+    if len(set(names)) < len(names):
+        raise InputError(f"{table.path}: two horizons have one name. Rename or delete one column.")
+    return dict(zip(names, timed.values(), strict=True))
+
+
+def _has_other_unit(heading: str) -> bool:
+    parts = units.words(heading)
+    tails = ["".join(parts[-n:]) for n in (1, 2, 3) if n < len(parts)]
+    return any(units.is_unit(tail) and tail not in {*units.TIME, "c", "f", "h"} for tail in tails)
+
+
+def _could_be_times(table: Table, column: int, reference: Floats | None) -> bool:
+    cells = table.cells(column)
+    numbers = [parse_number(cell) for cell in cells]
+    values = np.array([min(n.readings.values()) if n else np.nan for n in numbers])
+    filled = sum(not is_empty(cell) for cell in cells)
+    heading = table.headings[column]
+    if not heading or _has_other_unit(heading) or 2 * np.isfinite(values).sum() <= filled:
+        return False
+    if reference is None:
+        return True
+    # A horizon keeps a nearly steady distance from its neighbour as both curve away.
+    both = np.isfinite(values + reference)
+    return bool(
+        both.sum() > 2 and np.ptp((values - reference)[both]) < 0.7 * np.ptp(reference[both])
+    )
+
+
+def _from_json(path: Path) -> ReflectionPicks:
+    document = read_json(path, _Document)
+    ranges = [document.range_m, document.direct_s]
+    times = [horizon.time_s for horizon in document.horizons]
+    sigmas = [horizon.sigma_s for horizon in document.horizons]
+    lengths = {len(values) for values in (*ranges, *times, *sigmas) if values is not None}
+    if ranges == [None, None] or not times or len(lengths) != 1:
+        raise InputError(f"{path}: give range_m or direct_s, and as many time_s in each horizon.")
+    range_m, direct_s = (None if values is None else np.array(values, float) for values in ranges)
+    time_s = np.array(times, float)
+    if (time_s < 0).any() or (time_s > _TIMES_S[1]).any():
+        raise InputError(f"{path}: time_s must lie between 0 and {_TIMES_S[1]:g}. Use seconds.")
+    if range_m is not None and 0 < np.nan_to_num(np.abs(range_m)).max(initial=0) < 100:
+        raise InputError(f"{path}: range_m stays under 100, which is too short. Use metres.")
+    names = tuple(horizon.name for horizon in document.horizons)
+    sigma_s = None if None in sigmas else np.array(sigmas, float)
+    return ReflectionPicks(names, time_s, range_m, direct_s, sigma_s)
+
+
+def _from_arrivals(arrivals: Arrivals) -> ReflectionPicks:
+    """One trace for each place; a second pick of a phase there starts another."""
+    phases, horizon = np.unique(arrivals.phase, return_inverse=True)
+    seen: Counter[tuple[float, float, int]] = Counter()
+    places = []
+    for pick in zip(arrivals.shot_x_m, arrivals.offset_m, arrivals.phase, strict=True):
+        places.append((pick[0], pick[1], seen[pick]))
+        seen[pick] += 1
+    traces, trace = np.unique(places, axis=0, return_inverse=True)
+    time_s, sigma_s = np.full((2, len(phases), len(traces)), np.nan)
+    time_s[horizon, trace.ravel()] = arrivals.time_s
+    sigma_s[horizon, trace.ravel()] = arrivals.sigma_s
+    names = tuple(f"phase {phase}" for phase in phases)
+    return ReflectionPicks(names, time_s, traces[:, 1].round(3), None, sigma_s)
+
+
+def _to_arrivals(picks: ReflectionPicks, path: Path) -> Arrivals:
+    if picks.range_m is None:
+        raise InputError(f"{path}: tx.in needs ranges, not direct times. Give --water-speed.")
+    horizon, trace = np.nonzero(np.isfinite(picks.time_s + picks.range_m))
+    sigma_s = np.full_like(picks.time_s, np.nan) if picks.sigma_s is None else picks.sigma_s
+    sigma_s = np.nan_to_num(sigma_s[horizon, trace], nan=DEFAULT_SIGMA_S)
+    time_s = picks.time_s[horizon, trace]
+    return Arrivals(np.zeros(len(trace)), picks.range_m[trace], time_s, sigma_s, horizon + 1)
+
+
+def _tidied(picks: ReflectionPicks, path: Path) -> ReflectionPicks:
+    """Horizons in order of depth, without empty ones, on the traces that have a range."""
+    range_m, direct_s = (
+        None if values is None or np.isnan(values).all() else np.abs(values)
+        for values in (picks.range_m, picks.direct_s)
+    )
+    given = [values for values in (range_m, direct_s) if values is not None]
+    picked = np.isfinite(picks.time_s).any(axis=0)
+    kept = picked & np.isfinite(given).all(axis=0) & bool(given)
+    if not kept.any():
+        raise InputError(
+            f"{path} holds no pick with a range. After direct_s or range_m, give a column of "
+            "two-way times for each horizon, such as seafloor_s."
+        )
+    if lost := np.flatnonzero(picked & ~kept).tolist():
+        rows = ", ".join(str(row + 1) for row in lost[:10])
+        _log.warning("%s: Rows of picks with no range or direct time are left out: %s.", path, rows)
+    time_s = picks.time_s[:, kept]
+    order = _depth_order(time_s)
+    return ReflectionPicks(
+        tuple(picks.horizons[at] for at in order),
+        time_s[order],
+        None if range_m is None else range_m[kept],
+        None if direct_s is None else direct_s[kept],
+        None if picks.sigma_s is None else picks.sigma_s[order][:, kept],
+    )
+
+
+def _depth_order(time_s: Floats) -> list[int]:
+    def later(one: int, other: int) -> int:
+        lag = time_s[one] - time_s[other]
+        shared = lag[np.isfinite(lag)]
+        earliest = np.nanmin(time_s[one]) - np.nanmin(time_s[other])
+        return int(np.sign(np.median(shared) if len(shared) else earliest))
+
+    return sorted(np.flatnonzero(np.isfinite(time_s).any(axis=1)).tolist(), key=cmp_to_key(later))
