@@ -48,7 +48,7 @@ def station_gather(scenario: Scenario) -> tuple[Gather, Floats]:
 
 
 def _traces_pa(scenario: Scenario, grid: Grid, breaks: list[int], ranges_m: Floats) -> Floats:
-    """Record without a break and cut afterwards, so that each trace holds its neighbours' energy."""
+    """Record without a break and cut afterwards, so that a trace holds other shots' energy too."""
     buoy = Sonobuoy(scenario, grid.start_ns, float(ranges_m.max()))
     length = round(scenario.recording.window_s * grid.rate_hz)
     ends = [*breaks[1:], breaks[-1] + length]

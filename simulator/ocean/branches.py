@@ -106,7 +106,7 @@ class RayTracer:
                 )
 
     def _head_waves(self, interface: int, farthest_m: float, peak_hz: float) -> Iterator[Branch]:
-        """Amplitude 2ρ₁p / (ρ₂ q₁ q₀ iω √x L^1.5), after gliding a distance L."""
+        """Amplitude 2 d₁ p / (d₂ q₁ q₀ iω √x L^1.5), with densities d, after gliding a length L."""
         medium = self._medium
         velocity = medium.velocity_below_m_s[interface]
         if velocity < self._fastest_above(interface) + 0.1:

@@ -9,6 +9,7 @@ from numpy.typing import NDArray
 from daq.arrays import Floats
 from processing.layers import Layers
 from simulator.scenario import Scenario
+from simulator.tables import HalfSpace, Layer
 
 Complexes = NDArray[np.complexfloating[Any, Any]]
 WATER_DENSITY_KG_M3 = 1030.0
@@ -32,7 +33,7 @@ class Medium:
     @classmethod
     def of(cls, scenario: Scenario) -> Self:
         water, sediments = scenario.water_layers(), scenario.sediment_layers()
-        beds = (*scenario.layers, scenario.half_space)
+        beds: list[Layer | HalfSpace] = [*scenario.layers, scenario.half_space]
         density = np.array([bed.density_kg_m3 or usual_density(bed.velocity_m_s) for bed in beds])
         return cls(
             water,
@@ -45,9 +46,9 @@ class Medium:
         )
 
     def reflection(self, interface: int, slowness_s_m: Floats) -> Complexes:
-        """Rayleigh's coefficient, R = (ρ₂q₁ − ρ₁q₂) / (ρ₂q₁ + ρ₁q₂), for waves exp(iωt).
+        """Rayleigh's coefficient, R = (Z₂ − Z₁) / (Z₂ + Z₁), with Z density over vertical slowness.
 
-        Past the critical angle its size is 1 and its phase advances.
+        Past the critical angle its size is 1 and its phase advances (waves go as exp(iωt)).
         """
         q1 = vertical_slowness(self.velocity_above_m_s[interface], slowness_s_m)
         q2 = vertical_slowness(self.velocity_below_m_s[interface], slowness_s_m)

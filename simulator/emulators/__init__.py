@@ -1,0 +1,1 @@
+"""Instruments as their wire protocols: bytes in, bytes out, advanced by simulated time."""

@@ -1,0 +1,77 @@
+"""A GPS receiver and an echo sounder, each talking NMEA 0183 once a second."""
+
+import math
+from collections.abc import Callable
+from functools import reduce
+from operator import xor
+from typing import NamedTuple
+
+from daq.geodesy import KNOT_M_S, Place
+from daq.timebase import NS_PER_S, to_datetime
+from simulator.emulators.base import Emulator
+
+_FOOT_M = 0.3048
+
+
+class Motion(NamedTuple):
+    place: Place
+    speed_m_s: float
+    course_deg: float
+
+
+class _Talker(Emulator):
+    def __init__(self, now_ns: int) -> None:
+        self._second = now_ns // NS_PER_S
+
+    def advance(self, now_ns: int) -> bytes:
+        seconds = range(self._second + 1, now_ns // NS_PER_S + 1)
+        self._second += len(seconds)
+        return b"".join(_framed(body) for s in seconds for body in self._bodies(s * NS_PER_S))
+
+    def _bodies(self, utc_ns: int) -> list[str]:
+        raise NotImplementedError
+
+
+class Gps(_Talker):
+    def __init__(self, motion_at: Callable[[int], Motion], now_ns: int) -> None:
+        super().__init__(now_ns)
+        self._motion_at = motion_at
+
+    def _bodies(self, utc_ns: int) -> list[str]:
+        place, speed_m_s, course_deg = self._motion_at(utc_ns)
+        utc = to_datetime(utc_ns)
+        time = f"{utc:%H%M%S}.00"
+        where = f"{_angle(place.latitude_deg, 2, 'NS')},{_angle(place.longitude_deg, 3, 'EW')}"
+        knots, course = f"{speed_m_s / KNOT_M_S:.2f}", f"{course_deg % 360:.2f}"
+        return [
+            f"GPGGA,{time},{where},2,11,0.8,12.0,M,-35.0,M,,",
+            f"GPRMC,{time},A,{where},{knots},{course},{utc:%d%m%y},,,D",
+            f"GPVTG,{course},T,,M,{knots},N,{speed_m_s * 3.6:.2f},K,D",
+            f"GPZDA,{time},{utc:%d,%m,%Y},00,00",
+        ]
+
+
+class EchoSounder(_Talker):
+    """Its transducer is at the waterline. With no bottom, its depth fields are empty."""
+
+    def __init__(self, depth_m_at: Callable[[int], float], now_ns: int) -> None:
+        super().__init__(now_ns)
+        self._depth_m_at = depth_m_at
+
+    def _bodies(self, utc_ns: int) -> list[str]:
+        depth_m = self._depth_m_at(utc_ns)
+        metres, feet, fathoms = (
+            "" if math.isnan(depth_m) else f"{depth_m / unit_m:.2f}"
+            for unit_m in (1, _FOOT_M, 6 * _FOOT_M)
+        )
+        return [f"SDDPT,{metres},0.00,12000.0", f"SDDBT,{feet},f,{metres},M,{fathoms},F"]
+
+
+def _angle(angle_deg: float, digits: int, hemispheres: str) -> str:
+    """Degrees and minutes, to a millionth of a minute (2 mm)."""
+    degrees, millionths = divmod(round(abs(angle_deg) * 60e6), 60_000_000)
+    return f"{degrees:0{digits}d}{millionths / 1e6:09.6f},{hemispheres[int(angle_deg < 0)]}"
+
+
+def _framed(body: str) -> bytes:
+    return f"${body}*{reduce(xor, body.encode()):02X}\r\n".encode()
