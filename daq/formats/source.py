@@ -54,7 +54,7 @@ def read_lines(path: Path) -> list[str]:
 
 
 def opening_lines(path: Path) -> list[str]:
-    """The first lines that are not blank or comments, to tell a format by; none if it is no text."""
+    """The first lines that are not blank or comments, to tell a format by. Binary has none."""
     with open_input(path) as file:
         opening = file.read(1 << 16)
     try:

@@ -89,10 +89,12 @@ def _velocity(
 
 
 def _dry(depth_m: Floats, salinity: Floats | None) -> Bools:
-    """Rows at the surface whose conductivity cell holds air, or a few drops."""
+    """Rows at the surface whose conductivity cell holds air, or is still filling."""
     if salinity is None or not np.isfinite(salinity).any():
         return np.zeros(len(depth_m), bool)
-    return (depth_m < _SPLASH_DEPTH_M) & (salinity < 0.2 * np.nanpercentile(salinity, 95))
+    below = salinity[(depth_m >= _SPLASH_DEPTH_M) & (depth_m < 10) & np.isfinite(salinity)]
+    wet = np.median(below) if len(below) else np.nanpercentile(salinity, 95)
+    return (depth_m < _SPLASH_DEPTH_M) & (salinity < 0.7 * wet)
 
 
 def _one_pass(depth_m: Floats) -> Ints:
@@ -108,7 +110,7 @@ def _one_pass(depth_m: Floats) -> Ints:
     down, up = np.arange(deepest + 1), np.arange(len(depth_m) - 1, deepest - 1, -1)
     rows = down if np.ptp(depth_m[down]) >= 0.8 * np.ptp(depth_m[up]) else up
     shallowest_later = np.minimum.accumulate(depth_m[rows][::-1])[::-1]
-    return rows[np.append(depth_m[rows][:-1] < shallowest_later[1:], True)]
+    return np.asarray(rows[np.append(depth_m[rows][:-1] < shallowest_later[1:], True)])
 
 
 def _sound_end(depth_m: Floats, velocity_m_s: Floats) -> int:

@@ -88,14 +88,14 @@ class Table:
         wanted = Quantity.named(name)
         for stem in (wanted.stem, *map(units.compact, also)):
             rests = [units.after_stem(heading, stem) for heading in self.headings]
-            found = [(at, u) for at, u in enumerate(rests) if u == "" or u in wanted.units]
+            found = [(at, u or "") for at, u in enumerate(rests) if u == "" or u in wanted.units]
             exact = [(at, unit) for at, unit in found if unit and wanted.factor_from(unit) == 1]
             found = exact or [(at, unit) for at, unit in found if unit] or found
             if len({(unit, *self.cells(at)) for at, unit in found}) > 1:
                 both = " and ".join(f"{at + 1} ({self.headings[at]})" for at, _ in found)
                 raise InputError(f"{self.path}: columns {both} both give {name}. Keep one.")
             if found:
-                return found[0][0], found[0][1] or ""
+                return found[0]
         return None
 
     def numbers(
@@ -178,7 +178,7 @@ class Table:
                 n.readings.get(mark, next(iter(n.readings.values()))) if n else 0 for n in parsed
             ]
             with np.errstate(over="ignore"):
-                return np.array(plain) * factors
+                return np.asarray(np.multiply(plain, factors))
 
         readings = [read_with(mark) for mark in self._marks(parsed)]
         likely = [

@@ -61,4 +61,4 @@ def _from_three_bytes(data: NDArray[np.uint8], kind: str, order: ByteOrder) -> F
     triples = data.reshape(len(data), -1, 3)
     padded = np.zeros((*triples.shape[:2], 4), np.uint8)
     padded[..., :3] = triples if order == ">" else triples[..., ::-1]
-    return (padded.view(f">{kind}4")[..., 0] >> 8).astype(np.float32)
+    return np.asarray(padded.view(f">{kind}4")[..., 0] >> 8, np.float32)

@@ -5,7 +5,7 @@ the right one finds another trace header at every step.
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import BinaryIO
 
 import numpy as np
@@ -100,7 +100,7 @@ class Body:
         """Traces of a length that divides the file, where some or all headers are no guide."""
         exact = [framing for framing in self._divisions(counts) if not framing.spare_bytes]
         best = max(exact, key=self._support, default=None)
-        return best and Framing(**{**vars(best), "confirmed": False})
+        return best and replace(best, confirmed=False)
 
     def cut_short(self, samples: int) -> Framing | None:
         """Traces of an undisputed length, with some headers blank and the last trace cut."""

@@ -13,27 +13,10 @@ from daq.timebase import NS_PER_S, UNKNOWN_TIME_NS
 ARC_SECONDS, _DEGREES, _DEGREES_MINUTES_SECONDS = 2, 3, 4
 _LOCAL_TIME, _GPS_TIME = 1, 5
 _LONGEST_OFFSET_M = 1_000_000
+_JULY_LEAPS = (1981, 1982, 1983, 1985, 1992, 1993, 1994, 1997, 2012, 2015)
+_JANUARY_LEAPS = (1988, 1990, 1991, 1996, 1999, 2006, 2009, 2017)
 _GPS_LEAPS = np.array(
-    [
-        "1981-07",
-        "1982-07",
-        "1983-07",
-        "1985-07",
-        "1988-01",
-        "1990-01",
-        "1991-01",
-        "1992-07",
-        "1993-07",
-        "1994-07",
-        "1996-01",
-        "1997-07",
-        "1999-01",
-        "2006-01",
-        "2009-01",
-        "2012-07",
-        "2015-07",
-        "2017-01",
-    ],
+    sorted([f"{year}-07" for year in _JULY_LEAPS] + [f"{year}-01" for year in _JANUARY_LEAPS]),
     "datetime64[s]",
 ).astype(np.int64)
 
@@ -142,7 +125,7 @@ def _offset_m(
             offset_m[trace] = distance_m
         elif unknown[trace] or not field_in_use:
             offset_m[trace] = math.nan
-    return offset_m
+    return np.asarray(offset_m)
 
 
 def _geodesic_m(degrees: Floats) -> float:

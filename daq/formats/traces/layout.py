@@ -1,13 +1,13 @@
 """What a SEG-Y or SU file's headers say about the whole of it, checked against its contents."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from typing import BinaryIO, Literal
 
 import numpy as np
 
 from daq.formats.traces import headers
-from daq.formats.traces.encodings import ENCODINGS, IEEE_FLOAT
+from daq.formats.traces.encodings import ENCODINGS, FIXED_POINT, IEEE_FLOAT
 from daq.formats.traces.framing import Body, Framing
 from daq.formats.traces.headers import FILE_HEADER_BYTES, TEXT_BYTES, ByteOrder, Headers
 
@@ -102,6 +102,8 @@ def layout_of(header: FileHeader, body: Body, framing: Framing) -> Layout:
     for stated in (header.exact_interval_us * header.is_revision_2, exact_us):
         if 1e-3 < stated < 1e10:
             interval_us = stated
+    if header.values["format"] == FIXED_POINT:
+        notes.append("Format 4 is obsolete. It is read as a 16-bit integer times 2 to the -gain.")
     feet = header.values["measurement_system"] == 2
     return Layout(
         "SEG-Y",
@@ -185,12 +187,13 @@ def _frame(bodies: list[Body], header: FileHeader) -> tuple[Body, Framing]:
         claims = set(counts(body)[::2]) - {0}
         return claims.pop() if len(claims) == 1 else 0
 
-    for attempt in (
+    attempts: tuple[Callable[[Body], Framing | None], ...] = (
         lambda body: body.evenly(counts(body)),
         lambda body: body.unevenly(),
         lambda body: body.by_size(counts(body)),
         lambda body: body.cut_short(undisputed(body)),
-    ):
+    )
+    for attempt in attempts:
         for body in bodies:
             if framing := attempt(body):
                 return body, framing

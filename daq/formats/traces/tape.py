@@ -32,11 +32,10 @@ def tape_layout(path: Path, file: BinaryIO) -> Layout:
         spans += _spans(record, body, head, stride)
     table = np.array(spans)
     framing = Framing(body.start, extras, int(table[:, 2].max()), len(table), 0, table)
-    layout = layout_of(
-        header,
-        body,
-        replace(framing, spans=table[table[:, 2] > 0], traces=int(np.count_nonzero(table[:, 2]))),
-    )
+    sound = table[table[:, 2] > 0]
+    if not len(sound):
+        raise LayoutError("no record on the tape has the length of a trace")
+    layout = layout_of(header, body, replace(framing, spans=sound, traces=len(sound)))
     lost = np.flatnonzero(table[:, 2] == 0) + 1
     listed = ", ".join(map(str, lost[:10])) + (" and more" if len(lost) > 10 else "")
     notes = [f"Bad tape blocks: traces {listed} are set to zero."] if len(lost) else []

@@ -1,0 +1,93 @@
+"""Shot and navigation tables."""
+
+from collections.abc import Iterable, Sequence
+from pathlib import Path
+
+import numpy as np
+
+from daq.errors import InputError
+from daq.formats.documents import write_json
+from daq.formats.shots.log import MEASURES, ShotLog
+from daq.formats.shots.p190 import is_p190, read_p190
+from daq.formats.source import opening_lines
+from daq.formats.tables import Table, read_table, write_table
+from daq.messages import Fix
+from daq.timebase import NS_PER_S, UNKNOWN_TIME_NS, iso_utc
+
+_NUMBER = ("shot number", "shot no", "shot num", "shot id", "shot point", "sp", "ffid", "number")
+_TIME = ("time utc", "utc time", "shot time", "shot time utc", "shot utc", "date time")
+_TIME += ("date time utc", "timestamp", "origin time", "time")
+_MEASURES = {
+    "latitude_deg": (("lat", "source lat", "source latitude"), (-90, 90), 0),
+    "longitude_deg": (("lon", "long", "source lon", "source longitude"), (-180, 360), 0),
+    "water_depth_m": (("bathymetry", "bottom depth"), (0, 12_000), 7),
+    "source_depth_m": (("gun depth", "shot depth"), (0, 12_000), 0.1),
+    "offset_m": (("range", "distance"), (-1e6, 1e6), 50),
+    "easting_m": ((), (-1e8, 1e8), 0),
+    "northing_m": ((), (-1e8, 1e8), 0),
+}
+
+
+def read_shots(path: Path, year: int | None = None) -> ShotLog:
+    """A P1/90 file, or a table with a column of times or of shot numbers."""
+    if is_p190(opening_lines(path)):
+        return read_p190(path, year)
+    table = read_table(path)
+    numbered, timed = table.has("shot", _NUMBER), has_times(table)
+    if not numbered and not timed:
+        raise InputError(f"{path}: a shot table needs a column named utc or shot. Add one.")
+    measures = {
+        name: table.numbers(name, also, within=bounds, reaching=floor)
+        for name, (also, bounds, floor) in _MEASURES.items()
+        if table.has(name, also)
+    }
+    if "longitude_deg" in measures:
+        measures["longitude_deg"] -= 360 * (measures["longitude_deg"] > 180)
+    return ShotLog.of(
+        table.integers("shot", _NUMBER) if numbered else np.arange(1, len(table) + 1),
+        table.utc_ns("utc", _TIME) if timed else UNKNOWN_TIME_NS,
+        table.texts("line", ("line name",)) if table.has("line", ("line name",)) else "",
+        **measures,
+    )
+
+
+def has_times(table: Table) -> bool:
+    return table.has("utc", _TIME)
+
+
+def write_shots(path: Path, shots: ShotLog, overwrite: bool = False) -> None:
+    """Write CSV or JSON. Past latitude and longitude, a column with no value is left out."""
+    columns = {"shot": shots.number.tolist(), "utc": [precise_utc(ns) for ns in shots.utc_ns]}
+    if any(shots.line):
+        columns["line"] = list(shots.line)
+    for name in MEASURES:
+        if name.endswith("_deg") or np.isfinite(getattr(shots, name)).any():
+            columns[name] = getattr(shots, name).tolist()
+    _write_rows(path, "shots", list(columns), zip(*columns.values(), strict=True), overwrite)
+
+
+def write_navigation(path: Path, fixes: Iterable[Fix], overwrite: bool = False) -> None:
+    """Write the ship's track as CSV or JSON."""
+    names = ("latitude_deg", "longitude_deg", "speed_m_s", "course_deg")
+    rows = ([precise_utc(fix.utc_ns), *(getattr(fix, name) for name in names)] for fix in fixes)
+    _write_rows(path, "fixes", ("utc", *names), rows, overwrite)
+
+
+def precise_utc(utc_ns: int) -> str | None:
+    """ISO 8601 to the microsecond, or to the nanosecond where that matters."""
+    if utc_ns == UNKNOWN_TIME_NS:
+        return None
+    fraction = f"{utc_ns % NS_PER_S:09d}".removesuffix("000")
+    return f"{iso_utc(utc_ns, 'seconds')[:-1]}.{fraction}Z"
+
+
+def _write_rows(
+    path: Path, key: str, names: Sequence[str], rows: Iterable[Iterable[object]], overwrite: bool
+) -> None:
+    match path.suffix.lower():
+        case ".csv":
+            write_table(path, names, rows, overwrite)
+        case ".json":
+            write_json(path, {key: [dict(zip(names, row, strict=True)) for row in rows]}, overwrite)
+        case _:
+            raise InputError(f"{path}: a table of {key} is written as .csv or .json. Choose one.")

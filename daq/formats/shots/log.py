@@ -1,0 +1,50 @@
+"""When and where each shot was fired."""
+
+from dataclasses import dataclass, fields
+from typing import Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from daq.arrays import Floats, Ints
+from daq.timebase import UNKNOWN_TIME_NS
+
+
+@dataclass(frozen=True, eq=False)
+class ShotLog:
+    """One value for each shot. An unknown float is NaN. Build one with `ShotLog.of`."""
+
+    number: Ints
+    utc_ns: Ints
+    """`UNKNOWN_TIME_NS` where it is not known."""
+    line: tuple[str, ...]
+    latitude_deg: Floats
+    longitude_deg: Floats
+    water_depth_m: Floats
+    source_depth_m: Floats
+    offset_m: Floats
+    easting_m: Floats
+    northing_m: Floats
+
+    @classmethod
+    def of(
+        cls,
+        number: ArrayLike,
+        utc_ns: ArrayLike = UNKNOWN_TIME_NS,
+        line: ArrayLike = "",
+        **measures: ArrayLike,
+    ) -> Self:
+        numbers = np.asarray(number, np.int64)
+        given: dict[str, ArrayLike] = {**dict.fromkeys(MEASURES, np.nan), **measures}
+        return cls(
+            numbers,
+            np.broadcast_to(utc_ns, len(numbers)).astype(np.int64),
+            tuple(np.broadcast_to(line, len(numbers)).tolist()),
+            **{name: np.broadcast_to(v, len(numbers)).astype(float) for name, v in given.items()},
+        )
+
+    def __len__(self) -> int:
+        return len(self.number)
+
+
+MEASURES = tuple(field.name for field in fields(ShotLog)[3:])

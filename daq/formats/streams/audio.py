@@ -1,0 +1,179 @@
+"""WAV, RF64, FLAC and the other files of libsndfile. Counts are kept as they are stored."""
+
+import contextlib
+import re
+import struct
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+
+import numpy as np
+import soundfile
+
+from daq.errors import InputError
+from daq.formats import limits
+from daq.formats.output import new_file
+from daq.formats.shots import precise_utc
+from daq.formats.source import open_input
+from daq.formats.streams.stream import Block, Frames, Signal, Stream
+from daq.formats.tables.times import parse_utc_ns
+from daq.timebase import NS_PER_S, UNKNOWN_TIME_NS
+
+AUDIO_SUFFIXES = (".wav", ".rf64", ".flac")
+AUDIO_SIGNS = (b"RIFF", b"RIFX", b"RF64", b"riff", b"fLaC", b"FORM", b"caff")
+_BITS = {"PCM_S8": 8, "PCM_U8": 8, "PCM_16": 16, "PCM_24": 24, "PCM_32": 32}
+_LARGEST_WAV_BYTES = 2**32 - 2**20
+_OPEN_ENDED_BYTES = 0x7FFF0000
+"""Recorders that write to a pipe put about 2³¹ or 2³² where the length belongs."""
+_COMMENT = re.compile(r"Timebreak; sample rate (\d+\.?\d*) Hz; channels (.*)")
+
+
+def read_audio(path: Path) -> Stream:
+    chunks, notes = _wave_chunks(path)
+    with _opened(path) as file:
+        if not 0 < file.frames < 2**62:
+            raise InputError(f"{path}: its header gives no length. Save it again in an editor.")
+        file.seek(file.frames - 1)  # fails if the header claims more than the file holds
+        file.read(1)
+        bits, frames, kind = _BITS.get(file.subtype), file.frames, file.format
+        floats = "float64" if file.subtype == "DOUBLE" else "float32"
+        rate_hz, names = _rate_and_names(file)
+        start_ns = _tagged_start(file.date, chunks.get(b"bext", b""), rate_hz, notes)
+
+    def read(first: int, count: int) -> Frames:
+        with _opened(path) as file:
+            file.seek(first)
+            samples: Frames = file.read(count, "int32" if bits else floats, always_2d=True)
+        if len(samples) < count:
+            raise InputError(f"{path} ends early, at sample {first + len(samples)}. Copy it again.")
+        return samples >> (32 - bits) if bits else np.nan_to_num(samples, posinf=0, neginf=0)
+
+    return Stream(
+        kind=kind.replace("WAVEX", "WAV"),
+        sample_rate_hz=rate_hz,
+        channels=names,
+        samples=frames,
+        bits=bits,
+        start_utc_ns=start_ns,
+        read=read,
+        notes=tuple(notes),
+    )
+
+
+def write_audio(
+    path: Path, signal: Signal, blocks: Iterable[Block], overwrite: bool = False
+) -> list[str]:
+    """Write WAV (RF64 once it passes 4 GiB) or FLAC. Returns what the user should be told."""
+    bits = signal.bits and next(size for size in (16, 24, 32) if size >= signal.bits)
+    rate_hz, channels = max(round(signal.sample_rate_hz), 1), len(signal.channels)
+    kind = path.suffix[1:].upper()
+    if kind == "WAV" and signal.samples * channels * (bits or 32) // 8 > _LARGEST_WAV_BYTES:
+        kind = "RF64"
+    if kind == "FLAC" and (bits not in (16, 24) or channels > 8):
+        raise InputError(f"{path}: FLAC holds up to 8 channels of 24-bit counts. Write .wav.")
+    subtype = f"PCM_{bits}" if bits else "FLOAT"
+    with new_file(path, overwrite) as draft:
+        try:
+            with soundfile.SoundFile(draft, "w", rate_hz, channels, subtype, format=kind) as file:
+                _tag(file, signal)
+                filled = _write_blocks(file, blocks, bits, path)
+        except (soundfile.SoundFileError, OverflowError) as error:
+            raise InputError(
+                f"{path}: cannot be written ({error}). Check the free space."
+            ) from error
+    notes = [f"Gaps of {filled} samples in all are filled with zeros."] if filled else []
+    if abs(rate_hz / signal.sample_rate_hz - 1) > 5e-5:
+        notes.append(f"Other programs will take {signal.sample_rate_hz:g} Hz for {rate_hz} Hz.")
+    return notes
+
+
+def _tag(file: soundfile.SoundFile, signal: Signal) -> None:
+    names = ", ".join(name.replace(",", " ") for name in signal.channels)
+    file.comment = f"Timebreak; sample rate {signal.sample_rate_hz!r} Hz; channels {names}"[:1500]
+    if start := precise_utc(signal.start_utc_ns):
+        file.date = start
+
+
+def _write_blocks(
+    file: soundfile.SoundFile, blocks: Iterable[Block], bits: int | None, path: Path
+) -> int:
+    written = filled = 0
+    for first, samples, _ in blocks:
+        filled += max(first - written, 0)
+        if filled * file.channels > limits.FILLED_SAMPLES:
+            raise InputError(f"{path}: the gaps are too long to fill with zeros. Write .mseed.")
+        step = limits.BLOCK_SAMPLES // file.channels
+        for at in range(written, first, step):
+            file.write(np.zeros((min(step, first - at), file.channels), np.int16))
+        file.write(samples.astype(np.int32) << (32 - bits) if bits else samples.astype(np.float32))
+        written = max(first, written) + len(samples)
+    return filled
+
+
+@contextlib.contextmanager
+def _opened(path: Path) -> Iterator[soundfile.SoundFile]:
+    try:
+        with open_input(path) as raw, soundfile.SoundFile(raw.fileno(), closefd=False) as file:
+            yield file
+    except soundfile.LibsndfileError as error:
+        raise InputError(
+            f"{path} cannot be read as audio: {error.error_string.rstrip('.')}. Check that it is "
+            "the right file, and that it was copied whole."
+        ) from error
+
+
+def _wave_chunks(path: Path) -> tuple[dict[bytes, bytes], list[str]]:
+    """The openings of the chunks before the samples. libsndfile hides a wrong length."""
+    chunks: dict[bytes, bytes] = {}
+    with open_input(path) as file:
+        size, position = path.stat().st_size, 12
+        if file.read(4) not in (b"RIFF", b"RF64"):
+            return chunks, []
+        for _ in range(100):
+            file.seek(position)
+            name, length = struct.unpack("<4sI", file.read(8).ljust(8, b"\0"))
+            chunks[name] = file.read(min(length, 400))
+            if name == b"data":
+                return chunks, _length_notes(path, length, size - position - 8, chunks)
+            position += 8 + length + length % 2
+    return chunks, []
+
+
+def _length_notes(path: Path, claimed: int, held: int, chunks: dict[bytes, bytes]) -> list[str]:
+    if b"ds64" in chunks:
+        claimed = int.from_bytes(chunks[b"ds64"][8:16], "little")
+    elif claimed % 2**31 >= _OPEN_ENDED_BYTES and held <= claimed:
+        return []
+    if claimed > held:
+        raise InputError(
+            f"{path}: its header claims {claimed} bytes of samples, but it holds {held}. Copy it "
+            "again, or save what is left of it in an audio editor."
+        )
+    unread = held - claimed
+    return [f"{unread} bytes after the stated end are not read."] * (claimed and unread > 2**20)
+
+
+def _rate_and_names(file: soundfile.SoundFile) -> tuple[float, tuple[str, ...]]:
+    """From our own comment, unless an editor has since changed the rate or the channels."""
+    rate_hz, names = float(file.samplerate), tuple(str(n + 1) for n in range(file.channels))
+    if ours := _COMMENT.fullmatch(file.comment):
+        listed = tuple(ours[2].split(", "))
+        rate_hz = float(ours[1]) or rate_hz if max(round(float(ours[1])), 1) == rate_hz else rate_hz
+        names = listed if len(listed) == file.channels else names
+    return rate_hz, names
+
+
+def _tagged_start(date: str, bext: bytes, rate_hz: float, notes: list[str]) -> int:
+    """From a date tag that states UTC, or else from the Broadcast Wave chunk."""
+    with contextlib.suppress(ValueError):
+        if date.endswith("Z"):
+            return parse_utc_ns(date)
+        day, clock = (bext[a:b].decode("latin-1") for a, b in ((320, 330), (330, 338)))
+        day, clock = re.sub(r"\D", "-", day), re.sub(r"\D", ":", clock)
+        since_midnight_s = int.from_bytes(bext[338:346], "little") / rate_hz
+        if 0 < since_midnight_s < 86_400:
+            start_ns = parse_utc_ns(f"{day} 0:00") + round(since_midnight_s * NS_PER_S)
+        else:
+            start_ns = parse_utc_ns(f"{day} {clock}")
+        notes.append("The start is by the audio recorder's clock, which is taken as UTC.")
+        return start_ns
+    return UNKNOWN_TIME_NS

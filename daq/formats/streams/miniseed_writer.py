@@ -1,0 +1,81 @@
+"""Writing miniSEED 2, the version that ObsPy and most archives read."""
+
+import re
+from collections.abc import Iterable, Iterator
+from pathlib import Path
+from typing import NamedTuple
+
+import numpy as np
+import pymseed
+
+from daq.errors import InputError
+from daq.formats.output import new_file
+from daq.formats.streams.stream import Block, Frames, Signal
+from daq.timebase import NS_PER_S, UNKNOWN_TIME_NS
+
+MINISEED_SUFFIXES = (".mseed", ".miniseed", ".msd", ".ms")
+_BANDS = ((5000, "J"), (1000, "G"), (250, "D"), (80, "E"), (10, "S"), (0, "M"))
+_LARGEST_STEIM_COUNT = 2**28
+
+
+class Piece(NamedTuple):
+    """Unbroken samples of one channel."""
+
+    column: int
+    name: str
+    utc_ns: int
+    samples: Frames
+
+
+def write_miniseed(
+    path: Path, signal: Signal, blocks: Iterable[Block], overwrite: bool = False
+) -> list[str]:
+    """Gaps stay gaps. Returns what the user should be told."""
+    undated = False
+
+    def pieces() -> Iterator[Piece]:
+        nonlocal undated
+        start_ns = 0 if signal.start_utc_ns == UNKNOWN_TIME_NS else signal.start_utc_ns
+        for first, samples, utc_ns in blocks:
+            if utc_ns == UNKNOWN_TIME_NS:
+                utc_ns = start_ns + round(first * NS_PER_S / signal.sample_rate_hz)
+                undated = True
+            for column, name in enumerate(signal.channels):
+                yield Piece(column, name, utc_ns, samples[:, column])
+
+    write_pieces(path, signal.sample_rate_hz, pieces(), overwrite)
+    return ["Where the time is not known, it is counted on from the start or from 1970."] * undated
+
+
+def write_pieces(
+    path: Path, sample_rate_hz: float, pieces: Iterable[Piece], overwrite: bool = False
+) -> None:
+    with new_file(path, overwrite) as draft, draft.open("wb") as file:
+        try:
+            for piece in pieces:
+                file.writelines(_pack(piece, sample_rate_hz))
+        except pymseed.PymseedError as error:
+            raise InputError(f"{path}: miniSEED cannot hold these samples: {error}") from error
+
+
+def _pack(piece: Piece, sample_rate_hz: float) -> Iterator[bytes]:
+    record = pymseed.MS3Record()
+    record.formatversion, record.reclen = 2, 4096
+    record.sourceid = _source_id(piece, sample_rate_hz)
+    record.starttime, record.samprate = piece.utc_ns, sample_rate_hz
+    if piece.samples.dtype.kind == "f":
+        record.encoding = pymseed.DataEncoding.FLOAT32
+        return record.generate(np.clip(piece.samples, -3.4e38, 3.4e38).astype(np.float32), "f")
+    counts = piece.samples.astype(np.int32)
+    compressible = max(int(counts.max()), -int(counts.min())) < _LARGEST_STEIM_COUNT
+    record.encoding = pymseed.DataEncoding.STEIM2 if compressible else pymseed.DataEncoding.INT32
+    return record.generate(counts, "i")
+
+
+def _source_id(piece: Piece, sample_rate_hz: float) -> str:
+    """A SEED name is kept. Any other becomes the station of a hydrophone in network XX."""
+    if seed := re.fullmatch(r"(\w{0,2})\.(\w{1,5})\.(\w{0,2})\.(\w{3})", piece.name, re.ASCII):
+        return pymseed.nslc2sourceid(*seed.groups())
+    station = re.sub("[^A-Z0-9]", "", piece.name.upper())[:5] or "TB"
+    band = next(code for lowest_hz, code in _BANDS if sample_rate_hz >= lowest_hz)
+    return pymseed.nslc2sourceid("XX", station, f"{piece.column % 100:02d}", f"{band}DH")
