@@ -15,7 +15,7 @@ from processing.layers import Layers
 from processing.rays import layer_crossings
 from simulator.ocean.medium import Complexes, Medium, vertical_slowness
 
-_FAN = 400
+_FAN = 1000
 
 
 class Branch(NamedTuple):

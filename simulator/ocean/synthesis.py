@@ -25,7 +25,7 @@ class Synthesiser:
         length = 2 * self._lead + signature.duration_s * rate_hz
         self._length = 128 * math.ceil(length / 128)
         frequency_hz = np.fft.rfftfreq(self._length, 1 / rate_hz)
-        top_hz = min(0.48 * rate_hz, 5 * signature.high_hz)
+        top_hz = min(0.48 * rate_hz, 8 * signature.high_hz)
         self._frequency_hz = frequency_hz = frequency_hz[frequency_hz < top_hz]
         roll_off = np.sin(np.pi / 2 * np.clip((1 - frequency_hz / top_hz) / 0.3, 0, 1)) ** 2
         pulse = signature.spectrum(frequency_hz) * roll_off * rate_hz
