@@ -9,9 +9,11 @@ from daq.channels import Channel
 from daq.clock.arrivals import SampleArrivals
 from daq.clock.crystal import TOLERANCE, Rate
 from daq.clock.reporters import Report, Reporters
-from daq.clock.sources import ChannelSource, PulseSource, SerialSource, Source
+from daq.clock.sources import CodeSource, PulseSource, SerialSource, Source
+from daq.clock.timecode.codes import CODES
 from daq.config import ClockSettings
 from daq.messages import ClockFit, Layout, Message, Samples
+from daq.timebase import NS_PER_S
 
 FIT_INTERVAL_S = 10.0
 HOST_SIGMA_S = 1.0
@@ -37,12 +39,15 @@ class SegmentClock:
         self._settings = settings
         self._boot_ns: int = first.host_ns - first.steady_ns
         self._layout: Layout | None = None
-        self._channels: dict[int, ChannelSource] = {}
+        self._channels: dict[int, CodeSource | PulseSource] = {}
         self._serial: dict[str, SerialSource] = {}
         self._gathered: list[Samples] = []
         self._next_sample = samples.first_sample
         self._work_due = self._fit_due = -inf
+        self._last_utc_s: int | None = None
         if last is not None:
+            coded = isinstance(last.chosen, CodeSource)
+            self._last_utc_s = last.fit().utc_ns // NS_PER_S if coded else last._last_utc_s
             scale = self.nominal_rate_hz / last.nominal_rate_hz
             self.rate = Rate(last.rate.hz * scale, last.rate.sigma)
             if last.latest.run == first.run:
@@ -59,6 +64,10 @@ class SegmentClock:
         for column, channel in enumerate(layout.channels):
             if old and column in kept and _wiring(old, column) == _wiring(layout, column):
                 self._channels[column] = kept[column]
+            elif channel.role in CODES:
+                self._channels[column] = CodeSource(
+                    channel, self.nominal_rate_hz, self.rate, self._settings.year, self._last_utc_s
+                )
             elif channel.role == "pps":
                 self._channels[column] = PulseSource(
                     *_wiring(layout, column), self.nominal_rate_hz, self.rate, self.arrivals

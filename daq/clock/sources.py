@@ -2,18 +2,24 @@
 
 from math import hypot, isfinite, sqrt
 
+import numpy as np
+
 from daq.arrays import Ints
 from daq.channels import Channel
 from daq.clock.arrivals import SampleArrivals
 from daq.clock.crystal import HEARD_WITHIN_S, Rate
 from daq.clock.pps import PulseFinder, second_of_pulse_ns
 from daq.clock.reporters import Report
+from daq.clock.timecode.codes import CODES
+from daq.clock.timecode.decoder import Decoder
 from daq.clock.track import Mark, Track
 from daq.messages import TimeSource
 from daq.timebase import NS_PER_S
 
 _ADC_LATENCY_S = 0.01
 """What even the promptest samples may spend in the converter and on its cable."""
+_BRIDGED_CELLS = 10
+"""A time code is read straight through a drop of this length."""
 
 
 class Source:
@@ -35,13 +41,6 @@ class Source:
         return self.track.silent_s(sample) <= HEARD_WITHIN_S
 
 
-class ChannelSource(Source):
-    """A source that is recorded on a channel of the stream."""
-
-    def feed(self, first_sample: int, counts: Ints, reports: list[Report]) -> None:
-        raise NotImplementedError
-
-
 class SerialSource(Source):
     """A clock on a serial line, tied to the samples only by when both reach the computer."""
 
@@ -61,7 +60,7 @@ class SerialSource(Source):
             self.track.add([Mark(arrivals.sample_at(report.steady_ns), report.utc_ns, sigma_s)])
 
 
-class PulseSource(ChannelSource):
+class PulseSource(Source):
     """A pulse-per-second, whose edges are named by time reports."""
 
     kind = "pps"
@@ -108,3 +107,51 @@ class PulseSource(ChannelSource):
         second_ns = (expected.utc_ns - self._delay_ns + NS_PER_S // 2) // NS_PER_S * NS_PER_S
         miss_s = abs(expected.utc_ns - self._delay_ns - second_ns) / NS_PER_S
         return second_ns if miss_s < 5 * hypot(expected.sigma_s, self._sigma_s) < 0.25 else None
+
+
+class CodeSource(Source):
+    """WWVB or IRIG-B on a channel."""
+
+    def __init__(
+        self,
+        channel: Channel,
+        nominal_rate_hz: float,
+        rate: Rate,
+        year: int | None,
+        last_utc_s: int | None,
+    ) -> None:
+        super().__init__(channel.name, rate)
+        self._code = CODES[channel.role]
+        self.kind = self._code.name
+        self.fair_lock_s = 900.0 if self.kind == "wwvb" else 30.0
+        self._nominal_rate_hz, self._year, self._last_utc_s = nominal_rate_hz, year, last_utc_s
+        self._delay_ns = round(channel.delay_s * NS_PER_S)
+        self._decoder: Decoder | None = None
+        self._origin = self._next_sample = 0
+        if nominal_rate_hz < self._code.lowest_rate_hz:
+            self.advice = f"Sample it at {self._code.lowest_rate_hz:g} Hz or more."
+
+    def feed(self, first_sample: int, counts: Ints, reports: list[Report]) -> None:
+        if self._nominal_rate_hz < self._code.lowest_rate_hz:
+            return
+        dropped = first_sample - self._next_sample
+        dropped_cells = dropped / self._nominal_rate_hz * self._code.cells_per_s
+        if self._decoder is None or dropped_cells > _BRIDGED_CELLS:
+            self._decoder = Decoder(
+                self._code,
+                self._nominal_rate_hz,
+                year=self._year,
+                last_utc_s=self._last_utc_s,
+                live=True,
+            )
+            self._origin, dropped = first_sample, 0
+        self._next_sample = first_sample + len(counts)
+        seconds = self._decoder.feed(np.concatenate([np.full(dropped, counts[0]), counts]))
+        self.track.add(
+            Mark(self._origin + sample, utc_s * NS_PER_S + self._delay_ns, sigma_s)
+            for sample, utc_s, sigma_s, _ in seconds
+        )
+        if seconds:
+            self._last_utc_s = seconds[-1].utc_s
+        elif self._decoder.lacks_year:
+            self.fair_lock_s, self.advice = 0.0, "It carries no year: set year under [clock]."
