@@ -1,5 +1,6 @@
 """What each column of an ADC's scan carries."""
 
+import math
 from typing import Annotated, Literal
 
 import msgspec
@@ -38,3 +39,9 @@ class Channel(Settings, frozen=True, kw_only=True):
     @property
     def digital(self) -> bool:
         return isinstance(self.input, str)
+
+    def pascals_per_volt(self) -> float:
+        """At the ADC's input. NaN if the sensitivity is not known."""
+        if self.sensitivity_db is None:
+            return math.nan
+        return float(1e-6 / 10 ** ((self.sensitivity_db + self.gain_db) / 20))

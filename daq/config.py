@@ -84,9 +84,19 @@ class Config(Settings, frozen=True, kw_only=True):
         return SharedTimebase(Path(simulated)) if simulated else HostTimebase()
 
     def computer_of(self, service: str) -> str | None:
-        """The other computer on which an instrument's driver runs, if it is not the recorder's."""
+        """The computer on which a service runs, unless that is the recording computer."""
         computer: str | None = self.instruments.get(service, {}).get("computer")
-        return computer
+        return computer or service.partition("@")[2] or None
+
+    def streams(self) -> list[str]:
+        """Every service that can write records."""
+        computers = sorted({c for name in self.instruments if (c := self.computer_of(name))})
+        elsewhere = [
+            f"{service}@{computer}"
+            for computer in computers
+            for service in ("supervisor", "journals")
+        ]
+        return [*self.instruments, *SERVICE_NAMES, *elsewhere]
 
 
 def load_config(path: Path) -> Config:
@@ -117,12 +127,15 @@ def _check_instrument_names(config: Config, path: Path) -> None:
     for name in config.instruments:
         if name in SERVICE_NAMES:
             raise InputError(f"{path}: instruments.{name}: a service has that name. Rename it.")
-        computer = config.computer_of(name)
+        computer = config.instruments[name].get("computer")
         for label in (name, "here" if computer is None else computer):
             if not (isinstance(label, str) and _NAME.fullmatch(label)):
                 raise InputError(
                     f"{path}: instruments.{name}: {label!r} cannot be a name. "
                     "Use up to 32 letters, digits, - and _."
                 )
-        if computer and not config.network:
-            raise InputError(f"{path}: instruments.{name}.computer needs a [network] table.")
+        if computer and not (config.network and config.network.keys):
+            raise InputError(
+                f"{path}: instruments.{name}.computer needs a [network] table with an address "
+                "and keys. `timebreak keys DIR` makes the keys."
+            )

@@ -7,3 +7,11 @@ class InputError(Exception):
     The message is shown as it is, with no traceback, so it names the file, the place in it and
     the remedy.
     """
+
+
+class RefusedError(Exception):
+    """A request was not carried out. The message says why, in words for the operator."""
+
+
+class NoAnswerError(RefusedError):
+    """No answer came, so the request may or may not have been carried out."""

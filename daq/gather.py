@@ -1,7 +1,7 @@
 """Traces with their geometry: what trace files hold and what processing works on."""
 
 from dataclasses import dataclass, fields, replace
-from typing import Self
+from typing import Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -51,7 +51,7 @@ class Gather:
             "shot_utc_ns": UNKNOWN_TIME_NS,
             **per_trace,
         }
-        columns = {
+        columns: dict[str, Any] = {
             name: np.broadcast_to(value, count).astype(
                 np.int64 if name.startswith("shot_") else np.float64
             )

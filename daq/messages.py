@@ -49,6 +49,13 @@ class Samples(_Body, frozen=True):
     dtype: Literal["<i2", "<i4"]
     data: bytes
 
+    def __post_init__(self) -> None:
+        scan_bytes = self.columns * int(self.dtype[-1])
+        if scan_bytes < 1 or not self.data or len(self.data) % scan_bytes:
+            raise ValueError("the data must be one or more whole scans")
+        if not self.sample_rate_hz > 0:
+            raise ValueError("the sample rate must be positive")
+
     @property
     def counts(self) -> Ints:
         """Samples × channels."""
@@ -63,6 +70,9 @@ class Interruption(_Body, frozen=True):
     """The instrument is not being read, from now until the stream's next reading."""
 
     cause: str
+
+
+STOPPED = Interruption("recording was stopped")
 
 
 class TimeBreak(_Body, frozen=True):
@@ -152,6 +162,7 @@ class Shot(_Body, frozen=True):
 class SourceChange(_Body, frozen=True):
     state: SourceState
     reason: str
+    last_shot: int
     latitude_deg: float = nan
     longitude_deg: float = nan
 
@@ -280,6 +291,9 @@ class Position(NamedTuple):
 
     run: int
     sequence: int
+
+    def follows(self, other: "Position") -> bool:
+        return self.run == other.run and self.sequence == other.sequence + 1
 
 
 START = Position(0, 0)

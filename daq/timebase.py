@@ -54,6 +54,30 @@ class SharedTimebase:
         return self._word[0]
 
 
+class Countdown:
+    """Runs out when its time has passed both on the timebase and in fact.
+
+    A simulation may race or stand still, and neither must look like a dead instrument.
+    """
+
+    def __init__(self, timebase: Timebase, length_s: float, real_length_s: float | None = None):
+        self._timebase = timebase
+        self._length_ns = round(length_s * NS_PER_S)
+        self._real_length_s = length_s if real_length_s is None else real_length_s
+        self.expire()
+
+    def restart(self) -> None:
+        self._ends_ns = self._timebase.steady_ns() + self._length_ns
+        self._real_end_s = time.monotonic() + self._real_length_s
+
+    def expire(self) -> None:
+        self._ends_ns, self._real_end_s = UNKNOWN_TIME_NS, 0.0
+
+    @property
+    def expired(self) -> bool:
+        return self._timebase.steady_ns() >= self._ends_ns and time.monotonic() >= self._real_end_s
+
+
 def to_datetime(utc_ns: int) -> datetime:
     return _EPOCH + timedelta(microseconds=int(utc_ns) // 1000)
 

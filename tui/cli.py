@@ -8,7 +8,7 @@ from typing import Annotated
 import typer
 
 import tui.commands
-from daq.errors import InputError
+from daq.errors import InputError, RefusedError
 from daq.version import VERSION
 from tui.output import printable
 
@@ -25,7 +25,7 @@ def build_app() -> typer.Typer:
 def main() -> None:
     try:
         build_app()(prog_name="timebreak")
-    except InputError as error:
+    except (InputError, RefusedError) as error:
         sys.exit(f"timebreak: {printable(str(error))}")
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""

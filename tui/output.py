@@ -1,5 +1,6 @@
 """How commands print: results on standard output, everything else on standard error."""
 
+import os
 import sys
 import unicodedata
 from collections.abc import Iterable, Sequence
@@ -9,6 +10,10 @@ import msgspec
 import typer
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
+
+
+def has_terminal() -> bool:
+    return sys.stdin.isatty() and sys.stdout.isatty() and os.environ.get("TERM") != "dumb"
 
 
 def printable(text: str) -> str:

@@ -1,0 +1,1 @@
+"""The ZeroMQ bus: a broker, its clients, and who may say what."""

@@ -1,0 +1,70 @@
+"""Listening to the bus, and asking things of services."""
+
+from collections.abc import Iterable
+from typing import TypeVar
+
+import msgspec
+import zmq
+
+from daq.bus.requests import Answer, Ask, Request
+from daq.bus.sockets import Endpoint, Route
+from daq.errors import NoAnswerError, RefusedError
+from daq.messages import Body, Message, decode, encode
+
+_T = TypeVar("_T")
+_MESSAGES_PER_CALL = 64
+
+
+def topic(stream: str, kind: type[Body] | None = None) -> bytes:
+    return f"{stream}/{f'{kind.__name__}/' if kind else ''}".encode()
+
+
+class Subscriber:
+    """Live messages, of which any may be lost. `Follower` loses none."""
+
+    def __init__(
+        self, route: Route, streams: Iterable[str] = (), kinds: Iterable[type[Body]] = ()
+    ) -> None:
+        """Hear everything from `streams`, and these `kinds` of message from every stream."""
+        self._socket = route.connect(zmq.SocketType.SUB, Endpoint.SUBSCRIBE)
+        for stream in streams:
+            self._socket.subscribe(topic(stream))
+        for kind in kinds:
+            for stream in route.site.config.streams():
+                self._socket.subscribe(topic(stream, kind))
+
+    def receive(self, timeout_s: float) -> list[Message]:
+        """What has arrived, waiting up to `timeout_s` for the first."""
+        messages: list[Message] = []
+        if self._socket.poll(round(timeout_s * 1000)):
+            try:
+                while len(messages) < _MESSAGES_PER_CALL:
+                    self._socket.recv(zmq.NOBLOCK)
+                    messages.append(decode(self._socket.recv(copy=False).buffer))
+            except zmq.Again:
+                pass
+        return messages
+
+    def close(self) -> None:
+        self._socket.close()
+
+
+def ask(route: Route, service: str, request: Request, timeout_s: float = 5.0) -> bytes:
+    """Send a request once, and return the encoded result or raise `RefusedError`.
+
+    Each request has a socket of its own, so one that timed out cannot be delivered later.
+    """
+    with route.connect(zmq.SocketType.DEALER, Endpoint.REQUEST) as socket:
+        socket.send(encode(Ask(0, service, request)))
+        if not socket.poll(round(timeout_s * 1000)):
+            raise NoAnswerError(f"{service} did not answer within {timeout_s:g} s.")
+        answer = msgspec.msgpack.decode(socket.recv(), type=Answer)
+    if answer.refusal is not None:
+        raise RefusedError(answer.refusal)
+    return answer.result
+
+
+def query(
+    route: Route, service: str, request: Request, kind: type[_T], timeout_s: float = 5.0
+) -> _T:
+    return msgspec.msgpack.decode(ask(route, service, request, timeout_s), type=kind)

@@ -1,0 +1,132 @@
+"""What one process can ask of another, and the envelopes that the broker routes."""
+
+from typing import Annotated
+
+import msgspec
+
+from daq.messages import Position
+
+Text = Annotated[str, msgspec.Meta(max_length=10_000)]
+
+
+class _Request(msgspec.Struct, frozen=True, tag=True):
+    pass
+
+
+class Query(_Request, frozen=True):
+    """A request that changes nothing, and is open to watchers."""
+
+
+class Fetch(Query, frozen=True):
+    """Asks another computer's `journals` for a `Batch`."""
+
+    stream: str
+    after: Position
+
+
+class ReadLog(Query, frozen=True):
+    """Asks `logbook` for all its messages."""
+
+
+class ReadSection(Query, frozen=True):
+    """Asks `quicklook` for the station's `Trace`s, from one index on."""
+
+    first_index: int = 0
+
+
+class ReadSource(Query, frozen=True):
+    """Asks a source's driver for its `SourceStatus`."""
+
+
+class Trim(_Request, frozen=True):
+    stream: str
+    archived: Position
+
+
+class AddNote(_Request, frozen=True):
+    text: Text
+
+
+class StartLine(_Request, frozen=True):
+    name: Text
+
+
+class EndLine(_Request, frozen=True):
+    pass
+
+
+class DeployBuoy(_Request, frozen=True):
+    """Log a buoy's drop: by default now, at the ship's position."""
+
+    name: Text
+    channel: Text
+    hydrophone_depth_m: float | None = None
+    life_s: float | None = None
+    dropped_ns: int | None = None
+    latitude_deg: float | None = None
+    longitude_deg: float | None = None
+
+
+class Tune(_Request, frozen=True):
+    frequency_hz: int
+
+
+class Arm(_Request, frozen=True):
+    token: str
+
+
+class FireEvery(_Request, frozen=True):
+    token: str
+    interval_s: float
+
+
+class FireOnce(_Request, frozen=True):
+    token: str
+
+
+class Hold(_Request, frozen=True):
+    """Stop firing, but stay armed."""
+
+
+class MakeSafe(_Request, frozen=True):
+    reason: Text = "stopped by the operator"
+
+
+Request = (
+    Fetch
+    | ReadLog
+    | ReadSection
+    | ReadSource
+    | Trim
+    | AddNote
+    | StartLine
+    | EndLine
+    | DeployBuoy
+    | Tune
+    | Arm
+    | FireEvery
+    | FireOnce
+    | Hold
+    | MakeSafe
+)
+
+
+class Hello(msgspec.Struct, frozen=True, tag=True):
+    """A service tells the broker, again and again, where to reach it."""
+
+    service: str
+
+
+class Ask(msgspec.Struct, frozen=True, tag=True):
+    number: int
+    service: str
+    request: Request
+
+
+class Answer(msgspec.Struct, frozen=True, tag=True):
+    number: int
+    refusal: str | None = None
+    result: bytes = msgspec.msgpack.encode(None)
+
+
+decode_envelope = msgspec.msgpack.Decoder(Hello | Ask | Answer).decode

@@ -1,0 +1,1 @@
+"""The journal: each stream appends its records here before it publishes them."""

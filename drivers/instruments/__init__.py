@@ -1,0 +1,1 @@
+"""One module per instrument: its settings and its protocol."""

@@ -1,0 +1,112 @@
+"""A serial port, or any pyserial URL."""
+
+import errno
+import select
+import termios
+import time
+from typing import Self
+
+import serial
+
+_READ_BYTES = 65536
+_PORT_ERRORS = (serial.SerialException, OSError, termios.error)
+_CAUSES = {
+    errno.ENOENT: "does not exist. Is the instrument plugged in, and switched on?",
+    errno.EACCES: "is closed to this user. Join the group that owns it, often dialout.",
+    errno.EAGAIN: "is in use by another program.",
+    errno.EBUSY: "is in use by another program.",
+}
+
+
+class InstrumentError(Exception):
+    """The instrument cannot be read. The message becomes the cause of the gap."""
+
+
+class Port:
+    """Nothing here waits longer than it is told to, and no byte that was read is dropped."""
+
+    def __init__(self, url: str, baud: int, *, raise_modem_lines: bool = True) -> None:
+        self.url = url
+        self._unread = b""
+        self._failure: InstrumentError | None = None
+        try:
+            self.serial = serial.serial_for_url(url, baud, timeout=0, do_not_open=True)
+            self.serial.exclusive = True
+            self.serial.rts = self.serial.dtr = raise_modem_lines
+            if not url.startswith("rfc2217"):
+                self.serial.write_timeout = 1.0
+            self.serial.open()
+        except (*_PORT_ERRORS, ValueError) as error:
+            cause = _CAUSES.get(getattr(error, "errno", 0), f"cannot be opened: {error}")
+            raise InstrumentError(f"{url} {cause}") from error
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def read(self, timeout_s: float) -> bytes:
+        """All that has arrived, waiting up to `timeout_s` for the first byte."""
+        deadline = time.monotonic() + timeout_s
+        data, self._unread = self._unread or self._read_waiting(), b""
+        while not data and (left_s := deadline - time.monotonic()) > 0:
+            self._wait(left_s)
+            data = self._read_waiting()
+        return data
+
+    def read_until(self, terminator: bytes, timeout_s: float) -> bytes:
+        """The next reply, without its terminator."""
+        deadline = time.monotonic() + timeout_s
+        data = b""
+        while terminator not in data:
+            left_s = deadline - time.monotonic()
+            data += self.read(max(left_s, 0.0))
+            if left_s <= 0 and terminator not in data:
+                heard = "sends nonsense" if data else "does not answer"
+                raise InstrumentError(f"{self.url} {heard}. Check the cable and the baud rate.")
+        reply, _, self._unread = data.partition(terminator)
+        return reply
+
+    def read_until_quiet(self, quiet_s: float, timeout_s: float = 2.0) -> bytes:
+        deadline = time.monotonic() + timeout_s
+        data = b""
+        while time.monotonic() < deadline and (more := self.read(quiet_s)):
+            data += more
+        return data
+
+    def write(self, data: bytes) -> None:
+        try:
+            self.serial.write(data)
+        except _PORT_ERRORS as error:
+            raise self._unplugged() from error
+
+    def close(self) -> None:
+        try:
+            self.serial.close()
+        except _PORT_ERRORS:
+            return
+
+    def _read_waiting(self) -> bytes:
+        data = bytearray()
+        try:
+            while not self._failure and len(data) < _READ_BYTES:
+                more = self.serial.read(_READ_BYTES)
+                if not more:
+                    break
+                data += more
+        except _PORT_ERRORS:
+            self._failure = self._unplugged()
+        if self._failure and not data:
+            raise self._failure
+        return bytes(data)
+
+    def _wait(self, timeout_s: float) -> None:
+        try:
+            select.select([self.serial], [], [], timeout_s)
+        except (OSError, ValueError):
+            # Some URLs have no descriptor to wait on.
+            time.sleep(min(timeout_s, 0.005))
+
+    def _unplugged(self) -> InstrumentError:
+        return InstrumentError(f"{self.url} was unplugged, or its link was cut")

@@ -1,0 +1,1 @@
+"""Shot control: when the source may fire, and what came of each trigger."""

@@ -1,0 +1,98 @@
+"""Gathers cut from a recording."""
+
+import json
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from pathlib import Path
+
+import msgspec
+import numpy as np
+
+from daq.archive.recording import Recording
+from daq.cast import Cast
+from daq.channels import Channel
+from daq.errors import InputError
+from daq.gather import Gather
+from daq.messages import TimeBreak, Velocities
+from daq.settings import suggestion
+from processing.live.cutter import Break, Cut, Cutter
+from processing.live.station import configured_options, quicklook_channel, with_samples
+from processing.live.survey import SURVEY_RECORDS, Station, Survey
+from processing.quicklook import Options
+
+_FEWEST_SHOTS = 10
+"""Fewer than this after the last station are test shots, not another station."""
+
+
+class RecordedChannel:
+    """One channel of a recording, with its shots sorted into stations."""
+
+    def __init__(self, recording: Recording, channel: str | None = None) -> None:
+        self.recording = recording
+        self.config = recording.config()
+        wanted = channel or self.config.quicklook.channel
+        self.stream, self.channel = _find_channel(recording, wanted)
+        self.survey = Survey(self.config.ship.source_depth_m)
+        for message in recording.records(*SURVEY_RECORDS):
+            self.survey.feed(message)
+        self.stations: dict[Station, list[Break]] = {}
+        """In the order in which they were shot."""
+        for row in recording.rows(TimeBreak, self.stream):
+            shot = Break(row.body.segment, row.body.sample, row.host_ns)
+            station = self.survey.station_at(self.channel.name, shot.host_ns)
+            self.stations.setdefault(station, []).append(shot)
+
+    def station(self, name: str | None = None) -> Station:
+        """The last station of this name; by default the last of all."""
+        named = [station for station in self.stations if name in (None, station.name)]
+        if name and not named:
+            hint = suggestion(name, (station.name for station in self.stations))
+            raise InputError(f"{self.recording.path}: has no station {name!r}. {hint}")
+        if not named:
+            raise InputError(
+                f"{self.recording.path}: holds no time break, so there is nothing to cut traces "
+                "at. If another ship fired, `timebreak merge` takes its shot log."
+            )
+        return ([s for s in named if len(self.stations[s]) >= _FEWEST_SHOTS] or named)[-1]
+
+    def cuts(self, shots: Sequence[Break], channels: Sequence[str] = ()) -> Iterator[Cut]:
+        """The traces of these shots, a shot at a time: of this channel, or others of its ADC."""
+        settings = self.config.quicklook
+        cutter = Cutter(channels or [self.channel.name], settings.start_s, settings.window_s)
+        for shot in shots:
+            cutter.expect(shot)
+        for message in self.recording.samples(self.stream):
+            yield from cutter.feed(message)
+
+    def gather(self, station: Station) -> Gather:
+        cuts = list(self.cuts(self.stations[station]))
+        geometry = self.survey.geometry([cut.shot for cut in cuts], self.channel, station)
+        return with_samples(geometry, cuts)
+
+    def options(self) -> Options:
+        """As the ship had them. The cast is the one that it used, wherever its file is now."""
+        settings = self.config.quicklook
+        results = self.recording.rows(Velocities)
+        used = json.loads(results[-1].body.result_json).get("settings", {}) if results else {}
+        if cast := used.get("water_profile"):
+            options = configured_options(msgspec.structs.replace(settings, water_profile=None))
+            depth_m, velocity_m_s = np.array(cast["depth_m"]), np.array(cast["velocity_m_s"])
+            return replace(options, water_profile=Cast(depth_m, velocity_m_s))
+        return configured_options(settings)
+
+
+def recorded_station(
+    path: Path, station: str | None = None, channel: str | None = None
+) -> tuple[Gather, Options]:
+    """A station's traces from a recording, and the options that the ship configured."""
+    recorded = RecordedChannel(Recording(path), channel)
+    return recorded.gather(recorded.station(station)), recorded.options()
+
+
+def _find_channel(recording: Recording, wanted: str | None) -> tuple[str, Channel]:
+    layouts = recording.layouts()
+    if found := quicklook_channel(layouts, wanted):
+        return found
+    names = [channel.name for layout in layouts.values() for channel in layout.channels]
+    missing = f"channel {wanted!r}" if wanted else "hydrophone channel"
+    raise InputError(f"{recording.path}: has no {missing}. {suggestion(wanted or '', names)}")

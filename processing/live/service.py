@@ -1,0 +1,185 @@
+"""The `quicklook` service: the record section and the velocities of the station being shot."""
+
+import logging
+import os
+import time
+from collections.abc import Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+
+import msgspec
+
+from daq.archive.directory import Checkpoint, files_since, load_checkpoint
+from daq.archive.recording import Recording
+from daq.bus.follower import Follower
+from daq.bus.requests import ReadSection, Request
+from daq.errors import InputError
+from daq.gather import Gather
+from daq.journal.reader import Journals
+from daq.messages import START, Layout, Message, Position, TimeBreak, Velocities
+from daq.services.node import Node
+from daq.services.service import Service, run_service
+from daq.timebase import Countdown
+from processing.live.section import LONGEST_STATION_NS, LiveSection
+from processing.live.station import configured_options, quicklook_channel
+from processing.live.survey import SURVEY_RECORDS, Survey
+from processing.quicklook import analyse
+
+_log = logging.getLogger(__name__)
+_REST_S = 2.0
+_RECORD_INTERVAL_S = 300.0
+_TRACES_PER_ANSWER = 200
+
+
+class Quicklook(Service):
+    def __init__(self, node: Node) -> None:
+        super().__init__(node)
+        self._options = configured_options(node.config.quicklook)
+        self._worker = ThreadPoolExecutor(max_workers=1)
+        self._analysis: Future[Velocities] | None = None
+        self._latest: Velocities | None = None
+        self._recorded: Velocities | None = None
+        self._analysed = True
+        self._rest_until = 0.0
+        self._until_record = Countdown(node.timebase, _RECORD_INTERVAL_S)
+        self._holes: set[Position] = set()
+        self._follower = self._resume()
+
+    def step(self) -> None:
+        self._take(self._follower.receive(0.05))
+        if self._analysis and self._analysis.done():
+            self._collect()
+        rested = time.monotonic() >= self._rest_until
+        if rested and not self._analysis and not self._follower.behind:
+            self._start_analysis()
+
+    def handle(self, request: Request) -> object:
+        if isinstance(request, ReadSection):
+            first = max(request.first_index, 0)
+            return self._section.display_traces(first, _TRACES_PER_ANSWER) if self._section else []
+        return super().handle(request)
+
+    def report(self) -> tuple[bool, str]:
+        if self._latest:
+            self.node.announce(self._latest)
+        self._survey.forget_before(self.node.timebase.now_ns() - LONGEST_STATION_NS)
+        if self._section and self._section.station:
+            return True, f"{self._section.station.name}: {self._section.traces} traces"
+        return True, "waiting for shots"
+
+    def finish(self) -> None:
+        while not self._take(self._follower.drain()):
+            pass
+        self._conclude()
+
+    def _resume(self) -> Follower:
+        """Take in the station so far from the closed files, and follow on from their end."""
+        config = self.node.config
+        checkpoint = load_checkpoint(config.directory)
+        self._survey = Survey(config.ship.source_depth_m)
+        self._section: LiveSection | None = None
+        self._layouts: dict[str, Layout] = {}
+        self._positions = dict(checkpoint.positions)
+        log = Journals(self.node.site.journal_directory).everything("logbook")
+        for message in (*log, *checkpoint.layouts.values()):
+            self._feed(message, live=False)
+        if log:
+            self._positions["logbook"] = log[-1].position
+        try:
+            for message in self._archived_station(checkpoint):
+                self._feed(message, live=False)
+        except InputError as error:
+            _log.warning("earlier traces are left out: %s", error)
+        return Follower(self.node.route, [*config.instruments, "clock", "logbook"], self._positions)
+
+    def _archived_station(self, checkpoint: Checkpoint) -> Iterator[Message]:
+        """Lazy, because which samples are needed depends on the records before them."""
+        directory, section = self.node.config.directory, self._section
+        since_ns = self.node.timebase.now_ns() - LONGEST_STATION_NS
+        recent = Recording(directory, files_since(directory, since_ns, checkpoint))
+        yield from (m for m in recent.records(*SURVEY_RECORDS) if m.stream != "logbook")
+        if section and (shots := recent.rows(TimeBreak, section.stream)):
+            start_ns = self._survey.station_at(section.channel.name, shots[-1].host_ns).start_ns
+            first_ns = next(shot.host_ns for shot in shots if shot.host_ns >= start_ns)
+            files = files_since(directory, max(first_ns, since_ns), checkpoint)
+            yield from Recording(directory, files).samples(section.stream, TimeBreak)
+
+    def _take(self, messages: Iterable[Message]) -> bool:
+        """False if the journals were trimmed past us, so that we had to start again."""
+        for message in messages:
+            if message.sequence == 0:
+                continue
+            position, last = message.position, self._positions.get(message.stream, START)
+            if not (position.sequence == 1 or position.follows(last) or position in self._holes):
+                self._holes.add(position)
+                self._follower.close()
+                self._follower = self._resume()
+                return False
+            self._positions[message.stream] = position
+            self._feed(message, live=True)
+        return True
+
+    def _feed(self, message: Message, *, live: bool) -> None:
+        self._survey.feed(message)
+        if isinstance(message.body, Layout):
+            self._layouts[message.stream] = message.body
+            self._open_section()
+        if self._section is None:
+            return
+        for cut in self._section.feed(message):
+            if live and self._section.station_of(cut) != self._section.station:
+                self._conclude()
+            self._section.add(cut)
+            self._analysed = False
+            if live:
+                for trace in self._section.display_traces(self._section.traces - 1, 1):
+                    self.node.announce(trace)
+
+    def _open_section(self) -> None:
+        """Which channel to cut is known only once its ADC has described itself."""
+        config = self.node.config
+        found = quicklook_channel(self._layouts, config.quicklook.channel)
+        if found and (self._section is None or self._section.channel.name != found[1].name):
+            self._section = LiveSection(config.quicklook, self._survey, *found)
+
+    def _start_analysis(self) -> None:
+        if self._section and self._section.station and not self._analysed:
+            self._analysed = True
+            name, gather = self._section.station.name, self._section.gather()
+            self._analysis = self._worker.submit(self._analyse, name, gather)
+
+    def _analyse(self, station: str, gather: Gather) -> Velocities:
+        result = analyse(gather, self._options).to_json()
+        return Velocities(station, len(gather), msgspec.json.encode(result).decode())
+
+    def _collect(self) -> None:
+        analysis, self._analysis = self._analysis, None
+        self._rest_until = time.monotonic() + _REST_S
+        if analysis is None:
+            return
+        if error := analysis.exception():
+            _log.error("quick-look failed", exc_info=error)
+            self.node.raise_alarm("failed", "warning", f"Quick-look failed: {error!r}")
+            return
+        self.node.clear_alarm("failed")
+        self._latest = analysis.result()
+        self.node.announce(self._latest)
+        if self._until_record.expired:
+            self._record()
+
+    def _conclude(self) -> None:
+        """Put a station's last word on record."""
+        self._collect()
+        self._start_analysis()
+        self._collect()
+        self._record()
+
+    def _record(self) -> None:
+        if self._latest and self._latest is not self._recorded:
+            self.node.record(self._latest)
+            self._recorded = self._latest
+            self._until_record.restart()
+
+
+if __name__ == "__main__":
+    os.nice(5)
+    run_service(Quicklook)

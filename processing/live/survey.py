@@ -1,0 +1,135 @@
+"""What is known of each shot besides its samples: time, number, place and station."""
+
+import math
+from collections import defaultdict
+from collections.abc import Collection, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from daq.arrays import Floats
+from daq.channels import Channel
+from daq.clock.sample_times import SampleTimes
+from daq.gather import Gather
+from daq.geodesy import Place, east_north_m
+from daq.messages import Buoy, ClockFit, Fix, Line, Message, Shot, Sounding
+from daq.timebase import UNKNOWN_TIME_NS, iso_utc
+from processing.live.cutter import Break
+from processing.live.track import Series, longitude_as_point
+
+SURVEY_RECORDS = (Buoy, ClockFit, Fix, Line, Shot, Sounding)
+_NOWHERE = Place(math.nan, math.nan)
+_FIX_REACH_S = 60.0
+_SOUNDING_REACH_S = 120.0
+
+
+class Station(NamedTuple):
+    """It begins when a buoy is dropped; or, on a channel without buoys, when a line starts."""
+
+    name: str
+    start_ns: int
+    buoy: Buoy | None
+
+
+class Survey:
+    """Takes records in any order between streams, so live and recorded data give the same."""
+
+    def __init__(self, source_depth_m: float | None) -> None:
+        self._source_depth_m = math.nan if source_depth_m is None else source_depth_m
+        self._fits: list[ClockFit] = []
+        self._numbers: dict[tuple[int, float], int] = {}
+        self._by_utc: dict[str, Series] = defaultdict(lambda: Series(_FIX_REACH_S))
+        self._by_arrival: dict[str, Series] = defaultdict(lambda: Series(_FIX_REACH_S))
+        self._soundings = Series(_SOUNDING_REACH_S)
+        self._buoys: list[Buoy] = []
+        self._lines: list[tuple[int, Line]] = []
+
+    def feed(self, message: Message) -> None:
+        match message.body:
+            case Fix(latitude_deg, longitude_deg, utc_ns):
+                position = latitude_deg, *longitude_as_point(longitude_deg)
+                self._by_arrival[message.stream].add(message.host_ns, *position)
+                if utc_ns != UNKNOWN_TIME_NS:
+                    self._by_utc[message.stream].add(utc_ns, *position)
+            case Sounding(depth_m):
+                self._soundings.add(message.host_ns, depth_m)
+            case ClockFit() as fit:
+                self._fits.append(fit)
+            case Shot() as shot:
+                self._numbers[shot.segment, shot.sample] = shot.number
+            case Buoy() as buoy:
+                self._buoys.append(buoy)
+            case Line() as line:
+                self._lines.append((message.host_ns, line))
+
+    def forget_before(self, host_ns: int) -> None:
+        for series in (*self._by_utc.values(), *self._by_arrival.values(), self._soundings):
+            series.forget_before(host_ns)
+        self._fits = [fit for fit in self._fits if fit.utc_ns >= host_ns] or self._fits[-1:]
+
+    def sample_times(self, segments: Collection[int]) -> SampleTimes:
+        return SampleTimes(fit for fit in self._fits if fit.segment in segments)
+
+    def station_at(self, channel: str, host_ns: int) -> Station:
+        dropped = [b for b in self._buoys if b.channel == channel and b.dropped_ns <= host_ns]
+        # Of two entries for one drop, the later corrects the earlier.
+        buoy = max(reversed(dropped), key=lambda each: each.dropped_ns, default=None)
+        lines = [(at_ns, line) for at_ns, line in self._lines if at_ns <= host_ns]
+        starts_ns = [at_ns for at_ns, line in lines if buoy is None or not line.started]
+        start_ns = max([*starts_ns, buoy.dropped_ns if buoy else 0])
+        if buoy and start_ns == buoy.dropped_ns:
+            return Station(buoy.name, start_ns, buoy)
+        if not buoy and lines and lines[-1][1].started:
+            return Station(lines[-1][1].name, start_ns, None)
+        name = buoy.name if buoy else channel
+        when = f" from {iso_utc(start_ns, 'seconds')}" if start_ns else ""
+        return Station(name + when, start_ns, buoy)
+
+    def geometry(self, shots: Sequence[Break], channel: Channel, station: Station) -> Gather:
+        """The shots as a gather with no samples yet."""
+        times = self.sample_times({shot.segment for shot in shots})
+        timed = [shot.segment in times.segments for shot in shots]
+        utc_ns = [
+            times.utc_ns(shot.segment, shot.sample) if known else shot.host_ns
+            for shot, known in zip(shots, timed, strict=True)
+        ]
+        sources = [
+            self._ship_at(shot, at_ns, known and times.source(shot.segment, shot.sample) != "host")
+            for shot, at_ns, known in zip(shots, utc_ns, timed, strict=True)
+        ]
+        buoy = station.buoy
+        receiver = Place(buoy.latitude_deg, buoy.longitude_deg) if buoy else _NOWHERE
+        depth_m = buoy.hydrophone_depth_m if buoy else math.nan
+        towed_m = math.nan if channel.role == "sonobuoy" else channel.offset_m or math.nan
+        return Gather.of(
+            np.empty((len(shots), 0), np.float32),
+            math.nan,
+            offset_m=signed_offsets(receiver, sources) if buoy else towed_m,
+            source_depth_m=self._source_depth_m,
+            receiver_depth_m=depth_m if math.isfinite(depth_m) else channel.depth_m or math.nan,
+            water_depth_m=[(self._soundings.at(shot.host_ns) or [math.nan])[0] for shot in shots],
+            source_latitude_deg=[place.latitude_deg for place in sources],
+            source_longitude_deg=[place.longitude_deg for place in sources],
+            receiver_latitude_deg=receiver.latitude_deg,
+            receiver_longitude_deg=receiver.longitude_deg,
+            shot_number=[self._numbers.get(s[:2], count) for count, s in enumerate(shots, 1)],
+            shot_utc_ns=utc_ns,
+        )
+
+    def _ship_at(self, shot: Break, utc_ns: int, on_time_code: bool) -> Place:
+        """By GPS time if the shot's time is as good; else by when fix and shot arrived."""
+        for receiver in sorted(self._by_arrival):
+            row = self._by_utc[receiver].at(utc_ns) if on_time_code else None
+            if row := row or self._by_arrival[receiver].at(shot.host_ns):
+                return Place(row[0], math.degrees(math.atan2(row[1], row[2])))
+        return _NOWHERE
+
+
+def signed_offsets(receiver: Place, sources: Sequence[Place]) -> Floats:
+    """Distances from the receiver, negative on the side away from the farthest shot."""
+    east_north = np.array([east_north_m(receiver, source) for source in sources]).reshape(-1, 2)
+    distance_m: Floats = np.hypot(east_north[:, 0], east_north[:, 1])
+    if not np.isfinite(distance_m).any():
+        return distance_m
+    farthest = east_north[np.nanargmax(distance_m)]
+    return np.where(east_north @ farthest < 0, -distance_m, distance_m)

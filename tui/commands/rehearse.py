@@ -1,0 +1,132 @@
+"""Running without a ship: `demo`, `replay`, `simulate` and `scenario`."""
+
+import signal
+import sys
+import threading
+import time
+from contextlib import suppress
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from tui.output import JsonFlag, has_terminal, print_json, printable, tell
+
+if TYPE_CHECKING:
+    from tui.system.rehearsal import ScriptedWatch
+
+app = typer.Typer()
+_PANEL = "Without a ship"
+
+Scenario = Annotated[str, typer.Argument(help="A built-in scenario's name, or a TOML file.")]
+Headless = Annotated[bool, typer.Option("--headless", help="Run without the console.")]
+Speed = Annotated[float | None, typer.Option(help="Simulated seconds per real second.")]
+Out = Annotated[Path | None, typer.Option(help="Where to record. By default a new directory here.")]
+
+
+@app.command(rich_help_panel=_PANEL)
+def demo(
+    scenario: Scenario = "sonobuoy",
+    headless: Headless = False,
+    speed: Speed = None,
+    out: Out = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Shoot a simulated profile, from instruments to velocities."""
+    _rehearse("demo", f"--scenario={scenario}", headless, speed, out, as_json)
+
+
+@app.command(rich_help_panel=_PANEL)
+def replay(
+    file: Annotated[Path, typer.Argument(help="A SEG-Y or SU gather.")],
+    headless: Headless = False,
+    speed: Speed = None,
+    out: Out = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Play recorded data through the emulators and the live system."""
+    _rehearse("replay", f"--replay={file}", headless, speed, out, as_json)
+
+
+@app.command(rich_help_panel=_PANEL)
+def simulate(
+    scenario: Scenario,
+    out: Annotated[Path, typer.Option(help="Gets the ports, and a ship.toml for them.")],
+    speed: Speed = None,
+) -> None:
+    """Serve emulated instruments until Ctrl-C, for you to run as a ship's."""
+    from tui.system.simulation import SimulatorProcess
+
+    def forward_input() -> None:
+        with suppress(OSError), open(0, "rb", buffering=0, closefd=False) as typed:
+            for line in typed:
+                simulator.send(line.decode(errors="replace").strip())
+
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    # In a shell's background, reading the terminal must fail rather than suspend us.
+    signal.signal(signal.SIGTTIN, signal.SIG_IGN)
+    arguments = [f"--scenario={scenario}", "--free-running"]
+    try:
+        with SimulatorProcess(out.resolve(), arguments, speed) as simulator:
+            tell(f"The instruments are up. In another terminal: timebreak run {out / 'ship.toml'}")
+            tell("Type a fault here, such as `fault unplug gps 30`. Ctrl-C ends the simulation.")
+            threading.Thread(target=forward_input, daemon=True).start()
+            while not simulator.finished.wait(0.2):
+                if complaints := simulator.complaints():
+                    tell(complaints)
+            simulator.check()
+    except KeyboardInterrupt:
+        return
+
+
+@app.command(rich_help_panel=_PANEL)
+def scenario(name: Annotated[str | None, typer.Argument()] = None) -> None:
+    """List the built-in scenarios, or print one to copy and edit."""
+    from simulator.scenario import load_scenario, scenario_names, scenario_text
+
+    if name:
+        sys.stdout.write(scenario_text(name))
+    else:
+        for each in scenario_names():
+            print(f"{each:16}{load_scenario(each).description}")
+
+
+def _rehearse(
+    purpose: str, source: str, headless: bool, speed: float | None, out: Path | None, as_json: bool
+) -> None:
+    from tui.model_table import print_model
+    from tui.system.rehearsal import final_model, output_directory, rehearsal
+    from tui.system.simulation import SimulatorProcess
+
+    simulator = SimulatorProcess(output_directory(out, purpose), [source], speed)
+    interrupted = False
+    with rehearsal(simulator) as script:
+        try:
+            if headless or as_json or not has_terminal():
+                _show_progress(script)
+            else:
+                from tui.console import run_console
+
+                run_console(script.config, rehearsal=script)
+        except KeyboardInterrupt:
+            interrupted = True
+        tell("Closing the recording.")
+    model, truth = final_model(script.config), script.cues.truth
+    directory = script.config.directory
+    if as_json:
+        print_json(model | {"recording": str(directory)} | ({"truth": truth} if truth else {}))
+    else:
+        print_model(model, truth)
+        print(printable(f"\nThe recording is in {directory}"))
+    if interrupted:
+        raise typer.Exit(130)
+
+
+def _show_progress(script: "ScriptedWatch") -> None:
+    tell(f"Recording in {script.config.directory}")
+    shown = 0
+    while script.is_alive():
+        time.sleep(0.1)
+        if (fifths := int(script.progress * 5)) > shown:
+            shown = fifths
+            tell(f"{20 * shown}% of the line")

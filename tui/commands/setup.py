@@ -1,0 +1,56 @@
+"""Setting a ship up: `init`, `check` and `keys`."""
+
+from importlib.resources import files
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from daq.errors import InputError
+from tui.commands.ship import Computer, ConfigFile
+from tui.output import JsonFlag, print_json, printable, tell
+
+app = typer.Typer()
+_PANEL = "Setting up"
+
+
+@app.command(rich_help_panel=_PANEL)
+def init(config: Annotated[Path, typer.Argument(metavar="[CONFIG]")] = Path("ship.toml")) -> None:
+    """Write a commented configuration to edit."""
+    try:
+        with config.open("xb") as file:
+            file.write((files("tui") / "ship.toml").read_bytes())
+    except FileExistsError:
+        raise InputError(f"{config} exists, and is left as it is. Give another name.") from None
+    tell(f"Wrote {config}. Edit it, then: timebreak check {config}")
+
+
+@app.command(rich_help_panel=_PANEL)
+def check(config: ConfigFile, computer: Computer = None, as_json: JsonFlag = False) -> None:
+    """Check a configuration and look for each instrument. It never fires a source."""
+    from drivers.probe import probe_instruments
+    from tui.system.launch import checked_plan
+
+    plan = checked_plan(config, computer)
+    if plan.site.living():
+        raise InputError(f"The instruments are in use. `timebreak status {config}` shows them.")
+    findings = probe_instruments(plan.config, computer)
+    if as_json:
+        print_json({"instruments": findings})
+    else:
+        width = max((len(finding.name) for finding in findings), default=0)
+        for finding in findings:
+            verdict = "found" if finding.found else "NOT FOUND"
+            print(printable(f"{finding.name:{width}}  {verdict:9}  {finding.detail}"))
+    if not all(finding.found for finding in findings):
+        raise typer.Exit(1)
+
+
+@app.command(rich_help_panel=_PANEL)
+def keys(directory: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path("keys")) -> None:
+    """Make the keys that other computers need to join the system."""
+    from daq.bus.keys import ROLES, make_keys
+
+    make_keys(directory)
+    tell(f"Wrote {directory}. Name it as network.keys on the recording computer.")
+    tell(f"Give each other computer only its role's folder: {', '.join(ROLES)}.")

@@ -1,0 +1,114 @@
+"""Running a ship's system: `run`, `console`, `status`, `stop` and `recover`."""
+
+import signal
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from tui.output import JsonFlag, has_terminal, print_json, printable, tell
+
+app = typer.Typer()
+PANEL = "On the ship"
+
+ConfigFile = Annotated[Path, typer.Argument(metavar="CONFIG", help="The ship's TOML file.")]
+Computer = Annotated[
+    str | None, typer.Option(help="Which other computer this is, as its instruments name it.")
+]
+
+
+@app.command(rich_help_panel=PANEL)
+def run(
+    config: ConfigFile,
+    headless: Annotated[bool, typer.Option("--headless", help="Stay in the foreground.")] = False,
+    computer: Computer = None,
+) -> None:
+    """Start recording at once, and open the console."""
+    from daq.services.service import StopSignal, start_logging
+    from daq.services.supervisor import refuse_if_supervised, supervise
+    from tui.system.launch import checked_plan, start_supervisor
+
+    plan = checked_plan(config, computer)
+    if headless or computer or not has_terminal():
+        refuse_if_supervised(plan.site)
+        stop = StopSignal(signal.SIGTERM, signal.SIGINT)
+        start_logging()
+        tell(f"Recording in {plan.config.directory}. Ctrl-C or `timebreak stop` ends it.")
+        supervise(plan, lambda: bool(stop))
+    else:
+        start_supervisor(plan, tied=False)
+        console(config)
+
+
+@app.command(rich_help_panel=PANEL)
+def console(
+    config: ConfigFile,
+    read_only: Annotated[bool, typer.Option("--read-only", help="Watch only.")] = False,
+) -> None:
+    """Attach a console. Closing it stops nothing."""
+    from daq.config import load_config
+    from daq.errors import InputError
+    from daq.site import Site
+    from tui.console import run_console
+
+    loaded = load_config(config)
+    if not has_terminal():
+        raise InputError("The console needs a terminal. `timebreak status` works without one.")
+    run_console(loaded, read_only=read_only)
+    if Site(loaded).living():
+        tell(f"Still recording. `timebreak stop {config}` ends it.")
+
+
+@app.command(rich_help_panel=PANEL)
+def status(config: ConfigFile, computer: Computer = None, as_json: JsonFlag = False) -> None:
+    """Show each service's state, the disk, and the alarms."""
+    from daq.config import load_config
+    from daq.site import Site
+    from tui.system.status import take_snapshot
+
+    snapshot = take_snapshot(Site(load_config(config), computer))
+    if as_json:
+        print_json({"running": bool(snapshot.services), **vars(snapshot)})
+        return
+    if not snapshot.services:
+        print("Not running.")
+    width = max((len(service.name) for service in snapshot.services), default=0)
+    for service in snapshot.services:
+        line = (
+            f"{service.name:{width}}  {service.pid or '-':>7}  {service.state:7}  {service.detail}"
+        )
+        print(printable(line.rstrip()))
+    for alarm in snapshot.alarms:
+        print(printable(f"{alarm.severity.upper()}: {alarm.text}"))
+
+
+@app.command(rich_help_panel=PANEL)
+def stop(config: ConfigFile, computer: Computer = None) -> None:
+    """Make the source safe and end the recording. Returns when its files are closed."""
+    from daq.config import load_config
+    from daq.services.supervisor import stop_system
+    from daq.site import Site
+
+    site = Site(load_config(config), computer)
+    if stop_system(site):
+        tell(f"Stopped. The recording is in {site.config.directory}")
+    else:
+        tell("Timebreak was not running here.")
+
+
+@app.command(rich_help_panel=PANEL)
+def recover(config: ConfigFile) -> None:
+    """After a crash, move what the journals hold into HDF5, without touching an instrument."""
+    from daq.config import load_config
+    from daq.errors import InputError
+    from daq.services.plan import Plan
+    from daq.services.supervisor import supervise
+    from tui.system.launch import RECORDER
+
+    plan = Plan(load_config(config), None, (RECORDER,))
+    if plan.site.living():
+        raise InputError(f"The system is running. `timebreak stop {config}` closes its files.")
+    if not plan.site.journal_directory.is_dir():
+        raise InputError(f"{plan.config.directory}: nothing has been recorded there.")
+    supervise(plan, lambda: True)
+    tell(f"Done. `timebreak verify {plan.config.directory}` checks the recording.")

@@ -1,0 +1,58 @@
+"""`verify`: is a recording whole?"""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from daq.timebase import iso_utc
+from tui.output import JsonFlag, print_json, printable
+
+if TYPE_CHECKING:
+    from daq.archive.gaps import Gap
+    from daq.archive.tables import Row
+
+app = typer.Typer()
+
+
+@app.command(rich_help_panel="Files")
+def verify(
+    directory: Annotated[Path, typer.Argument(metavar="DIR")], as_json: JsonFlag = False
+) -> None:
+    """Check a recording's checksums and files, and list its gaps. Fails if it is damaged."""
+    from daq.archive import verify as checks
+
+    verdict = checks.verify(directory)
+    gaps = [_describe(gap) for gap in verdict.gaps]
+    if as_json:
+        print_json({"intact": not verdict.problems, **vars(verdict), "gaps": gaps})
+    else:
+        state = "DAMAGED" if verdict.problems else "Intact"
+        lines = [
+            f"{state}. Files: {verdict.files}. Gaps: {len(gaps)}.",
+            *(
+                f"{stream}: {count:,} samples a channel"
+                for stream, count in verdict.samples.items()
+            ),
+            *(
+                "Gap: {stream} at {start_utc}, {duration_s:.3f} s: {cause}".format(**g)
+                for g in gaps
+            ),
+            *(f"Problem: {problem}" for problem in verdict.problems),
+            *(f"Note: {note}" for note in verdict.notes),
+        ]
+        print(printable("\n".join(lines)))
+    if verdict.problems:
+        raise typer.Exit(1)
+
+
+def _describe(row: "Row[Gap]") -> dict[str, Any]:
+    gap = row.body
+    counted = {"segment": gap.segment, "sample": gap.sample, "lost_samples": gap.lost_samples}
+    return {
+        "stream": row.stream,
+        "cause": gap.cause,
+        "start_utc": iso_utc(gap.start_ns),
+        "duration_s": gap.duration_s,
+        **{key: None if value < 0 else value for key, value in counted.items()},
+    }

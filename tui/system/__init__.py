@@ -1,0 +1,1 @@
+"""Starting, watching and commanding a running system, for the commands and the console."""

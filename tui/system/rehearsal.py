@@ -1,0 +1,166 @@
+"""A whole profile against the simulator, with a scripted watch: `demo` and `replay`."""
+
+import json
+import signal
+import threading
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
+from datetime import UTC, datetime
+from itertools import count
+from pathlib import Path
+from typing import Any
+
+from daq.archive.recording import Recording
+from daq.config import Config
+from daq.errors import InputError, RefusedError
+from daq.geodesy import Place
+from daq.messages import Velocities
+from daq.services.plan import Plan
+from simulator.cues import Cues
+from tui.system.launch import checked_plan, start_supervisor
+from tui.system.simulation import SimulatorProcess
+from tui.system.status import take_snapshot
+from tui.system.watch import Watch
+
+_START_PATIENCE_S = 90.0
+
+
+class _CancelledError(Exception):
+    pass
+
+
+class ScriptedWatch(threading.Thread):
+    """Does at each cue what an operator would, through the same commands."""
+
+    def __init__(self, plan: Plan, simulator: SimulatorProcess) -> None:
+        super().__init__(daemon=True)
+        self.config = plan.config
+        self.cues = Cues.load(simulator.directory / "cues.json")
+        self.cancel = threading.Event()
+        self.failure: str | None = None
+        self._plan, self._simulator = plan, simulator
+        self._timebase = plan.config.timebase()
+
+    @property
+    def progress(self) -> float:
+        cues = self.cues
+        return (self._timebase.now_ns() - cues.start_ns) / (cues.end_ns - cues.start_ns)
+
+    def run(self) -> None:
+        try:
+            with suppress(_CancelledError):
+                self._stand_watch()
+        except (RefusedError, InputError) as error:
+            self.failure = str(error)
+
+    def _stand_watch(self) -> None:
+        self._await_system()
+        cues, watch = self.cues, Watch(self.config)
+        watch.start_line(cues.line)
+        # Each drop is logged ahead, with its time and place, as time will not wait for us.
+        for buoy in cues.buoys:
+            watch.deploy(
+                buoy.name,
+                buoy.channel,
+                buoy_channel=buoy.radio_channel,
+                hydrophone_depth_m=buoy.hydrophone_depth_m,
+                dropped_ns=buoy.dropped_ns,
+                place=Place(buoy.latitude_deg, buoy.longitude_deg),
+            )
+        self._simulator.send("go")
+        if cues.firing_start_ns and cues.firing_end_ns and cues.firing_interval_s:
+            self._await_time((cues.start_ns + cues.firing_start_ns) // 2)
+            self._arm(watch)
+            self._await_time(cues.firing_start_ns)
+            # Whoever is at the console may have stopped the source already.
+            with suppress(RefusedError):
+                watch.fire_every(cues.firing_interval_s)
+            self._await_time(cues.firing_end_ns)
+            watch.make_safe("end of the line")
+        self._await(self._simulator.finished.is_set)
+        self._simulator.check()
+        with suppress(RefusedError):
+            watch.end_line()
+
+    def _await_system(self) -> None:
+        deadline = time.monotonic() + _START_PATIENCE_S
+        while late := [s for s in take_snapshot(self._plan.site).services if not s.ready]:
+            self._await(lambda: True)
+            if time.monotonic() > deadline:
+                log = self._plan.site.log_file(late[0].name)
+                raise InputError(f"{late[0].name} did not start: {late[0].detail} See {log}.")
+
+    def _arm(self, watch: Watch) -> None:
+        """Arming is refused until the first samples have come."""
+        deadline = time.monotonic() + 10
+        while True:
+            try:
+                watch.arm()
+            except RefusedError:
+                if time.monotonic() > deadline or self.cancel.wait(0.1):
+                    raise
+            else:
+                return
+
+    def _await_time(self, due_ns: int) -> None:
+        self._await(lambda: self._timebase.now_ns() >= due_ns or self._simulator.finished.is_set())
+
+    def _await(self, condition: Callable[[], bool]) -> None:
+        while not (self.cancel.is_set() or condition()):
+            time.sleep(0.01)
+        if self.cancel.is_set():
+            raise _CancelledError
+
+
+@contextmanager
+def rehearsal(simulator: SimulatorProcess) -> Iterator[ScriptedWatch]:
+    """However this is left, the recording is closed and no process remains."""
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, _interrupt)
+    with simulator:
+        plan = checked_plan(simulator.directory / "ship.toml")
+        script = ScriptedWatch(plan, simulator)
+        supervisor = start_supervisor(plan, tied=True)
+        try:
+            script.start()
+            yield script
+        finally:
+            _ignore_interrupts()
+            script.cancel.set()
+            supervisor.terminate()
+            supervisor.wait()
+    if script.failure:
+        raise InputError(script.failure)
+
+
+def output_directory(given: Path | None, purpose: str) -> Path:
+    """A directory with no recording in it yet."""
+    if given is None:
+        stem = f"timebreak-{purpose}-{datetime.now(UTC):%Y%m%d-%H%M%S}"
+        names = (Path(stem if number == 1 else f"{stem}-{number}") for number in count(1))
+        return next(name for name in names if not name.exists()).resolve()
+    if (given / "recording").exists():
+        raise InputError(f"{given} holds a recording already. Give --out another directory.")
+    return given.resolve()
+
+
+def final_model(config: Config) -> dict[str, Any]:
+    """What the live quick-look said last of the station with the most traces."""
+    rows = Recording(config.directory).rows(Velocities)
+    last_words = {row.body.station: row.body for row in rows}.values()
+    if not last_words:
+        return {"water": None, "layers": [], "notes": ["No shot was recorded."]}
+    model: dict[str, Any] = json.loads(max(last_words, key=lambda v: v.traces).result_json)
+    return model
+
+
+def _interrupt(*_: object) -> None:
+    _ignore_interrupts()
+    raise KeyboardInterrupt
+
+
+def _ignore_interrupts() -> None:
+    """A second Ctrl-C must not cut short the closing of the recording."""
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        signal.signal(number, signal.SIG_IGN)
