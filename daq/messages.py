@@ -204,6 +204,13 @@ class Alarm(_Body, frozen=True):
     active: bool = True
 
 
+class Acknowledgement(_Body, frozen=True):
+    """The operator has seen an alarm."""
+
+    alarm_stream: str
+    key: str
+
+
 class ServiceEvent(_Body, frozen=True):
     """The supervisor started a service, or saw it end."""
 
@@ -239,6 +246,7 @@ Record = (
     | Buoy
     | Note
     | Alarm
+    | Acknowledgement
     | ServiceEvent
     | Velocities
 )

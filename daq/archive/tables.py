@@ -65,6 +65,7 @@ TABLE_NAMES: dict[type[msgspec.Struct], str] = {
     messages.Buoy: "buoys",
     messages.Note: "notes",
     messages.Alarm: "alarms",
+    messages.Acknowledgement: "acknowledgements",
     messages.ServiceEvent: "service_events",
     messages.Velocities: "velocities",
 }

@@ -1,6 +1,6 @@
 """What one process can ask of another, and the envelopes that the broker routes."""
 
-from typing import Annotated
+from typing import Annotated, Literal
 
 import msgspec
 
@@ -32,6 +32,14 @@ class ReadSection(Query, frozen=True):
     """Asks `quicklook` for the station's `Trace`s, from one index on."""
 
     first_index: int = 0
+
+
+class ReadAnalysis(Query, frozen=True):
+    """Asks `quicklook` for what lies behind its latest velocities: picks, curves and spectrum."""
+
+
+class ReadHistory(Query, frozen=True):
+    """Asks a service for what a console that has just attached has missed."""
 
 
 class ReadSource(Query, frozen=True):
@@ -67,6 +75,30 @@ class DeployBuoy(_Request, frozen=True):
     longitude_deg: float | None = None
 
 
+class Acknowledge(_Request, frozen=True):
+    """Tells `logbook` that the operator has seen an alarm."""
+
+    stream: Text
+    key: Text
+
+
+class EditHorizon(_Request, frozen=True):
+    """Tells `quicklook` what to do with the horizon at a vertical two-way time."""
+
+    action: Literal["add", "drop", "pin", "move", "release"]
+    time_s: float
+    to_s: float | None = None
+    velocity_m_s: float | None = None
+
+
+class SetGain(_Request, frozen=True):
+    """Tells an ADC's driver to change a channel's range, or that its preamplifier was changed."""
+
+    channel: Text
+    range_v: float | None = None
+    gain_db: float | None = None
+
+
 class Tune(_Request, frozen=True):
     frequency_hz: int
 
@@ -96,12 +128,17 @@ Request = (
     Fetch
     | ReadLog
     | ReadSection
+    | ReadAnalysis
+    | ReadHistory
     | ReadSource
     | Trim
     | AddNote
     | StartLine
     | EndLine
     | DeployBuoy
+    | Acknowledge
+    | EditHorizon
+    | SetGain
     | Tune
     | Arm
     | FireEvery

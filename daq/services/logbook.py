@@ -4,16 +4,20 @@ Its journal is small and is never trimmed, so it is also the service's memory.
 """
 
 import math
+from collections.abc import Iterator
 
 from daq.bus.client import Subscriber
 from daq.bus.requests import AddNote, DeployBuoy, EndLine, ReadLog, Request, StartLine
 from daq.errors import RefusedError
 from daq.geodesy import Place
 from daq.journal.reader import Journals
-from daq.messages import Buoy, Fix, Line, Message, Note
+from daq.messages import Alarm, Body, Buoy, Fix, Line, Message, Note
 from daq.services.node import Node
 from daq.services.service import Service, run_service
 from daq.services.ship_position import ShipPosition
+from daq.timebase import NS_PER_S
+
+_SCUTTLE_WARNING_S = 900.0
 
 
 class Logbook(Service):
@@ -23,9 +27,9 @@ class Logbook(Service):
         self._fixes = Subscriber(node.route, kinds=[Fix])
         self._ship = ShipPosition(node.timebase)
         self._line: str | None = None
+        self._buoys: dict[str, Buoy] = {}
         for message in self._read():
-            if isinstance(message.body, Line):
-                self._line = message.body.name if message.body.started else None
+            self._remember(message.body)
 
     def step(self) -> None:
         self.node.wait_for_request(0.05)
@@ -41,19 +45,19 @@ class Logbook(Service):
                 if not name.strip():
                     raise RefusedError("A line needs a name.")
                 self._end_line()
-                self.node.record(Line(name, started=True))
-                self._line = name
+                self._enter(Line(name, started=True))
             case EndLine():
                 if self._line is None:
                     raise RefusedError("No line has been started.")
                 self._end_line()
             case DeployBuoy():
-                self.node.record(self._buoy(request))
+                self._enter(self._buoy(request))
             case _:
                 return super().handle(request)
         return None
 
     def report(self) -> tuple[bool, str]:
+        self.node.set_alarms("scuttle", list(self._scuttling()))
         return True, f"line {self._line}" if self._line else "between lines"
 
     def _read(self) -> list[Message]:
@@ -61,8 +65,24 @@ class Logbook(Service):
 
     def _end_line(self) -> None:
         if self._line is not None:
-            self.node.record(Line(self._line, started=False))
-        self._line = None
+            self._enter(Line(self._line, started=False))
+
+    def _enter(self, entry: Line | Buoy) -> None:
+        self.node.record(entry)
+        self._remember(entry)
+
+    def _remember(self, body: Body) -> None:
+        if isinstance(body, Line):
+            self._line = body.name if body.started else None
+        elif isinstance(body, Buoy):
+            self._buoys[body.channel] = body
+
+    def _scuttling(self) -> Iterator[Alarm]:
+        for channel, buoy in self._buoys.items():
+            left_s = (buoy.dropped_ns - self.node.timebase.now_ns()) / NS_PER_S + buoy.life_s
+            if 0 < left_s <= _SCUTTLE_WARNING_S:
+                text = f"Buoy {buoy.name} scuttles in {math.ceil(left_s / 60)} min"
+                yield Alarm(channel, "warning", text)
 
     def _buoy(self, drop: DeployBuoy) -> Buoy:
         place = self._ship.place

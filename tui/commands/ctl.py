@@ -80,6 +80,19 @@ def tune(
 
 
 @ctl.command()
+def gain(
+    context: typer.Context,
+    channel: str,
+    range_v: Annotated[float | None, typer.Option("--range", help="The ADC's, in volts.")] = None,
+    db: Annotated[float | None, typer.Option(help="What the preamplifier is now set to.")] = None,
+) -> None:
+    """Change a channel's range, or log a change of its preamplifier's gain."""
+    if range_v is None and db is None:
+        raise InputError("Give --range or --db.")
+    _watch(context).set_gain(channel, range_v=range_v, gain_db=db)
+
+
+@ctl.command()
 def arm(
     context: typer.Context,
     confirm: Annotated[bool, typer.Option("--confirm", help="The source is clear.")] = False,

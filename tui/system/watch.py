@@ -27,6 +27,11 @@ class Watch:
         drivers = configured_drivers(config, file)
         self.sources = [name for name, driver in drivers.items() if isinstance(driver, Source)]
         self.receivers = [name for name, driver in drivers.items() if isinstance(driver, Receiver)]
+        self.adc_of = {
+            channel.name: name
+            for name, driver in drivers.items()
+            for channel in driver.settings.adc_channels()
+        }
         self.channels: dict[str, Channel] = {
             channel.name: channel
             for driver in drivers.values()
@@ -69,6 +74,19 @@ class Watch:
 
     def tune(self, frequency_hz: int, receiver: str | None = None) -> None:
         ask(self.route, _choose("receiver", receiver, self.receivers), requests.Tune(frequency_hz))
+
+    def set_gain(
+        self, channel: str, *, range_v: float | None = None, gain_db: float | None = None
+    ) -> None:
+        """Change a channel's ADC range, or log that its preamplifier has just been changed."""
+        adc = self.adc_of[_choose("channel", channel, list(self.channels))]
+        ask(self.route, adc, requests.SetGain(channel, range_v, gain_db))
+
+    def acknowledge(self, stream: str, key: str) -> None:
+        ask(self.route, "logbook", requests.Acknowledge(stream, key))
+
+    def edit_horizon(self, edit: requests.EditHorizon) -> None:
+        ask(self.route, "quicklook", edit)
 
     def arm(self, source: str | None = None) -> SourceStatus:
         """The caller must have had the operator confirm."""
