@@ -96,6 +96,15 @@ def write_reflection_picks(path: Path, picks: ReflectionPicks, overwrite: bool =
             raise InputError(f"{path}: picks are written as .csv, .json or .in. Choose one.")
 
 
+def holds_picks(table: Table) -> bool:
+    """Whether a table has ranges, and times that could be a horizon's."""
+    direct = table.find("direct_s", _DIRECT)
+    timed = [at for at, name in enumerate(table.headings) if units.split_unit(name, units.TIME)[1]]
+    if direct:
+        return direct[0] == 0 or len(timed) > 1
+    return table.has("range_m", _RANGE) and bool(timed) and not table.has("p_s_per_km")
+
+
 def _from_table(table: Table) -> ReflectionPicks:
     direct, distance = table.find("direct_s", _DIRECT), table.find("range_m", _RANGE)
     if not direct and not distance:

@@ -14,7 +14,7 @@ from daq.formats.tables import Table, units
 from daq.formats.tables.numbers import parse_degrees
 
 _CNV_FIELD_WIDTH = 11
-_SPEED_NAMES = ("sound velocity", "sound speed", "speed", "sv", "ssp", "svel", "vel", "v", "c")
+SPEED_NAMES = ("sound velocity", "sound speed", "speed", "sv", "ssp", "svel", "vel", "v", "c")
 _CONDUCTIVITY = {"spermm": 1e4, "sperm": 10.0, "mspercm": 1.0, "uspercm": 1e-3}
 _INSTRUMENT_COLUMNS = (
     ("depth_m", r"depth", units.LENGTH),
@@ -74,8 +74,8 @@ def table_scans(table: Table) -> Scans:
     else:
         scans.pressure_dbar = table.numbers("pressure_dbar", within=(-20, 12_500))
     temperature = _heading(table, r"temp(erature)?\b|t\b")
-    if table.has("velocity_m_s", _SPEED_NAMES) or not temperature:
-        scans.velocity_m_s = table.numbers("velocity_m_s", _SPEED_NAMES, reaching=100)
+    if table.has("velocity_m_s", SPEED_NAMES) or not temperature:
+        scans.velocity_m_s = table.numbers("velocity_m_s", SPEED_NAMES, reaching=100)
         return scans
     scans.temperature_c = _celsius(table.numbers(temperature), temperature)
     if salinity := _heading(table, r"sal(inity)?\b|psal\b|s\b"):

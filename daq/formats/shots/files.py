@@ -15,8 +15,18 @@ from daq.messages import Fix
 from daq.timebase import NS_PER_S, UNKNOWN_TIME_NS, iso_utc
 
 _NUMBER = ("shot number", "shot no", "shot num", "shot id", "shot point", "sp", "ffid", "number")
-_TIME = ("time utc", "utc time", "shot time", "shot time utc", "shot utc", "date time")
-_TIME += ("date time utc", "timestamp", "origin time", "time")
+_TIME = (
+    "time utc",
+    "utc time",
+    "shot time",
+    "shot time utc",
+    "shot utc",
+    "date time",
+    "date time utc",
+    "timestamp",
+    "origin time",
+    "time",
+)
 _MEASURES = {
     "latitude_deg": (("lat", "source lat", "source latitude"), (-90, 90), 0),
     "longitude_deg": (("lon", "long", "source lon", "source longitude"), (-180, 360), 0),
@@ -33,7 +43,7 @@ def read_shots(path: Path, year: int | None = None) -> ShotLog:
     if is_p190(opening_lines(path)):
         return read_p190(path, year)
     table = read_table(path)
-    numbered, timed = table.has("shot", _NUMBER), has_times(table)
+    numbered, timed = table.has("shot", _NUMBER), table.has("utc", _TIME)
     if not numbered and not timed:
         raise InputError(f"{path}: a shot table needs a column named utc or shot. Add one.")
     measures = {
@@ -51,8 +61,10 @@ def read_shots(path: Path, year: int | None = None) -> ShotLog:
     )
 
 
-def has_times(table: Table) -> bool:
-    return table.has("utc", _TIME)
+def holds_shots(table: Table) -> bool:
+    """Whether a table numbers shots, and gives their times or places."""
+    placed = table.has("latitude_deg", _MEASURES["latitude_deg"][0])
+    return table.has("shot", _NUMBER) and (placed or table.has("utc", _TIME))
 
 
 def write_shots(path: Path, shots: ShotLog, overwrite: bool = False) -> None:

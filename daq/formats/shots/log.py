@@ -1,5 +1,6 @@
 """When and where each shot was fired."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass, fields
 from typing import Self
 
@@ -7,7 +8,18 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from daq.arrays import Floats, Ints
+from daq.gather import Gather
 from daq.timebase import UNKNOWN_TIME_NS
+
+_GATHER_FIELDS = {
+    "number": "shot_number",
+    "utc_ns": "shot_utc_ns",
+    "latitude_deg": "source_latitude_deg",
+    "longitude_deg": "source_longitude_deg",
+    "water_depth_m": "water_depth_m",
+    "source_depth_m": "source_depth_m",
+    "offset_m": "offset_m",
+}
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +54,15 @@ class ShotLog:
             tuple(np.broadcast_to(line, len(numbers)).tolist()),
             **{name: np.broadcast_to(v, len(numbers)).astype(float) for name, v in given.items()},
         )
+
+    @classmethod
+    def of_gathers(cls, gathers: Iterable[Gather]) -> Self:
+        """A row for each trace."""
+        parts: dict[str, list[Floats]] = {name: [] for name in _GATHER_FIELDS}
+        for gather in gathers:
+            for name, field in _GATHER_FIELDS.items():
+                parts[name].append(getattr(gather, field))
+        return cls.of(**{name: np.concatenate(values) for name, values in parts.items()})
 
     def __len__(self) -> int:
         return len(self.number)

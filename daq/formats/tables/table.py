@@ -32,8 +32,12 @@ _ANY = (-math.inf, math.inf)
 _log = logging.getLogger(__name__)
 
 
-def read_table(path: Path, unnamed: Sequence[str] = ()) -> "Table":
-    """A table of text or an .xlsx workbook. `unnamed` names the columns of one with no header."""
+def read_table(path: Path, unnamed: Sequence[str] = (), *, quiet: bool = False) -> "Table":
+    """A table of text or an .xlsx workbook.
+
+    `unnamed` names the columns of a table with no header. `quiet` keeps back the warnings about
+    its layout, for a caller that only looks at the headings.
+    """
     raw = read_bytes(path)
     if raw.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path} is an old or locked Excel file. Save it as .xlsx or CSV.")
@@ -49,7 +53,10 @@ def read_table(path: Path, unnamed: Sequence[str] = ()) -> "Table":
             )
         grid.headings = list(unnamed)
         grid.notes.append(f"There is no header; the columns are taken as {', '.join(unnamed)}.")
-    return Table(path, grid, certain_encoding=packed or is_unicode(raw))
+    table = Table(path, grid, certain_encoding=packed or is_unicode(raw))
+    for note in () if quiet else grid.notes:
+        table.warn(note)
+    return table
 
 
 class Table:
@@ -74,8 +81,6 @@ class Table:
                     f"{len(cells)} cells under {width} headings. Name every column; and if commas "
                     "separate the cells, write numbers with a decimal point.",
                 )
-        for note in grid.notes:
-            self.warn(note)
 
     def __len__(self) -> int:
         return len(self.lines)

@@ -101,7 +101,7 @@ def _degrees(coordinates: Floats, units: Ints) -> Floats:
     ).reshape(-1, 2)
     degrees[(degrees == 0).all(axis=1) | (np.abs(degrees) > (360, 90)).any(axis=1)] = np.nan
     degrees[degrees[:, 0] > 180, 0] -= 360
-    return degrees.reshape(-1, 4)
+    return np.asarray(degrees.reshape(-1, 4))
 
 
 def _offset_m(

@@ -28,8 +28,15 @@ TRACE_SUFFIXES = (".sgy", ".segy", ".seg", ".su")
 _MOST_SHORT = 65_535
 _MOST_LONG = 2**31 - 1
 _UTC_BASIS, _SEISMIC, _DEAD = 4, 1, 2
-_CARRIED = ("channel", "source_point", "ensemble", "trace_kind", "fold_and_use")
-_CARRIED += ("gains_and_filters", "weighting")
+_CARRIED = (
+    "channel",
+    "source_point",
+    "ensemble",
+    "trace_kind",
+    "fold_and_use",
+    "gains_and_filters",
+    "weighting",
+)
 _EXPLANATION = (
     "Lengths are in metres. Receiver elevation (bytes 41-44) is negative below the surface.",
     "Times are UTC. Where trace bytes 239-240 hold the ASCII letters TB:",

@@ -1,0 +1,68 @@
+"""Telling what a file holds, from its contents first and its extension second."""
+
+import codecs
+from pathlib import Path
+from typing import Any, Literal
+
+from daq.errors import InputError
+from daq.formats.casts import cast_kind
+from daq.formats.casts.layouts import SPEED_NAMES
+from daq.formats.documents import read_json
+from daq.formats.picks import holds_picks
+from daq.formats.rayinvr import is_tx
+from daq.formats.shots.files import holds_shots
+from daq.formats.shots.p190 import is_p190
+from daq.formats.source import open_input, opening_lines
+from daq.formats.streams import is_stream
+from daq.formats.tables import read_table
+from daq.formats.traces import TRACE_SUFFIXES, TraceFile
+
+Kind = Literal["recording", "traces", "stream", "cast", "picks", "shots", "model", "table"]
+
+_HDF5_SIGN = b"\x89HDF\r\n\x1a\n"
+_TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".json", ".in", ".edf", ".cnv", ".asvp")
+_TEXT_SIGNS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, b"PK\x03\x04")
+
+
+def kind_of(path: Path) -> Kind:
+    if path.is_dir():
+        return "recording"
+    with open_input(path) as file:
+        opening = file.read(8192)
+    suffix = path.suffix.lower()
+    if suffix == ".h5" or any(
+        opening.startswith(_HDF5_SIGN, at) for at in (0, 512, 1024, 2048, 4096)
+    ):
+        return "recording"
+    if is_stream(path):
+        return "stream"
+    if suffix in (*TRACE_SUFFIXES, ".tap"):
+        return "traces"
+    if 0 in opening:
+        try:
+            TraceFile(path)
+        except InputError:
+            if suffix in _TEXT_SUFFIXES or opening.startswith(_TEXT_SIGNS):
+                return _text_kind(path)
+        return "traces"
+    return _text_kind(path)
+
+
+def _text_kind(path: Path) -> Kind:
+    lines = opening_lines(path)
+    if cast_kind(path):
+        return "cast"
+    if is_p190(lines) or path.suffix.lower() in (".p190", ".190"):
+        return "shots"
+    if is_tx(lines) or path.suffix.lower() == ".in":
+        return "picks"
+    if lines and lines[0].lstrip().startswith("{"):
+        return "model" if "water" in read_json(path, dict[str, Any]) else "picks"
+    table = read_table(path, ("depth_m", "velocity_m_s"), quiet=True)
+    if table.has("layer") and table.has("thickness_m") and not table.has("station"):
+        return "model"
+    if table.has("depth_m") and table.has("velocity_m_s", SPEED_NAMES):
+        return "cast"
+    if holds_picks(table):
+        return "picks"
+    return "shots" if holds_shots(table) else "table"
