@@ -1,5 +1,6 @@
 """Picked reflection times, and the layers that they give."""
 
+import math
 from dataclasses import dataclass
 from typing import Self
 
@@ -35,6 +36,19 @@ class Interval:
     @property
     def two_way_time_s(self) -> float:
         return 2 * self.thickness_m / self.velocity_m_s
+
+    @property
+    def relative_error(self) -> float:
+        return self.velocity_sigma_m_s / self.velocity_m_s
+
+    def widened(self, fraction: float) -> Self:
+        """With a further, independent error in proportion to both velocity and thickness."""
+        return type(self)(
+            self.velocity_m_s,
+            math.hypot(self.velocity_sigma_m_s, fraction * self.velocity_m_s),
+            self.thickness_m,
+            math.hypot(self.thickness_sigma_m, fraction * self.thickness_m),
+        )
 
     def as_water(self) -> dict[str, float]:
         """The keys under which a model gives its water."""

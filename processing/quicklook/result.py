@@ -2,14 +2,66 @@
 
 import math
 from dataclasses import asdict, dataclass, field
-from typing import Any
+from functools import cached_property
+from typing import Any, Literal
 
 import numpy as np
 
-from daq.arrays import Floats
+from daq.arrays import Floats, Ints
 from daq.version import VERSION
-from processing.inversion.picks import Interval
+from processing.horizons.refractions import Refractor
+from processing.inversion.picks import HorizonPicks, Interval
 from processing.quicklook.options import Options
+from processing.signal.semblance import VelocitySpectrum, velocity_spectrum
+
+
+@dataclass(frozen=True, eq=False)
+class Horizon:
+    """The sea floor, or a reflector below it."""
+
+    time_s: float
+    """Vertical and two-way, from the sea surface. `Options` names horizons by it."""
+    depth_m: float
+    """Below the sea surface."""
+    rms_velocity_m_s: float
+    picks: HorizonPicks
+    """Moved to the sea surface and to level layers, without source delay: as a T²-X² plot has them."""
+    residual_s: Floats
+    """Per pick: picked less modelled time."""
+    pick_traces: Ints
+    """Per pick: the trace of the gather nearest to it."""
+    curve_s: Floats
+    """Per trace of the gather: the modelled time after the time break; NaN on rejected traces."""
+    edited: bool = False
+
+    @property
+    def recorded_pick_s(self) -> Floats:
+        """Each pick's time on its trace, to draw over the section."""
+        return np.asarray(self.curve_s[self.pick_traces] + self.residual_s)
+
+
+@dataclass(frozen=True, eq=False)
+class ProcessedSection:
+    """The used traces, filtered, without bubble pulses, and scaled so that their noise is alike."""
+
+    samples: Floats
+    sample_interval_s: float
+    start_s: Floats
+    traces: Ints
+    """The index in the gather of each row."""
+    range_m: Floats
+    """Negative before the ship passes the receiver."""
+
+
+@dataclass(frozen=True)
+class Drift:
+    """How much further the receiver was than the navigation says, at the end of the line."""
+
+    range_change_m: float
+    range_change_sigma_m: float
+    fraction_of_offset: float
+    speed_m_s: float | None
+    """Away from the ship, on average. It needs the times of the shots."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,23 +79,73 @@ class Result:
     """Why each unused trace was left out, by its index."""
     water: Interval | None = None
     layers: tuple[Interval, ...] = ()
+    horizons: tuple[Horizon, ...] = ()
+    """The sea floor, then the base of each layer."""
+    reflectors_s: tuple[float, ...] = ()
+    """Vertical times of all primary reflections found, chosen or not."""
+    refractors: tuple[Refractor, ...] = ()
+    refraction_curves_s: tuple[Floats, ...] = ()
+    """For each refractor, like a horizon's curve; NaN outside the ranges at which it was seen."""
+    direct_s: Floats | None = None
+    """Per trace: the modelled time of the direct wave."""
+    drift: Drift | None = None
+    receiver: Literal["surface", "sea-floor"] | None = None
+    measured: dict[str, Any] = field(default_factory=dict)
+    """What was found on the way: band, source delay, bubble period, hydrophone depth and dip."""
+    section: ProcessedSection | None = None
+
+    @cached_property
+    def velocity_spectrum(self) -> VelocitySpectrum | None:
+        """Semblance of the processed section against rms velocity, worked out when first asked for."""
+        section = self.section
+        if section is None:
+            return None
+        rows = slice(None, None, max(len(section.traces) // 300, 1))
+        floor_s = self.horizons[0].time_s if self.horizons else 2.0
+        fastest_m_s = max([2200.0, *(1.15 * h.rms_velocity_m_s for h in self.horizons)])
+        samples = section.samples[rows]
+        limit = np.quantile(np.abs(samples[:, ::7]), 0.98)  # or the direct wave is all that shows
+        return velocity_spectrum(
+            np.clip(samples, -limit, limit),
+            section.sample_interval_s,
+            section.range_m[rows],
+            np.linspace(1350.0, fastest_m_s, 200),
+            section.start_s[rows],
+            sharp_from_s=max(floor_s, 1.0),
+        )
 
     def to_json(self) -> dict[str, Any]:
         """The result as plain values, with None for what is not known."""
         document = {
             "water": self.water and self.water.as_water(),
             "layers": [asdict(layer) for layer in self.layers],
-            "refractors": [],
+            "horizons": [_summary(horizon) for horizon in self.horizons],
+            "reflectors_s": self.reflectors_s,
+            "refractors": [asdict(refractor) for refractor in self.refractors],
             "notes": self.notes,
+            "receiver": self.receiver,
+            "drift": self.drift and asdict(self.drift),
+            "measured": self.measured,
             "ranges_m": np.round(self.ranges_m, 1),
             "range_sources": self.range_sources,
-            "drift": None,
             "rejected_traces": [{"trace": i, "reason": why} for i, why in self.rejected.items()],
             "inputs": self.inputs,
             "settings": self.options.to_json(),
             "version": VERSION,
         }
         return {key: _plain(value) for key, value in document.items()}
+
+
+def _summary(horizon: Horizon) -> dict[str, Any]:
+    residual_s = horizon.residual_s
+    return {
+        "time_s": horizon.time_s,
+        "depth_m": horizon.depth_m,
+        "rms_velocity_m_s": horizon.rms_velocity_m_s,
+        "picks": len(residual_s),
+        "rms_residual_s": np.sqrt(np.mean(residual_s**2)) if len(residual_s) else None,
+        "edited": horizon.edited,
+    }
 
 
 def _plain(value: Any) -> Any:

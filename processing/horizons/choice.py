@@ -1,0 +1,60 @@
+"""Which of a section's reflections to make the horizons of its model."""
+
+from collections.abc import Sequence
+
+from processing.horizons.events import Event, interval_velocity
+from processing.horizons.multiples import SLOWEST_SEDIMENT_M_S
+
+THICKNESS_RULE = 1 / 12
+"""Of the water depth: the thinnest layer that wide-angle work resolves (LeTourneau, 1991)."""
+_CLEAR_THICKNESS_RULE = 1 / 30
+_FLOOR = Event(0.0, 0.0)
+
+
+def choose_horizons(
+    primaries: Sequence[Event],
+    required: Sequence[Event],
+    water_depth_m: float,
+    pulse_s: float,
+    thinnest_m: float | None = None,
+) -> list[Event]:
+    """From the top down: those required, the deepest, then the strongest that leave thick layers.
+
+    A reflection that stands well clear of all others may bound a layer thinner than the rule.
+    """
+    chosen = list(required)
+    by_strength = sorted(primaries, key=lambda event: -event.strength)
+    for event in [*_base(primaries, pulse_s), *by_strength]:
+        clear = _stands_clear(event, primaries, pulse_s)
+        least_m = thinnest_m or water_depth_m * (_CLEAR_THICKNESS_RULE if clear else THICKNESS_RULE)
+        deepest = all(event.time_s > other.time_s for other in chosen)
+        if deepest and not chosen and thinnest_m is None:  # one thin layer is better than none
+            least_m = water_depth_m * _CLEAR_THICKNESS_RULE
+        if all(_leaves_a_layer(event, other, least_m, pulse_s) for other in [_FLOOR, *chosen]):
+            chosen.append(event)
+    return sorted(chosen, key=lambda event: event.time_s)
+
+
+def _base(primaries: Sequence[Event], pulse_s: float) -> list[Event]:
+    """The strongest of the reflections at the very bottom of the section."""
+    if not primaries:
+        return []
+    deepest_s = max(event.time_s for event in primaries)
+    bottom = [e for e in primaries if deepest_s - e.time_s < max(0.05 * deepest_s, 2 * pulse_s)]
+    return [max(bottom, key=lambda event: event.strength)]
+
+
+def _stands_clear(event: Event, primaries: Sequence[Event], pulse_s: float) -> bool:
+    rivals = [
+        other for other in primaries if other is not event and other.strength > event.strength / 3
+    ]
+    return all(abs(other.time_s - event.time_s) > max(0.12, 4 * pulse_s) for other in rivals)
+
+
+def _leaves_a_layer(one: Event, other: Event, least_m: float, pulse_s: float) -> bool:
+    upper, lower = sorted([one, other], key=lambda event: event.time_s)
+    time_s = lower.time_s - upper.time_s
+    velocity_m_s = interval_velocity(upper, lower)[1]
+    if time_s < max(4 * pulse_s, 0.1) or velocity_m_s < SLOWEST_SEDIMENT_M_S - 50:
+        return False
+    return min(velocity_m_s, 1.5 * lower.velocity_m_s) * time_s / 2 >= least_m

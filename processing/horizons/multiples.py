@@ -1,0 +1,143 @@
+"""Telling primary reflections from multiples, echoes, and the arrivals of other shots.
+
+In τ(p) a multiple is a sum and difference of primaries, and its amplitude their product. An event
+is taken for one only if it lies on such a curve and is no stronger than the product allows.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from daq.arrays import Floats
+from processing.horizons.events import Event, interval_velocity
+from processing.horizons.scan import Catalogue
+from processing.horizons.spread import Spread
+
+SLOWEST_SEDIMENT_M_S = 1420.0
+FASTEST_ROCK_M_S = 7500.0
+_HARDEST_FLOOR = 0.45
+"""The largest reflection coefficient assumed for a sea floor of sediment."""
+_PARENTS = 10
+
+
+@dataclass(frozen=True)
+class Firing:
+    """Shots fired so regularly that one's arrivals line up in the traces of the next."""
+
+    interval_s: float
+    step_m: float
+    """The range gained from shot to shot."""
+
+
+def regular_firing(shot_s: Floats, range_m: Floats) -> Firing | None:
+    if len(shot_s) < 3 or not np.isfinite(shot_s).all():
+        return None
+    order = np.argsort(shot_s)
+    gaps_s = np.diff(shot_s[order])
+    usual = (np.abs(gaps_s - np.median(gaps_s)) <= 0.2 * np.median(gaps_s) + 0.5) & (gaps_s > 0)
+    if usual.mean() < 0.5:
+        return None
+    return Firing(float(gaps_s[usual].mean()), float(np.median(np.diff(range_m[order])[usual])))
+
+
+def sift(catalogue: Catalogue, firing: Firing | None) -> tuple[list[Event], dict[Event, str]]:
+    """The primaries from the top down, and what each of the other events is taken for."""
+    spread, floor = catalogue.rest, catalogue.floor
+    primaries, others = [floor], {}
+    # Parents come before their multiples in time, and are the stronger: go by both.
+    for event in catalogue.events:
+        earlier = [e for e in catalogue.events if e.strength > event.strength and e in primaries]
+        reason = _multiple(spread, event, [floor, *earlier[:_PARENTS]], firing)
+        reason = reason or _out_of_order(event, primaries, spread.section.pulse_s)
+        if reason:
+            others[event] = reason
+        else:
+            primaries.append(event)
+    primaries.sort(key=lambda event: event.time_s)
+    while len(primaries) > 1 and _is_coda(primaries):
+        others[primaries.pop()] = "reverberation"
+    return primaries[1:], others
+
+
+def surface_multiples(
+    spread: Spread, parents: Sequence[Event], firing: Firing | None, slowness_s_m: Floats
+) -> Iterator[tuple[Floats, Floats]]:
+    """Families of curves τ(p), less the primaries' water, and the most that each can amount to."""
+    delays_s = np.array([parent.delay_s(slowness_s_m) for parent in parents])
+    amplitudes = np.array([parent.amplitude for parent in parents])
+    water = spread.water
+    bounce_s = 2 / water.crossings * np.interp(slowness_s_m, water.slowness_s_m, water.delay_s)
+    pairs_s = (delays_s[:, None] + delays_s).reshape(-1, len(slowness_s_m))
+    products = np.outer(amplitudes, amplitudes).ravel() / (amplitudes[0] + 1e-30)
+    for shots in range(-1, 5) if firing else [0]:
+        earlier_s = shots * (firing.interval_s + firing.step_m * slowness_s_m) if firing else 0.0
+        if shots:
+            yield delays_s - earlier_s, 1.5 * amplitudes
+        for bounces in (1, 2, 3):
+            yield pairs_s + bounces * bounce_s - earlier_s, 2 * products * 0.6**bounces
+
+
+def _multiple(
+    spread: Spread, event: Event, parents: list[Event], firing: Firing | None
+) -> str | None:
+    arrivals, rows = event.curve(spread)
+    slowness = np.quantile(arrivals.slowness_s_m[rows], np.linspace(0.05, 0.75, 5))
+    own_s = event.delay_s(slowness)
+    least = event.amplitude - 2 * event.amplitude_sigma
+
+    def among(curves_s: Floats, bounds: Floats) -> bool:
+        miss_s = np.abs(curves_s - own_s).max(axis=-1)
+        return bool(np.any((miss_s < 0.9 * spread.section.pulse_s) & (least < bounds)))
+
+    if any(among(*family) for family in surface_multiples(spread, parents, firing, slowness)):
+        return "water multiple or other shot"
+    delays_s = np.array([parent.delay_s(slowness) for parent in parents])
+    time_s = np.array([parent.time_s for parent in parents])
+    amplitude = np.array([parent.amplitude for parent in parents])
+    coefficient = amplitude * min(_HARDEST_FLOOR / amplitude[0], 0.7 / amplitude.max())
+    first, turn, second = np.ix_(*[range(len(parents))] * 3)
+    possible = (time_s[turn] < time_s[first]) & (time_s[turn] < time_s[second])
+    bounds = 3 * amplitude[first] * coefficient[turn] * coefficient[second] * possible
+    if among(delays_s[first] - delays_s[turn] + delays_s[second], bounds):
+        return "internal multiple"
+    return None
+
+
+def _out_of_order(event: Event, primaries: list[Event], pulse_s: float) -> str | None:
+    """Bubble pulses and ghosts follow a stronger event with too little change of moveout."""
+    for other in primaries:
+        upper, lower = sorted([event, other], key=lambda e: e.time_s)
+        if lower.time_s - upper.time_s < 1.5 * pulse_s:
+            return "part of a stronger pulse"
+        least, _, greatest = interval_velocity(upper, lower)
+        if greatest < SLOWEST_SEDIMENT_M_S or least > FASTEST_ROCK_M_S:
+            return "echo"
+    return None
+
+
+def _is_coda(primaries: list[Event]) -> bool:
+    """Whether the deepest event is weak, and no faster than the rocks that could have made it.
+
+    A multiple only crosses layers above its parents again, whereas new rock is nearly always faster.
+    """
+    last = primaries[-1]
+    strong = [event for event in primaries[:-1] if event.amplitude > 3 * last.amplitude]
+    if not strong:
+        return False
+    parent = strong[-1]
+    least, likeliest, _ = interval_velocity(parent, last)
+    above = [
+        e for e in primaries if e.time_s < parent.time_s - 0.15 and e.amplitude > last.amplitude
+    ]
+    if not above:
+        return (
+            (likeliest < 1530
+            and parent.time_s == 0)
+            or (parent.time_s > 0
+            and least < parent.velocity_m_s)
+        )
+    faint = last.amplitude < 0.15 * max(event.amplitude for event in primaries[1:])
+    return (least if faint else likeliest) < interval_velocity(above[-1], parent)[1] * (
+        1.0 if faint else 0.8
+    )

@@ -1,0 +1,157 @@
+"""Every reflection below the sea floor, found strongest first and removed as it is found.
+
+Removing each takes its ghost and its side lobes out of the scan, and lets weaker ones show.
+"""
+
+import heapq
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+from scipy import ndimage
+
+from daq.arrays import Ints
+from processing.horizons.events import (
+    FEWEST_ROWS,
+    Event,
+    Removed,
+    measured,
+    refined,
+    remove,
+    stack_strength,
+)
+from processing.horizons.spread import Spread
+from processing.signal.section import noise_level
+
+DETECTION = 4.8
+"""Signal over noise in a stack. Noise passes it in about one of a million independent tries."""
+_PANEL_S = 0.2
+_SLOWEST_M_S = 1350.0
+_FAINTEST = 0.02
+_MOST_EVENTS = 70
+_MOST_TRIES = 150
+_ROUNDS = 3
+
+
+@dataclass(frozen=True, eq=False)
+class Catalogue:
+    floor: Event
+    events: tuple[Event, ...]
+    """Strongest first. Multiples are still among them."""
+    rest: Spread
+    """The spread without them."""
+    removed: dict[Event, Removed]
+
+
+class _Curve(NamedTuple):
+    moment_m2_s: float
+    rows: Ints
+    first: Ints
+    ghost_first: Ints | None
+
+
+class _Panel(NamedTuple):
+    """A short stretch of vertical time, over which each trial curve only shifts."""
+
+    time_s: float
+    lags: Ints
+    curves: list[_Curve]
+
+
+def find_events(spread: Spread, penetration_s: float) -> Catalogue:
+    rest = replace(spread, section=replace(spread.section, samples=spread.section.samples.copy()))
+    floor = replace(measured(rest, Event(0.0, 0.0)), moment_sigma_m2_s=0.0)
+    removed = {floor: remove(rest, rest.arrivals())}
+    deepest_s = min(penetration_s, float((rest.end_s - rest.arrivals().time_s).max()))
+    panels = [_panel(rest, time_s) for time_s in np.arange(_PANEL_S / 2, deepest_s, _PANEL_S)]
+    for _ in range(_ROUNDS):
+        before = len(removed)
+        _take_strongest(rest, [peak for panel in panels for peak in _peaks(rest, panel)], removed)
+        if len(removed) == before or len(removed) > _MOST_EVENTS:
+            break
+    events = sorted(list(removed)[1:], key=lambda event: -event.strength)
+    return Catalogue(floor, tuple(events), rest, removed)
+
+
+def best_event_near(spread: Spread, time_s: float, reach_s: float) -> Event | None:
+    """The strongest curve at about this time below the floor, however weak it is."""
+    peaks = _peaks(spread, _panel(spread, time_s, max(reach_s, 0.01)), threshold=0.0)
+    return refined(spread, max(peaks, key=lambda e: e.strength), reach_s / 2) if peaks else None
+
+
+def _take_strongest(rest: Spread, peaks: list[Event], removed: dict[Event, Removed]) -> None:
+    """Each peak is looked at again when its turn comes: most are gone with a stronger event."""
+    queue = [(-peak.strength, number, peak) for number, peak in enumerate(peaks)]
+    heapq.heapify(queue)
+    faintest = _FAINTEST * max(event.strength for event in removed)
+    tries = 0
+    while queue and tries < _MOST_TRIES and len(removed) <= _MOST_EVENTS:
+        _, number, peak = heapq.heappop(queue)
+        strength = stack_strength(rest, peak)
+        if strength < max(faintest, 0.5 * peak.strength):
+            continue
+        if queue and strength < -0.9 * queue[0][0]:
+            heapq.heappush(queue, (-strength, number, peak))
+            continue
+        tries += 1
+        event = refined(rest, peak)
+        if event.persistent and event.signal_to_noise > DETECTION and event not in removed:
+            removed[event] = remove(rest, event.curve(rest)[0])
+            faintest = max(faintest, _FAINTEST * event.strength)
+
+
+def _panel(spread: Spread, time_s: float, reach_s: float = _PANEL_S / 2) -> _Panel:
+    section = spread.section
+    stride = max(section.steps(section.pulse_s) // 3, 1)
+    half = section.steps(reach_s) // stride + 1
+    lags = np.arange(-half, half + 1) * stride
+    fastest_m_s = min(3200 + 1500 * time_s, 5000.0)
+    moment = _SLOWEST_M_S**2 * max(time_s - reach_s, 0.02)
+    curves = []
+    while moment < fastest_m_s**2 * (time_s + reach_s):
+        # Near the floor a panel's ends differ greatly in velocity, so the curve is that of the
+        # time at which its moment is likeliest, moved to the panel's middle.
+        likely_s = float(np.clip(moment / 1900.0**2, max(time_s - reach_s, 0.02), time_s + reach_s))
+        event = Event(likely_s, moment)
+        arrivals, rows = event.curve(spread)
+        if len(rows) < FEWEST_ROWS:
+            break
+        leg_s, ghost_s = spread.legs(arrivals)
+        leg_s = leg_s + time_s - likely_s
+        ghost_first = None if ghost_s is None else _columns(spread, leg_s + ghost_s, rows, lags)
+        curves.append(_Curve(moment, rows, _columns(spread, leg_s, rows, lags), ghost_first))
+        slowness = arrivals.slowness_s_m[rows]
+        per_moment = 0.62 * (slowness.max() ** 2 - slowness.min() ** 2) + 1e-30
+        moment += min(0.55 * section.period_s / per_moment, 0.25 * moment)
+    return _Panel(time_s, lags, curves)
+
+
+def _columns(spread: Spread, time_s: np.ndarray, rows: Ints, lags: Ints) -> Ints:
+    section = spread.section
+    first = np.rint((time_s - section.start_s)[rows] / section.interval_s).astype(int) + lags[0]
+    return np.asarray(np.clip(first, 0, section.samples.shape[1] - 1 - (lags[-1] - lags[0])))
+
+
+def _peaks(spread: Spread, panel: _Panel, threshold: float = 0.8 * DETECTION) -> list[Event]:
+    section, lags = spread.section, panel.lags
+    if not panel.curves or lags[-1] - lags[0] >= section.samples.shape[1]:
+        return []
+    moved = sliding_window_view(section.samples, lags[-1] - lags[0] + 1, axis=1)
+    moved = moved[:, :, :: lags[1] - lags[0]]
+    strength = np.empty((len(panel.curves), len(lags)))
+    for row, curve in zip(strength, panel.curves, strict=True):
+        stack = moved[curve.rows, curve.first].sum(axis=0)
+        if curve.ghost_first is not None:
+            stack = (stack - moved[curve.rows, curve.ghost_first].sum(axis=0)) * 0.5**0.5
+        row[:] = np.abs(stack) / len(curve.rows) ** 0.5
+    middle = panel.curves[len(panel.curves) // 2]
+    background = float(np.sqrt(np.mean(noise_level(np.abs(moved[middle.rows, middle.first])) ** 2)))
+    tops = strength == ndimage.maximum_filter(strength, (5, 5), mode="nearest")
+    tops[:, [0, -1]] = False
+    time_s = panel.time_s + lags * section.interval_s
+    tops &= (strength > threshold * background) & (time_s > section.pulse_s)
+    return [
+        Event(float(time_s[lag]), panel.curves[curve].moment_m2_s, strength=strength[curve, lag])
+        for curve, lag in zip(*np.nonzero(tops), strict=True)
+    ]

@@ -1,0 +1,207 @@
+"""From a gather as it came to a clean section in line order, and what is known of its station."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+from scipy import ndimage, stats
+
+from daq.arrays import Floats, Ints
+from daq.gather import Gather
+from daq.timebase import UNKNOWN_TIME_NS
+from processing.horizons.vertical_profile import VerticalProfile
+from processing.quicklook.options import Options
+from processing.signal.band import Band, analytic_section, choose_band
+from processing.signal.interference import remove_crosstalk
+from processing.signal.quality import Quality
+from processing.signal.section import Section
+from processing.water.column import CAST_ERROR, NOMINAL_SPEED_M_S, direct_speed
+from processing.water.line import order_along_line
+from processing.water.station import Setting
+
+FEWEST_TRACES = 12
+_SHORTEST_TRACE_S = 0.5
+_SURFACE_RECEIVER_M = 400.0
+
+
+class NotEnoughError(Exception):
+    """The data cannot give a model. The message says what is missing."""
+
+
+@dataclass(frozen=True, eq=False)
+class Prepared:
+    traces: Ints
+    """For each trace of the section, its index in the gather."""
+    section: Section
+    band: Band
+    setting: Setting
+    shot_s: Floats
+    end_s: Floats
+    navigated: bool
+    """False if the offsets had to be guessed from the first arrivals."""
+    notes: tuple[str, ...]
+
+
+def prepare(gather: Gather, quality: Quality, options: Options) -> Prepared:
+    notes: list[str] = []
+    speed_m_s, speed_error = _surface_speed(gather, options)
+    drifting = speed_m_s is not None and options.ranges != "headers"
+    if options.ranges == "direct" and speed_m_s is None:
+        notes.append(
+            "Ranges are from the headers: those from the direct wave need the speed of sound at "
+            "the surface, or a cast."
+        )
+    usable = np.flatnonzero(np.isfinite(gather.start_s))
+    usable = np.setdiff1d(usable, list(quality.rejected))
+    if len(usable) < FEWEST_TRACES:
+        raise NotEnoughError(
+            f"There are {len(usable)} usable traces; at least {FEWEST_TRACES} are needed."
+        )
+    offset_m = filled_offsets(gather)
+    if offset_m is None and (not drifting or options.reduction_velocity_m_s):
+        raise NotEnoughError(
+            "The traces have no offsets that change. Give the speed of sound at the surface, so "
+            "that the direct wave can give ranges, or add navigation."
+        )
+    start_s = trace_starts(gather, options)
+    band = _band(gather, usable, offset_m, start_s, options)
+    navigated = offset_m is not None
+    if offset_m is None:
+        offset_m = np.zeros(len(gather))
+        section = analytic_section(gather.samples, usable, gather.sample_interval_s, start_s, band)
+        offset_m[usable] = _steady_steaming(section, usable) * (speed_m_s or NOMINAL_SPEED_M_S)
+        notes.append("There is no navigation: ranges are from the water waves alone.")
+
+    shot_s = _shot_times(gather)
+    order, line = order_along_line(offset_m[usable], shot_s[usable], gather.water_depth_m[usable])
+    traces = usable[order]
+    section = analytic_section(gather.samples, traces, gather.sample_interval_s, start_s, band)
+    if np.ptp(section.start_s) == 0:
+        reached_s = float(np.median(np.abs(line.offset_m))) / NOMINAL_SPEED_M_S
+        remove_crosstalk(section, min(0.7 * reached_s, 1.0) - section.start_s[0])
+    setting = Setting(
+        line,
+        quality.touches_rail[traces],
+        options.water_profile,
+        speed_m_s or NOMINAL_SPEED_M_S,
+        speed_error,
+        drifting,
+        _depth(options.source_depth_m, gather.source_depth_m),
+        _receiver_depth(gather, options),
+        options.receiver or _receiver_by_headers(gather, options),
+        options.sea_floor_s,
+        None if options.dip_deg is None else float(np.sin(np.radians(options.dip_deg))),
+    )
+    end_s = section.start_s + gather.samples.shape[1] * gather.sample_interval_s
+    return Prepared(traces, section, band, setting, shot_s[traces], end_s, navigated, tuple(notes))
+
+
+def filled_offsets(gather: Gather) -> Floats | None:
+    """The offsets, with gaps in the navigation bridged; None if they say nothing."""
+    offset_m = np.where(np.abs(gather.offset_m) < 1e6, gather.offset_m, np.nan)
+    known = np.flatnonzero(np.isfinite(offset_m))
+    if len(known) < 2 or np.ptp(offset_m[known]) == 0:
+        return None
+    shot_s = _shot_times(gather)
+    place = shot_s if np.all(np.diff(shot_s) > 0) else np.arange(len(gather), dtype=float)
+    rate = (offset_m[known[-1]] - offset_m[known[0]]) / (place[known[-1]] - place[known[0]])
+    beyond = place - np.clip(place, place[known[0]], place[known[-1]])
+    return np.asarray(np.interp(place, place[known], offset_m[known]) + rate * beyond)
+
+
+def trace_starts(gather: Gather, options: Options) -> Floats:
+    """The time of each trace's first sample after the shot, undoing any reduction."""
+    offset_m = filled_offsets(gather)
+    if not options.reduction_velocity_m_s or offset_m is None:
+        return gather.start_s
+    return gather.start_s + np.abs(offset_m) / options.reduction_velocity_m_s
+
+
+def vertical_profile(
+    gather: Gather, prepared: Prepared, options: Options
+) -> VerticalProfile | None:
+    """The near hydrophone's traces, each placed on the line by its shot number."""
+    near = options.vertical_profile
+    if near is None or near.samples.shape[1] * near.sample_interval_s < _SHORTEST_TRACE_S:
+        return None
+    _, mine, theirs = np.intersect1d(
+        gather.shot_number[prepared.traces], near.shot_number, return_indices=True
+    )
+    if len(mine) < FEWEST_TRACES:
+        return None
+    start_s = np.nan_to_num(near.start_s)
+    section = analytic_section(near.samples, theirs, near.sample_interval_s, start_s, prepared.band)
+    return VerticalProfile(section, prepared.setting.line.offset_m[mine])
+
+
+def _band(
+    gather: Gather, usable: Ints, offset_m: Floats | None, start_s: Floats, options: Options
+) -> Band:
+    interval_s, length = gather.sample_interval_s, gather.samples.shape[1]
+    if not (0 < interval_s <= 0.05 and length >= 64 and length * interval_s >= _SHORTEST_TRACE_S):
+        raise NotEnoughError(
+            "The traces are too short, or too coarsely sampled, to hold reflections."
+        )
+    some = usable[np.unique(np.linspace(0, len(usable) - 1, 60).astype(int))]
+    range_m = np.full(len(some), np.nan) if offset_m is None else np.abs(offset_m[some])
+    source_m = _depth(options.source_depth_m, gather.source_depth_m)
+    notch_hz = NOMINAL_SPEED_M_S / (2 * source_m) if source_m > 0 else np.inf
+    direct_s = range_m / NOMINAL_SPEED_M_S - start_s[some]
+    band = choose_band(gather.samples[some], interval_s, direct_s, notch_hz, options.band_hz)
+    if band is None:
+        raise NotEnoughError("There is no signal in the band.")
+    return band
+
+
+def _surface_speed(gather: Gather, options: Options) -> tuple[float | None, float]:
+    """The direct wave's speed, if it is known, and its fractional error."""
+    if options.water_profile is None:
+        return options.water_speed_m_s, 2 * CAST_ERROR
+    depths_m = [
+        _depth(options.source_depth_m, gather.source_depth_m),
+        _receiver_depth(gather, options),
+    ]
+    deepest_m = min(float(np.nanmax([*depths_m, 10.0])), _SURFACE_RECEIVER_M)
+    speed_m_s, error = direct_speed(options.water_profile, deepest_m)
+    if options.water_speed_m_s:
+        speed_m_s += options.water_speed_m_s - float(options.water_profile.velocity_m_s[0])
+    return speed_m_s, error
+
+
+def _depth(given_m: float | None, header_m: Floats) -> float:
+    """NaN if unknown, which is also what a header of zero means."""
+    if given_m is not None:
+        return given_m
+    known = header_m[(header_m > 0) & (header_m < 12000)]
+    return float(np.median(known)) if len(known) else np.nan
+
+
+def _receiver_depth(gather: Gather, options: Options) -> float:
+    return _depth(options.receiver_depth_m, gather.receiver_depth_m)
+
+
+def _receiver_by_headers(gather: Gather, options: Options) -> Literal["sea-floor"] | None:
+    depth_m = _receiver_depth(gather, options)
+    water_m = _depth(None, gather.receiver_water_depth_m)
+    return "sea-floor" if depth_m > _SURFACE_RECEIVER_M or depth_m > 0.9 * water_m else None
+
+
+def _shot_times(gather: Gather) -> Floats:
+    known = gather.shot_utc_ns != UNKNOWN_TIME_NS
+    if not known.any():
+        return np.full(len(gather), np.nan)
+    first_ns = gather.shot_utc_ns[known].min()
+    return np.where(known, (np.where(known, gather.shot_utc_ns, first_ns) - first_ns) / 1e9, np.nan)
+
+
+def _steady_steaming(section: Section, shots: Ints) -> Floats:
+    """Direct times for a ship at steady speed, through the first strong arrivals of the first shots."""
+    count = max(len(section) // 5, FEWEST_TRACES)
+    envelope = np.abs(section.samples[:count])
+    tops = envelope == ndimage.maximum_filter1d(envelope, 2 * section.steps(section.pulse_s) + 1)
+    first = np.argmax(tops & (envelope > 0.5 * envelope.max(axis=1, keepdims=True)), axis=1)
+    time_s = section.start_s[:count] + first * section.interval_s
+    slope, intercept = stats.siegelslopes(time_s, shots[:count])
+    if np.median(np.abs(time_s - intercept - slope * shots[:count])) > 0.05 or slope < 1e-4:
+        raise NotEnoughError("There is neither navigation nor a direct wave to give ranges.")
+    return np.asarray(intercept + slope * shots)

@@ -1,0 +1,72 @@
+"""Removal of a source's bubble pulses, which follow every arrival at the same lags."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import fft, ndimage
+
+from daq.arrays import Floats, Ints
+from processing.signal.section import Complexes, Section, noise_level
+
+_LONGEST_TRAIN_S = 0.8
+_FAINTEST_BUBBLE = 0.04
+
+
+@dataclass(frozen=True, eq=False)
+class BubbleFilter:
+    """Turns the source's whole signature into its first pulse."""
+
+    frequency_hz: Floats
+    gain: Complexes
+    period_s: float
+    """The lag of the strongest bubble pulse."""
+
+    def __call__(self, frequency_hz: Floats) -> Complexes:
+        return np.asarray(np.interp(frequency_hz, self.frequency_hz, self.gain))
+
+
+def design_bubble_filter(section: Section, traces: Ints, time_s: Floats) -> BubbleFilter | None:
+    """The filter for the signature seen along one water wave, or None if it has no bubbles.
+
+    Other arrivals cross that wave as range grows, so the median across traces leaves them out.
+    """
+    if len(traces) < 5:
+        return None
+    lags = section.lags(0.3, _LONGEST_TRAIN_S)
+    lag_s = lags * section.interval_s
+    signature = _median_signature(section.windows(traces, time_s, lags), lag_s, section.pulse_s)
+    envelope = np.abs(signature)
+    reach_s = _end_of_first_pulse(envelope, lag_s, section.pulse_s)
+    first = np.cos(np.pi / 2 * np.clip((np.abs(lag_s) / reach_s - 0.75) / 0.5, 0, 1)) ** 2
+    noise = (
+        float(noise_level(envelope[lag_s < -2 * section.pulse_s])) if section.pulse_s < 0.1 else 0.0
+    )
+    tail = (1 - first) * (lag_s > 0) * np.clip((_LONGEST_TRAIN_S - lag_s) / 0.1, 0, 1)
+    if (envelope * tail).max() < max(_FAINTEST_BUBBLE * envelope.max(), 4.5 * noise):
+        return None
+    power = ndimage.uniform_filter1d(envelope**2, 2 * section.steps(section.pulse_s))
+    tail *= np.clip(1 - 2 * noise**2 / (power + 1e-30), 0, 1)
+
+    length = fft.next_fast_len(8 * len(lags))
+    pulse, whole = fft.fft([signature * first, signature * (first + tail)], length)[
+        :, : length // 2
+    ]
+    floor = 1e-3 * np.abs(pulse).max() ** 2
+    gain = (pulse * whole.conj() + floor) / (np.abs(whole) ** 2 + floor)
+    frequency_hz = np.arange(length // 2) / (length * section.interval_s)
+    return BubbleFilter(frequency_hz, gain, float(lag_s[np.argmax(envelope * tail)]))
+
+
+def _median_signature(windows: Complexes, lag_s: Floats, pulse_s: float) -> Complexes:
+    """Each trace is first brought to the amplitude and phase of the mean first pulse."""
+    main = np.abs(lag_s) <= pulse_s
+    pilot = windows[:, main].sum(axis=0)
+    strength = windows[:, main] @ pilot.conj()
+    best = np.abs(strength) >= np.median(np.abs(strength))
+    alike = windows[best] * (np.abs(strength).max() / (strength[best, None] + 1e-30))
+    return np.asarray(np.median(alike.real, axis=0) + 1j * np.median(alike.imag, axis=0))
+
+
+def _end_of_first_pulse(envelope: Floats, lag_s: Floats, pulse_s: float) -> float:
+    allowed = (lag_s >= 1.2 * pulse_s) & (lag_s <= max(2.2 * pulse_s, 0.045))
+    return float(lag_s[allowed][envelope[allowed].argmin()]) if allowed.any() else 1.2 * pulse_s

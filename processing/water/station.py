@@ -1,0 +1,252 @@
+"""From a section and its navigation to ranges, drift, and the water's depth and speed."""
+
+from dataclasses import dataclass, field, replace
+from typing import Literal
+
+import numpy as np
+
+from daq.arrays import Bools, Floats
+from daq.cast import Cast
+from processing.inversion.least_squares import Estimate, misfit_widening, robust_sigma
+from processing.moveout import WaterRays
+from processing.signal.bubbles import BubbleFilter, design_bubble_filter
+from processing.signal.section import Section
+from processing.water import seafloor
+from processing.water.column import NOMINAL_SPEED_M_S, speed_error, water_column
+from processing.water.line import Line, Sounding, sound
+from processing.water.tracking import Hydrophone, floor_legs, track_direct, track_floor, trim_times
+from processing.water.waves import FIRST_SHAPE, Unknown, WaterWaves, WavePicks
+
+_BLOCKS = 50
+_FIXED = 1e-9
+_UNKNOWN_DIP = 0.004
+_RELIEF_M = 15.0
+
+
+@dataclass(frozen=True, eq=False)
+class Setting:
+    """What is known of a station before its traces are looked at. An unknown depth is NaN."""
+
+    line: Line
+    clipped: Bools
+    cast: Cast | None
+    direct_speed_m_s: float
+    direct_speed_error: float
+    drifting: bool
+    """Whether the water waves may correct the offsets."""
+    source_depth_m: float
+    receiver_depth_m: float
+    receiver: Literal["surface", "sea-floor"] | None = None
+    sea_floor_s: float | None = None
+    dip: float | None = None
+    """Its sine."""
+
+
+@dataclass(frozen=True, eq=False)
+class WaterFit:
+    """The water waves of a station. `waves.water` is None if no sea floor was found."""
+
+    waves: WaterWaves
+    section: Section
+    """Without its bubble pulses."""
+    bubbles: BubbleFilter | None = None
+    hydrophone: Hydrophone = field(default_factory=Hydrophone)
+    sounding: Sounding | None = None
+
+
+def fit_water(section: Section, setting: Setting) -> WaterFit:
+    sounding = sound(setting.line)
+    waves = _follow_direct(section, setting, _before_any_pick(setting, sounding))
+    bubbles = _bubbles_of_direct(section, setting, waves)
+    section = section.filtered(bubbles) if bubbles else section
+    tilt = (setting.dip if setting.dip is not None else sounding and sounding.slope) or 0.0
+    late_s = waves[Unknown.DELAY_S] + tilt * setting.line.offset_m / NOMINAL_SPEED_M_S
+    spread = seafloor.NearSpread(np.abs(waves.signed_range_m()), late_s)
+    echoes = seafloor.water_echoes(section, spread)
+    floor = seafloor.first_strong(echoes, _expected_floor_s(setting, sounding))
+    if floor is None:
+        return WaterFit(waves, section, bubbles)
+    on_floor = _receiver_on_floor(section, setting, waves, spread, floor)
+    hydrophone = Hydrophone()
+    if not on_floor:
+        hydrophone = seafloor.find_hydrophone(section, spread, floor, setting.receiver_depth_m)
+    vertical_s = seafloor.centre_on_pulse(section, spread, floor, hydrophone)
+    waves = _with_floor(section, setting, sounding, waves, vertical_s, on_floor)
+    size = max(len(section) // _BLOCKS, min(int((8 / floor.strength) ** 2), len(section) // 10))
+    tracked = track_floor(section, waves, setting.line.blocks(size), hydrophone)
+    if len(tracked.floor_picks.trace) < 4:
+        return WaterFit(replace(waves, water=None), section, bubbles)
+    waves = _settled(tracked, setting)
+    if not len(waves.direct_picks.trace):
+        bubbles = _bubbles_of_floor(section, waves, hydrophone)
+        section = section.filtered(bubbles) if bubbles else section
+    return WaterFit(waves, section, bubbles, hydrophone, sounding)
+
+
+def _before_any_pick(setting: Setting, sounding: Sounding | None) -> WaterWaves:
+    line = setting.line
+    drift_m = line.drift_shapes()
+    if not setting.drifting:  # a split spread still shows where its receiver really lies
+        drift_m = np.full((len(line), int(line.is_split)), 200.0)
+    terms = np.arange(1, 9)
+    relief_m = _RELIEF_M * np.sin(np.pi / 2 * terms * line.along[:, None]) / terms
+    prior = np.zeros(FIRST_SHAPE + drift_m.shape[1] + relief_m.shape[1])
+    sigma = np.ones(len(prior))
+    for unknown, mean, error in [
+        (Unknown.DELAY_S, 0.005, 0.03),
+        (Unknown.DIRECT_SPEED, 0.0, setting.direct_speed_error if setting.drifting else 0.1),
+        (Unknown.SEPARATION, 1.0, 0.6),
+    ]:
+        prior[unknown], sigma[unknown] = mean, error
+    separation_m = abs(
+        np.nan_to_num(setting.receiver_depth_m, nan=30.0) - np.nan_to_num(setting.source_depth_m)
+    )
+    if np.isnan(setting.receiver_depth_m):
+        sigma[Unknown.SEPARATION] = 8.0
+    return WaterWaves(
+        line.offset_m,
+        drift_m,
+        relief_m,
+        sounding.bumps_m if sounding else np.zeros(len(line)),
+        float(separation_m),
+        setting.direct_speed_m_s,
+        prior,
+        sigma,
+        Estimate(prior, np.diag(sigma**2)),
+    )
+
+
+def _follow_direct(section: Section, setting: Setting, waves: WaterWaves) -> WaterWaves:
+    """The model with the direct wave, or as it was if what was followed is no such wave."""
+    if setting.receiver == "sea-floor":
+        return waves
+    blocks = setting.line.blocks(min(max(len(section) // _BLOCKS, 3), len(section) // 4))
+    tracked = track_direct(section, waves, blocks)
+    picks = tracked.direct_picks
+    if len(picks.trace) < 4:
+        return waves
+    tracked = tracked.refitted(2)
+    path_s = np.ptp(np.abs(waves.offset_m[picks.trace])) / NOMINAL_SPEED_M_S
+    runs_true = abs(np.ptp(picks.time_s) - path_s) < 0.3 * path_s + waves.separation_m / 1500
+    if not runs_true or robust_sigma(tracked.misses_s()[0]) > 0.5 * section.pulse_s:
+        return waves
+    if not setting.drifting:
+        return tracked
+    # Navigation jitters from shot to shot, and a clear direct wave shows by how much.
+    heard = np.flatnonzero(np.abs(waves.offset_m) <= np.abs(waves.offset_m[picks.trace]).max())
+    late_s = trim_times(section, heard, tracked.direct(heard).time_s, None, 15)
+    offset_m = waves.offset_m.copy()
+    offset_m[heard] += np.sign(offset_m[heard]) * late_s * setting.direct_speed_m_s
+    moved_s = np.zeros(len(offset_m))
+    moved_s[heard] = late_s
+    picks = picks._replace(time_s=picks.time_s + moved_s[picks.trace])
+    return replace(tracked, offset_m=offset_m, direct_picks=picks)
+
+
+def _bubbles_of_direct(
+    section: Section, setting: Setting, waves: WaterWaves
+) -> BubbleFilter | None:
+    if not len(waves.direct_picks.trace):
+        return None
+    distance_m = np.abs(waves.offset_m)
+    heard = distance_m <= distance_m[waves.direct_picks.trace].max()
+    clean = heard & ~setting.clipped & (distance_m > 2 * waves.separation_m)
+    traces = np.flatnonzero(clean if clean.sum() >= 8 else heard)
+    traces = traces[:: max(len(traces) // 200, 1)]
+    return design_bubble_filter(section, traces, waves.direct(traces).time_s)
+
+
+def _bubbles_of_floor(
+    section: Section, waves: WaterWaves, hydrophone: Hydrophone
+) -> BubbleFilter | None:
+    """Only a wide spread of angles tells bubbles from the shallow reflectors that move across."""
+    traces = np.arange(0, len(section), max(len(section) // 200, 1))
+    time_s = floor_legs(waves, traces, hydrophone)[0]
+    if time_s.min() > 0.6 * time_s.max() or hydrophone.ghosted:
+        return None
+    wide = time_s > 1.1 * time_s.min()
+    return design_bubble_filter(section, traces[wide], time_s[wide])
+
+
+def _expected_floor_s(setting: Setting, sounding: Sounding | None) -> float | None:
+    crossings = 1 if setting.receiver == "sea-floor" else 2
+    if setting.sea_floor_s is not None:
+        return setting.sea_floor_s * crossings / 2
+    if setting.receiver == "sea-floor" and setting.receiver_depth_m > 0:
+        return setting.receiver_depth_m / NOMINAL_SPEED_M_S
+    return sounding and crossings * sounding.depth_m / NOMINAL_SPEED_M_S
+
+
+def _receiver_on_floor(
+    section: Section,
+    setting: Setting,
+    waves: WaterWaves,
+    spread: seafloor.NearSpread,
+    floor: seafloor.Echo,
+) -> bool:
+    if setting.receiver:
+        return setting.receiver == "sea-floor"
+    if len(waves.direct_picks.trace):
+        return False
+    if setting.receiver_depth_m > 0:
+        return setting.receiver_depth_m > 0.75 * floor.vertical_time_s * NOMINAL_SPEED_M_S
+    return seafloor.lies_on_floor(section, spread, floor)
+
+
+def _with_floor(
+    section: Section,
+    setting: Setting,
+    sounding: Sounding | None,
+    waves: WaterWaves,
+    vertical_s: float,
+    on_floor: bool,
+) -> WaterWaves:
+    """The model, ready to follow a sea floor that was seen at this vertical time."""
+    crossings = 1 if on_floor else 2
+    depth_m = vertical_s * NOMINAL_SPEED_M_S / crossings
+    depth_m *= (
+        WaterRays.through(water_column(setting.cast, depth_m)).velocity_m_s / NOMINAL_SPEED_M_S
+    )
+    waves = replace(waves, water=WaterRays.through(water_column(setting.cast, depth_m), crossings))
+    dip, dip_sigma = 0.0, _UNKNOWN_DIP if setting.drifting else _FIXED
+    if on_floor:  # it lies still, and the slope under it does not bend the direct wave
+        shift_m = np.full((len(section), waves.drift_shapes_m.shape[1]), 0.0)
+        shift_m[:, :1] = 200.0 if setting.line.is_split or setting.drifting else 0.0
+        waves = replace(waves, drift_shapes_m=shift_m, bumps_m=np.zeros(len(section)))
+        dip_sigma = _FIXED
+    elif setting.dip is not None:
+        dip, dip_sigma = setting.dip, 0.0005
+    elif sounding and sounding.slope is not None:
+        dip, dip_sigma = float(np.sin(np.arctan(sounding.slope))), sounding.slope_sigma
+    elif setting.line.is_split and not setting.drifting and len(waves.direct_picks.trace):
+        dip_sigma = 0.05
+    if not len(waves.direct_picks.trace):
+        waves = waves.believing(Unknown.DELAY_S, 0.0, _FIXED)
+    speed_sigma = speed_error(setting.cast, depth_m) if setting.drifting or on_floor else 0.05
+    waves = waves.believing(Unknown.DIP, dip, dip_sigma)
+    waves = waves.believing(Unknown.WATER_SPEED, 0.0, speed_sigma)
+    waves = waves.believing(Unknown.PULSE_S, 0.0, 0.15 * section.pulse_s)
+    waves = waves.believing(Unknown.DEPTH_M, 0.0, 0.2 * depth_m)
+    # The echo stands in for a pick until the first is made.
+    nearest = np.array([np.argmin(np.abs(waves.offset_m))])
+    seen = WavePicks(nearest, waves.floor(nearest).time_s, np.array([0.4 * section.pulse_s]))
+    return replace(waves, floor_picks=seen).refitted()
+
+
+def _settled(waves: WaterWaves, setting: Setting) -> WaterWaves:
+    """The fit to a plane sea floor, with errors as wide as its misfit calls for."""
+    waves = waves.believing(waves.relief, 0.0, _FIXED).refitted(3)
+    depth_m = max(waves.rays.depth_m + waves[Unknown.DEPTH_M], 0.5 * waves.rays.depth_m)
+    water = WaterRays.through(water_column(setting.cast, depth_m), waves.rays.crossings)
+    waves = replace(waves, water=water).believing(Unknown.DEPTH_M, 0.0, depth_m).refitted(2)
+    direct_s, floor_s = waves.misses_s()
+    return replace(
+        waves,
+        direct_picks=_widened(waves.direct_picks, direct_s),
+        floor_picks=_widened(waves.floor_picks, floor_s),
+    ).refitted(3)
+
+
+def _widened(picks: WavePicks, miss_s: Floats) -> WavePicks:
+    order = np.argsort(picks.trace)
+    return picks._replace(sigma_s=picks.sigma_s * misfit_widening((miss_s / picks.sigma_s)[order]))

@@ -1,0 +1,216 @@
+"""`timebreak quicklook`: a gather or a recording to velocities, hands off."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from daq.errors import InputError
+from tui.commands.invert import WaterSpeed
+from tui.model_table import print_model
+from tui.output import JsonFlag, print_json, tell
+
+if TYPE_CHECKING:
+    from daq.gather import Gather
+    from processing.inversion.picks import HorizonPicks
+    from processing.quicklook import Options, Result
+
+app = typer.Typer()
+
+
+class Ranges(StrEnum):
+    DIRECT = "direct"
+    HEADERS = "headers"
+
+
+class Receiver(StrEnum):
+    SURFACE = "surface"
+    SEA_FLOOR = "sea-floor"
+
+
+def _setting(metavar: str | None, text: str, panel: str = "Overrides") -> Any:
+    return typer.Option(metavar=metavar, help=text, rich_help_panel=panel, show_default=False)
+
+
+def _edit(metavar: str, text: str) -> Any:
+    return _setting(metavar, text, "Horizons, named by vertical two-way time in seconds")
+
+
+Number = float | None
+
+
+@app.command()
+def quicklook(
+    file: Annotated[Path, typer.Argument(help="SEG-Y, SU, or a recording's directory or file.")],
+    water_speed: WaterSpeed = None,
+    water_profile: Annotated[
+        Path | None, typer.Option(metavar="CAST", help="Sound speed against depth.")
+    ] = None,
+    ranges: Annotated[
+        Ranges | None, typer.Option(help="By default direct, if the surface speed is known.")
+    ] = None,
+    reduction_velocity: Annotated[
+        Number, typer.Option(metavar="M/S", help="The file is stored in time reduced by this.")
+    ] = None,
+    station: Annotated[str | None, _setting("NAME", "Which station.", "Recordings")] = None,
+    channel: Annotated[str | None, _setting("NAME", "Which channel.", "Recordings")] = None,
+    receiver: Annotated[Receiver | None, _setting(None, "Where the receiver is.")] = None,
+    source_depth: Annotated[Number, _setting("M", "Below the surface.")] = None,
+    receiver_depth: Annotated[Number, _setting("M", "Below the surface.")] = None,
+    band: Annotated[str | None, _setting("LOW:HIGH", "The limits of the band, in Hz.")] = None,
+    dip: Annotated[Number, _setting("DEGREES", "Positive if deeper with offset.")] = None,
+    vertical_profile: Annotated[
+        Path | None, _setting("FILE", "The same shots on a near hydrophone, for dips.")
+    ] = None,
+    thinnest_layer: Annotated[Number, _setting("M", "By default 1/12 of the water depth.")] = None,
+    penetration: Annotated[Number, _setting("S", "How far below the sea floor; 4 s.")] = None,
+    sea_floor: Annotated[Number, _edit("TIME", "Look for the sea floor here.")] = None,
+    add: Annotated[list[float] | None, _edit("TIME", "Use the reflection nearest to this.")] = None,
+    drop: Annotated[list[float] | None, _edit("TIME", "Do without this horizon.")] = None,
+    pin: Annotated[
+        list[str] | None, _edit("TIME[:M/S]", "Hold a horizon here, and the velocity above it.")
+    ] = None,
+    picks: Annotated[Path | None, _edit("FILE", "Fit these picks, as exported and edited.")] = None,
+    export_picks: Annotated[Path | None, _edit("FILE", "Write the picks: .csv or .json.")] = None,
+    overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace files.")] = False,
+    json: JsonFlag = False,
+) -> None:
+    """Find the water, the layers and the refractors of a wide-angle station, with error bars."""
+    from dataclasses import replace
+
+    from daq.formats.casts import read_cast
+    from daq.formats.output import check_free
+    from daq.formats.traces import read_gather
+    from processing.quicklook import analyse
+
+    if export_picks:
+        check_free(export_picks, overwrite)
+    given: dict[str, Any] = {
+        "water_speed_m_s": water_speed,
+        "water_profile": water_profile and read_cast(water_profile),
+        "ranges": ranges and ranges.value,
+        "reduction_velocity_m_s": _within(
+            "--reduction-velocity", reduction_velocity, 1e3, 2e4, "m/s"
+        ),
+        "receiver": receiver and receiver.value,
+        "source_depth_m": _within("--source-depth", source_depth, 0, 400, "m"),
+        "receiver_depth_m": _within("--receiver-depth", receiver_depth, 0, 11000, "m"),
+        "band_hz": None if band is None else _band(band),
+        "dip_deg": _within("--dip", dip, -20, 20, "degrees"),
+        "vertical_profile": vertical_profile and read_gather(vertical_profile),
+        "thinnest_layer_m": _within("--thinnest-layer", thinnest_layer, 10, 10000, "m"),
+        "penetration_s": _within("--penetration", penetration, 0.2, 12, "s"),
+        "sea_floor_s": _within("--sea-floor", sea_floor, 0.1, 16, "s"),
+    }
+    gather, options = _open(file, station, channel)
+    options = replace(options, **{key: value for key, value in given.items() if value is not None})
+    options = _edited(options, add or [], drop or [], pin or [])
+    if picks:
+        options = replace(options, picks=_read_picks(picks, options))
+    if ranges is Ranges.DIRECT and not (options.water_speed_m_s or options.water_profile):
+        raise InputError("--ranges direct needs --water-speed or --water-profile. Give one.")
+
+    result = analyse(gather, options)
+    document = result.to_json()
+    paths = {"file": file, "cast": water_profile, "picks": picks, "near_file": vertical_profile}
+    document["inputs"] |= {key: str(path) for key, path in paths.items() if path}
+    if export_picks:
+        _export(result, export_picks, overwrite)
+    if json:
+        print_json(document)
+    else:
+        print_model(document)
+        print_findings(document)
+
+
+def print_findings(document: dict[str, Any]) -> None:
+    """Print the horizons' times, by which they are edited, and how the ranges were got."""
+    from collections import Counter
+
+    print()
+    if document["horizons"]:
+        times = ", ".join(f"{horizon['time_s']:.3f}" for horizon in document["horizons"])
+        print(f"Horizons, from the sea floor down: {times} s.")
+    sources = Counter(document["range_sources"])
+    print(f"Ranges: {', '.join(f'{name} {count}' for name, count in sources.items()) or 'none'}.")
+    if drift := document["drift"]:
+        print(
+            f"Drift: {drift['range_change_m']:+.0f} ± {drift['range_change_sigma_m']:.0f} m of "
+            f"range by the end of the line ({drift['fraction_of_offset']:+.1%})."
+        )
+
+
+def _open(file: Path, station: str | None, channel: str | None) -> tuple["Gather", "Options"]:
+    from daq.formats.traces import read_gather
+    from processing.quicklook import Options
+
+    if file.is_dir() or file.suffix.lower() == ".h5":
+        from processing.live.recorded import recorded_station
+
+        return recorded_station(file, station, channel)
+    if station or channel:
+        raise InputError(f"{file}: --station and --channel are for recordings. Leave them out.")
+    return read_gather(file), Options()
+
+
+def _within(option: str, value: Number, low: float, high: float, unit: str) -> Number:
+    if value is not None and not low <= value <= high:
+        raise InputError(f"{option} {value:g} is out of range. Give {low:g} to {high:g} {unit}.")
+    return value
+
+
+def _numbers(option: str, text: str, counts: tuple[int, ...], example: str) -> list[float]:
+    try:
+        numbers = [float(part) for part in text.split(":")]
+    except ValueError:
+        numbers = []
+    if len(numbers) not in counts:
+        raise InputError(f"{option} {text} is not understood. Write it like {option} {example}.")
+    return numbers
+
+
+def _band(text: str) -> tuple[float, float]:
+    low_hz, high_hz = _numbers("--band", text, (2,), "10:80")
+    _within("--band", low_hz, 0.5, 2000, "Hz")
+    _within("--band", high_hz, 1.5 * low_hz, 5000, "Hz")
+    return low_hz, high_hz
+
+
+def _edited(options: "Options", add: list[float], drop: list[float], pins: list[str]) -> "Options":
+    for option, edit, times_s in [
+        ("--drop", type(options).drop, drop),
+        ("--add", type(options).add, add),
+    ]:
+        for time_s in times_s:
+            _within(option, time_s, 0.1, 30, "s")
+            options = edit(options, time_s)
+    for text in pins:
+        time_s, *velocity = _numbers("--pin", text, (1, 2), "6.905 or --pin 6.905:1850")
+        _within("--pin", time_s, 0.1, 30, "s")
+        options = options.pin(time_s, _within("--pin", next(iter(velocity), None), 1e3, 9e3, "m/s"))
+    return options
+
+
+def _read_picks(path: Path, options: "Options") -> tuple["HorizonPicks", ...]:
+    from daq.formats.picks import read_reflection_picks
+    from processing.inversion.pick_tables import horizons_of
+    from processing.inversion.reflections import starting_layers
+
+    table = read_reflection_picks(path)
+    try:
+        horizons = horizons_of(table, options.water_speed_m_s)
+        starting_layers(horizons, table.horizons)
+    except InputError as error:
+        raise InputError(f"{path}: {error}") from error
+    return horizons
+
+
+def _export(result: "Result", path: Path, overwrite: bool) -> None:
+    from daq.formats.picks import write_reflection_picks
+    from processing.inversion.pick_tables import table_of
+
+    if not result.horizons:
+        tell(f"There are no picks, so {path} was not written.")
+        return
+    write_reflection_picks(path, table_of([h.picks for h in result.horizons]), overwrite)
