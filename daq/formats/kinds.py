@@ -19,6 +19,7 @@ from daq.formats.traces import TRACE_SUFFIXES, TraceFile
 
 Kind = Literal["recording", "traces", "stream", "cast", "picks", "shots", "model", "table"]
 
+_JSON_KEYS: dict[str, Kind] = {"water": "model", "depth_m": "cast", "shots": "shots"}
 _HDF5_SIGN = b"\x89HDF\r\n\x1a\n"
 _TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".json", ".in", ".edf", ".cnv", ".asvp")
 _TEXT_SIGNS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, b"PK\x03\x04")
@@ -57,7 +58,8 @@ def _text_kind(path: Path) -> Kind:
     if is_tx(lines) or path.suffix.lower() == ".in":
         return "picks"
     if lines and lines[0].lstrip().startswith("{"):
-        return "model" if "water" in read_json(path, dict[str, Any]) else "picks"
+        keys = read_json(path, dict[str, Any])
+        return next((kind for key, kind in _JSON_KEYS.items() if key in keys), "picks")
     table = read_table(path, ("depth_m", "velocity_m_s"), quiet=True)
     if table.has("layer") and table.has("thickness_m") and not table.has("station"):
         return "model"

@@ -35,7 +35,11 @@ def clean(scans: Scans, path: Path) -> Cast:
             f"{path}: fewer than two depths have a sound speed between {low:g} and {high:g} m/s. "
             "Check the units in the header, and that the probe was in the water."
         )
-    kept = _one_pass(depth_m)
+    # A lowered probe's rows are close together, where a table's may jump about.
+    jumbled = scans.any_order and (
+        len(depth_m) < 50 or np.mean(np.abs(np.diff(depth_m))) > 0.1 * np.ptp(depth_m)
+    )
+    kept = np.unique(depth_m, return_index=True)[1] if jumbled else _one_pass(depth_m)
     _count(notes, len(depth_m) - len(kept), "that repeat a depth or are not on the main descent")
     depth_m, velocity_m_s = depth_m[kept], velocity_m_s[kept]
     end = _sound_end(depth_m, velocity_m_s) if scans.expendable else len(kept)
@@ -101,11 +105,8 @@ def _one_pass(depth_m: Floats) -> Ints:
     """The rows of one pass through the water, from the top down.
 
     That is the last descent to the deepest point, which leaves out the soak and the heave; or
-    the way up, if it alone spans the water. Rows in no order at all are sorted.
+    the way up, if it alone spans the water.
     """
-    steps = np.diff(depth_m)
-    if np.mean(np.abs(steps)) > 0.25 * np.ptp(depth_m):
-        return np.unique(depth_m, return_index=True)[1]
     deepest = int(depth_m.argmax())
     down, up = np.arange(deepest + 1), np.arange(len(depth_m) - 1, deepest - 1, -1)
     rows = down if np.ptp(depth_m[down]) >= 0.8 * np.ptp(depth_m[up]) else up

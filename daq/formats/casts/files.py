@@ -33,7 +33,10 @@ def read_cast(path: Path) -> Cast:
     """The water's sound speed, without rows taken in air or filler. The notes say what was done."""
     if kind := cast_kind(path):
         return clean(_INSTRUMENTS[kind][1](read_lines(path), path), path)
-    cast = clean(layouts.table_scans(read_table(path, ("depth_m", "velocity_m_s"))), path)
+    if path.suffix.lower() == ".json":
+        cast = clean(layouts.json_scans(path), path)
+    else:
+        cast = clean(layouts.table_scans(read_table(path, ("depth_m", "velocity_m_s"))), path)
     if cast.depth_m[-1] < 12 and np.ptp(cast.velocity_m_s) > 12:
         raise InputError(
             f"{path}: the speed changes by {np.ptp(cast.velocity_m_s):.0f} m/s within "

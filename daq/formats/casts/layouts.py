@@ -5,11 +5,13 @@ import re
 from collections.abc import Sequence
 from pathlib import Path
 
+import msgspec
 import numpy as np
 
 from daq.arrays import Floats
 from daq.errors import InputError
 from daq.formats.casts.scans import Scans
+from daq.formats.documents import read_json
 from daq.formats.tables import Table, units
 from daq.formats.tables.numbers import parse_degrees
 
@@ -25,6 +27,11 @@ _INSTRUMENT_COLUMNS = (
     ("salinity", r"salinity(?! diff)", None),
 )
 _Line = tuple[int, str]
+
+
+class _Profile(msgspec.Struct):
+    depth_m: list[float]
+    velocity_m_s: list[float]
 
 
 def edf_scans(lines: list[str], path: Path) -> Scans:
@@ -68,7 +75,7 @@ def asvp_scans(lines: list[str], path: Path) -> Scans:
 
 
 def table_scans(table: Table) -> Scans:
-    scans = Scans()
+    scans = Scans(any_order=True)
     if table.has("depth_m", ("z", "d")) or not table.has("pressure_dbar"):
         scans.depth_m = table.numbers("depth_m", ("z", "d"), within=(-12_500, 12_500))
     else:
@@ -81,6 +88,13 @@ def table_scans(table: Table) -> Scans:
     if salinity := _heading(table, r"sal(inity)?\b|psal\b|s\b"):
         scans.salinity = table.numbers(salinity)
     return scans
+
+
+def json_scans(path: Path) -> Scans:
+    profile = read_json(path, _Profile)
+    if len(profile.depth_m) != len(profile.velocity_m_s):
+        raise InputError(f"{path}: give as many values of velocity_m_s as of depth_m.")
+    return Scans(np.array(profile.depth_m), None, np.array(profile.velocity_m_s), any_order=True)
 
 
 def _heading(table: Table, pattern: str) -> str | None:

@@ -18,6 +18,8 @@ class Scans:
     conductivity_ms_cm: Floats | None = None
     latitude_deg: float = math.nan
     assumed_salinity: float = 35.0
+    any_order: bool = False
+    """From a table, whose rows need not be in the order in which they were measured."""
     expendable: bool = False
     """From a probe that keeps sending after it hits the bottom or breaks its wire."""
     notes: list[str] = field(default_factory=list)

@@ -3,14 +3,17 @@
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
+import msgspec
 import numpy as np
 
 from daq.errors import InputError
-from daq.formats.documents import write_json
+from daq.formats.documents import read_json, write_json
 from daq.formats.shots.log import MEASURES, ShotLog
 from daq.formats.shots.p190 import is_p190, read_p190
 from daq.formats.source import opening_lines
 from daq.formats.tables import Table, read_table, write_table
+from daq.formats.tables.grid import Grid, Row
+from daq.formats.tables.workbook import cell_text
 from daq.messages import Fix
 from daq.timebase import NS_PER_S, UNKNOWN_TIME_NS, iso_utc
 
@@ -38,11 +41,15 @@ _MEASURES = {
 }
 
 
+class _Document(msgspec.Struct):
+    shots: list[dict[str, str | int | float | None]]
+
+
 def read_shots(path: Path, year: int | None = None) -> ShotLog:
     """A P1/90 file, or a table with a column of times or of shot numbers."""
     if is_p190(opening_lines(path)):
         return read_p190(path, year)
-    table = read_table(path)
+    table = _json_table(path) if path.suffix.lower() == ".json" else read_table(path)
     numbered, timed = table.has("shot", _NUMBER), table.has("utc", _TIME)
     if not numbered and not timed:
         raise InputError(f"{path}: a shot table needs a column named utc or shot. Add one.")
@@ -91,6 +98,14 @@ def precise_utc(utc_ns: int) -> str | None:
         return None
     fraction = f"{utc_ns % NS_PER_S:09d}".removesuffix("000")
     return f"{iso_utc(utc_ns, 'seconds')[:-1]}.{fraction}Z"
+
+
+def _json_table(path: Path) -> Table:
+    """The list of shots as a table, in which a shot's place in the list stands for its line."""
+    shots = read_json(path, _Document).shots
+    names = list(dict.fromkeys(name for shot in shots for name in shot))
+    cells = ([cell_text(shot.get(name)) for name in names] for shot in shots)
+    return Table(path, Grid(names, [Row(*row) for row in enumerate(cells, 1)]))
 
 
 def _write_rows(

@@ -139,7 +139,7 @@ class Table:
             )
         if all(re.fullmatch(r"\d+\.0|", cell) for cell in cells):
             return [cell.removesuffix(".0") for cell in cells]
-        unguarded = (re.sub(r"^'(?=['=+@-])", "", cell) for cell in cells)
+        unguarded = (re.sub(r"""(^|;)'(?=[ "]*['=+@-])""", r"\1", cell) for cell in cells)
         return [" ".join(unicodedata.normalize("NFC", cell).split()) for cell in unguarded]
 
     def utc_ns(self, name: str, also: Sequence[str] = (), date: str = "date") -> Ints:

@@ -58,12 +58,13 @@ def _sheets(raw: bytes, path: Path, *, computed: bool) -> dict[str, list[tuple[o
 
 def _rows(values: list[tuple[object, ...]], formulas: list[tuple[object, ...]]) -> list[Row]:
     return [
-        Row(number, [_text(*cell) for cell in zip(*row, strict=True)])
+        Row(number, [cell_text(*cell) for cell in zip(*row, strict=True)])
         for number, row in enumerate(zip(values, formulas, strict=True), 1)
     ]
 
 
-def _text(value: object, formula: object) -> str:
+def cell_text(value: object, formula: object = None) -> str:
+    """A typed value as the text that a table reads it from."""
     if value is None:
         # A formula that was never computed must not pass for an empty cell.
         return "" if formula is None or '""' in str(formula) else str(formula)

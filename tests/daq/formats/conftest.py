@@ -1,0 +1,14 @@
+import pytest
+
+
+@pytest.fixture(scope="module")
+def saved(tmp_path_factory):
+    """Writes a file and returns its path. One folder serves all of a property test's examples."""
+    folder = tmp_path_factory.mktemp("saved")
+
+    def save(content, name="file.csv"):
+        path = folder / name
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return save

@@ -1,0 +1,87 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+from daq.errors import InputError
+from daq.formats.shots import ShotLog, read_shots, write_shots
+from daq.timebase import UNKNOWN_TIME_NS
+from tests.daq.formats.samples import P190
+
+
+def ns(*times):
+    return np.array(times, "datetime64[ns]").astype(np.int64).tolist()
+
+
+def test_field_p190(shared):
+    shots = read_shots(shared / "field/shotlogs/mgl0807.p190")
+    assert shots.number.tolist() == [143003, 143004]
+    assert shots.utc_ns.tolist() == ns("2008-04-07T10:58:25", "2008-04-07T10:59:58")
+    assert shots.latitude_deg[0] == pytest.approx(10 + 10 / 60 + 21.94 / 3600, abs=1e-9)
+    assert shots.longitude_deg[0] == pytest.approx(-(87 + 58 / 60 + 34.10 / 3600), abs=1e-9)
+    assert shots.water_depth_m[0] == 3184.2
+
+
+@pytest.mark.parametrize(
+    "text",
+    [P190, P190.replace("\n", "\r\n"), "".join(line.ljust(80) for line in P190.splitlines())],
+)
+def test_p190_crosses_the_new_year_on_a_local_clock(saved, text):
+    shots = read_shots(saved(text))
+    assert shots.utc_ns.tolist() == ns("2024-01-01T02:59:58", "2024-01-01T03:00:10")
+    assert shots.latitude_deg == pytest.approx([-12.5, -12.5005])
+    assert (shots.line, shots.northing_m[1]) == (("LINE1", "LINE1"), 8_617_945)
+
+
+def test_p190_without_a_year_has_no_times_until_one_is_given(saved, caplog):
+    path = saved(P190.replace("20231228", ""))
+    assert (read_shots(path).utc_ns == UNKNOWN_TIME_NS).all()
+    assert "--year" in caplog.text
+    assert read_shots(path, 1999).utc_ns[0] == ns("2000-01-01T02:59:58")[0]
+
+
+def test_shifted_p190_card_is_refused(saved):
+    with pytest.raises(InputError, match=r"line 6, columns \d+-\d+"):
+        read_shots(saved(P190.replace("   102", "  102")))
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "shot,utc\n5,2025-07-14T18:47:05.25Z",
+        "Shot No,Time (UTC)\n5,2025-07-14 20:47:05.250+02:00",
+        "shot;date;time\n5;14.07.2025;18:47:05,25",
+        "shot,time\n5,7/14/2025 6:47:05.25 PM",
+        "FFID,timestamp\n5,2025-195 18:47:05.25",
+        "shot date time\n5 14-Jul-2025 18:47:05.25",
+    ],
+)
+def test_ways_of_writing_a_shot_time(saved, text):
+    shots = read_shots(saved(text))
+    assert (shots.number.tolist(), shots.utc_ns.tolist()) == ([5], ns("2025-07-14T18:47:05.25"))
+
+
+@pytest.mark.parametrize(
+    ("time", "message"),
+    [
+        ("04/07/2025 18:47:05", "day or its month"),
+        ("18:47:05", "not a date"),
+        ("2025-02-30 1:00", "calendar"),
+    ],
+)
+def test_doubtful_times_are_refused(saved, time, message):
+    with pytest.raises(InputError, match=f"line 2, column 2.*{message}"):
+        read_shots(saved(f"shot,utc\n5,{time}\n"))
+
+
+@given(
+    utc_ns=st.lists(st.integers(0, 4 * 10**18) | st.just(UNKNOWN_TIME_NS), min_size=1, max_size=5),
+    latitude=st.floats(-90, 90),
+    line=st.sampled_from(["A 1", "=HYPERLINK(1)", "a,b", "../x", "Ålesund"]),
+)
+def test_shots_make_the_round_trip(saved, utc_ns, latitude, line):
+    path = saved("")
+    write_shots(path, ShotLog.of(range(len(utc_ns)), utc_ns, line, latitude_deg=latitude), True)
+    shots = read_shots(path)
+    assert (shots.utc_ns.tolist(), set(shots.line)) == (utc_ns, {line})
+    assert shots.latitude_deg == pytest.approx(latitude, abs=1e-9)
