@@ -17,6 +17,9 @@ from daq.timebase import NS_PER_S, UNKNOWN_TIME_NS
 
 Severity = Literal["warning", "critical"]
 SourceState = Literal["SAFE", "ARMED", "RAMP-UP", "FIRING", "HOLD"]
+Animal = Literal["whale", "dolphin", "other"]
+"""Whales are those with a wider zone: baleen, sperm and beaked whales, and Kogia."""
+Awaited = Literal["", "all-clear", "watch", "pre-watch", "ramp-up"]
 TimeSource = Literal["irig-b", "pps", "wwvb", "serial", "host"]
 
 
@@ -167,6 +170,19 @@ class SourceChange(_Body, frozen=True):
     longitude_deg: float = nan
 
 
+class Mitigation(_Body, frozen=True):
+    """A step taken under the cruise's permit: a watch, a sighting, a stage of ramp-up."""
+
+    event: str
+    detail: str = ""
+    animal: str = ""
+    distance_m: float = nan
+    wait_s: float = nan
+    """How long firing must wait from now."""
+    latitude_deg: float = nan
+    longitude_deg: float = nan
+
+
 class Line(_Body, frozen=True):
     """The start or the end of a line."""
 
@@ -242,6 +258,7 @@ Record = (
     | Trigger
     | Shot
     | SourceChange
+    | Mitigation
     | Line
     | Buoy
     | Note
@@ -276,6 +293,27 @@ class SourceStatus(_Body, frozen=True):
     next_shot_in_s: float = nan
     token: str = ""
     """Arming and firing commands must quote a recent token, so a stale one does nothing."""
+    outputs: int = 0
+    """How many the next shot will use; 0 if none is wanted."""
+    total_outputs: int = 0
+    listen_only: bool = False
+    """Something else fires this source, and Timebreak can neither start nor stop it."""
+    waiting_for: Awaited = ""
+    """What the permit wants before firing may start: an animal to leave, a watch to be started,
+    the pre-watch to run its time, or a ramp-up. Empty if nothing."""
+    waiting_text: str = ""
+    """The same, as a sentence for the operator."""
+    waiting_s: float = nan
+    """How long until that wait ends by itself; NaN if it takes a command."""
+    watching: bool = False
+    """An observer is on watch."""
+    ramp_stage: int = 0
+    """From 1, during ramp-up."""
+    ramp_stages: int = 0
+    ramp_left_s: float = nan
+    next_shot_in_m: float = nan
+    """When firing by distance or from a plan."""
+    planned_shots_left: int = 0
 
 
 class Trace(_Body, frozen=True):

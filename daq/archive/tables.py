@@ -61,6 +61,7 @@ TABLE_NAMES: dict[type[msgspec.Struct], str] = {
     messages.Trigger: "triggers",
     messages.Shot: "shots",
     messages.SourceChange: "source_changes",
+    messages.Mitigation: "mitigations",
     messages.Line: "lines",
     messages.Buoy: "buoys",
     messages.Note: "notes",

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 import msgspec
 
-from daq.messages import Position
+from daq.messages import Animal, Position
 
 Text = Annotated[str, msgspec.Meta(max_length=10_000)]
 
@@ -110,6 +110,40 @@ class Arm(_Request, frozen=True):
 class FireEvery(_Request, frozen=True):
     token: str
     interval_s: float
+    dither_s: float = 0.0
+    """Each shot is delayed by a random time up to this."""
+
+
+class FireByDistance(_Request, frozen=True):
+    token: str
+    spacing_m: float
+    dither_s: float = 0.0
+
+
+class PlannedShot(msgspec.Struct, frozen=True, array_like=True):
+    range_m: float
+    outputs: int | None = None
+    """By default all."""
+
+
+class FireByPlan(_Request, frozen=True):
+    """Fire as the ship passes each range from a place: by default, from where it is now."""
+
+    token: str
+    name: Text
+    shots: tuple[PlannedShot, ...]
+    latitude_deg: float | None = None
+    longitude_deg: float | None = None
+    dither_s: float = 0.0
+
+
+class RampUp(_Request, frozen=True):
+    """Add outputs in stages, and then go on firing with all of them at the same interval."""
+
+    token: str
+    interval_s: float
+    duration_s: float | None = None
+    """By default the permit's."""
 
 
 class FireOnce(_Request, frozen=True):
@@ -122,6 +156,35 @@ class Hold(_Request, frozen=True):
 
 class MakeSafe(_Request, frozen=True):
     reason: Text = "stopped by the operator"
+
+
+class StartWatch(_Request, frozen=True):
+    """An observer is on watch. Sent again, it changes the visibility and keeps the watch's time."""
+
+    token: str
+    observer: Text = ""
+    poor_visibility: bool = False
+
+
+class EndWatch(_Request, frozen=True):
+    pass
+
+
+class Sighting(_Request, frozen=True):
+    """The permit's zones say what follows. With no distance, the animal is taken to be close."""
+
+    animal: Animal = "whale"
+    distance_m: float | None = None
+    text: Text = ""
+    shut_down: bool = False
+    """Shut down whatever the zones say."""
+
+
+class AllClear(_Request, frozen=True):
+    """Every animal has been seen to leave the zone."""
+
+    token: str
+    text: Text = ""
 
 
 Request = (
@@ -145,6 +208,13 @@ Request = (
     | FireOnce
     | Hold
     | MakeSafe
+    | FireByDistance
+    | FireByPlan
+    | RampUp
+    | StartWatch
+    | EndWatch
+    | Sighting
+    | AllClear
 )
 
 

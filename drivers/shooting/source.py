@@ -8,6 +8,7 @@ import msgspec
 from daq.settings import Positive
 from drivers.driver import SerialDriver, SerialSettings
 from drivers.port import Port
+from drivers.shooting.plans import Leg
 
 
 class SourceSettings(SerialSettings, frozen=True, kw_only=True):
@@ -17,6 +18,7 @@ class SourceSettings(SerialSettings, frozen=True, kw_only=True):
     """A trigger with no time break in this much recording is a misfire."""
     misfires_to_stop: Annotated[int, msgspec.Meta(ge=1)] = 3
     """This many in a row make the source safe."""
+    plans: dict[str, tuple[Leg, ...]] = msgspec.field(default_factory=dict)
 
 
 SourceSettingsT = TypeVar("SourceSettingsT", bound=SourceSettings)

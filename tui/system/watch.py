@@ -1,6 +1,8 @@
 """What a watch can tell the system to do. The console, `ctl` and the demo all use this."""
 
+import math
 from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from daq.bus import requests
@@ -11,12 +13,15 @@ from daq.channels import ACOUSTIC_ROLES, Channel
 from daq.config import Config
 from daq.errors import RefusedError
 from daq.geodesy import Place
-from daq.messages import SourceStatus
+from daq.messages import Animal, Buoy, Message, SourceStatus
 from daq.settings import suggestion
 from daq.site import Site
 from drivers.receiver import Receiver, buoy_frequency_hz
 from drivers.registry import configured_drivers
+from drivers.shooting.plans import find_plan
 from drivers.shooting.source import Source
+
+_USE_THE_SWITCH = "Use the hardware arm switch."
 
 
 class Watch:
@@ -26,6 +31,12 @@ class Watch:
         self.route = Route.for_client(Site(config))
         drivers = configured_drivers(config, file)
         self.sources = [name for name, driver in drivers.items() if isinstance(driver, Source)]
+        self.listen_only = [
+            n for n, d in drivers.items() if isinstance(d, Source) and not d.outputs
+        ]
+        """The sources that Timebreak can neither fire nor stop."""
+        self.plans = {name: getattr(drivers[name].settings, "plans", {}) for name in self.sources}
+        """The configured shot plans of each source, by name."""
         self.receivers = [name for name, driver in drivers.items() if isinstance(driver, Receiver)]
         self.adc_of = {
             channel.name: name
@@ -92,31 +103,120 @@ class Watch:
         """The caller must have had the operator confirm."""
         return self._with_token(source, requests.Arm)
 
-    def fire_every(self, interval_s: float, source: str | None = None) -> SourceStatus:
-        return self._with_token(source, lambda token: requests.FireEvery(token, interval_s))
+    def ramp_up(
+        self, interval_s: float, source: str | None = None, *, duration_s: float | None = None
+    ) -> SourceStatus:
+        """Add outputs in stages, and then go on firing at full power at the same interval."""
+        return self._with_token(source, lambda t: requests.RampUp(t, interval_s, duration_s))
+
+    def fire_every(
+        self, interval_s: float, source: str | None = None, *, dither_s: float = 0.0
+    ) -> SourceStatus:
+        return self._with_token(source, lambda t: requests.FireEvery(t, interval_s, dither_s))
+
+    def fire_by_distance(
+        self, spacing_m: float, source: str | None = None, *, dither_s: float = 0.0
+    ) -> SourceStatus:
+        return self._with_token(source, lambda t: requests.FireByDistance(t, spacing_m, dither_s))
+
+    def fire_by_plan(
+        self,
+        plan: str | Path,
+        source: str | None = None,
+        *,
+        origin: Place | None = None,
+        dither_s: float = 0.0,
+    ) -> SourceStatus:
+        """`plan` is a name in `plans`, or a table's file; a bad one raises `InputError`.
+
+        Ranges count from `origin`: by default the last buoy's drop, or with no buoy the ship.
+        """
+        shots = find_plan(plan, self.plans[self._triggered(source)])
+        latitude_deg, longitude_deg = origin or self._last_drop() or (None, None)
+        return self._with_token(
+            source,
+            lambda token: requests.FireByPlan(
+                token, Path(plan).name, shots, latitude_deg, longitude_deg, dither_s
+            ),
+        )
 
     def fire_once(self, source: str | None = None) -> SourceStatus:
         return self._with_token(source, requests.FireOnce)
 
     def hold(self, source: str | None = None) -> SourceStatus:
-        name = _choose("source", source, self.sources)
-        return query(self.route, name, requests.Hold(), SourceStatus)
+        return query(self.route, self._triggered(source), requests.Hold(), SourceStatus)
 
     def make_safe(self, reason: str = "stopped by the operator") -> None:
-        """Stop every source, trying them all before any failure is reported."""
-        failures = []
-        for name in self.sources:
+        """Stop every source."""
+        self._tell_every_source(lambda _: requests.MakeSafe(reason), _USE_THE_SWITCH)
+
+    def start_watch(self, observer: str = "", *, poor_visibility: bool = False) -> None:
+        """Start the pre-watch. Given again, it changes the visibility and keeps the time."""
+        self._tell_every_source(
+            lambda name: requests.StartWatch(self._token(name), observer, poor_visibility)
+        )
+
+    def end_watch(self) -> None:
+        self._tell_every_source(lambda _: requests.EndWatch())
+
+    def sighting(
+        self, animal: Animal = "whale", distance_m: float | None = None, text: str = ""
+    ) -> None:
+        """Log an animal. The permit's zones say whether it stops the source or delays a start."""
+        seen = requests.Sighting(animal, distance_m, text)
+        self._tell_every_source(lambda _: seen, _USE_THE_SWITCH)
+
+    def shut_down(
+        self, animal: Animal = "whale", distance_m: float | None = None, text: str = ""
+    ) -> None:
+        """Stop every source for wildlife, whatever the zones say, and start the waiting time."""
+        seen = requests.Sighting(animal, distance_m, text, shut_down=True)
+        self._tell_every_source(lambda _: seen, _USE_THE_SWITCH)
+
+    def all_clear(self, text: str = "") -> None:
+        """Every animal has been seen to leave. Nothing starts by itself."""
+        self._tell_every_source(lambda name: requests.AllClear(self._token(name), text))
+
+    def source_status(self, source: str | None = None) -> SourceStatus:
+        name = _choose("source", source, self.sources)
+        return query(self.route, name, requests.ReadSource(), SourceStatus)
+
+    def _tell_every_source(self, request: Callable[[str], Request], remedy: str = "") -> None:
+        """All at once, so that one which does not answer cannot delay the stop of another."""
+
+        def tell(name: str) -> str:
             try:
-                ask(self.route, name, requests.MakeSafe(reason))
+                ask(self.route, name, request(name))
             except RefusedError as refusal:
-                failures.append(str(refusal))
+                return str(refusal)
+            return ""
+
+        with ThreadPoolExecutor(len(self.sources) or 1) as pool:
+            failures = [failure for failure in pool.map(tell, self.sources) if failure]
         if failures:
-            raise RefusedError(f"{' '.join(failures)} Use the hardware arm switch.")
+            raise RefusedError(" ".join([*failures, remedy]).strip())
 
     def _with_token(self, source: str | None, request: Callable[[str], Request]) -> SourceStatus:
-        name = _choose("source", source, self.sources)
-        token = query(self.route, name, requests.ReadSource(), SourceStatus).token
-        return query(self.route, name, request(token), SourceStatus, timeout_s=15.0)
+        name = self._triggered(source)
+        return query(self.route, name, request(self._token(name)), SourceStatus, timeout_s=15.0)
+
+    def _token(self, source: str) -> str:
+        return self.source_status(source).token
+
+    def _triggered(self, wanted: str | None) -> str:
+        """A listen-only source is chosen only by name, or for want of another."""
+        triggered = [name for name in self.sources if name not in self.listen_only]
+        return _choose("source", wanted, self.sources if wanted else triggered or self.sources)
+
+    def _last_drop(self) -> Place | None:
+        log = query(self.route, "logbook", requests.ReadLog(), list[Message])
+        buoys = [message.body for message in log if isinstance(message.body, Buoy)]
+        if not buoys:
+            return None
+        last = max(reversed(buoys), key=lambda buoy: buoy.dropped_ns)
+        if math.isnan(last.latitude_deg):
+            raise RefusedError(f"Buoy {last.name} has no position. Give the plan's origin.")
+        return Place(last.latitude_deg, last.longitude_deg)
 
     def _buoy_channel(self, wanted: str | None) -> Channel:
         acoustic = [name for name, c in self.channels.items() if c.role in ACOUSTIC_ROLES]
