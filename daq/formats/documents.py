@@ -1,5 +1,6 @@
 """JSON files."""
 
+import json
 from pathlib import Path
 from typing import TypeVar
 
@@ -15,9 +16,11 @@ _T = TypeVar("_T")
 def read_json(path: Path, kind: type[_T]) -> _T:
     """A file checked against `kind`. Keys that `kind` does not have are ignored."""
     try:
-        return msgspec.json.decode("\n".join(read_lines(path)), type=kind)
-    except (msgspec.DecodeError, RecursionError) as error:
-        raise InputError(f"{path}: {error}. Correct it, or export it again.") from error
+        # Python's own `json` writes NaN, which strict parsers refuse.
+        document = json.loads("\n".join(read_lines(path)), parse_constant=lambda _: None)
+        return msgspec.convert(document, kind, strict=False)
+    except (ValueError, msgspec.ValidationError, RecursionError) as error:
+        raise InputError(f"{path}: {error}. Correct the JSON, or export it again.") from error
 
 
 def write_json(path: Path, document: object, overwrite: bool = False) -> None:

@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from daq.errors import InputError
 from daq.formats.casts import cast_kind
-from daq.formats.casts.layouts import SPEED_NAMES
+from daq.formats.casts.layouts import holds_cast
 from daq.formats.documents import read_json
 from daq.formats.picks import holds_picks
 from daq.formats.rayinvr import is_tx
@@ -63,7 +63,7 @@ def _text_kind(path: Path) -> Kind:
     table = read_table(path, ("depth_m", "velocity_m_s"), quiet=True)
     if table.has("layer") and table.has("thickness_m") and not table.has("station"):
         return "model"
-    if table.has("depth_m") and table.has("velocity_m_s", SPEED_NAMES):
+    if holds_cast(table):
         return "cast"
     if holds_picks(table):
         return "picks"

@@ -17,6 +17,8 @@ _MARKS = (
 _PACKED = (b"\x1f\x8b\x08", b"BZh9", b"\xfd7zXZ\x00", b"\x28\xb5\x2f\xfd", b"7z\xbc\xaf")
 _TERMINAL_COLOURS = re.compile(r"\x1b\[[0-9;]*m")
 _INVISIBLE = re.compile("[\x00\x1a\ufeff\u200b\u200e\u200f]")
+_HARD_SPACE = re.compile("[\xa0\u202f](?:(?<![0-9].)|(?![0-9]{3}))")
+"""A no-break space, unless it separates thousands."""
 _STRAY_BYTE = re.compile("[\udc80-\udcff]")
 
 
@@ -69,7 +71,7 @@ def decode_lines(raw: bytes, path: Path) -> list[str]:
     opening = text[:4000]
     if len(re.findall("[\x01-\x08\x0e-\x19]", opening)) > max(2, len(opening) // 100):
         raise InputError(f"{path} is not a text file. Save it as CSV, plain text or .xlsx.")
-    lines = re.split("\r*\n|\r", _INVISIBLE.sub("", text))
+    lines = re.split("\r*\n|\r", _HARD_SPACE.sub(" ", _INVISIBLE.sub("", text)))
     return ["" if line.startswith("```") else line for line in lines]
 
 

@@ -16,7 +16,8 @@ from daq.formats.tables import Table, units
 from daq.formats.tables.numbers import parse_degrees
 
 _CNV_FIELD_WIDTH = 11
-SPEED_NAMES = ("sound velocity", "sound speed", "speed", "sv", "ssp", "svel", "vel", "v", "c")
+_SPEED_NAMES = ("sound velocity", "sound speed", "speed", "sv", "ssp", "svel", "vel", "v", "c")
+_TEMPERATURE = r"temp(erature)?\b|t( (deg )?[cf])?$"
 _CONDUCTIVITY = {"spermm": 1e4, "sperm": 10.0, "mspercm": 1.0, "uspercm": 1e-3}
 _INSTRUMENT_COLUMNS = (
     ("depth_m", r"depth", units.LENGTH),
@@ -74,15 +75,20 @@ def asvp_scans(lines: list[str], path: Path) -> Scans:
     return _scans(["depth (m)", "sound speed (m/s)"], rows, path, more_columns=True)
 
 
+def holds_cast(table: Table) -> bool:
+    measured = table.has("velocity_m_s", _SPEED_NAMES) or bool(_heading(table, _TEMPERATURE))
+    return measured and (table.has("depth_m", ("z", "d")) or table.has("pressure_dbar"))
+
+
 def table_scans(table: Table) -> Scans:
     scans = Scans(any_order=True)
     if table.has("depth_m", ("z", "d")) or not table.has("pressure_dbar"):
         scans.depth_m = table.numbers("depth_m", ("z", "d"), within=(-12_500, 12_500))
     else:
         scans.pressure_dbar = table.numbers("pressure_dbar", within=(-20, 12_500))
-    temperature = _heading(table, r"temp(erature)?\b|t\b")
-    if table.has("velocity_m_s", SPEED_NAMES) or not temperature:
-        scans.velocity_m_s = table.numbers("velocity_m_s", SPEED_NAMES, reaching=100)
+    temperature = _heading(table, _TEMPERATURE)
+    if table.has("velocity_m_s", _SPEED_NAMES) or not temperature:
+        scans.velocity_m_s = table.numbers("velocity_m_s", _SPEED_NAMES, reaching=100)
         return scans
     scans.temperature_c = _celsius(table.numbers(temperature), temperature)
     if salinity := _heading(table, r"sal(inity)?\b|psal\b|s\b"):

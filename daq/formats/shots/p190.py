@@ -125,7 +125,9 @@ def _times(shots: list[_Card], header: dict[str, str], year: int | None, path: P
 
 def _clock_ahead(text: str) -> timedelta:
     """From `GMT + 2.00 HOURS`, `-03:30` and the like."""
-    found = re.search(r"([-+]?) *(\d\d?(?:\.\d+)?)(?::?(\d\d))?", text, re.ASCII)
+    found = re.search(
+        r"([-+]?) *(\d\d?(?:\.\d+)?)(?::?(\d\d))?", re.sub("[−–—]", "-", text), re.ASCII
+    )
     if not found:
         return timedelta()
     return int(f"{found[1]}1") * timedelta(hours=float(found[2]), minutes=int(found[3] or 0))

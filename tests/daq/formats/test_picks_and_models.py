@@ -56,6 +56,26 @@ def test_horizons_are_found_and_ordered_by_depth(saved, text):
     np.testing.assert_allclose(picks.time_s, TIMES)
 
 
+@pytest.mark.parametrize(
+    "name", ["speed (m/s)", "speed_m_s", "shot no", "pick id", "range error (m)"]
+)
+def test_other_measures_are_not_horizons(saved, name):
+    text = f"range_m,Reflector no 1 (s),{name}\n0,6.2,1500\n900,6.3,1501\n1800,6.5,1503\n"
+    assert read_reflection_picks(saved(text)).horizons == ("Reflector no 1",)
+
+
+def test_ranges_serve_where_the_direct_wave_has_faded(saved):
+    picks = read_reflection_picks(
+        saved("direct_s,range_m,A_s,A error (ms)\n1,1500,6.3,4\n,9000,8.6,9\n")
+    )
+    assert (picks.direct_s, picks.range_m.tolist()) == (None, [1500, 9000])
+    np.testing.assert_allclose(picks.sigma_s, [[0.004, 0.009]])
+
+
+def test_model_saved_by_python_with_nan(saved):
+    assert read_model(saved(json.dumps(MODEL).replace("null", "NaN"), "model.json")) == MODEL
+
+
 def test_horizons_may_be_numbered(saved):
     assert read_reflection_picks(saved(PICKS.replace("floor_s,A_s", "1,2"))).horizons == ("1", "2")
 

@@ -24,7 +24,12 @@ def test_field_p190(shared):
 
 @pytest.mark.parametrize(
     "text",
-    [P190, P190.replace("\n", "\r\n"), "".join(line.ljust(80) for line in P190.splitlines())],
+    [
+        P190,
+        P190.replace("\n", "\r\n"),
+        P190.replace("-  3", "−\N{NO-BREAK SPACE} 3"),
+        "".join(line.ljust(80) for line in P190.splitlines()),
+    ],
 )
 def test_p190_crosses_the_new_year_on_a_local_clock(saved, text):
     shots = read_shots(saved(text))

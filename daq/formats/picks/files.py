@@ -1,7 +1,6 @@
-"""Picks of reflections: tables, JSON and rayinvr's `tx.in`."""
+"""Reading and writing picks, whatever the format."""
 
 import logging
-import re
 from collections import Counter
 from dataclasses import dataclass
 from functools import cmp_to_key
@@ -10,24 +9,19 @@ from pathlib import Path
 import msgspec
 import numpy as np
 
-from daq.arrays import Floats
+from daq.arrays import Bools, Floats
 from daq.errors import InputError
 from daq.formats.documents import read_json, write_json
+from daq.formats.picks.columns import TIMES_S, horizon_columns, sigma_column
 from daq.formats.rayinvr import Arrivals, is_tx, read_tx, write_tx
 from daq.formats.source import opening_lines
 from daq.formats.tables import Table, read_table, units, write_table
-from daq.formats.tables.numbers import is_empty, parse_number
 
 DEFAULT_SIGMA_S = 0.005
 """The error written to `tx.in` for a pick that has none."""
 
 _DIRECT = ("direct time", "direct wave", "direct wave time", "direct arrival", "t direct", "td")
 _RANGE = ("offset", "distance", "x")
-_NOT_A_HORIZON = re.compile(
-    r"\b(shot|trace|index|id|no|number|ffid|utc|date|sigma|error|err|uncertainty|residual|delay"
-    r"|weight|quality|lat|lon|latitude|longitude)\b"
-)
-_TIMES_S = (0.0, 120.0)
 _RANGES_M = (-500_000.0, 500_000.0)
 _log = logging.getLogger(__name__)
 
@@ -83,6 +77,9 @@ def write_reflection_picks(path: Path, picks: ReflectionPicks, overwrite: bool =
         case ".csv":
             columns = [*given.values(), *picks.time_s]
             headings = [*given, *(f"{name}_s" for name in picks.horizons)]
+            if picks.sigma_s is not None:
+                columns += list(picks.sigma_s)
+                headings += [f"{name}_sigma_s" for name in picks.horizons]
             write_table(path, headings, zip(*columns, strict=True), overwrite)
         case ".json":
             sigmas = (
@@ -112,62 +109,16 @@ def _from_table(table: Table) -> ReflectionPicks:
             f"{table.path}: there is no column direct_s or range_m among: "
             f"{', '.join(table.headings)[:300]}. Add one, then a column of times for each horizon."
         )
-    horizons = _horizons(table, {found[0] for found in (direct, distance) if found})
+    horizons = horizon_columns(table, {found[0] for found in (direct, distance) if found})
     range_m = direct_s = None
     if distance:
         range_m = table.numbers("range_m", _RANGE, within=_RANGES_M, reaching=100)
     if direct:
-        direct_s = table.numbers("direct_s", _DIRECT, within=_TIMES_S, reaching=0.05)
+        direct_s = table.numbers("direct_s", _DIRECT, within=TIMES_S, reaching=0.05)
     times = np.array(list(horizons.values())).reshape(-1, len(table))
-    return ReflectionPicks(tuple(horizons), times, range_m, direct_s)
-
-
-def _horizons(table: Table, taken: set[int]) -> dict[str, Floats]:
-    """The columns with a unit of time, and those without one that look like them."""
-    named = {
-        column: units.split_unit(heading, units.TIME)
-        for column, heading in enumerate(table.headings)
-        if column not in taken and not _NOT_A_HORIZON.search(" ".join(units.words(heading)))
-    }
-    wanted = units.Quantity.named("time_s")
-    timed = {
-        column: table.numbers_at(column, unit, wanted, _TIMES_S, 0.02)
-        for column, (name, unit) in named.items()
-        if unit and not _has_other_unit(f"{name} {unit}")
-    }
-    reference = next(iter(timed.values()), None)
-    for column in sorted(named.keys() - timed.keys()):
-        if _could_be_times(table, column, reference):
-            timed[column] = table.numbers_at(column, "", wanted, _TIMES_S, 0.02)
-        elif any(map(parse_number, table.cells(column))):
-            table.warn(f"Column {column + 1} ({table.headings[column]}) is not taken as a horizon.")
-    names = [named[column][0] for column in timed]
-    if len(set(names)) < len(names):
-        raise InputError(f"{table.path}: two horizons have one name. Rename or delete one column.")
-    return dict(zip(names, timed.values(), strict=True))
-
-
-def _has_other_unit(heading: str) -> bool:
-    parts = units.words(heading)
-    tails = ["".join(parts[-n:]) for n in (1, 2, 3) if n < len(parts)]
-    return any(units.is_unit(tail) and tail not in {*units.TIME, "c", "f", "h"} for tail in tails)
-
-
-def _could_be_times(table: Table, column: int, reference: Floats | None) -> bool:
-    cells = table.cells(column)
-    numbers = [parse_number(cell) for cell in cells]
-    values = np.array([min(n.readings.values()) if n else np.nan for n in numbers])
-    filled = sum(not is_empty(cell) for cell in cells)
-    heading = table.headings[column]
-    if not heading or _has_other_unit(heading) or 2 * np.isfinite(values).sum() <= filled:
-        return False
-    if reference is None:
-        return True
-    # A horizon keeps a nearly steady distance from its neighbour as both curve away.
-    both = np.isfinite(values + reference)
-    return bool(
-        both.sum() > 2 and np.ptp((values - reference)[both]) < 0.7 * np.ptp(reference[both])
-    )
+    sigmas = np.array([sigma_column(table, name) for name in horizons])
+    sigma_s = sigmas if np.isfinite(sigmas).any() else None
+    return ReflectionPicks(tuple(horizons), times, range_m, direct_s, sigma_s)
 
 
 def _from_json(path: Path) -> ReflectionPicks:
@@ -180,8 +131,8 @@ def _from_json(path: Path) -> ReflectionPicks:
         raise InputError(f"{path}: give range_m or direct_s, and as many time_s in each horizon.")
     range_m, direct_s = (None if values is None else np.array(values, float) for values in ranges)
     time_s = np.array(times, float)
-    if (time_s < 0).any() or (time_s > _TIMES_S[1]).any():
-        raise InputError(f"{path}: time_s must lie between 0 and {_TIMES_S[1]:g}. Use seconds.")
+    if (time_s < 0).any() or (time_s > TIMES_S[1]).any():
+        raise InputError(f"{path}: time_s must lie between 0 and {TIMES_S[1]:g}. Use seconds.")
     if range_m is not None and 0 < np.nan_to_num(np.abs(range_m)).max(initial=0) < 100:
         raise InputError(f"{path}: range_m stays under 100, which is too short. Use metres.")
     names = tuple(horizon.name for horizon in document.horizons)
@@ -221,9 +172,9 @@ def _tidied(picks: ReflectionPicks, path: Path) -> ReflectionPicks:
         None if values is None or np.isnan(values).all() else np.abs(values)
         for values in (picks.range_m, picks.direct_s)
     )
-    given = [values for values in (range_m, direct_s) if values is not None]
     picked = np.isfinite(picks.time_s).any(axis=0)
-    kept = picked & np.isfinite(given).all(axis=0) & bool(given)
+    placed = [picked & np.isfinite(values) for values in (direct_s, range_m) if values is not None]
+    kept = max(placed, key=np.count_nonzero, default=np.zeros_like(picked))
     if not kept.any():
         raise InputError(
             f"{path} holds no pick with a range. After direct_s or range_m, give a column of "
@@ -237,10 +188,15 @@ def _tidied(picks: ReflectionPicks, path: Path) -> ReflectionPicks:
     return ReflectionPicks(
         tuple(picks.horizons[at] for at in order),
         time_s[order],
-        None if range_m is None else range_m[kept],
-        None if direct_s is None else direct_s[kept],
+        _if_complete(range_m, kept),
+        _if_complete(direct_s, kept),
         None if picks.sigma_s is None else picks.sigma_s[order][:, kept],
     )
+
+
+def _if_complete(values: Floats | None, kept: Bools) -> Floats | None:
+    """Of ranges and direct times, one with holes gives way to one without."""
+    return values[kept] if values is not None and np.isfinite(values[kept]).all() else None
 
 
 def _depth_order(time_s: Floats) -> list[int]:
