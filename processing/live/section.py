@@ -1,7 +1,10 @@
 """The station that is being shot, growing a trace at a time."""
 
 import math
+from collections.abc import Iterable
+from dataclasses import replace
 
+import msgspec
 import numpy as np
 
 from daq.channels import Channel
@@ -14,15 +17,38 @@ from processing.live.station import with_samples
 from processing.live.survey import Station, Survey
 
 LONGEST_STATION_NS = 12 * 3600 * NS_PER_S
-_DISPLAY_SAMPLES = 3000
+_DROPPED_AT_ONCE_NS = 3600 * NS_PER_S
+"""Dropping old traces renumbers the rest, and consoles must then fetch them all again."""
+_DISPLAY_SAMPLES = 6000
+_TRACES_PER_PAGE = 100
+
+
+class SectionPage(msgspec.Struct, frozen=True):
+    """The answer to `ReadSection`."""
+
+    station: str = ""
+    origin_ns: int = 0
+    """The time of the first shot. While it and the station stay the same, so do the indices."""
+    total: int = 0
+    traces: list[Trace] = []
+    profile: list[Trace] = []
+    """The same shots on the hydrophone near the source, if there is one."""
 
 
 class LiveSection:
     def __init__(
-        self, settings: QuicklookSettings, survey: Survey, stream: str, channel: Channel
+        self,
+        settings: QuicklookSettings,
+        survey: Survey,
+        stream: str,
+        channel: Channel,
+        others: Iterable[Channel] = (),
     ) -> None:
+        """Of the ADC's `others`, the first with the role "near" gives the vertical profile."""
         self.stream, self.channel = stream, channel
-        self._cutter = Cutter([channel.name], settings.start_s, settings.window_s)
+        self._near = next((c for c in others if c.role == "near" and c.name != channel.name), None)
+        self.channel_names = [each.name for each in (channel, self._near) if each]
+        self._cutter = Cutter(self.channel_names, settings.start_s, settings.window_s)
         self._survey = survey
         self._cuts: list[Cut] = []
         self.station: Station | None = None
@@ -45,31 +71,48 @@ class LiveSection:
             self._cuts = [
                 each
                 for each in self._cuts
-                if each.shot.host_ns >= oldest_ns and self.station_of(each) == station
+                if each.shot.host_ns >= oldest_ns + _DROPPED_AT_ONCE_NS
+                and self.station_of(each) == station
             ]
         self.station = station
         self._cuts.append(cut)
 
-    def gather(self, traces: slice = slice(None)) -> Gather:
-        cuts = self._cuts[traces]
+    def gathers(self, traces: slice = slice(None)) -> tuple[Gather, Gather | None]:
+        """The station's traces, and its vertical profile."""
+        cuts, near = self._cuts[traces], self._near
         station = self.station or Station("", 0, None)
         geometry = self._survey.geometry([cut.shot for cut in cuts], self.channel, station)
-        return with_samples(geometry, cuts)
+        if near is None:
+            return with_samples(geometry, cuts), None
+        towed = replace(
+            geometry,
+            offset_m=np.full(len(cuts), near.offset_m),
+            receiver_depth_m=np.full(len(cuts), near.depth_m or math.nan),
+            receiver_latitude_deg=geometry.source_latitude_deg,
+            receiver_longitude_deg=geometry.source_longitude_deg,
+        )
+        return with_samples(geometry, cuts), with_samples(towed, cuts, row=1)
 
-    def display_traces(self, first: int, count: int) -> list[Trace]:
-        gather = self.gather(slice(first, first + count))
-        step = math.ceil(gather.samples.shape[1] / _DISPLAY_SAMPLES) or 1
-        return [
-            Trace(
-                self.station.name if self.station else "",
-                first + index,
-                abs(float(gather.offset_m[index])),
-                float(gather.start_s[index]),
-                gather.sample_interval_s * step,
-                _peaks(samples, step).astype("<f4").tobytes(),
-            )
-            for index, samples in enumerate(gather.samples)
+    def page(self, first: int) -> SectionPage:
+        """Traces for display, from one index on."""
+        if self.station is None:
+            return SectionPage()
+        name, cuts = self.station.name, self._cuts[first : first + _TRACES_PER_PAGE]
+        geometry = self._survey.geometry([cut.shot for cut in cuts], self.channel, self.station)
+        rows = [
+            [
+                _display_trace(name, first + index, abs(float(offset_m)), cut, row)
+                for index, (cut, offset_m) in enumerate(zip(cuts, geometry.offset_m, strict=True))
+            ]
+            for row in range(len(self.channel_names))
         ]
+        return SectionPage(name, self._cuts[0].shot.host_ns, self.traces, *rows)
+
+
+def _display_trace(station: str, index: int, offset_m: float, cut: Cut, row: int) -> Trace:
+    step = math.ceil(cut.samples.shape[1] / _DISPLAY_SAMPLES) or 1
+    amplitudes = _peaks(cut.samples[row], step).astype("<f4").tobytes()
+    return Trace(station, index, offset_m, cut.start_s, cut.sample_interval_s * step, amplitudes)
 
 
 def _peaks(samples: np.ndarray, step: int) -> np.ndarray:

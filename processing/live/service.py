@@ -6,28 +6,24 @@ import time
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 
-import msgspec
-
 from daq.archive.directory import Checkpoint, files_since, load_checkpoint
 from daq.archive.recording import Recording
 from daq.bus.follower import Follower
-from daq.bus.requests import ReadSection, Request
-from daq.errors import InputError
-from daq.gather import Gather
+from daq.bus.requests import EditHorizon, ReadAnalysis, ReadHistory, ReadSection, Request
+from daq.errors import InputError, RefusedError
 from daq.journal.reader import Journals
 from daq.messages import START, Layout, Message, Position, TimeBreak, Velocities
 from daq.services.node import Node
 from daq.services.service import Service, run_service
 from daq.timebase import Countdown
-from processing.live.section import LONGEST_STATION_NS, LiveSection
+from processing.live.fitting import Fitting
+from processing.live.section import LONGEST_STATION_NS, LiveSection, SectionPage
 from processing.live.station import configured_options, quicklook_channel
-from processing.live.survey import SURVEY_RECORDS, Survey
-from processing.quicklook import analyse
+from processing.live.survey import SURVEY_RECORDS, Station, Survey
 
 _log = logging.getLogger(__name__)
 _REST_S = 2.0
 _RECORD_INTERVAL_S = 300.0
-_TRACES_PER_ANSWER = 200
 
 
 class Quicklook(Service):
@@ -38,7 +34,10 @@ class Quicklook(Service):
         self._analysis: Future[Velocities] | None = None
         self._latest: Velocities | None = None
         self._recorded: Velocities | None = None
+        self._fitting = Fitting("", self._options)
+        self._fitted_station: Station | None = None
         self._analysed = True
+        self._edit_waiting = self._edit_in_analysis = False
         self._rest_until = 0.0
         self._until_record = Countdown(node.timebase, _RECORD_INTERVAL_S)
         self._holes: set[Position] = set()
@@ -48,14 +47,24 @@ class Quicklook(Service):
         self._take(self._follower.receive(0.05))
         if self._analysis and self._analysis.done():
             self._collect()
-        rested = time.monotonic() >= self._rest_until
+        rested = self._edit_waiting or time.monotonic() >= self._rest_until
         if rested and not self._analysis and not self._follower.behind:
             self._start_analysis()
 
     def handle(self, request: Request) -> object:
-        if isinstance(request, ReadSection):
-            first = max(request.first_index, 0)
-            return self._section.display_traces(first, _TRACES_PER_ANSWER) if self._section else []
+        match request:
+            case ReadSection(first):
+                return self._section.page(max(first, 0)) if self._section else SectionPage()
+            case ReadAnalysis():
+                return self._fitting.analysis
+            case ReadHistory():
+                return self._fitting.estimates
+            case EditHorizon():
+                if self._fitted_station is None:
+                    raise RefusedError("There are no traces yet.")
+                self._fitting.edit(request)
+                self._analysed, self._edit_waiting = False, True
+                return None
         return super().handle(request)
 
     def report(self) -> tuple[bool, str]:
@@ -79,7 +88,9 @@ class Quicklook(Service):
         self._section: LiveSection | None = None
         self._layouts: dict[str, Layout] = {}
         self._positions = dict(checkpoint.positions)
-        log = Journals(self.node.site.journal_directory).everything("logbook")
+        self._earlier: list[Message] = []
+        journals = Journals(self.node.site.journal_directory)
+        log = journals.everything("logbook")
         for message in (*log, *checkpoint.layouts.values()):
             self._feed(message, live=False)
         if log:
@@ -89,6 +100,7 @@ class Quicklook(Service):
                 self._feed(message, live=False)
         except InputError as error:
             _log.warning("earlier traces are left out: %s", error)
+        self._earlier += journals.everything(self.node.name)
         return Follower(self.node.route, [*config.instruments, "clock", "logbook"], self._positions)
 
     def _archived_station(self, checkpoint: Checkpoint) -> Iterator[Message]:
@@ -96,6 +108,7 @@ class Quicklook(Service):
         directory, section = self.node.config.directory, self._section
         since_ns = self.node.timebase.now_ns() - LONGEST_STATION_NS
         recent = Recording(directory, files_since(directory, since_ns, checkpoint))
+        self._earlier += recent.records(Velocities)
         yield from (m for m in recent.records(*SURVEY_RECORDS) if m.stream != "logbook")
         if section and (shots := recent.rows(TimeBreak, section.stream)):
             start_ns = self._survey.station_at(section.channel.name, shots[-1].host_ns).start_ns
@@ -131,25 +144,30 @@ class Quicklook(Service):
             self._section.add(cut)
             self._analysed = False
             if live:
-                for trace in self._section.display_traces(self._section.traces - 1, 1):
-                    self.node.announce(trace)
+                self.node.announce(self._section.page(self._section.traces - 1).traces[0])
 
     def _open_section(self) -> None:
         """Which channel to cut is known only once its ADC has described itself."""
         config = self.node.config
         found = quicklook_channel(self._layouts, config.quicklook.channel)
         if found and (self._section is None or self._section.channel.name != found[1].name):
-            self._section = LiveSection(config.quicklook, self._survey, *found)
+            others = self._layouts[found[0]].channels
+            self._section = LiveSection(config.quicklook, self._survey, *found, others)
 
     def _start_analysis(self) -> None:
         if self._section and self._section.station and not self._analysed:
             self._analysed = True
-            name, gather = self._section.station.name, self._section.gather()
-            self._analysis = self._worker.submit(self._analyse, name, gather)
+            self._edit_in_analysis, self._edit_waiting = self._edit_waiting, False
+            if self._section.station != self._fitted_station:
+                self._open_fitting(self._section.station)
+            self._analysis = self._worker.submit(self._fitting.fit, *self._section.gathers())
 
-    def _analyse(self, station: str, gather: Gather) -> Velocities:
-        result = analyse(gather, self._options).to_json()
-        return Velocities(station, len(gather), msgspec.json.encode(result).decode())
+    def _open_fitting(self, station: Station) -> None:
+        """After a restart, the station's recorded results bring back its edits and estimates."""
+        since = (message.body for message in self._earlier if message.host_ns >= station.start_ns)
+        recorded = [body for body in since if isinstance(body, Velocities)]
+        self._fitting = Fitting(station.name, self._options, recorded)
+        self._fitted_station = station
 
     def _collect(self) -> None:
         analysis, self._analysis = self._analysis, None
@@ -163,7 +181,7 @@ class Quicklook(Service):
         self.node.clear_alarm("failed")
         self._latest = analysis.result()
         self.node.announce(self._latest)
-        if self._until_record.expired:
+        if self._until_record.expired or self._edit_in_analysis:
             self._record()
 
     def _conclude(self) -> None:

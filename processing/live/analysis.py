@@ -1,0 +1,164 @@
+"""A quick-look result in the form in which a console draws it, and the edits that it asks for."""
+
+import math
+from typing import Any, Self
+
+import msgspec
+import numpy as np
+
+from daq.arrays import Floats
+from daq.bus.requests import EditHorizon
+from daq.errors import RefusedError
+from daq.messages import Velocities
+from processing.inversion.picks import Interval
+from processing.quicklook.options import Options, Pin
+from processing.quicklook.result import Horizon, Result
+from processing.signal.semblance import VelocitySpectrum
+
+_SPECTRUM_STEP_S = 0.008
+_MOST_ESTIMATES = 400
+
+
+class HorizonView(msgspec.Struct, frozen=True):
+    time_s: float
+    rms_velocity_m_s: float
+    residual_s: float
+    """The rms of its picks about the model."""
+    edited: bool
+    curve_s: list[float]
+    """Per trace of the section."""
+    pick_traces: list[int]
+    pick_s: list[float]
+
+
+class SpectrumView(msgspec.Struct, frozen=True):
+    start_s: float
+    step_s: float
+    velocity_m_s: list[float]
+    levels: bytes
+    """Times × velocities, with a semblance of 1 as 255."""
+
+    @property
+    def semblance(self) -> Floats:
+        return np.frombuffer(self.levels, np.uint8).reshape(-1, len(self.velocity_m_s)) / 255
+
+
+class Analysis(msgspec.Struct, frozen=True):
+    """The answer to `ReadAnalysis`."""
+
+    station: str
+    traces: int
+    intervals: list[Interval] = []
+    """The water, then each layer."""
+    horizons: list[HorizonView] = []
+    """The base of each interval."""
+    refractors_m_s: list[tuple[float, float]] = []
+    """Each velocity, with its standard error."""
+    other_curves_s: list[list[float]] = []
+    """The direct wave and the refractions."""
+    reflectors_s: list[float] = []
+    pinned_s: list[float] = []
+    dropped_s: list[float] = []
+    spectrum: SpectrumView | None = None
+    notes: list[str] = []
+
+    @classmethod
+    def of(cls, station: str, result: Result) -> Self:
+        direct = [] if result.direct_s is None else [result.direct_s]
+        spectrum = result.velocity_spectrum if result.horizons else None
+        return cls(
+            station,
+            len(result.ranges_m),
+            [_plain(each) for each in (result.water, *result.layers) if each],
+            [_horizon_view(horizon) for horizon in result.horizons],
+            [(float(r.velocity_m_s), float(r.velocity_sigma_m_s)) for r in result.refractors],
+            [curve.tolist() for curve in (*direct, *result.refraction_curves_s)],
+            [float(time_s) for time_s in result.reflectors_s],
+            [pin.time_s for pin in result.options.pins],
+            list(result.options.dropped_s),
+            spectrum and _spectrum_view(spectrum),
+            list(result.notes),
+        )
+
+
+class Estimate(msgspec.Struct, frozen=True):
+    """The layer velocities as they stood at some range. A list of them answers `ReadHistory`."""
+
+    traces: int
+    range_m: float
+    layers: list[tuple[float, float]]
+    """The vertical two-way time of each layer's base, and its velocity."""
+
+    @classmethod
+    def of(cls, velocities: Velocities) -> Self:
+        model = msgspec.json.decode(velocities.result_json)
+        ranges_m = [abs(range_m) for range_m in model.get("ranges_m", []) if range_m is not None]
+        pairs = zip(model.get("horizons", [])[1:], model.get("layers", []), strict=False)
+        layers = [(base["time_s"], layer["velocity_m_s"]) for base, layer in pairs]
+        return cls(velocities.traces, max(ranges_m, default=math.nan), layers)
+
+
+def with_estimate(estimates: list[Estimate], latest: Estimate) -> list[Estimate]:
+    """A refit replaces the fit to the same traces, and a long list is thinned."""
+    earlier = [estimate for estimate in estimates if estimate.traces != latest.traces]
+    return [*earlier[:: 1 if len(earlier) < _MOST_ESTIMATES else 2], latest]
+
+
+def edited(options: Options, edit: EditHorizon) -> Options:
+    if not all(0 < time_s < 120 for time_s in (edit.time_s, edit.to_s) if time_s is not None):
+        raise RefusedError("Give the horizon's vertical two-way time, in seconds.")
+    if edit.velocity_m_s is not None and not 1000 <= edit.velocity_m_s <= 9000:
+        raise RefusedError("Give a velocity between 1000 and 9000 m/s.")
+    match edit.action:
+        case "add":
+            return options.add(edit.time_s)
+        case "drop":
+            return options.drop(edit.time_s)
+        case "pin":
+            return options.pin(edit.time_s, edit.velocity_m_s)
+        case "release":
+            return options.release(edit.time_s)
+    if edit.to_s is None:
+        raise RefusedError("Say to what time the horizon is to be moved.")
+    return options.move(edit.time_s, edit.to_s)
+
+
+def recorded_edits(velocities: Velocities) -> dict[str, Any]:
+    """The fields of `Options` that held the edits behind a recorded result."""
+    settings = msgspec.json.decode(velocities.result_json).get("settings", {})
+    return {
+        "added_s": tuple(settings.get("added_s", ())),
+        "dropped_s": tuple(settings.get("dropped_s", ())),
+        "pins": tuple(Pin(**pin) for pin in settings.get("pins", ())),
+    }
+
+
+def _plain(interval: Interval) -> Interval:
+    return Interval(*map(float, vars(interval).values()))
+
+
+def _horizon_view(horizon: Horizon) -> HorizonView:
+    residual_s = horizon.residual_s
+    return HorizonView(
+        float(horizon.time_s),
+        float(horizon.rms_velocity_m_s),
+        float(np.sqrt(np.mean(residual_s**2))) if len(residual_s) else math.nan,
+        bool(horizon.edited),
+        horizon.curve_s.tolist(),
+        horizon.pick_traces.tolist(),
+        horizon.recorded_pick_s.tolist(),
+    )
+
+
+def _spectrum_view(spectrum: VelocitySpectrum) -> SpectrumView:
+    interval_s = float(spectrum.time_s[1] - spectrum.time_s[0])
+    step = max(round(_SPECTRUM_STEP_S / interval_s), 1)
+    starts = np.arange(0, len(spectrum.time_s), step)
+    peaks = np.maximum.reduceat(np.nan_to_num(spectrum.semblance), starts, axis=1)
+    levels = (np.clip(peaks.T, 0, 1) * 255).astype(np.uint8)
+    return SpectrumView(
+        float(spectrum.time_s[0]),
+        interval_s * step,
+        spectrum.velocity_m_s.tolist(),
+        levels.tobytes(),
+    )
