@@ -37,13 +37,17 @@ class QuicklookSettings(Settings, frozen=True, kw_only=True):
     """By default the first sonobuoy channel, or else the first hydrophone."""
     window_s: Annotated[float, msgspec.Meta(gt=0, le=120)] = 12.0
     """The length of each trace."""
-    start_s: Annotated[float, msgspec.Meta(ge=-1, le=120)] = 0.0
-    """Where each trace starts, after its time break."""
+    start_s: Annotated[float, msgspec.Meta(ge=-10, le=120)] = 0.0
+    """Where each trace starts, after its time break. A negative start is before it."""
     water_speed_m_s: Annotated[float, msgspec.Meta(ge=1350, le=1650)] | None = None
     """At the surface."""
     water_profile: str | None = None
     """A file holding a cast."""
     ranges: Literal["direct", "headers"] | None = None
+
+    def __post_init__(self) -> None:
+        if self.start_s + self.window_s <= 0:
+            raise ValueError("each trace would end before its shot. Make window_s longer")
 
 
 class ClockSettings(Settings, frozen=True, kw_only=True):
@@ -105,7 +109,10 @@ def load_config(path: Path) -> Config:
     _check_instrument_names(config, path)
 
     def absolute(name: str | None) -> str | None:
-        return name and str((path.parent / Path(name).expanduser()).resolve())
+        try:
+            return name and str((path.parent / Path(name).expanduser()).resolve())
+        except (OSError, RuntimeError, ValueError) as error:
+            raise InputError(f"{path}: {name!r} cannot be a path. Give it in full.") from error
 
     recording, network = config.recording, config.network
     return replace(

@@ -1,6 +1,5 @@
 """TOML files into typed settings, with errors that name the key and the near miss."""
 
-import codecs
 import difflib
 import math
 import re
@@ -13,11 +12,21 @@ import msgspec
 import msgspec.inspect
 
 from daq.errors import InputError
+from daq.formats.source import read_lines
 
 Positive = Annotated[float, msgspec.Meta(gt=0)]
 NonNegative = Annotated[float, msgspec.Meta(ge=0)]
 
 _T = TypeVar("_T")
+_QUOTED_OR_SPACE = re.compile(r"""(?P<quoted>"(?:\\.|[^"\\])*"|'[^']*')|[\u00a0\u202f\u3000]""")
+_TYPE_NAMES = {
+    "int": "a whole number",
+    "float": "a number",
+    "str": "text in quotes",
+    "bool": "true or false",
+    "array": "a list",
+    "object": "a table",
+}
 
 
 class Settings(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=True):
@@ -26,17 +35,15 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=
 
 def read_toml(path: Path) -> dict[str, Any]:
     """The tables of a TOML file, saved by any editor on any system."""
+    lines = read_lines(path)
     try:
-        raw = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}. Check the file's name.") from error
-    try:
-        return tomllib.loads(re.sub(r"\r+\n?", "\n", _decode(raw)))
+        return tomllib.loads("\n".join(map(_plain_spaces, lines)) + "\n")
     except tomllib.TOMLDecodeError as error:
         raise InputError(
-            f"{path}: not valid TOML: {error}. Text needs straight quotes, numbers a decimal "
-            "point, and a path with backslashes 'single quotes'."
+            f"{path}: not valid TOML: {error}. {_toml_remedy(error, lines)}"
         ) from error
+    except RecursionError:
+        raise InputError(f"{path}: its brackets nest too deeply. Is it the right file?") from None
 
 
 def parse_settings(table: object, kind: type[_T], file: Path | str, key: str = "") -> _T:
@@ -47,26 +54,51 @@ def parse_settings(table: object, kind: type[_T], file: Path | str, key: str = "
     except msgspec.ValidationError as error:
         problem, _, place = str(error).partition(" - at `$")
         place = (key + place.rstrip("`")).lstrip(".")
-        problem = problem.replace("Object missing required field", "add the key")
-        problem = problem.replace(" | null", "").replace("`object`", "a table")
-        raise InputError(f"{file}: {place}{': ' if place else ''}{problem}") from error
+        raise InputError(f"{file}: {place}{': ' if place else ''}{_in_words(problem)}") from error
 
 
 def suggestion(wrong: str, choices: Iterable[str]) -> str:
     """A sentence offering the near miss, or else all the choices."""
-    known = sorted(choices)
-    near = difflib.get_close_matches(wrong.lower(), known, n=1)
-    near = near or [choice for choice in known if choice.startswith(f"{wrong.lower()}_")]
-    return f"Did you mean {near[0]}?" if near else f"Choose from: {', '.join(known) or 'none'}."
+    known = {choice.lower(): choice for choice in sorted(choices)}
+    wrong = wrong.lower()
+    near = [choice for choice in known if choice.startswith(f"{wrong}_")]
+    near = difflib.get_close_matches(wrong, near or known, n=1) or near
+    if near:
+        return f"Did you mean {known[near[0]]}?"
+    return f"Choose from: {', '.join(known.values()) or 'none'}."
 
 
-def _decode(raw: bytes) -> str:
-    if raw.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)):
-        return raw.decode("utf-16", errors="replace")
-    try:
-        return raw.decode("utf-8-sig")
-    except UnicodeDecodeError:
-        return raw.decode("cp1252", errors="replace")
+def _plain_spaces(line: str) -> str:
+    """Text pasted from a page has no-break spaces, which TOML allows only inside quotes."""
+    return _QUOTED_OR_SPACE.sub(lambda found: found["quoted"] or " ", line)
+
+
+def _toml_remedy(error: tomllib.TOMLDecodeError, lines: list[str]) -> str:
+    number = re.search(r"at line (\d+)", str(error))
+    line = lines[int(number[1]) - 1].strip() if number and int(number[1]) <= len(lines) else ""
+    remedy = (
+        "Text needs straight quotes, numbers a decimal point, and a path with backslashes "
+        "'single quotes'."
+    )
+    if re.search("twice|overwrite|Duplicate", str(error)):
+        remedy = "Give each key and each table once; two instruments need two names."
+    return f"The line is `{line[:100]}`. {remedy}" if line else remedy
+
+
+def _in_words(problem: str) -> str:
+    """msgspec's complaint, without the names of Python's types."""
+    problem = problem.replace("Object missing required field", "add the key")
+    if not problem.startswith("Expected"):
+        return problem
+    quoted = re.search(r"(int|float|bool)[^`]*`, got `str`", problem)
+
+    def words(types: re.Match[str]) -> str:
+        names = (name for name in types[1].split(" | ") if name != "null")
+        return " or ".join(_TYPE_NAMES.get(name, name) for name in names)
+
+    problem = re.sub("`([^`]*)`", words, problem).replace("Expected", "give")
+    problem = problem.replace(", got", ", not").replace(" of length >= 1", " that is not empty")
+    return f"{problem}. Leave out the quotes and any unit" if quoted else problem
 
 
 def _check_keys(value: object, kind: msgspec.inspect.Type, file: Path | str, key: str) -> None:

@@ -80,6 +80,17 @@ class Driver(ABC, Generic[SettingsT, ConnectionT]):
     def stop(self, link: ConnectionT) -> Iterable[Record]:
         return ()
 
+    def salvage(self) -> Iterable[Record]:
+        """The link is lost: give up whatever was read from it and is still held."""
+        return ()
+
+    def memory(self) -> bytes:
+        """What commands have changed, for `recall` if this process has to be restarted."""
+        return b""
+
+    def recall(self, memory: bytes) -> None:
+        """Take back the last `memory` of this run, before the first connection."""
+
     def alarms(self) -> list[Alarm]:
         return []
 

@@ -1,6 +1,7 @@
 """A serial port, or any pyserial URL."""
 
 import errno
+import re
 import select
 import termios
 import time
@@ -15,6 +16,9 @@ _CAUSES = {
     errno.EACCES: "is closed to this user. Join the group that owns it, often dialout.",
     errno.EAGAIN: "is in use by another program.",
     errno.EBUSY: "is in use by another program.",
+    errno.ENOTTY: "is not a serial port. Check its name.",
+    errno.EISDIR: "is not a serial port. Check its name.",
+    errno.ECONNREFUSED: "refuses the connection. Is the server running, and on that port?",
 }
 
 
@@ -30,15 +34,16 @@ class Port:
         self._unread = b""
         self._failure: InstrumentError | None = None
         try:
-            self.serial = serial.serial_for_url(url, baud, timeout=0, do_not_open=True)
+            self.serial = serial.serial_for_url(
+                re.sub("^tcp://", "socket://", url), baud, timeout=0, do_not_open=True
+            )
             self.serial.exclusive = True
             self.serial.rts = self.serial.dtr = raise_modem_lines
             if not url.startswith("rfc2217"):
                 self.serial.write_timeout = 1.0
             self.serial.open()
-        except (*_PORT_ERRORS, ValueError) as error:
-            cause = _CAUSES.get(getattr(error, "errno", 0), f"cannot be opened: {error}")
-            raise InstrumentError(f"{url} {cause}") from error
+        except (*_PORT_ERRORS, ValueError, OverflowError) as error:
+            raise InstrumentError(f"{url} {_why_closed(error)}") from error
 
     def __enter__(self) -> Self:
         return self
@@ -49,7 +54,7 @@ class Port:
     def read(self, timeout_s: float) -> bytes:
         """All that has arrived, waiting up to `timeout_s` for the first byte."""
         deadline = time.monotonic() + timeout_s
-        data, self._unread = self._unread or self._read_waiting(), b""
+        data = self._read_waiting()
         while not data and (left_s := deadline - time.monotonic()) > 0:
             self._wait(left_s)
             data = self._read_waiting()
@@ -88,7 +93,7 @@ class Port:
             return
 
     def _read_waiting(self) -> bytes:
-        data = bytearray()
+        data, self._unread = bytearray(self._unread), b""
         try:
             while not self._failure and len(data) < _READ_BYTES:
                 more = self.serial.read(_READ_BYTES)
@@ -110,3 +115,12 @@ class Port:
 
     def _unplugged(self) -> InstrumentError:
         return InstrumentError(f"{self.url} was unplugged, or its link was cut")
+
+
+def _why_closed(error: BaseException) -> str:
+    # pyserial wraps the system's error, and often drops its number.
+    for each in (error, error.__context__):
+        number = each.args[0] if each and each.args else None
+        if isinstance(number, int) and number in _CAUSES:
+            return _CAUSES[number]
+    return f"cannot be opened: {error}"

@@ -2,7 +2,6 @@
 
 import contextlib
 import math
-import time
 from abc import abstractmethod
 from collections.abc import Iterator
 from typing import Annotated, TypeVar
@@ -74,7 +73,8 @@ class Receiver(SerialDriver[ReceiverSettingsT]):
         if self._until_next_read.expired:
             yield self._read(link)
         else:
-            time.sleep(0.05)
+            # Nothing that comes unasked is of use, but listening shows a pulled cable at once.
+            link.read(0.05)
 
     def command(self, link: Port, request: Request) -> Iterator[Record]:
         if not isinstance(request, Tune):
@@ -86,6 +86,12 @@ class Receiver(SerialDriver[ReceiverSettingsT]):
         yield self._read(link)
         if alarms := self.alarms():
             raise RefusedError(alarms[0].text)
+
+    def memory(self) -> bytes:
+        return str(self._wanted_hz or "").encode()
+
+    def recall(self, memory: bytes) -> None:
+        self._wanted_hz = int(memory)
 
     def alarms(self) -> list[Alarm]:
         tuning, wanted_hz = self._tuning, self._wanted_hz

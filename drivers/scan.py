@@ -1,38 +1,37 @@
-"""One unbroken scan of an ADC: counts its samples and finds its time breaks."""
+"""One unbroken scan of an ADC: counts its samples, finds its time breaks, watches its channels."""
 
 import time
 from collections.abc import Iterator, Sequence
 
-import numpy as np
+from msgspec.structs import replace
 
 from daq.arrays import Ints
 from daq.channels import Channel
-from daq.messages import Layout, Record, Samples, TimeBreak
+from daq.messages import Alarm, Layout, Record, Samples, TimeBreak
+from drivers.sampling.monitor import Monitor
+from drivers.sampling.time_breaks import TimeBreaks
 
 BLOCK_BYTES = 256_000
-_BOUNCE_S = 0.25
-"""Edges this soon after a time break are its contacts bouncing, or its coil ringing."""
 
 
 class Scan:
     def __init__(
         self, channels: Sequence[Channel], sample_rate_hz: float, full_scale_counts: int
     ) -> None:
-        volts = tuple(1.0 if c.digital else c.range_v / full_scale_counts for c in channels)
+        volts = _volts_per_count(channels, full_scale_counts)
         segment = time.time_ns() // 1000
         self.layout = Layout(segment, 0, sample_rate_hz, tuple(channels), volts, full_scale_counts)
         self.next_sample = 0
-        self._break_columns = [i for i, c in enumerate(channels) if c.role == "time_break"]
-        # A line that is already active at the start shows no edge, and so no shot.
-        self._was_active = np.ones(len(self._break_columns), dtype=bool)
-        self._quiet_until = 0
+        self._time_breaks = TimeBreaks(self.layout)
+        self._monitor = Monitor(self.layout)
 
     def records(self, counts: Ints) -> Iterator[Record]:
-        """Each time break comes before its samples, so a crash cannot part them from it."""
+        """An electrical time break comes before its samples, so a crash cannot part them."""
         if not len(counts):
             return
         layout = self.layout
-        yield from (TimeBreak(layout.segment, sample) for sample in self._time_breaks(counts))
+        for sample in self._time_breaks.find(counts, self.next_sample):
+            yield TimeBreak(layout.segment, sample)
         rows = max(BLOCK_BYTES // counts[0].nbytes, 1)
         for start in range(0, len(counts), rows):
             block = counts[start : start + rows]
@@ -45,20 +44,24 @@ class Scan:
                 "<i2" if block.itemsize == 2 else "<i4",
                 block.tobytes(),
             )
+        self._monitor.feed(counts)
 
-    def _time_breaks(self, counts: Ints) -> Iterator[int]:
-        if not self._break_columns:
-            return
-        active = np.column_stack([self._active(counts, i) for i in self._break_columns])
-        edges = active & ~np.vstack([self._was_active, active[:-1]])
-        self._was_active = active[-1]
-        for sample in (self.next_sample + np.flatnonzero(edges.any(axis=1))).tolist():
-            if sample >= self._quiet_until:
-                self._quiet_until = sample + round(_BOUNCE_S * self.layout.sample_rate_hz)
-                yield sample
+    def rescale(self, channels: Sequence[Channel]) -> Layout:
+        """The layout that gives the channels new gains from the next sample on."""
+        before = self.layout
+        volts = _volts_per_count(channels, before.full_scale_counts)
+        self.layout = replace(
+            before, sample=self.next_sample, channels=tuple(channels), volts_per_count=volts
+        )
+        for column, channel in enumerate(channels):
+            if channel != before.channels[column]:
+                self._time_breaks.rescale(self.layout, column)
+                self._monitor.rescale(self.layout, column)
+        return self.layout
 
-    def _active(self, counts: Ints, column: int) -> np.ndarray:
-        channel = self.layout.channels[column]
-        level = 0.5 if channel.digital else channel.threshold_v
-        high = counts[:, column] > level / self.layout.volts_per_count[column]
-        return ~high if channel.falling else high
+    def alarms(self) -> list[Alarm]:
+        return self._monitor.alarms()
+
+
+def _volts_per_count(channels: Sequence[Channel], full_scale_counts: int) -> tuple[float, ...]:
+    return tuple(1.0 if c.digital else c.range_v / full_scale_counts for c in channels)

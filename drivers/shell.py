@@ -11,6 +11,7 @@ from daq.services.node import Node
 from daq.services.service import Service
 from daq.timebase import Countdown
 from drivers.driver import Connection
+from drivers.memory import Memory
 from drivers.port import InstrumentError
 from drivers.registry import AnyDriver
 
@@ -26,6 +27,9 @@ class Shell(Service):
         self._retry_at = 0.0
         self._layout: Layout | None = None
         self._silence = Countdown(node.timebase, driver.silence_s) if driver.silence_s else None
+        self._memory = Memory(node.site, node.name)
+        if memory := self._memory.load():
+            driver.recall(memory)
 
     def step(self) -> None:
         try:
@@ -47,12 +51,14 @@ class Shell(Service):
 
     def handle(self, request: Request) -> object:
         if self.link is None:
-            raise RefusedError(f"{self.node.name} is not connected: {self._trouble}")
+            raise RefusedError(f"{self.node.name} is not connected: {self._trouble or 'starting'}")
         try:
             self.keep(self.driver.command(self.link, request))
         except InstrumentError as error:
             self.lose(str(error))
             raise RefusedError(f"{self.node.name}: {error}") from error
+        finally:
+            self._memory.save(self.driver.memory())
         return None
 
     def report(self) -> tuple[bool, str]:
@@ -65,6 +71,7 @@ class Shell(Service):
         if self.link:
             with contextlib.suppress(InstrumentError):
                 self.keep(self.driver.stop(self.link))
+            self.keep(self.driver.salvage())
             self.link.close()
         self.node.record(STOPPED)
 
@@ -80,6 +87,7 @@ class Shell(Service):
     def lose(self, cause: str) -> None:
         """The first reconnection is immediate: every moment unread is a moment of gap."""
         if self.link:
+            self.keep(self.driver.salvage())
             self.link.close()
         if self._trouble is None:
             self.node.record(Interruption(cause))

@@ -9,14 +9,18 @@ import msgspec
 import numpy as np
 
 from daq.arrays import Ints
+from daq.bus.requests import Request
 from daq.channels import Channel
-from daq.messages import Alarm, Record
+from daq.messages import Alarm, Interruption, Record, Sentence
+from daq.settings import Positive
 from daq.timebase import Countdown, Timebase
 from drivers.driver import Baud, SerialDriver, SerialSettings
-from drivers.instruments.dataq_stream import ScanStream
+from drivers.instruments.dataq_stream import START_COMMAND, ScanStream
 from drivers.port import InstrumentError, Port
+from drivers.sampling.gains import Gains, listed
 from drivers.scan import Scan
 
+RANGE_CHANGED = Interruption("the scan was restarted to change a range")
 _RANGES_V = (10.0, 5.0, 2.0, 1.0, 0.5, 0.2)
 _FIXED_RANGE_MODELS = ("2108", "1110")
 _DIGITAL_INPUT = 8
@@ -27,17 +31,21 @@ _TRIED_SRATE = 3000
 _FULL_SCALE_COUNTS = 32768
 _REPLY_S = 1.0
 _BLOCK_S = 0.02
-_OVERFLOW_SILENCE_S = 0.3
+_PAUSE_S = 0.3
+_SMALLEST_PACKET_BYTES = 16
+_MOST_FALSE_STARTS = 3
+_SET_ASIDE_BYTES = 1000
 
 
 class DataqSettings(SerialSettings, frozen=True, kw_only=True):
-    sample_rate_hz: Annotated[float, msgspec.Meta(ge=1, le=160_000)]
+    sample_rate_hz: Annotated[float, msgspec.Meta(ge=100, le=160_000)]
     channels: Annotated[tuple[Channel, ...], msgspec.Meta(min_length=1)]
     baud: Baud = 115200
     average: bool = True
     """Decimate with the unit's filter, which stops aliasing but delays the analogue inputs."""
     check_alignment: bool = True
     """Scan the digital port even if no channel uses it, so that a slipped byte is noticed."""
+    silence_s: Positive = 2.0
 
     def __post_init__(self) -> None:
         inputs = [channel.input for channel in self.channels]
@@ -47,7 +55,7 @@ class DataqSettings(SerialSettings, frozen=True, kw_only=True):
             if inputs.count(channel.input) > 1:
                 raise ValueError(f"input {channel.input} is used by two channels")
             if channel.range_v not in _RANGES_V:
-                choices = ", ".join(f"{volts:g}" for volts in _RANGES_V)
+                choices = listed(_RANGES_V)
                 raise ValueError(f"channel {channel.name}: range_v must be one of {choices}")
 
     def adc_channels(self) -> tuple[Channel, ...]:
@@ -59,11 +67,12 @@ class Divisors(NamedTuple):
     dec: int
 
 
-def rate_divisors(dividend: int, rate_hz: float) -> Divisors:
+def rate_divisors(dividend: int, rate_hz: float, most_dec: int = 512) -> Divisors:
     """The settings that come nearest to a rate, preferring those known to work."""
     total = dividend / rate_hz
     choices = (
-        Divisors(min(max(round(total / dec), _SMALLEST_SRATE), 65535), dec) for dec in range(1, 513)
+        Divisors(min(max(round(total / dec), _SMALLEST_SRATE), 65535), dec)
+        for dec in range(1, most_dec + 1)
     )
     return min(
         choices,
@@ -73,91 +82,130 @@ def rate_divisors(dividend: int, rate_hz: float) -> Divisors:
 
 class Dataq(SerialDriver[DataqSettings]):
     settings_type = DataqSettings
-    silence_s = 2.0
 
     def __init__(self, settings: DataqSettings, timebase: Timebase) -> None:
         super().__init__(settings, timebase)
-        channels = settings.channels
-        self._analogue = [channel for channel in channels if not channel.digital]
-        self._lines = [int(str(channel.input)[1]) for channel in channels if channel.digital]
-        self._scan_list = [
-            int(channel.input) + 256 * _RANGES_V.index(channel.range_v)
-            for channel in self._analogue
-        ] + ([_DIGITAL_INPUT] if self._lines or settings.check_alignment else [])
-        self._quiet = Countdown(timebase, 0.0, _OVERFLOW_SILENCE_S)
+        self.silence_s = settings.silence_s
+        self._gains = Gains(settings.channels)
+        self._lines = [int(str(c.input)[1]) for c in settings.channels if c.digital]
+        self._model = ""
+        self._quiet = Countdown(timebase, 0.0, _PAUSE_S)
         self._next_read_s = 0.0
+        self._false_starts = 0
+        self._begin(settings.sample_rate_hz, _SMALLEST_PACKET_BYTES)
 
     def identify(self, link: Port) -> str:
-        model = self._halt(link)
-        return f"DATAQ DI-{model}, serial number {_exchange(link, 'info 6')}"
+        self._halt(link)
+        serial_number = _ask(link, "info 6") or "not given"
+        return f"DATAQ DI-{self._model}, serial number {serial_number}"
 
     def start(self, link: Port) -> Iterator[Record]:
-        model = self._halt(link)
-        dividend = _exchange(link, "info 9")
-        dividend_hz = int(dividend) if dividend.isdecimal() else _USUAL_DIVIDEND
-        srate, dec = rate_divisors(dividend_hz, self.settings.sample_rate_hz)
-        rate_hz = dividend_hz / (srate * dec)
-        block_bytes = rate_hz * 2 * len(self._scan_list) * _BLOCK_S
-        for command in (
-            "encode 0",
-            *(f"slist {place} {word}" for place, word in enumerate(self._scan_list)),
-            *(f"filter {c.input} {int(self.settings.average)}" for c in self._analogue),
-            f"srate {srate}",
-            f"dec {dec}",
-            "deca 1",
-            f"ps {int(np.clip(np.log2(block_bytes / 16), 0, 7))}",
-        ):
-            _exchange(link, command)
-        link.read_until_quiet(0.02)
-        link.write(b"start 0\r")
-        self._stream = ScanStream(len(self._scan_list), self._steady_bits())
-        self._scan = Scan(self.settings.channels, rate_hz, _FULL_SCALE_COUNTS)
-        self.detail = f"DI-{model}, {len(self.settings.channels)} channels at {rate_hz:g} Hz"
+        self._halt(link)
+        for place, word in enumerate(self._scan_list()):
+            _order(link, f"slist {place} {word}")
+        rate_hz = self._set_rate(link)
+        block_bytes = rate_hz * 2 * len(self._scan_list()) * _BLOCK_S
+        size_code = int(np.clip(np.log2(block_bytes / _SMALLEST_PACKET_BYTES), 0, 7))
+        _order(link, f"ps {size_code}")
+        link.read_until_quiet(0.05)
+        link.write(START_COMMAND)
+        self._begin(rate_hz, _SMALLEST_PACKET_BYTES << size_code)
+        self.detail = f"DI-{self._model}, {len(self.settings.channels)} channels at {rate_hz:g} Hz"
         yield self._scan.layout
 
     def poll(self, link: Port) -> Iterator[Record]:
         # Blocks gather in the kernel, not here, so whatever we have read is journaled at once.
         time.sleep(max(self._next_read_s - time.monotonic(), 0.0))
-        try:
-            data = link.read(0.05)
-        except InstrumentError:
-            yield from self._records(self._stream.finish(b""))
-            raise
+        data = link.read(0.05)
         self._next_read_s = time.monotonic() + (_BLOCK_S if len(data) < 1024 else 0.0)
         if data:
             self._quiet.restart()
             yield from self._records(self._stream.feed(data))
+        elif self._quiet.expired:
+            if self._stream.ends_in_overflow:
+                raise InstrumentError("the ADC's buffer overflowed")
+            yield from self._records(self._stream.settle())
         if self._stream.slipped:
+            self._false_starts = 0 if self._scan.next_sample else self._false_starts + 1
             raise InstrumentError("a byte slipped in the ADC's stream")
-        if self._stream.ends_in_overflow and self._quiet.expired:
-            raise InstrumentError("the ADC's buffer overflowed")
+
+    def command(self, link: Port, request: Request) -> Iterator[Record]:
+        yield from self.poll(link)
+        if self._gains.change(request, self._ranges_v()):
+            yield from self.stop(link)
+            yield RANGE_CHANGED
+            yield from self.start(link)
+        else:
+            yield self._scan.rescale(self._gains.channels)
 
     def stop(self, link: Port) -> Iterator[Record]:
         link.write(b"stop\r")
-        yield from self._records(self._stream.finish(link.read_until_quiet(0.2)))
+        yield from self._last_records(link.read_until_quiet(0.2))
+
+    def salvage(self) -> Iterator[Record]:
+        return self._last_records(b"")
+
+    def memory(self) -> bytes:
+        return self._gains.memory()
+
+    def recall(self, memory: bytes) -> None:
+        self._gains.recall(memory)
 
     def alarms(self) -> list[Alarm]:
-        if self.settings.check_alignment and not self._stream.checked:
-            text = "Every digital line of the ADC is changing, so a slipped byte would go unseen"
-            return [Alarm("unchecked", "warning", text)]
-        return []
+        alarms = self._scan.alarms()
+        doubtful = not self._stream.checked or self._false_starts >= _MOST_FALSE_STARTS
+        if self.settings.check_alignment and doubtful:
+            text = "The ADC's stream cannot be checked, so a slipped byte could swap its channels"
+            alarms.append(Alarm("unchecked", "warning", text))
+        return alarms
 
-    def _halt(self, link: Port) -> str:
-        """Stop any scan, and return the model's number."""
+    def _halt(self, link: Port) -> None:
+        """Stop any scan, and learn the model."""
         link.write(b"stop\r")
         link.read_until_quiet(0.05)
-        if (maker := _exchange(link, "info 0")) != "DATAQ":
-            raise InstrumentError(f"{link.url} is no DATAQ: it answered {maker!r}.")
-        model = _exchange(link, "info 1")
-        if model in _FIXED_RANGE_MODELS and any(c.range_v != 10 for c in self._analogue):
-            raise InstrumentError(f"A DI-{model} has only the 10 V range. Remove range_v.")
-        return model
+        _order(link, "encode 0")
+        if (maker := _ask(link, "info 0")) and "DATAQ" not in maker.upper():
+            raise InstrumentError(f"{link.url} is no DATAQ: it answered {maker[:40]!r}.")
+        self._model = (_ask(link, "info 1") or "?").removeprefix("DI-")
+        if self._model == "2008":
+            raise InstrumentError("A DI-2008 is too slow for seismic work. Use a DI-4108.")
+        if any(channel.range_v not in self._ranges_v() for channel in self._analogue()):
+            raise InstrumentError(f"A DI-{self._model} has only the 10 V range. Remove range_v.")
 
-    def _steady_bits(self) -> int:
-        if not self.settings.check_alignment:
-            return 0
-        # The low byte may echo D0 and D1.
-        return 0xFFFC & ~sum(0x100 << line for line in self._lines)
+    def _set_rate(self, link: Port) -> float:
+        answer = _ask(link, "info 9")
+        dividend = (answer.isdecimal() and int(answer)) or _USUAL_DIVIDEND
+        decimates = self._model != "1110"
+        srate, dec = rate_divisors(dividend, self.settings.sample_rate_hz, 512 if decimates else 1)
+        for channel in self._analogue() if decimates else ():
+            _order(link, f"filter {channel.input} {int(self.settings.average)}")
+        _order(link, f"srate {srate}")
+        if decimates:
+            _order(link, f"dec {dec}")
+            # A unit that does not know this command has no multiplier to reset.
+            _ask(link, "deca 1")
+        return dividend / (srate * dec)
+
+    def _begin(self, rate_hz: float, packet_bytes: int) -> None:
+        used_lines = sum(1 << line for line in self._lines)
+        self._stream = ScanStream(
+            len(self._scan_list()),
+            packet_bytes,
+            used_lines if self.settings.check_alignment else None,
+            # A unit that always looks askew must still be recorded, under an alarm.
+            judge_start=self._false_starts < _MOST_FALSE_STARTS,
+        )
+        self._scan = Scan(self._gains.channels, rate_hz, _FULL_SCALE_COUNTS)
+
+    def _analogue(self) -> list[Channel]:
+        return [channel for channel in self._gains.channels if not channel.digital]
+
+    def _ranges_v(self) -> tuple[float, ...]:
+        return _RANGES_V[:1] if self._model in _FIXED_RANGE_MODELS else _RANGES_V
+
+    def _scan_list(self) -> list[int]:
+        words = [int(c.input) + 256 * _RANGES_V.index(c.range_v) for c in self._analogue()]
+        return [*words, _DIGITAL_INPUT] if self._lines or self.settings.check_alignment else words
 
     def _records(self, words: Ints) -> Iterator[Record]:
         analogue, lines = iter(words.T), iter(self._lines)
@@ -167,16 +215,37 @@ class Dataq(SerialDriver[DataqSettings]):
         ]
         return self._scan.records(np.column_stack(columns))
 
+    def _last_records(self, data: bytes) -> Iterator[Record]:
+        """Bytes that cannot be trusted as samples are kept as text, for a patient analyst."""
+        yield from self._records(self._stream.finish(data))
+        left = self._stream.leftover()
+        if len(left) >= 2 * len(self._scan_list()) and self._scan.next_sample:
+            for start in range(0, len(left), _SET_ASIDE_BYTES):
+                yield Sentence(f"set aside: {left[start : start + _SET_ASIDE_BYTES].hex()}")
 
-def _exchange(link: Port, command: str) -> str:
-    """Send a command to an idle unit, and return what follows its echo."""
+
+def _order(link: Port, command: str) -> None:
+    if _exchange(link, command) is None:
+        raise InstrumentError(f"The ADC refused `{command}`. Its firmware may be too old.")
+
+
+def _ask(link: Port, command: str) -> str:
+    """The answer to a command that a unit may refuse or ignore."""
+    try:
+        return _exchange(link, command) or ""
+    except InstrumentError:
+        return ""
+
+
+def _exchange(link: Port, command: str) -> str | None:
+    """What follows the command's echo, or None if the unit refuses it."""
     link.write(f"{command}\r".encode())
     deadline = time.monotonic() + _REPLY_S
     while True:
         line = link.read_until(b"\r", deadline - time.monotonic())
         reply = line.replace(b"\0", b"").decode("latin-1").strip()
         if "not found" in reply.lower():
-            raise InstrumentError(f"The ADC refused `{command}`. Its firmware may be too old.")
+            return None
         # The end of an earlier scan can still be on its way.
         if command in reply:
             return reply.rpartition(command)[2].strip()

@@ -1,101 +1,118 @@
 """The DATAQ's binary stream, which has no framing of any kind.
 
-One lost byte would swap every channel from there on. So each scan ends with the digital word,
-whose unused lines sit still, and a slip shows as that word turning up in the wrong place.
+One lost byte would swap every channel from there on. So a scan is let out only when the digital
+word that ends it, or the count of bytes, shows that nothing has slipped.
 """
 
+import math
 import re
 
 import numpy as np
 
-from daq.arrays import Bools, Ints
+from daq.arrays import Ints
+from drivers.sampling.alignment import JUDGED_SCANS, Marker, Packets, Reading
 
-_ENDING = re.compile(rb"stop 0[123]$")
-_ENDING_BYTES = 7
-_SCANS_TO_JUDGE = 16
+START_COMMAND = b"start 0\r"
+_PADDING = rb"[\r\n\0]{0,64}"
+_OVERFLOW = rb"stop 0[123]" + _PADDING
+_OVERFLOW_AT_END = re.compile(_OVERFLOW + rb"\Z")
+_MESSAGES_AT_END = re.compile(rb"(?:%b|stop%b){1,2}\Z|st(?:o|op |op 0)?\Z" % (_OVERFLOW, _PADDING))
+_MESSAGE_BEGUN = re.compile(_OVERFLOW + rb"\Z|s(?:t|to|top|top |top 0)?\Z")
+_MESSAGES_BYTES = 160
+_MOST_UNPROVEN_SCANS = 64
 
 
 class ScanStream:
-    """Bytes in, whole scans of 16-bit words out."""
+    """Bytes in, whole scans of 16-bit words out. No scan comes out after a slip."""
 
-    def __init__(self, words: int, steady_bits: int) -> None:
-        """`steady_bits` are those of each scan's last word that should never change."""
+    def __init__(
+        self, words: int, packet_bytes: int, used_lines: int | None, *, judge_start: bool = True
+    ) -> None:
+        """`used_lines` has a bit for each digital line that may change; None turns checks off.
+
+        Without `judge_start`, the first scans are taken to be aligned however they look.
+        """
         self._scan_bytes = 2 * words
-        self._steady_bits = steady_bits
-        self._steady_value: int | None = None
-        self._waiting = self._recent = b""
+        self._marker = None
+        if used_lines is not None:
+            self._marker = Marker(self._scan_bytes, used_lines, judge_start=judge_start)
+        self._packets = Packets(math.gcd(packet_bytes, self._scan_bytes), trusted=judge_start)
+        self._total_bytes = 0
+        self._recent = b""
+        self.waiting = b""
+        """What has been fed, and has not come out as scans."""
         self.slipped = False
 
     @property
     def checked(self) -> bool:
-        return self._steady_bits != 0
+        return self._marker is not None and (self._marker.usable or self._packets.trusted)
 
     @property
     def ends_in_overflow(self) -> bool:
         """Samples can hold the same bytes, so this counts only if silence follows."""
-        return _ENDING.search(self._waiting) is not None
+        return _OVERFLOW_AT_END.search(self.waiting[-_MESSAGES_BYTES:]) is not None
 
     def feed(self, data: bytes) -> Ints:
-        """The scans that are now certain, as scans × words. None come after a slip."""
-        self._waiting += data
-        usable = len(self._waiting) - _possible_ending(self._waiting)
-        return self._take(0 if self.slipped else self._aligned_scans(self._waiting[:usable]))
+        """Take one read of the port, and return the scans that are now certain: scans × words."""
+        self._append(data)
+        if not self._recent and START_COMMAND.startswith(self.waiting):
+            return self._take(0)
+        if not self.ends_in_overflow:
+            self._packets.observe(self._total_bytes, len(data))
+        return self._take(self._certain(_without(_MESSAGE_BEGUN, self.waiting), last=False))
 
-    def finish(self, data: bytes) -> Ints:
+    def settle(self) -> Ints:
+        """The unit has paused: return the scans that were waiting for later ones to prove them."""
+        return self._take(self._certain(_without(_MESSAGE_BEGUN, self.waiting), last=True))
+
+    def finish(self, data: bytes = b"") -> Ints:
         """The last scans, given what followed our `stop`: more samples, and perhaps its echo."""
-        self._waiting = _ENDING.sub(b"", re.sub(rb"stop\r\0*$", b"", self._waiting + data))
-        return self._take(0 if self.slipped else self._aligned_scans(self._waiting))
+        self._append(data)
+        return self._take(self._certain(_without(_MESSAGES_AT_END, self.waiting), last=True))
+
+    def leftover(self) -> bytes:
+        """After `finish`: the bytes that are neither trustworthy scans nor the unit's messages."""
+        left, self.waiting = _without(_MESSAGES_AT_END, self.waiting), b""
+        return left
+
+    def _append(self, data: bytes) -> None:
+        self.waiting += data
+        self._total_bytes += len(data)
+        if not self._recent and self.waiting.startswith(START_COMMAND):
+            self.waiting = self.waiting.removeprefix(START_COMMAND)
+            self._total_bytes -= len(START_COMMAND)
+
+    def _certain(self, data: bytes, *, last: bool) -> int:
+        if self.slipped:
+            return 0
+        if self._marker is None:
+            return len(data) // self._scan_bytes
+        reading = self._marker.read(self._recent, data, last=last)
+        if self._packets.slipped and self._proves_all(reading, data):
+            self._packets.distrust()
+        self.slipped = reading.slipped or self._packets.slipped
+        if self.slipped or (self._packets.suspicious if last else self._packets.in_doubt):
+            return reading.proven
+        if self._packets.confirmed and reading.steady == len(data) // self._scan_bytes:
+            return reading.steady
+        if last:
+            whole = reading.steady == len(data) // self._scan_bytes
+            return reading.steady if whole else reading.proven
+        if not self._marker.usable:
+            return reading.steady
+        return max(reading.proven, reading.steady - _MOST_UNPROVEN_SCANS)
+
+    def _proves_all(self, reading: Reading, data: bytes) -> bool:
+        """Whether the digital word is beyond doubt in its place, whatever the count of bytes."""
+        return reading.steady == len(data) // self._scan_bytes <= reading.proven + 2
 
     def _take(self, scans: int) -> Ints:
         size = scans * self._scan_bytes
-        taken, self._waiting = self._waiting[:size], self._waiting[size:]
-        self._recent = (self._recent + taken)[-(_SCANS_TO_JUDGE + 1) * self._scan_bytes :]
+        taken, self.waiting = self.waiting[:size], self.waiting[size:]
+        self._recent = (self._recent + taken)[-JUDGED_SCANS * self._scan_bytes :]
         return np.frombuffer(taken, "<i2").reshape(scans, self._scan_bytes // 2)
 
-    def _aligned_scans(self, data: bytes) -> int:
-        scans = len(data) // self._scan_bytes
-        while scans and self.checked:
-            if self._steady_value is None:
-                self._steady_value = int(self._last_words(data, 0)[0])
-            wrong = np.flatnonzero(~self._steady(self._last_words(data, 0)))
-            if not len(wrong):
-                break
-            suspect = data[int(wrong[0]) * self._scan_bytes :]
-            if len(suspect) < (_SCANS_TO_JUDGE + 2) * self._scan_bytes:
-                return int(wrong[0])
-            before = self._recent + data[: len(data) - len(suspect)]
-            if self._has_moved(before, after=suspect[self._scan_bytes :]):
-                self.slipped = True
-                return int(wrong[0])
-            # Nothing has moved: a line that we took for unused has changed.
-            self._steady_bits &= ~(int(self._last_words(suspect, 0)[0]) ^ self._steady_value)
-        return scans
 
-    def _has_moved(self, before: bytes, after: bytes) -> bool:
-        """Whether the digital word has left its place in the scan for one where it was not."""
-
-        def is_at(shift: int) -> bool:
-            return bool(self._steady(self._last_words(after, shift)[:_SCANS_TO_JUDGE]).all())
-
-        def was_at(shift: int) -> bool:
-            words = self._last_words(before, shift)[-_SCANS_TO_JUDGE:]
-            return len(words) > 0 and bool(self._steady(words).all())
-
-        elsewhere = range(1, self._scan_bytes)
-        return not is_at(0) and any(is_at(shift) and not was_at(shift) for shift in elsewhere)
-
-    def _last_words(self, data: bytes, shift: int) -> Ints:
-        scans = (len(data) - shift) // self._scan_bytes
-        words = self._scan_bytes // 2
-        return np.frombuffer(data, "<u2", scans * words, shift)[words - 1 :: words]
-
-    def _steady(self, words: Ints) -> Bools:
-        steady: Bools = (words ^ (self._steady_value or 0)) & self._steady_bits == 0
-        return steady
-
-
-def _possible_ending(data: bytes) -> int:
-    """How many of the last bytes could be, or begin, the message that follows an overflow."""
-    if _ENDING.search(data[-_ENDING_BYTES:]):
-        return _ENDING_BYTES
-    return next((n for n in range(6, 0, -1) if data.endswith(b"stop 0"[:n])), 0)
+def _without(ending: re.Pattern[bytes], data: bytes) -> bytes:
+    found = ending.search(data, max(len(data) - _MESSAGES_BYTES, 0))
+    return data[: found.start()] if found else data

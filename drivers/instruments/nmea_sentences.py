@@ -2,6 +2,7 @@
 
 import contextlib
 import math
+import re
 from collections.abc import Iterator
 from datetime import UTC, date, datetime
 from typing import Any
@@ -14,6 +15,13 @@ from daq.timebase import NS_PER_S, UNKNOWN_TIME_NS, to_ns
 
 _DAY_NS = 86_400 * NS_PER_S
 _GPS_ERA_NS = 1024 * 7 * _DAY_NS
+_SENTENCE = re.compile(
+    r"\$(?P<kind>[A-Z0-9]{4,10}),[ -#%-)+-~]*(?P<checksum>\*[0-9A-Fa-f]{2})?\s*$", re.ASCII
+)
+_MOST_KINDS = 200
+_FRESH_NS = 30 * NS_PER_S
+_FOOT_M = 0.3048
+_DEEPEST_M = 12_000.0
 _SENTENCE_DELAY_S = 0.5
 """A receiver sends a second's sentences some time within that second."""
 
@@ -26,19 +34,20 @@ class SentenceReader:
         self._dated: tuple[int, int] | None = None
         self._speed_m_s = self._course_deg = math.nan
         self._last_fix_ns = self._last_report_ns = UNKNOWN_TIME_NS
-        self.bad_lines = 0
-        """In a row."""
+        self._motion_ns = self._offset_depth_ns = UNKNOWN_TIME_NS
+        self._checksummed: set[str] = set()
 
     def read(self, line: str, host_ns: int) -> list[Record]:
+        """What a line says. Raises ValueError if it is not a sound sentence."""
+        if line.startswith("!AI"):
+            return []  # AIS shares many ships' feeds.
         try:
-            sentence = pynmea2.parse(line[max(line.rfind("$"), 0) :])
+            sentence = pynmea2.parse(self._whole_sentence(line))
         except pynmea2.SentenceTypeError:
-            self.bad_lines = 0
             return []
-        except (pynmea2.ParseError, IndexError):
-            self.bad_lines += 1
+        except (IndexError, KeyError):
+            # pynmea2 looks into some makers' own sentences, and trips if they are short.
             return []
-        self.bad_lines = 0
         readings: list[Record] = []
         # A field that is empty or mangled ends the sentence there.
         with contextlib.suppress(ValueError, TypeError, AttributeError, OverflowError):
@@ -46,14 +55,27 @@ class SentenceReader:
                 readings.append(reading)
         return readings
 
+    def _whole_sentence(self, line: str) -> str:
+        """A sentence that used to have a checksum, and now has none, was cut short."""
+        found = _SENTENCE.search(line)
+        if not found:
+            raise ValueError("not a sentence")
+        if found["checksum"] and len(self._checksummed) < _MOST_KINDS:
+            self._checksummed.add(found["kind"])
+        elif not found["checksum"] and found["kind"] in self._checksummed:
+            raise ValueError("cut short")
+        return found[0]
+
     def _readings(self, sentence: Any, host_ns: int) -> Iterator[Record]:
         match sentence.sentence_type:
             case "GGA" if sentence.gps_qual:
                 yield from self._fix(sentence, host_ns)
-            case "GLL" if sentence.status != "V":
+            case "GLL" if sentence.status != "V" and sentence.data[6:7] != ["N"]:
+                yield from self._fix(sentence, host_ns)
+            case "GNS" if sentence.mode_indicator.strip("N"):
                 yield from self._fix(sentence, host_ns)
             case "RMC" if sentence.status == "A" and sentence.data[11:12] != ["N"]:
-                self._set_motion(sentence.spd_over_grnd, sentence.true_course)
+                self._set_motion(sentence.spd_over_grnd, sentence.true_course, host_ns)
                 if isinstance(sentence.datestamp, date):
                     yield from self._date(sentence.datestamp, sentence, host_ns)
                 yield from self._fix(sentence, host_ns)
@@ -61,17 +83,27 @@ class SentenceReader:
                 day = date(sentence.year, sentence.month, sentence.day)
                 yield from self._date(day, sentence, host_ns)
             case "VTG":
-                self._set_motion(sentence.spd_over_grnd_kts, sentence.true_track)
+                self._set_motion(sentence.spd_over_grnd_kts, sentence.true_track, host_ns)
             case "HDT" if 0 <= float(sentence.heading) <= 360:
                 yield Heading(float(sentence.heading))
-            case "DPT" if float(sentence.depth) > 0:
+            case "DPT" if 0 < float(sentence.depth) < _DEEPEST_M:
                 # A negative offset is to the keel, and says nothing of the surface.
-                offset_m = max(float(sentence.offset or 0), 0) or self._transducer_depth_m
-                yield Sounding(float(sentence.depth) + offset_m)
-            case "DBT" if float(sentence.depth_meters) > 0:
-                yield Sounding(float(sentence.depth_meters) + self._transducer_depth_m)
+                offset_m = float(sentence.offset or 0)
+                if 0 < offset_m < _DEEPEST_M:
+                    self._offset_depth_ns = host_ns
+                    yield Sounding(float(sentence.depth) + offset_m)
+                else:
+                    yield Sounding(float(sentence.depth) + self._transducer_depth_m)
+            case "DBS" if 0 < (depth_m := _depth_m(sentence)) < _DEEPEST_M:
+                self._offset_depth_ns = host_ns
+                yield Sounding(depth_m)
+            # Beside depths below the surface, these would make the bottom jump by the draft.
+            case "DBT" if abs(host_ns - self._offset_depth_ns) > _FRESH_NS:
+                if 0 < (depth_m := _depth_m(sentence)) < _DEEPEST_M:
+                    yield Sounding(depth_m + self._transducer_depth_m)
 
-    def _set_motion(self, knots: Any, course_deg: Any) -> None:
+    def _set_motion(self, knots: Any, course_deg: Any, host_ns: int) -> None:
+        self._motion_ns = host_ns
         self._speed_m_s = math.nan if knots is None else float(knots) * KNOT_M_S
         self._course_deg = math.nan if course_deg is None else float(course_deg)
 
@@ -82,14 +114,16 @@ class SentenceReader:
         if corrected_ns > utc_ns and abs(corrected_ns - host_ns) < 30 * _DAY_NS:
             utc_ns = corrected_ns
         self._dated = utc_ns, host_ns
-        if utc_ns != self._last_report_ns:
+        leap_second = _time_ns(sentence) >= _DAY_NS
+        if utc_ns != self._last_report_ns and not leap_second:
             self._last_report_ns = utc_ns
             yield TimeReport(utc_ns, _SENTENCE_DELAY_S)
 
     def _fix(self, sentence: Any, host_ns: int) -> Iterator[Fix]:
-        if not (sentence.lat and sentence.lon and sentence.lat_dir and sentence.lon_dir):
-            return
-        latitude_deg, longitude_deg = sentence.latitude, sentence.longitude
+        latitude_deg = _degrees(sentence.lat, sentence.lat_dir, ("N", "S"))
+        longitude_deg = _degrees(sentence.lon, sentence.lon_dir, ("E", "W"))
+        if abs(host_ns - self._motion_ns) > _FRESH_NS:
+            self._speed_m_s = self._course_deg = math.nan
         utc_ns = UNKNOWN_TIME_NS
         with contextlib.suppress(ValueError, IndexError):
             # The day is whichever puts this time nearest to now, which takes care of midnight.
@@ -100,6 +134,19 @@ class SentenceReader:
         if not repeated and abs(latitude_deg) <= 90 and abs(longitude_deg) <= 180:
             self._last_fix_ns = utc_ns
             yield Fix(latitude_deg, longitude_deg, utc_ns, self._speed_m_s, self._course_deg)
+
+
+def _degrees(text: str, hemisphere: str, hemispheres: tuple[str, str]) -> float:
+    """From degrees and minutes run together. pynmea2 takes a mangled hemisphere for zero."""
+    degrees, minutes = divmod(float(text), 100)
+    if not (degrees >= 0 and minutes <= 60):
+        raise ValueError(text)
+    return (degrees + minutes / 60) * (1, -1)[hemispheres.index(hemisphere)]
+
+
+def _depth_m(sentence: Any) -> float:
+    feet, _, metres = sentence.data[:3]
+    return float(metres) if metres else float(feet) * _FOOT_M
 
 
 def _time_ns(sentence: Any) -> int:

@@ -1,5 +1,6 @@
 """Setting a ship up: `init`, `check` and `keys`."""
 
+import os
 from importlib.resources import files
 from pathlib import Path
 from typing import Annotated
@@ -28,20 +29,23 @@ def init(config: Annotated[Path, typer.Argument(metavar="[CONFIG]")] = Path("shi
 @app.command(rich_help_panel=_PANEL)
 def check(config: ConfigFile, computer: Computer = None, as_json: JsonFlag = False) -> None:
     """Check a configuration and look for each instrument. It never fires a source."""
-    from drivers.probe import probe_instruments
+    from drivers.probe import advice, probe_instruments
     from tui.system.launch import checked_plan
 
     plan = checked_plan(config, computer)
     if plan.site.living():
         raise InputError(f"The instruments are in use. `timebreak status {config}` shows them.")
-    findings = probe_instruments(plan.config, computer)
+    _check_writable(plan.config.directory, config)
+    findings, notes = probe_instruments(plan.config, computer), advice(plan.config)
     if as_json:
-        print_json({"instruments": findings})
+        print_json({"instruments": findings, "notes": notes})
     else:
         width = max((len(finding.name) for finding in findings), default=0)
         for finding in findings:
             verdict = "found" if finding.found else "NOT FOUND"
             print(printable(f"{finding.name:{width}}  {verdict:9}  {finding.detail}"))
+        for note in notes:
+            print(printable(f"Note: {note}"))
     if not all(finding.found for finding in findings):
         raise typer.Exit(1)
 
@@ -54,3 +58,12 @@ def keys(directory: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path("key
     make_keys(directory)
     tell(f"Wrote {directory}. Name it as network.keys on the recording computer.")
     tell(f"Give each other computer only its role's folder: {', '.join(ROLES)}.")
+
+
+def _check_writable(directory: Path, config: Path) -> None:
+    nearest = next(folder for folder in (directory, *directory.parents) if folder.exists())
+    if not (nearest.is_dir() and os.access(nearest, os.W_OK | os.X_OK)):
+        raise InputError(
+            f"{config}: recording.directory: {nearest} is not a folder that you can write in. "
+            "Name another, or mount its disk."
+        )

@@ -1,0 +1,1 @@
+"""What all ADCs share: gains, time breaks, the health of each channel, and alignment."""

@@ -1,0 +1,157 @@
+"""What all instruments share that send lines of text, by serial line, TCP or UDP."""
+
+import re
+import select
+import socket
+import time
+from abc import abstractmethod
+from collections.abc import Iterable, Iterator
+from typing import ClassVar, TypeVar
+from urllib.parse import urlsplit
+
+from daq.messages import Alarm, Fix, Heading, Record, Sentence, Sounding
+from daq.settings import Positive
+from daq.timebase import Timebase
+from drivers.driver import Driver, SerialSettings
+from drivers.port import InstrumentError, Port
+
+_LONGEST_LINE = 1000
+_BAD_LINES_FOR_ALARM = 10
+_DATAGRAM_BYTES = 65536
+
+
+class TalkerSettings(SerialSettings, frozen=True, kw_only=True):
+    silence_s: Positive = 30.0
+    """A deep-water sounder may be silent for many seconds between pings."""
+
+    def __post_init__(self) -> None:
+        if self.port.startswith("udp:"):
+            udp_address(self.port)
+
+
+def udp_address(url: str) -> tuple[str, int]:
+    try:
+        parts = urlsplit(url)
+        if parts.hostname and parts.port:
+            return parts.hostname, parts.port
+    except ValueError:
+        pass
+    raise ValueError(
+        "give port as udp://ADDRESS:NUMBER, with an address of this computer, or 0.0.0.0 to "
+        "hear broadcasts"
+    )
+
+
+class Datagrams:
+    """A UDP port that is only listened to."""
+
+    def __init__(self, url: str) -> None:
+        self.url = url
+        self._ends_lines = False
+        self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+        try:
+            # Other programs on this computer may want the ship's broadcasts too.
+            self._socket.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+            self._socket.bind(udp_address(url))
+        except (OSError, UnicodeError) as error:
+            self._socket.close()
+            raise InstrumentError(
+                f"{url} cannot be listened to: {error}. Is that an address of this computer?"
+            ) from error
+
+    def read(self, timeout_s: float) -> bytes:
+        """One datagram. From a sender that uses no line ends, each is a line."""
+        if not select.select([self._socket], [], [], timeout_s)[0]:
+            return b""
+        data = self._socket.recv(_DATAGRAM_BYTES)
+        self._ends_lines |= b"\n" in data or b"\r" in data
+        return data if self._ends_lines else data + b"\n"
+
+    def close(self) -> None:
+        self._socket.close()
+
+
+TalkerSettingsT = TypeVar("TalkerSettingsT", bound=TalkerSettings)
+
+
+class Talker(Driver[TalkerSettingsT, Port | Datagrams]):
+    """Records every line as it came, and then what it says."""
+
+    language: ClassVar[str]
+    """What a good line is, in words for the operator."""
+    remedy: ClassVar[str] = "Check the cable and the baud rate"
+    probe_s: ClassVar[float] = 5.0
+
+    def __init__(self, settings: TalkerSettingsT, timebase: Timebase) -> None:
+        super().__init__(settings, timebase)
+        self.silence_s = settings.silence_s
+        self.partial = b""
+        self._good_lines = self._bad_lines_in_a_row = 0
+
+    @abstractmethod
+    def readings(self, line: str) -> list[Record]:
+        """What a line says, which may be nothing. Raises ValueError if it is not a good one."""
+
+    def connect(self) -> Port | Datagrams:
+        url = self.settings.port
+        return Datagrams(url) if url.startswith("udp:") else Port(url, self.settings.baud)
+
+    def identify(self, link: Port | Datagrams) -> str:
+        deadline = time.monotonic() + min(self.probe_s, self.settings.silence_s)
+        while time.monotonic() < deadline and not self.detail:
+            list(self.poll(link))
+        if self._good_lines:
+            return self.detail or f"{self.language}, but no reading in it yet"
+        if self._bad_lines_in_a_row or self.partial:
+            raise InstrumentError(f"{self._complaint()}.")
+        raise InstrumentError(
+            f"{link.url} sends nothing. Check the cable, and its output settings."
+        )
+
+    def poll(self, link: Port | Datagrams) -> Iterator[Record]:
+        *lines, self.partial = re.split(b"[\r\n]", self.partial + link.read(0.05))
+        if len(self.partial) > _LONGEST_LINE or self.is_whole(self.partial):
+            lines.append(self.partial)
+            self.partial = b""
+        for line in filter(None, lines):
+            yield from self._records(line.decode("latin-1"))
+
+    def is_whole(self, unended: bytes) -> bool:
+        """Whether a line is complete although its end has not come."""
+        return False
+
+    def salvage(self) -> Iterable[Record]:
+        """Half a line is kept, but not believed."""
+        partial, self.partial = self.partial, b""
+        return [Sentence(partial.decode("latin-1"))] if partial else []
+
+    def alarms(self) -> list[Alarm]:
+        if self._bad_lines_in_a_row >= _BAD_LINES_FOR_ALARM:
+            return [Alarm("garbage", "warning", self._complaint())]
+        return []
+
+    def _complaint(self) -> str:
+        return f"{self.settings.port} sends no valid {self.language}. {self.remedy}"
+
+    def _records(self, line: str) -> Iterator[Record]:
+        yield Sentence(line)
+        try:
+            readings = self.readings(line) if len(line) <= _LONGEST_LINE else None
+        except ValueError:
+            readings = None
+        self._good_lines += readings is not None
+        self._bad_lines_in_a_row = self._bad_lines_in_a_row + 1 if readings is None else 0
+        for reading in readings or ():
+            self.detail = _describe(reading) or self.detail
+            yield reading
+
+
+def _describe(reading: Record) -> str:
+    match reading:
+        case Fix(latitude_deg, longitude_deg):
+            return f"position {latitude_deg:.5f}, {longitude_deg:.5f}"
+        case Sounding(depth_m):
+            return f"depth {depth_m:.1f} m"
+        case Heading(heading_deg):
+            return f"heading {heading_deg:.1f}°"
+    return ""
