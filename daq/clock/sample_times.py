@@ -84,8 +84,13 @@ class _Curve:
 
     def __init__(self, fits: Iterable[ClockFit]) -> None:
         latest_for_sample = {fit.sample: fit for fit in fits}
-        self._samples = sorted(latest_for_sample)
-        self._fits = [latest_for_sample[sample] for sample in self._samples]
+        self._fits: list[ClockFit] = []
+        for _, fit in sorted(latest_for_sample.items()):
+            # A leap second is noticed late, and the fits made meanwhile are a second ahead.
+            while len(self._fits) > 1 and _missed_leap_second(self._fits[-1], fit):
+                self._fits.pop()
+            self._fits.append(fit)
+        self._samples = [fit.sample for fit in self._fits]
 
     def at(self, sample: float) -> _Time:
         after = bisect_right(self._samples, sample)
@@ -135,19 +140,35 @@ def _between(before: ClockFit, after: ClockFit, sample: float) -> _Time:
     return _Time(before.utc_ns + round(share * span_ns), sigma_s, before.source)
 
 
+def _miss_s(one: ClockFit, other: ClockFit) -> float:
+    return (other.utc_ns - one.utc_ns_at(other.sample)) / NS_PER_S
+
+
+def _leap_midnight_s(before: ClockFit, after: ClockFit, lookback_s: float = 0.0) -> int | None:
+    """The end of a month at which the source stepped back by a second."""
+    if abs(_miss_s(before, after) + 1) > 0.1:
+        return None
+    earlier_s = int(before.utc_ns // NS_PER_S - lookback_s)
+    return month_end_between(earlier_s, after.utc_ns // NS_PER_S + 1)
+
+
+def _missed_leap_second(fit: ClockFit, later: ClockFit) -> bool:
+    midnight_s = _leap_midnight_s(fit, later, fit.holdover_s + MEASURING_S)
+    return midnight_s is not None and fit.utc_ns >= midnight_s * NS_PER_S
+
+
 def _step_s(one: ClockFit, other: ClockFit) -> float:
     """By how much the source jumped between two fits; 0 if the crystal can explain them."""
-    miss_s = (other.utc_ns - one.utc_ns_at(other.sample)) / NS_PER_S
+    miss_s = _miss_s(one, other)
     span_s = abs(other.sample - one.sample) / one.sample_rate_hz
     allowed_s = 5 * hypot(one.sigma_s, other.sigma_s) + 2 * TOLERANCE * span_s
-    return miss_s if abs(miss_s) > allowed_s else 0.0
+    return miss_s if abs(miss_s) > allowed_s or _leap_midnight_s(one, other) else 0.0
 
 
 def _across_step(before: ClockFit, after: ClockFit, sample: float, step_s: float) -> _Time:
     """A leap second's place is known. Any other step may lie anywhere between the fits."""
     early_ns = before.utc_ns_at(sample)
-    midnight_s = month_end_between(before.utc_ns // NS_PER_S, after.utc_ns // NS_PER_S + 1)
-    if midnight_s is not None and abs(step_s + 1) < 0.1:
+    if midnight_s := _leap_midnight_s(before, after):
         fit = before if early_ns < midnight_s * NS_PER_S else after
         elapsed_s = (sample - fit.sample) / fit.sample_rate_hz
         sigma_s = hypot(fit.sigma_s, coasting_sigma_s(TOLERANCE / 10, elapsed_s))

@@ -75,7 +75,7 @@ class SegmentClock:
 
     def feed(self, message: Message, samples: Samples, reporters: Reporters) -> list[ClockFit]:
         end_sample = samples.end_sample
-        if samples.first_sample < self._next_sample or end_sample == samples.first_sample:
+        if samples.first_sample < self._next_sample:
             return []
         if samples.first_sample > self._next_sample:
             self._read_channels(reporters.reports_for(self.latest))

@@ -11,6 +11,8 @@ from daq.clock.crystal import MEASURING_S, WANDER, Rate, coasting_sigma_s
 from daq.timebase import NS_PER_S
 
 _MARKS_TO_BELIEVE_A_STEP = 3
+_TAPE = 0.04
+"""How far off speed a code played from tape may be."""
 
 
 class Mark(NamedTuple):
@@ -39,14 +41,17 @@ class Track:
         """Take marks in order. One that is off the line is dropped, unless more follow it."""
         changed = False
         for mark in marks:
-            if self._is_stray(mark):
-                self._strays.append(mark)
-                if len(self._strays) < _MARKS_TO_BELIEVE_A_STEP:
-                    continue
+            self._strays.append(mark)
+            if not self._is_stray(mark):
+                self._append(mark)
+            elif len(self._strays) >= _MARKS_TO_BELIEVE_A_STEP:
                 self._marks.clear()
                 self._latest, self._prior = None, self.rate
+                for stray in self._strays:
+                    self._append(stray)
+            else:
+                continue
             self._strays.clear()
-            self._marks.append(mark)
             changed = True
         if changed:
             self._refit()
@@ -63,6 +68,16 @@ class Track:
         if self._latest is None:
             return inf
         return max(0.0, (sample - self._latest.sample) / self.rate.hz)
+
+    def _append(self, mark: Mark) -> None:
+        """With no line yet to judge by, a step shows only between neighbours."""
+        if self._marks and not self.locked:
+            last = self._marks[-1]
+            elapsed_s = (mark.sample - last.sample) / self.rate.hz
+            miss_s = abs((mark.utc_ns - last.utc_ns) / NS_PER_S - elapsed_s)
+            if miss_s > 5 * hypot(mark.sigma_s, last.sigma_s) + min(_TAPE * elapsed_s, 0.5):
+                self._marks.clear()
+        self._marks.append(mark)
 
     def _is_stray(self, mark: Mark) -> bool:
         if not self.locked:

@@ -47,7 +47,7 @@ def timecode(
     if not (isfinite(delay) and abs(delay) < 1):
         raise InputError(f"--delay {delay:g}: give it in seconds, such as 0.045 for 45 ms.")
     decoded = decode_sound_file(file, CODES[code], channel=channel, year=year)
-    shift = delay * decoded.sample_rate_hz
+    shift = delay * decoded.samples_per_coded_second
     seconds = [second._replace(sample=second.sample - shift) for second in decoded.seconds]
     decoded = decoded._replace(seconds=seconds)
     if not seconds:

@@ -12,6 +12,8 @@ from daq.clock.timecode.trace import Trace
 
 SPEED_RANGE = 0.035
 """How far from its nominal speed a tape may run."""
+SLIP_CELLS = 0.08
+"""How far from where it is expected an edge may be, and still belong to the same row."""
 _BINS = 100
 _HARMONICS = np.arange(1.0, 36.0)
 """Short of mains hum, which is a harmonic of WWVB's second."""
@@ -20,7 +22,6 @@ _EMPHASIS = _HARMONICS**0.4
 _SYMBOL_SHARES = (0.66, 0.23, 0.11)
 _PERIOD_HARMONICS = 20
 _SPECTRUM_LENGTH = 2**16
-_SLIP_CELLS = 0.08
 
 
 class Cadence(NamedTuple):
@@ -33,11 +34,6 @@ class Cadence(NamedTuple):
     polarity: int
     coupling: Coupling
     strength: float
-
-    def continues(self, expected: "Cadence") -> bool:
-        slip = abs(self.first_edge - expected.first_edge) / self.period
-        same_signal = (self.form, self.polarity) == (expected.form, expected.polarity)
-        return same_signal and slip <= _SLIP_CELLS
 
 
 def search(traces: list[Trace], start: float, nominal_period: float, cells: int) -> Cadence:
@@ -57,7 +53,7 @@ def search(traces: list[Trace], start: float, nominal_period: float, cells: int)
 def follow(traces: list[Trace], expected: Cadence, cells: int) -> Cadence | None:
     """The row close to where it is expected, unless another place fits clearly better."""
     scores = _scores(traces[expected.form], expected.first_edge, expected.period, cells)
-    reach = round(_SLIP_CELLS * _BINS)
+    reach = round(SLIP_CELLS * _BINS)
     shifts = np.arange(-reach, reach + 1)
     near = expected.polarity * scores[:, shifts]
     coupling, index = np.unravel_index(np.argmax(near), near.shape)

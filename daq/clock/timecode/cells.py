@@ -8,9 +8,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from daq.arrays import Floats
-from daq.clock.timecode.cadence import SPEED_RANGE, Cadence, follow, search
+from daq.clock.timecode.cadence import SLIP_CELLS, SPEED_RANGE, Cadence, follow, search
 from daq.clock.timecode.codes import Code
-from daq.clock.timecode.edges import Edges, measure_edges
+from daq.clock.timecode.edges import Edges, measure_edges, snap_to_carrier
 from daq.clock.timecode.trace import Trace, level_and_envelope
 from daq.clock.timecode.zones import Zones, read_zones
 
@@ -20,6 +20,7 @@ CELL = np.dtype(
 )
 """The fields of `Edges` and `Zones`, with places in samples of the input."""
 
+_ENVELOPE = 1
 _SAMPLES_PER_CARRIER_PERIOD = 2.4
 """The fewest with which a carrier is looked for."""
 _FIRST_EDGE_CELLS = 0.025
@@ -55,40 +56,45 @@ class CellFinder:
         thinned = joined[:whole].reshape(-1, self._thinning).mean(axis=1)
         self._unthinned, self._signal = joined[whole:], np.concatenate([self._signal, thinned])
         while len(self._signal) >= self._start + self._needed():
-            yield self._next_block()
+            block, cadence, edges = self._next_block(overlap=0)
+            self._expect_next(cadence, edges, block.continues)
+            yield block
 
     def finish(self) -> Iterator[Block]:
         """The last few cells, measured in a block that overlaps the one before."""
-        if self._expected is None:
-            return
-        first_edge, period = self._expected[:2]
-        left = min(floor((len(self._signal) - first_edge) / period + 0.1), self._code.block_cells)
-        overlap = self._code.block_cells - left
-        if left > 0:
-            traces = self._traces()
-            expected = self._expected._replace(first_edge=first_edge - overlap * period)
-            if cadence := follow(traces, expected, self._code.block_cells):
-                yield Block(self._measure(traces, cadence)[0][overlap:], continues=True)
-            else:
-                yield Block(np.empty(0, CELL), continues=False)
+        if self._expected is not None:
+            first_edge, period = self._expected[:2]
+            left = floor((len(self._signal) - first_edge) / period + 0.1)
+            if left > 0:
+                yield self._next_block(overlap=max(0, self._code.block_cells - left))[0]
 
     def _needed(self) -> float:
         period = self._expected.period if self._expected else self._nominal_period
         return (self._code.block_cells + 1) * period
 
-    def _next_block(self) -> Block:
-        traces, cells, expected = self._traces(), self._code.block_cells, self._expected
-        cadence = expected and follow(traces, expected, cells)
-        continues = cadence is not None
-        if cadence is None:
-            cadence = search(traces, self._start, self._nominal_period, cells)
-            continues = expected is not None and cadence.continues(expected)
-        measured, edges = self._measure(traces, cadence)
-        self._expect_next(cadence, edges, continues)
-        return Block(measured, continues)
+    def _next_block(self, overlap: int) -> tuple[Block, Cadence, Edges]:
+        traces, count, expected = self._traces(), self._code.block_cells, self._expected
+        back = overlap * expected.period if expected else 0.0
+        followed = expected and follow(
+            traces, expected._replace(first_edge=expected.first_edge - back), count
+        )
+        cadence = followed or search(traces, self._start - back, self._nominal_period, count)
+        cells, edges = self._measure(traces, cadence)
+        continues = followed is not None or self._joins(cadence, edges.places[overlap])
+        return Block(cells[overlap:], continues), cadence, edges
+
+    def _joins(self, cadence: Cadence, edge: float) -> bool:
+        """Whether a row found afresh takes up where the last ended, at another speed."""
+        last = self._expected
+        if last is None or (cadence.form, cadence.polarity) != (last.form, last.polarity):
+            return False
+        return bool(abs((edge - self._recent_edges[-1]) / cadence.period - 1) <= SLIP_CELLS)
+
+    def _block_signal(self) -> Floats:
+        return self._signal[: int(self._start + self._span)]
 
     def _traces(self) -> list[Trace]:
-        signal = self._signal[: int(self._start + self._span)]
+        signal = self._block_signal()
         carrier_hz = self._code.carrier_hz
         if carrier_hz and self._rate_hz >= _SAMPLES_PER_CARRIER_PERIOD * carrier_hz:
             return level_and_envelope(signal, self._rate_hz / carrier_hz)
@@ -97,6 +103,8 @@ class CellFinder:
     def _measure(self, traces: list[Trace], cadence: Cadence) -> tuple[Cells, Edges]:
         trace = traces[cadence.form]
         edges = measure_edges(trace, cadence, self._code.block_cells, self._code)
+        if cadence.form == _ENVELOPE:
+            edges = snap_to_carrier(edges, self._block_signal(), cadence, self._code)
         zones = read_zones(trace, cadence, edges.places)
         cells = np.empty(len(edges.places), CELL)
         cells["edge"] = (self._origin + edges.places + 0.5) * self._thinning - 0.5

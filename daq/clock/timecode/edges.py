@@ -43,11 +43,29 @@ def measure_edges(trace: Trace, cadence: Cadence, cells: int, code: Code) -> Edg
     outlier |= np.abs(offsets) > 0.99 * _SEARCH_CELLS * period
     if outlier.mean() > 0.2:
         return _stacked(grid, rows, cadence)
-    offsets = np.interp(grid, grid[~outlier], offsets[~outlier])
-    # Leaving out the largest difference keeps a jump in the recording from passing as jitter.
-    jitter = float(np.sqrt(np.mean(np.sort(np.diff(offsets) ** 2)[:-1]) / 2))
-    reach = np.clip((jitter / period / code.edge_goal_cells) ** 2 / 2, 3, _WIDEST_REACH)
-    return Edges(grid + offsets, jitter, int(reach), running_mean(outlier * 1.0, 5) > 0.5)
+    places = grid + np.interp(grid, grid[~outlier], offsets[~outlier])
+    return _sharp(places, period, code, running_mean(outlier * 1.0, 5) > 0.5)
+
+
+def snap_to_carrier(edges: Edges, samples: Floats, cadence: Cadence, code: Code) -> Edges:
+    """Move edges onto the carrier's zero crossings, which mark them far better than its envelope.
+
+    They stay where they are if the carrier is not in step with the cells.
+    """
+    assert code.carrier_hz is not None
+    cycles_per_cell, count = code.carrier_hz / code.cells_per_s, len(edges.places)
+    cycle = cadence.period / cycles_per_cell
+    cycles = (np.arange(len(samples)) - cadence.first_edge) / cycle
+    mixed = (samples - samples.mean()) * np.exp(-2j * np.pi * cycles)
+    sums = np.concatenate([[0.0], np.cumsum(mixed)])
+    bounds = np.ceil(edges.places[:, None] + [0, cadence.period]).astype(np.int64)
+    phasors = np.diff(sums[bounds.clip(0, len(samples))]).reshape(count)
+    crossings = cadence.first_edge - np.angle(1j * phasors) / (2 * np.pi) * cycle
+    # Half a cycle, since the signal may be either way up.
+    shifts = ((crossings - edges.places) / cycle + 0.25) % 0.5 - 0.25
+    if np.quantile(np.abs(shifts), 0.8) > 0.16:
+        return edges
+    return _sharp(edges.places + shifts * cycle, cadence.period, code, edges.missing)
 
 
 def smooth_edges(places: Floats, jitters: Floats, reaches: Ints) -> Floats:
@@ -64,6 +82,13 @@ def smooth_edges(places: Floats, jitters: Floats, reaches: Ints) -> Floats:
     slope = (mean_xy - mean_x * mean_y) / (mean_xx - mean_x**2)
     smooth: Floats = trend + mean_y + slope * (x - mean_x)
     return smooth
+
+
+def _sharp(places: Floats, period: float, code: Code, missing: Bools) -> Edges:
+    # Second differences pass over a tape's wow, and the largest two over a jump in the recording.
+    jitter = float(np.sqrt(np.mean(np.sort(np.diff(places, 2) ** 2)[:-2]) / 6))
+    reach = np.clip((jitter / period / code.edge_goal_cells) ** 2 / 2, 3, _WIDEST_REACH)
+    return Edges(places, jitter, int(reach), missing)
 
 
 def _stacked(grid: Floats, rows: Floats, cadence: Cadence) -> Edges:

@@ -88,13 +88,14 @@ def _faded(errors: Bools) -> Bools:
 
 def _weigh(cells: Cells, symbols: Ints, trusted: Bools) -> tuple[Floats, Floats]:
     """The evidence for a pulse in the middle and in the late zone of each cell."""
-    known = trusted & (symbols != UNKNOWN)
-    return (
-        _likelihood_ratios(cells["middle"], known & (symbols > ZERO), known & (symbols == ZERO)),
-        _likelihood_ratios(
-            cells["late"], known & (symbols == MARKER), trusted & (symbols != MARKER)
-        ),
+    markers = symbols == MARKER
+    # A cell that reads as a marker where none belongs says nothing of its bit.
+    legible = markers | (cells["late"] < 0)
+    known = trusted & legible & (symbols != UNKNOWN)
+    middle = _likelihood_ratios(
+        cells["middle"], known & (symbols > ZERO), known & (symbols == ZERO)
     )
+    return middle * legible, _likelihood_ratios(cells["late"], known & markers, trusted & ~markers)
 
 
 def _likelihood_ratios(readings: Floats, on: Bools, off: Bools) -> Floats:
@@ -115,8 +116,8 @@ def _likelihood_ratios(readings: Floats, on: Bools, off: Bools) -> Floats:
         np.exp(-_MOST_PER_CELL),
     )
     variance = max(np.mean((side[side >= -0.6].clip(max=1.5) - 1) ** 2) for side in sides)
-    # However quiet the rest are, a reading halfway between the levels says little.
-    gaussian = 2 * scaled / np.maximum(max(variance, 0.1), (1 - np.abs(scaled).clip(max=1)) ** 2)
+    # However quiet the rest are, a reading far from both levels says little.
+    gaussian = 2 * scaled / np.maximum(max(variance, 0.1), (1 - np.abs(scaled)) ** 2)
     odds = np.log(min(1.0, flip_rate / (1 - flip_rate)))
     ratios: Floats = np.logaddexp(gaussian, odds) - np.logaddexp(gaussian + odds, 0)
     return ratios

@@ -1,6 +1,8 @@
 """The time code in a sound file."""
 
+from itertools import pairwise
 from pathlib import Path
+from statistics import median
 from typing import NamedTuple
 
 import soundfile
@@ -20,6 +22,12 @@ class Decoded(NamedTuple):
     """Counted from 0. None if the code was not read on any."""
     seconds: list[Second]
     lacks_year: bool
+
+    @property
+    def samples_per_coded_second(self) -> float:
+        """The sample rate, unless the tape ran off speed."""
+        spacings = [later.sample - earlier.sample for earlier, later in pairwise(self.seconds)]
+        return median(spacings) if len(spacings) > 2 else self.sample_rate_hz
 
 
 def decode_sound_file(

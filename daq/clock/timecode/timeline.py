@@ -49,8 +49,12 @@ class Timeline:
         frames, places = np.divmod(self.ticks(cells), self.code.frame_cells)
         first = frames.min()
         spelt = spell_frames(self.code, self.values(np.arange(first, frames.max() + 1)))
-        symbols = spelt[frames - first, places]
-        return np.where(self.in_leap_second(cells) & (symbols != MARKER), UNKNOWN, symbols)
+        symbols: Ints = spelt[frames - first, places]
+        if field := self.code.fields.get("second"):
+            leap = self.in_leap_second(cells)
+            for place, bit in zip(field.cells, field.spell(60), strict=True):
+                symbols[leap & (places == place)] = bit
+        return symbols
 
     def with_and_without_leap(self, first_cell: int, last_cell: int) -> list["Timeline"]:
         """Itself first; then, if a month ends among these cells, the other ways that may go."""

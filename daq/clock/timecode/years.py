@@ -39,7 +39,7 @@ class Years:
             return _ANY_LEAP_YEAR
         if self.last_utc_s is None:
             began_last_year = second_of_year < 0.999 * elapsed_s - 2
-            return self.given + began_last_year
+            return self.given + int(began_last_year)
         year = int(np.datetime64(self.last_utc_s, "s").astype("datetime64[Y]").astype(int)) + 1970
         # The nearest year if that is within a month, as it is across a new year.
         for near in (year - 1, year + 1):

@@ -24,6 +24,8 @@ _REST_DEGREES = (0, 6)
 """Of the polynomials that may follow the resting level through a block."""
 _STEP_BINS = ((1, 2), (2, 3), (4, 3), (10, 3), (1, 9), (2, 9), (4, 9))
 """The width of a step's filter, and how far a receiver may move a step, in hundredths of a cell."""
+_BETWEEN_EDGES = np.r_[3:6, 14:21, 28:36, 43:47]
+"""In fiftieths of a cell."""
 _SYMBOLS = ((-1, -1), (1, -1), (1, 1))
 
 
@@ -31,14 +33,15 @@ class Zones(NamedTuple):
     lead: Floats
     """About 1 where a cell opens with a pulse, and 0 where it does not."""
     middle: Floats
-    """About 1 for a one or a marker, and −1 for a zero."""
+    """About 1 for a one or a marker, −1 for a zero, and 0 if the cell is disturbed."""
     late: Floats
     """About 1 for a marker, and −1 otherwise."""
 
 
 def read_zones(trace: Trace, cadence: Cadence, edges: Floats) -> Zones:
     levels = _levels(trace, cadence, edges)
-    steps = np.array(list(_by_steps(trace, cadence, edges)))
+    rows = cadence.polarity * trace.rows(edges, cadence.period, -0.2, 1, 120)
+    steps = np.array(list(_by_steps(rows)))
     readings = np.concatenate([*_against_block(levels), _against_own_rest(levels), steps])
     lead, middle, late = readings.transpose(2, 0, 1)
     height = lead[:, _outside_fades(steps[:, :, 0])].mean(axis=1, keepdims=True)
@@ -52,7 +55,20 @@ def read_zones(trace: Trace, cadence: Cadence, edges: Floats) -> Zones:
     # A level that is stuck on has no pulses, though it stands above the block's rest.
     drop = (levels[:, :, 1] - levels[:, :, 4])[best % len(levels)] / height[best]
     own_lead = lead[best] if best >= len(readings) - len(steps) else drop
-    return Zones(own_lead, middle[best].clip(-2, 2), late[best].clip(-2, 2))
+    legible = ~_disturbed(rows, own_lead, float(np.median(steps[:, :, 0], axis=1).max()))
+    return Zones(own_lead, legible * middle[best].clip(-2, 2), legible * late[best].clip(-2, 2))
+
+
+def _disturbed(rows: Floats, leads: Floats, step_height: float) -> Bools:
+    """The cells that are far rougher than their neighbours, or whose pulse is the wrong height.
+
+    Shots on a round interval strike the same cell of every frame, so they cannot be outvoted.
+    """
+    changes = np.diff(rows[:, 20:].reshape(len(rows), -1, 2).mean(axis=2))
+    roughness = np.mean(changes[:, _BETWEEN_EDGES] ** 2, axis=1)
+    rough = roughness > 6 * np.median(roughness) + (0.15 * step_height) ** 2
+    misses = np.abs(leads - 1)
+    return np.asarray(rough | (misses > 0.4 + 5 * np.median(misses)))
 
 
 def _outside_fades(leads: Floats) -> Bools:
@@ -92,9 +108,8 @@ def _against_own_rest(levels: Floats) -> Floats:
     return np.asarray(levels[:, :, 1:4] - levels[:, :, :1] * (1 - share) - levels[:, :, 4:] * share)
 
 
-def _by_steps(trace: Trace, cadence: Cadence, edges: Floats) -> Iterator[Floats]:
+def _by_steps(rows: Floats) -> Iterator[Floats]:
     """By where the signal steps back, for inputs that pass little but the edges."""
-    rows = cadence.polarity * trace.rows(edges, cadence.period, -0.2, 1, 120)
     sums = np.pad(np.cumsum(rows, axis=1), ((0, 0), (1, 0)))
     for width, slack in _STEP_BINS:
         places = np.array([20, 40, 70, 100])[:, None] + np.arange(-slack, slack + 1)
