@@ -1,58 +1,82 @@
 """BNC 575 and Quantum Composers 95xx pulse generators, one pulse per command."""
 
 import time
-from collections.abc import Iterable
-from typing import Annotated
+from collections.abc import Iterable, Iterator
+from typing import Annotated, Literal
 
 import msgspec
 
+from daq.errors import RefusedError
 from daq.messages import Record
-from daq.settings import NonNegative, Positive, Settings
+from daq.settings import NonNegative, Settings
 from daq.timebase import Countdown, Timebase
 from drivers.driver import Baud
 from drivers.port import InstrumentError, Port
-from drivers.shooting.source import Source, SourceSettings
+from drivers.shooting.source import SourceSettings, TriggeredSource
 
 _STOP = ":PULSE0:STATE 0"
 _REPLY_S = 1.5
 _CHECK_INTERVAL_S = 1.0
+_SWITCH = {"0": False, "OFF": False, "1": True, "ON": True}
 
 
 class Output(Settings, frozen=True, kw_only=True):
     channel: Annotated[int, msgspec.Meta(ge=1, le=8)]
     """1 is output A."""
-    width_s: Positive = 0.02
+    width_s: Annotated[float, msgspec.Meta(ge=1e-8)] = 0.02
     delay_s: NonNegative = 0.0
+    amplitude_v: Annotated[float, msgspec.Meta(ge=2, le=20)] | None = None
+    """By default the unit's own setting stays."""
+    polarity: Literal["NORM", "COMP", "INV"] = "NORM"
+    """Checked, but never set: changing it makes an edge on the output."""
 
 
 class PulseGeneratorSettings(SourceSettings, frozen=True, kw_only=True):
     baud: Baud = 38400
     outputs: Annotated[tuple[Output, ...], msgspec.Meta(min_length=1)] = (Output(channel=1),)
-    trigger_mode_command: str = ":PULSE0:TRIG:MODE"
+    """In the order in which a ramp-up adds them: the smallest gun first."""
+    trigger_mode_command: Annotated[str, msgspec.Meta(pattern=r"^(:[A-Za-z0-9]+)+\Z")] = (
+        ":PULSE0:TRIG:MODE"
+    )
     """The 9200 series calls it :PULSE0:EXTERNAL:MODE."""
 
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        if len({output.channel for output in self.outputs}) < len(self.outputs):
+            raise ValueError("two outputs have the same channel. List each once")
+        if max(output.delay_s + output.width_s for output in self.outputs) >= min(
+            self.minimum_interval_s, self.time_break_timeout_s
+        ):
+            raise ValueError(
+                "an output's delay_s and width_s must add up to less than minimum_interval_s "
+                "and time_break_timeout_s"
+            )
 
-class PulseGenerator(Source[PulseGeneratorSettings]):
+    def output_count(self) -> int:
+        return len(self.outputs)
+
+
+class PulseGenerator(TriggeredSource[PulseGeneratorSettings]):
+    """Outputs are on only while shots are wanted, as an armed unit heeds its trigger input too."""
+
     settings_type = PulseGeneratorSettings
 
     def __init__(self, settings: PulseGeneratorSettings, timebase: Timebase) -> None:
         super().__init__(settings, timebase)
         self._armed = False
+        self._enabled = 0
         self._until_next_check = Countdown(timebase, _CHECK_INTERVAL_S)
-
-    @property
-    def outputs(self) -> int:
-        return len(self.settings.outputs)
 
     def identify(self, link: Port) -> str:
         link.read_until_quiet(0.1)
+        # Half a command may be left in the unit. Ours spoils it, where a bare line end could
+        # complete a trigger; so the first reply may be an error.
+        _exchange(link, "*IDN?")
         return _query(link, "*IDN?")
 
     def start(self, link: Port) -> Iterable[Record]:
         link.read_until_quiet(0.1)
-        # Half a command may be left in the unit. Ours spoils it, where a bare line end could
-        # complete a trigger; so the first reply may be an error.
-        _exchange(link, _STOP)
+        _exchange(link, _STOP)  # As in `identify`.
         self.disarm(link)
         self.detail = _query(link, "*IDN?")
         return ()
@@ -60,62 +84,110 @@ class PulseGenerator(Source[PulseGeneratorSettings]):
     def poll(self, link: Port) -> Iterable[Record]:
         if self._until_next_check.expired:
             self._until_next_check.restart()
-            if (_query(link, ":PULSE0:STATE?") in ("1", "ON")) != self._armed:
-                raise InstrumentError("the pulse generator was reset, or run from its panel")
-        return ()
-
-    def stop(self, link: Port) -> Iterable[Record]:
-        self.disarm(link)
+            self._check_state(link)
         return ()
 
     def arm(self, link: Port) -> None:
         trigger_mode = self.settings.trigger_mode_command
-        for command in (_STOP, ":PULSE0:MODE SING", f"{trigger_mode} TRIG", *self._setup(link)):
+        self.disarm(link)
+        for command in (":PULSE0:MODE SING", f"{trigger_mode} TRIG", *self._setup(link)):
             _command(link, command)
+        self._enabled = 0
+        for output in self.settings.outputs:
+            if not _query(link, f":PULSE{output.channel}:POL?").startswith(output.polarity):
+                raise RefusedError(
+                    f"Not armed: output {output.channel} is not of polarity {output.polarity}. "
+                    "Set it at the panel, with the source disconnected."
+                )
         # In any other modes, starting the unit would itself fire.
-        modes = _query(link, ":PULSE0:MODE?"), _query(link, f"{trigger_mode}?")
-        if not (modes[0].startswith("SING") and modes[1].startswith("TRIG")):
-            raise InstrumentError(f"the pulse generator stays in modes {modes}, unsafe to arm")
-        _command(link, ":PULSE0:STATE 1")
+        self._check_modes(link)
+        try:
+            _command(link, ":PULSE0:STATE 1")
+            self._check_modes(link)
+        except InstrumentError:
+            # It may have been reset just before it was started, and be running free.
+            link.write(f"{_STOP}\r\n".encode())
+            raise
         self._armed = True
 
     def disarm(self, link: Port) -> None:
         self._armed = False
         _command(link, _STOP)
 
+    def prepare(self, link: Port, outputs: int) -> None:
+        if outputs:
+            self._check_state(link)
+            # Were it changed at the panel, one trigger could start a train of pulses.
+            self._check_modes(link)
+        for index, output in enumerate(self.settings.outputs):
+            wanted, switch = index < outputs, f":PULSE{output.channel}:STATE"
+            if wanted != (index < self._enabled):
+                _command(link, f"{switch} {int(wanted)}")
+            elif not wanted and _is_on(link, f"{switch}?"):
+                raise InstrumentError(f"output {output.channel} was switched on at the panel")
+        self._enabled = outputs
+
     def fire(self, link: Port) -> None:
         _command(link, "*TRG")
 
-    def _setup(self, link: Port) -> Iterable[str]:
-        """Outputs that are not ours are switched off."""
-        ours = {output.channel: output for output in self.settings.outputs}
+    def _check_state(self, link: Port) -> None:
+        if _is_on(link, ":PULSE0:STATE?") != self._armed:
+            raise InstrumentError("the pulse generator was reset, or run from its panel")
+
+    def _check_modes(self, link: Port) -> None:
+        mode = _query(link, ":PULSE0:MODE?").upper()
+        trigger = _query(link, f"{self.settings.trigger_mode_command}?").upper()
+        if not (mode.startswith("SING") and trigger.startswith("TRIG")):
+            raise InstrumentError(
+                f"the pulse generator is in modes {mode[:20]} and {trigger[:20]}, in which it "
+                "could fire by itself"
+            )
+
+    def _setup(self, link: Port) -> Iterator[str]:
+        """Every output is switched off, ours or not."""
+        ours = {output.channel for output in self.settings.outputs}
         present = _query(link, ":INST:CAT?").count(",")
         for channel in sorted({*range(1, present + 1), *ours}):
-            if output := ours.get(channel):
-                yield f":PULSE{channel}:CMOD NORM"
-                yield f":PULSE{channel}:WIDT {output.width_s:.9f}"
-                yield f":PULSE{channel}:DEL {output.delay_s:.9f}"
-            yield f":PULSE{channel}:STATE {int(channel in ours)}"
+            yield f":PULSE{channel}:STATE 0"
+        for output in self.settings.outputs:
+            yield f":PULSE{output.channel}:CMOD NORM"
+            yield f":PULSE{output.channel}:WIDT {output.width_s:.9f}"
+            yield f":PULSE{output.channel}:DEL {output.delay_s:.9f}"
+            if output.amplitude_v is not None:
+                yield f":PULSE{output.channel}:OUTP:MODE ADJ"
+                yield f":PULSE{output.channel}:OUTP:AMPL {output.amplitude_v:.2f}"
 
 
 def _exchange(link: Port, line: str) -> str:
     link.read(0)
     link.write(f"{line}\r\n".encode())
     deadline = time.monotonic() + _REPLY_S
-    reply = line
-    # With echo on, the line itself comes back first.
-    while reply in (line, "") and time.monotonic() < deadline:
-        reply = link.read_until(b"\n", deadline - time.monotonic()).decode("latin-1").strip()
-    return reply
+    while True:
+        left_s = max(deadline - time.monotonic(), 0.0)
+        reply = link.read_until(b"\n", left_s).decode("latin-1").strip()
+        # With echo on, the line itself comes back first, after any half command before it.
+        if not left_s or (reply and not reply.endswith(line)):
+            return reply
 
 
 def _query(link: Port, line: str) -> str:
     reply = _exchange(link, line)
-    if reply.startswith("?") or not (reply.isascii() and reply.isprintable()):
-        raise InstrumentError(f"the pulse generator answered {reply[:40]!r} to {line}")
+    plain = reply.isascii() and reply.isprintable()
+    if not plain or reply.lower() in ("", "ok", line.lower()) or reply.startswith("?"):
+        raise _wrong(reply, line)
     return reply
+
+
+def _is_on(link: Port, line: str) -> bool:
+    if (reply := _exchange(link, line)).upper() not in _SWITCH:
+        raise _wrong(reply, line)
+    return _SWITCH[reply.upper()]
 
 
 def _command(link: Port, line: str) -> None:
     if (reply := _exchange(link, line)).lower() != "ok":
-        raise InstrumentError(f"the pulse generator answered {reply[:40]!r} to {line}")
+        raise _wrong(reply, line)
+
+
+def _wrong(reply: str, line: str) -> InstrumentError:
+    return InstrumentError(f"the pulse generator answered {reply[:40]!r} to {line}")

@@ -2,13 +2,15 @@
 
 from dataclasses import dataclass
 
-from daq.messages import Message, Samples, Shot, TimeBreak
+from daq.messages import Body, Samples, Shot, TimeBreak
 
 
 @dataclass
 class _Awaited:
     number: int
-    sent_ns: int
+    before_s: float
+    after_s: float
+    """The trigger left between these two times."""
     recorded_s: float = 0.0
 
 
@@ -23,24 +25,23 @@ class Ledger:
     def waiting(self) -> bool:
         return self._awaited is not None
 
-    def triggered(self, host_ns: int) -> None:
+    def triggered(self, before_s: float, after_s: float) -> None:
         self.last_shot += 1
-        self._awaited = _Awaited(self.last_shot, host_ns)
+        self._awaited = _Awaited(self.last_shot, before_s, after_s)
 
-    def observe(self, message: Message) -> Shot | None:
-        """Take a record of the stream that holds the time breaks."""
-        body, awaited = message.body, self._awaited
+    def observe(self, stream: str, body: Body, at_s: float) -> Shot | None:
+        """Take a record of the stream that holds the time breaks, which was read at `at_s`."""
+        awaited = self._awaited
         if isinstance(body, TimeBreak):
-            self._awaited = None
-            if awaited:
-                self.misfires_in_a_row = 0
-                return Shot(awaited.number, "fired", message.stream, body.segment, body.sample)
+            if awaited and at_s >= awaited.before_s:
+                self._awaited, self.misfires_in_a_row = None, 0
+                return Shot(awaited.number, "fired", stream, body.segment, body.sample)
             self.last_shot += 1
-            return Shot(self.last_shot, "uncommanded", message.stream, body.segment, body.sample)
-        # The wait is counted in samples, so a slow computer cannot make a shot look missed.
-        if awaited and isinstance(body, Samples) and message.host_ns > awaited.sent_ns:
+            return Shot(self.last_shot, "uncommanded", stream, body.segment, body.sample)
+        # The wait is counted in samples too, so a slow computer cannot make a shot look missed.
+        if awaited and isinstance(body, Samples) and at_s > awaited.after_s:
             awaited.recorded_s += len(body.counts) / body.sample_rate_hz
-            if awaited.recorded_s > self._timeout_s:
+            if min(awaited.recorded_s, at_s - awaited.after_s) > self._timeout_s:
                 self._awaited = None
                 self.misfires_in_a_row += 1
                 return Shot(awaited.number, "misfire")

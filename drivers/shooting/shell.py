@@ -1,202 +1,138 @@
-"""The shell of a source's driver: fires on schedule, and makes safe at the first doubt."""
+"""The shell of a source's driver: joins shot control to the bus, the disk and the clocks."""
 
-import math
+import random
 import time
 from typing import Any
 
+from daq import durable
 from daq.bus.follower import Follower
-from daq.bus.requests import Arm, FireEvery, FireOnce, Hold, MakeSafe, ReadSource, Request
+from daq.bus.requests import Request
 from daq.errors import RefusedError
 from daq.journal.reader import Journals
 from daq.messages import (
     Fix,
     Health,
     Message,
+    Record,
     RecorderStatus,
-    Samples,
+    Severity,
     Shot,
     SourceChange,
-    SourceStatus,
     Trigger,
 )
 from daq.services.node import Node
-from daq.services.service import SILENT_S
-from daq.services.ship_position import ShipPosition
-from daq.timebase import NS_PER_S, Countdown
-from drivers.driver import Connection
-from drivers.port import InstrumentError, Port
+from daq.timebase import NS_PER_S
+from drivers.port import InstrumentError
 from drivers.registry import configured_drivers
 from drivers.shell import Shell
-from drivers.shooting.ledger import Ledger
-from drivers.shooting.schedule import Schedule
-from drivers.shooting.source import Source
-from drivers.shooting.tokens import Tokens
+from drivers.shooting.control import Control
+from drivers.shooting.controller import Controller
+from drivers.shooting.listener import Listener
+from drivers.shooting.readiness import Streams
+from drivers.shooting.source import Source, TriggeredSource
 
-_ADC_SILENCE_S = 3.0
-_RECORDER_SILENCE_S = 120.0
-"""The journals cover for the recorder, so a restart of it need not spoil a line."""
+# On Linux the monotonic clock stands still while a laptop's lid is shut.
+_REAL_CLOCK = getattr(time, "CLOCK_BOOTTIME", time.CLOCK_MONOTONIC)
+_BACKLOG = 32
+_MOST_BATCHES = 50
 
 
 class SourceShell(Shell):
-    def __init__(self, node: Node, source: Source[Any]) -> None:
+    def __init__(self, node: Node, source: Source[Any, Any]) -> None:
         super().__init__(node, source)
-        self._source = source
-        self._schedule = Schedule(source.settings.minimum_interval_s, self._now_s())
-        self._ledger = Ledger(_last_shot(node), source.settings.time_break_timeout_s)
-        self._tokens = Tokens()
-        self._ship = ShipPosition(node.timebase)
-        self._adc = _time_break_stream(node)
-        self._follower = Follower(node.route, [self._adc], None, [Fix, Health, RecorderStatus])
-        self._adc_heard = Countdown(node.timebase, _ADC_SILENCE_S)
-        self._recorder_heard_s = self._supervisor_heard_s = -math.inf
-        self._record_change()
+        streams = Streams(_time_break_stream(node), node.site.local_name("supervisor"))
+        self._follower = Follower(node.route, [streams.adc], None, [Fix, Health, RecorderStatus])
+        host, last_shot = _NodeHost(node), _last_shot(node)
+        self._control: Control = (
+            Controller(host, streams, source, last_shot, random.Random())
+            if isinstance(source, TriggeredSource)
+            else Listener(host, streams, source.rules, last_shot)
+        )
 
     def step(self) -> None:
-        self._listen(0.005 if self._schedule.state != "SAFE" else 0.03)
+        self._listen(0.03 if self._control.state == "SAFE" else 0.005)
+        try:
+            self._control.step(self.link)
+        except InstrumentError as error:
+            self.lose(str(error))
         super().step()
 
-    def work(self, link: Connection) -> None:
-        super().work(link)
-        # A stop that is already waiting must act before the shot.
-        if self._now_s() >= self._schedule.due_s and not self.node.wait_for_request(0):
-            self._fire()
-
     def handle(self, request: Request) -> object:
-        before = self._schedule.state, self._schedule.reason
-        match request:
-            case ReadSource():
-                pass
-            case MakeSafe(reason):
-                self._make_safe(reason)
-                return self._status()
-            case Hold():
-                self._tokens.revoke_all()
-                self._schedule.hold()
-            case Arm(token):
-                self._tokens.spend(token)
-                self._arm()
-            case FireEvery(token, interval_s):
-                self._tokens.spend(token)
-                self._schedule.fire_every(interval_s, self._now_s())
-            case FireOnce(token):
-                self._tokens.spend(token)
-                self._schedule.fire_once(self._now_s())
-            case _:
-                return super().handle(request)
-        if before != (self._schedule.state, self._schedule.reason):
-            self._record_change()
-        return self._status()
+        try:
+            return self._control.handle(self.link, request)
+        except InstrumentError as error:
+            self.lose(str(error))
+            raise RefusedError(
+                f"{self.node.name} will send no trigger, but may still be armed: {error}"
+            ) from error
 
     def report(self) -> tuple[bool, str]:
         ready, detail = super().report()
-        self.node.announce(self._status())
-        return ready, f"{self._schedule.state}: {self._schedule.reason}" if ready else detail
+        self.node.announce(status := self._control.status())
+        return ready, f"{status.state}: {status.reason}" if ready else detail
 
     def finish(self) -> None:
-        self._make_safe("recording was stopped")
+        self._control.make_safe("recording was stopped")
         super().finish()
+        self._listen(0.0)
 
     def lose(self, cause: str) -> None:
+        self._control.make_safe(cause, alarm=True)
         super().lose(cause)
-        self._make_safe(cause, alarm=True)
 
     def _listen(self, timeout_s: float) -> None:
-        messages = self._follower.receive(timeout_s)
-        self._ship.observe(messages)
-        for message in messages:
-            self._observe(message)
-        if doubt := self._doubt(_RECORDER_SILENCE_S):
-            self._make_safe(doubt, alarm=True)
+        """Catch up, so that a shot is not decided on old news."""
+        for _ in range(_MOST_BATCHES):
+            messages = self._follower.receive(timeout_s)
+            for message in messages:
+                self._control.observe(message, self._sent_ns(message) / NS_PER_S)
+            if len(messages) < _BACKLOG:
+                return
+            timeout_s = 0.0
 
-    def _observe(self, message: Message) -> None:
-        match message.body:
-            case RecorderStatus(recording=recording):
-                self._recorder_heard_s = time.monotonic() if recording else -math.inf
-            case Health() if message.stream == self.node.site.local_name("supervisor"):
-                self._supervisor_heard_s = time.monotonic()
-            case Samples():
-                self._adc_heard.restart()
-        if message.stream == self._adc and (shot := self._ledger.observe(message)):
-            self._account_for(shot)
+    def _sent_ns(self, message: Message) -> int:
+        """Another computer's steady clock means nothing here."""
+        local = self.node.config.computer_of(message.stream) == self.node.site.computer
+        return message.steady_ns if local else self.node.timebase.steady_ns()
 
-    def _account_for(self, shot: Shot) -> None:
-        self.node.record(shot)
-        if shot.outcome == "fired":
-            self.node.clear_alarm("misfire")
-            return
-        if shot.outcome == "uncommanded":
-            self.node.clear_alarm("uncommanded")
-            self.node.raise_alarm("uncommanded", "critical", f"Shot {shot.number} had no trigger")
-            return
-        self.node.raise_alarm("misfire", "warning", f"Shot {shot.number} gave no time break")
-        if (misfires := self._ledger.misfires_in_a_row) >= self._source.settings.misfires_to_stop:
-            self._make_safe(f"{misfires} triggers in a row gave no time break", alarm=True)
 
-    def _doubt(self, recorder_silence_s: float) -> str | None:
-        """Why a shot now might not be recorded."""
-        now = time.monotonic()
-        if self._adc_heard.expired:
-            return f"no samples are coming from {self._adc}"
-        if now - self._recorder_heard_s > recorder_silence_s:
-            return "the recorder is not recording"
-        if now - self._supervisor_heard_s > SILENT_S:
-            return "the supervisor is not running"
-        return None
+class _NodeHost:
+    def __init__(self, node: Node) -> None:
+        self._node = node
+        self._memory = node.site.journal_directory / f"{node.name}.permit.json"
 
-    def _arm(self) -> None:
-        if doubt := self._doubt(SILENT_S):
-            raise RefusedError(f"Not armed: {doubt}.")
-        if not isinstance(self.link, Port):
-            raise RefusedError(f"Not armed: {self.node.name} is not connected.")
-        self._schedule.arm()
+    def steady_s(self) -> float:
+        return self._node.timebase.steady_ns() / NS_PER_S
+
+    def real_s(self) -> float:
+        return time.clock_gettime(_REAL_CLOCK)
+
+    def wall_s(self) -> float:
+        return self._node.timebase.now_ns() / NS_PER_S
+
+    def record(self, *bodies: Record) -> None:
+        self._node.record(*bodies)
+
+    def raise_alarm(self, key: str, severity: Severity, text: str) -> None:
+        self._node.raise_alarm(key, severity, text)
+
+    def clear_alarm(self, key: str) -> None:
+        self._node.clear_alarm(key)
+
+    def command_is_waiting(self) -> bool:
+        return self._node.wait_for_request(0)
+
+    def remember(self, memory: bytes) -> None:
+        self._memory.parent.mkdir(parents=True, exist_ok=True)
+        durable.write_whole(self._memory, memory)
+
+    def recall(self) -> bytes | None:
         try:
-            self._source.arm(self.link)
-        except InstrumentError as error:
-            self.lose(str(error))
-            raise RefusedError(f"Not armed: {error}") from error
-        self._ledger.misfires_in_a_row = 0
-        for key in ("stopped", "misfire", "uncommanded"):
-            self.node.clear_alarm(key)
-
-    def _fire(self) -> None:
-        if isinstance(self.link, Port) and not self._ledger.waiting:
-            self.node.record(Trigger(self._ledger.last_shot + 1, self._source.outputs))
-            try:
-                self._source.fire(self.link)
-            finally:
-                self._schedule.triggered(self._now_s())
-                self._ledger.triggered(self.node.timebase.now_ns())
-
-    def _make_safe(self, reason: str, *, alarm: bool = False) -> None:
-        self._tokens.revoke_all()
-        if self._schedule.state == "SAFE":
-            return
-        self._schedule.make_safe(reason)
-        self._record_change()
-        if alarm:
-            self.node.raise_alarm("stopped", "critical", f"The source was made SAFE: {reason}")
-        if isinstance(self.link, Port):
-            try:
-                self._source.disarm(self.link)
-            except InstrumentError as error:
-                self.lose(str(error))
-
-    def _record_change(self) -> None:
-        state, reason = self._schedule.state, self._schedule.reason
-        self.node.record(SourceChange(state, reason, self._ledger.last_shot, *self._ship.place))
-
-    def _status(self) -> SourceStatus:
-        wait_s = max(self._schedule.due_s - self._now_s(), 0.0)
-        return SourceStatus(
-            self._schedule.state,
-            self._schedule.reason,
-            self._ledger.last_shot,
-            wait_s if math.isfinite(wait_s) else math.nan,
-            self._tokens.issue(),
-        )
-
-    def _now_s(self) -> float:
-        return self.node.timebase.steady_ns() / NS_PER_S
+            return self._memory.read_bytes()
+        except FileNotFoundError:
+            return None
+        except OSError:
+            return b""
 
 
 def _last_shot(node: Node) -> int:
@@ -207,8 +143,8 @@ def _last_shot(node: Node) -> int:
 
 
 def _time_break_stream(node: Node) -> str:
-    return next(
-        name
-        for name, driver in configured_drivers(node.config, "the configuration").items()
-        if any(channel.role == "time_break" for channel in driver.settings.adc_channels())
-    )
+    """The ADC with a wired time break, or else one that detects shots on a hydrophone."""
+    drivers = configured_drivers(node.config, "the configuration")
+    channels = [(name, c) for name, d in drivers.items() for c in d.settings.adc_channels()]
+    wired = [name for name, channel in channels if channel.role == "time_break"]
+    return (wired or [name for name, channel in channels if channel.detect])[0]

@@ -5,6 +5,7 @@ It powers up in its most dangerous state: continuous, trigger disabled and every
 
 import math
 import re
+from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
 
@@ -64,6 +65,10 @@ class PulseGenerator(Emulator):
     def __init__(self, on_pulse: Callable[[int], None], now_ns: int) -> None:
         self.pulses = 0
         """Cycles in which any output pulsed."""
+        self.output_pulses: Counter[str] = Counter()
+        """The pulses of each output, by its letter."""
+        self.last_outputs = ""
+        """The letters of the outputs that pulsed in the latest cycle."""
         self._on_pulse = on_pulse
         self._now_ns = now_ns
         self._commands = CommandBuffer(b"\n")
@@ -96,6 +101,11 @@ class PulseGenerator(Emulator):
         timer = self._channels[0]
         if timer["STAT"] == "1" and timer["TRIG:MOD"] == "TRIG" and self._train is None:
             self._begin_train()
+
+    def power_cycle(self) -> None:
+        """It comes back stopped, and with none of its settings."""
+        self._commands.clear()
+        self._reset()
 
     def _reset(self) -> None:
         tables = (_TIMER, *[_OUTPUT] * len(OUTPUTS))
@@ -173,7 +183,8 @@ class PulseGenerator(Emulator):
         for cycle in range(min(due, _MOST_REPORTED)):
             pulsed = self._cycle(train.next_ns + cycle * train.period_ns)
         # A train of megahertz is counted in full, but no source could follow it.
-        self.pulses += pulsed * max(due - _MOST_REPORTED, 0)
+        if pulsed and due > _MOST_REPORTED:
+            self._count(due - _MOST_REPORTED)
         train.next_ns += due * train.period_ns
         train.left -= due
         if not train.left:
@@ -190,9 +201,14 @@ class PulseGenerator(Emulator):
         self._spent.update(number for number, output in live.items() if output["CMOD"] == "SING")
         if live:
             delay_s = min(float(output["DEL"]) for output in live.values())
-            self.pulses += 1
+            self.last_outputs = "".join(OUTPUTS[number] for number in live)
+            self._count(1)
             self._on_pulse(time_ns + LATENCY_NS + nanoseconds(delay_s))
         return bool(live)
+
+    def _count(self, cycles: int) -> None:
+        self.pulses += cycles
+        self.output_pulses.update(dict.fromkeys(self.last_outputs, cycles))
 
 
 def _answer(value: str, query: bool) -> str:

@@ -1,0 +1,56 @@
+"""Numbers the shots of a source that something else fires."""
+
+from msgspec.structs import replace
+
+from daq.bus.requests import AllClear, Hold, MakeSafe, Request
+from daq.errors import RefusedError
+from daq.messages import Message, Shot, SourceStatus, TimeBreak
+from drivers.driver import Connection
+from drivers.shooting.control import Control
+from drivers.shooting.host import Host
+from drivers.shooting.permit import Obstacle
+from drivers.shooting.readiness import Streams
+from drivers.shooting.rules import Rules
+
+
+class Listener(Control):
+    def __init__(self, host: Host, streams: Streams, rules: Rules, last_shot: int) -> None:
+        super().__init__(host, streams, rules)
+        self._last_shot = last_shot
+        self._announce("SAFE", "listening only; Timebreak cannot fire or stop this source")
+
+    @property
+    def last_shot(self) -> int:
+        return self._last_shot
+
+    def observe(self, message: Message, at_s: float) -> None:
+        super().observe(message, at_s)
+        if message.stream == self._streams.adc and isinstance(body := message.body, TimeBreak):
+            self._last_shot += 1
+            self._host.record(
+                Shot(self._last_shot, "detected", message.stream, body.segment, body.sample)
+            )
+
+    def handle(self, link: Connection | None, request: Request) -> SourceStatus:
+        status = super().handle(link, request)
+        if isinstance(request, AllClear):
+            self._host.clear_alarm("shutdown")
+        return status
+
+    def status(self) -> SourceStatus:
+        return replace(super().status(), listen_only=True)
+
+    def make_safe(self, reason: str, *, alarm: bool = False) -> None:
+        """There is nothing here that could fire."""
+
+    def _obey(self, link: Connection | None, request: Request) -> None:
+        if not isinstance(request, MakeSafe | Hold):
+            raise RefusedError("This source is listen-only: Timebreak cannot fire it.")
+
+    def _shut_down(self, reason: str) -> None:
+        self._host.clear_alarm("shutdown")
+        text = f"Stop the source at its own controls: {reason}"
+        self._host.raise_alarm("shutdown", "critical", text)
+
+    def _obstacle(self) -> Obstacle | None:
+        return self._permit.obstacle(full_power=False)
