@@ -13,6 +13,7 @@ from daq.site import Site
 
 Rank = keys.Role | Literal["local"]
 
+_DOMAIN = "timebreak"
 _KINDS = {
     Endpoint.PUBLISH: zmq.SocketType.PULL,
     Endpoint.SUBSCRIBE: zmq.SocketType.PUB,
@@ -60,7 +61,7 @@ def start_authenticator(directory: Path) -> ThreadAuthenticator:
     """Turn away every key but those in the directory."""
     authenticator = ThreadAuthenticator()
     authenticator.start()
-    authenticator.configure_curve_callback(credentials_provider=_KnownKeys(directory))
+    authenticator.configure_curve_callback(_DOMAIN, _KnownKeys(directory))
     return authenticator
 
 
@@ -68,7 +69,7 @@ class _KnownKeys:
     def __init__(self, directory: Path) -> None:
         self._keys = keys.roles_by_key(directory)
 
-    def callback(self, _domain: str, key: bytes) -> bool:
+    def callback(self, _: str, key: bytes) -> bool:
         return key in self._keys
 
 
@@ -77,5 +78,5 @@ def _secure(sockets: dict[Endpoint, Socket], directory: Path) -> dict[str, keys.
     for socket in sockets.values():
         socket.curve_server = True
         socket.curve_secretkey = own.secret
-        socket.zap_domain = b"timebreak"
+        socket.zap_domain = _DOMAIN.encode()
     return {key.decode(): role for key, role in keys.roles_by_key(directory).items()}

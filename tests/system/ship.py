@@ -108,11 +108,14 @@ class Ship:
 
         wait_for(enough)
 
+    def scans(self):
+        return read_sent_scans(self.directory)
+
     def sent(self):
         """What the emulator wrote after each start, in the configured channels' order."""
         return [
             np.column_stack([s.words[:, :2], s.words[:, 2] >> 8 & 1, s.words[:, 2] >> 9 & 1])
-            for s in read_sent_scans(self.directory)
+            for s in self.scans()
         ]
 
     def recorded(self):
