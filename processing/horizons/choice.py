@@ -1,6 +1,6 @@
 """Which of a section's reflections to make the horizons of its model."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 
 from processing.horizons.events import Event, interval_velocity
 from processing.horizons.multiples import SLOWEST_SEDIMENT_M_S
@@ -8,12 +8,38 @@ from processing.horizons.multiples import SLOWEST_SEDIMENT_M_S
 THICKNESS_RULE = 1 / 12
 """Of the water depth: the thinnest layer that wide-angle work resolves (LeTourneau, 1991)."""
 _CLEAR_THICKNESS_RULE = 1 / 30
+_SHADOW_RATIO = 12.0
+_SHADOW_S = 0.3
 _FLOOR = Event(0.0, 0.0)
+
+
+def unshadowed(primaries: Sequence[Event], floor: Event) -> list[Event]:
+    """Those not so near a far stronger one that what is left of its bubbles or ghost could be them."""
+    return [
+        event
+        for event in primaries
+        if not any(
+            abs(other.time_s - event.time_s) < _SHADOW_S
+            and other.strength > _SHADOW_RATIO * event.strength
+            for other in [floor, *primaries]
+        )
+    ]
+
+
+def clutter(event: Event, primaries: Sequence[Event], pulse_s: float) -> float:
+    """From 0 to 1: how strong the thin beds within an event's pulse are likely to be beside it.
+
+    They cannot be seen, so they are judged from the reflections around it.
+    """
+    around = [e for e in primaries if e != event and abs(e.time_s - event.time_s) < _SHADOW_S]
+    energy = sum(min(e.strength, 2 * event.strength) ** 2 for e in around) * 2 * pulse_s / _SHADOW_S
+    return float(min(energy**0.5 / (event.strength + 1e-30), 1.0))
 
 
 def choose_horizons(
     primaries: Sequence[Event],
     required: Sequence[Event],
+    given_up: Collection[Event],
     water_depth_m: float,
     pulse_s: float,
     thinnest_m: float | None = None,
@@ -23,8 +49,9 @@ def choose_horizons(
     A reflection that stands well clear of all others may bound a layer thinner than the rule.
     """
     chosen = list(required)
-    by_strength = sorted(primaries, key=lambda event: -event.strength)
-    for event in [*_base(primaries, pulse_s), *by_strength]:
+    open_to_choice = [event for event in primaries if event not in given_up]
+    by_strength = sorted(open_to_choice, key=lambda event: -event.strength)
+    for event in [*_base(open_to_choice, pulse_s), *by_strength]:
         clear = _stands_clear(event, primaries, pulse_s)
         least_m = thinnest_m or water_depth_m * (_CLEAR_THICKNESS_RULE if clear else THICKNESS_RULE)
         deepest = all(event.time_s > other.time_s for other in chosen)

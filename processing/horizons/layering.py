@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 
@@ -18,6 +19,8 @@ from processing.water.waves import WaterWaves
 
 _MODEL_ERROR = 0.003
 """Of a velocity: what taking a layer as uniform costs, as measured on simulated stations."""
+_TUNING_ERROR = 0.3
+"""Of a period: how far beds as strong as a horizon, and too thin to resolve, bend its curve."""
 _PULSE_CENTRE_ERROR = 0.08
 """Of a pulse: how well its envelope places a horizon as a whole."""
 
@@ -31,6 +34,7 @@ class Choice:
     held_time_s: float | None = None
     """Below the sea floor."""
     held_velocity_m_s: float | None = None
+    clutter: float = 0.0
     slope_s_m: float = 0.0
     """How fast its time below the sea floor grows along the line."""
 
@@ -46,6 +50,15 @@ class Layering:
     def intervals(self, scale_error: float = 0.0) -> tuple[Interval, ...]:
         error = float(np.hypot(_MODEL_ERROR, scale_error))
         return tuple(interval.widened(error) for interval in self.fit.intervals())
+
+    def joined_error(self, first: int, last: int) -> float:
+        """The fractional error of the mean velocity of a run of layers."""
+        fit, run = self.fit, slice(first, last + 1)
+        time_s, speeds = fit.two_way_time_s[run], fit.velocity_m_s[run]
+        gradient = np.zeros(len(fit.estimate.values))
+        gradient[len(self.choices) :][run] = time_s / (time_s @ speeds)
+        gradient[run] = speeds / (time_s @ speeds) - 1 / time_s.sum()
+        return float(fit.estimate.sigma_of(gradient))
 
     @property
     def thickening_s_m(self) -> Floats:
@@ -80,7 +93,11 @@ def fit_picks(
 ) -> Layering:
     """The fit whose errors carry those of the picks, the ranges and the water together."""
     shared_s = np.hstack(
-        [_water_errors(spread, waves, picks, start), _centre_errors(spread, choices, picks)]
+        [
+            _water_errors(spread, waves, picks, start),
+            _centre_errors(spread, choices, picks),
+            _tuning_errors(spread, choices, picks),
+        ]
     )
     held, fit, weighed = _held(choices), start, list(picks)
     for last in (False, False, True):
@@ -110,7 +127,7 @@ def _fit_to_events(spread: Spread, choices: Sequence[Choice]) -> RayFit:
             HorizonPicks(spread.range_m[rows], time_s - slope_s_m * spread.midpoint_m[rows])
         )
     time_s = np.maximum(np.diff([event.time_s for event in events]), 0.01)
-    speeds = [interval_velocity(*pair)[1] for pair in zip(events, events[1:], strict=False)]
+    speeds = [interval_velocity(*pair)[1] for pair in pairwise(events)]
     return fit_rays(picks, time_s, np.clip(speeds, 1200.0, 7000.0), spread.water)
 
 
@@ -154,6 +171,21 @@ def _centre_errors(
     usual_s = _PULSE_CENTRE_ERROR * spread.section.pulse_s
     sigma_s = [usual_s, *(usual_s if choice.held_time_s is None else 1.0 for choice in choices)]
     return np.repeat(np.diag(sigma_s), [len(horizon) for horizon in picks], axis=0)
+
+
+def _tuning_errors(
+    spread: Spread, choices: Sequence[Choice], picks: Sequence[HorizonPicks]
+) -> Floats:
+    """Thin beds close up as the angle widens, which shifts the pulse that they make together."""
+    columns = np.zeros((sum(map(len, picks)), len(choices)))
+    first = len(picks[0])
+    for index, (choice, horizon) in enumerate(zip(choices, picks[1:], strict=True)):
+        slowness = reflection(spread.water, horizon.range_m, *choice.event.layers()).slowness_s_m
+        opening = (slowness * choice.event.velocity_m_s / 0.7) ** 2
+        error_s = _TUNING_ERROR * choice.clutter * spread.section.period_s
+        columns[first : first + len(horizon), index] = error_s * np.minimum(opening, 1.0)
+        first += len(horizon)
+    return columns
 
 
 def _held(choices: Sequence[Choice]) -> Held:

@@ -131,11 +131,8 @@ def _is_coda(primaries: list[Event]) -> bool:
         e for e in primaries if e.time_s < parent.time_s - 0.15 and e.amplitude > last.amplitude
     ]
     if not above:
-        return (
-            (likeliest < 1530
-            and parent.time_s == 0)
-            or (parent.time_s > 0
-            and least < parent.velocity_m_s)
+        return (likeliest < 1530 and parent.time_s == 0) or (
+            parent.time_s > 0 and least < parent.velocity_m_s
         )
     faint = last.amplitude < 0.15 * max(event.amplitude for event in primaries[1:])
     return (least if faint else likeliest) < interval_velocity(above[-1], parent)[1] * (

@@ -11,7 +11,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
 
-from daq.arrays import Ints
+from daq.arrays import Floats, Ints
 from processing.horizons.events import (
     FEWEST_ROWS,
     Event,
@@ -45,7 +45,10 @@ class Catalogue:
 
 
 class _Curve(NamedTuple):
-    moment_m2_s: float
+    event: Event
+    """The curve is this event's, moved in time."""
+    slowness_s_m: float
+    """Near the far end of the rows."""
     rows: Ints
     first: Ints
     ghost_first: Ints | None
@@ -95,7 +98,7 @@ def _take_strongest(rest: Spread, peaks: list[Event], removed: dict[Event, Remov
             heapq.heappush(queue, (-strength, number, peak))
             continue
         tries += 1
-        event = refined(rest, peak)
+        event = _main_lobe(rest, refined(rest, peak))
         if event.persistent and event.signal_to_noise > DETECTION and event not in removed:
             removed[event] = remove(rest, event.curve(rest)[0])
             faintest = max(faintest, _FAINTEST * event.strength)
@@ -120,14 +123,15 @@ def _panel(spread: Spread, time_s: float, reach_s: float = _PANEL_S / 2) -> _Pan
         leg_s, ghost_s = spread.legs(arrivals)
         leg_s = leg_s + time_s - likely_s
         ghost_first = None if ghost_s is None else _columns(spread, leg_s + ghost_s, rows, lags)
-        curves.append(_Curve(moment, rows, _columns(spread, leg_s, rows, lags), ghost_first))
         slowness = arrivals.slowness_s_m[rows]
+        first = _columns(spread, leg_s, rows, lags)
+        curves.append(_Curve(event, 0.9 * float(slowness.max()), rows, first, ghost_first))
         per_moment = 0.62 * (slowness.max() ** 2 - slowness.min() ** 2) + 1e-30
         moment += min(0.55 * section.period_s / per_moment, 0.25 * moment)
     return _Panel(time_s, lags, curves)
 
 
-def _columns(spread: Spread, time_s: np.ndarray, rows: Ints, lags: Ints) -> Ints:
+def _columns(spread: Spread, time_s: Floats, rows: Ints, lags: Ints) -> Ints:
     section = spread.section
     first = np.rint((time_s - section.start_s)[rows] / section.interval_s).astype(int) + lags[0]
     return np.asarray(np.clip(first, 0, section.samples.shape[1] - 1 - (lags[-1] - lags[0])))
@@ -152,6 +156,34 @@ def _peaks(spread: Spread, panel: _Panel, threshold: float = 0.8 * DETECTION) ->
     time_s = panel.time_s + lags * section.interval_s
     tops &= (strength > threshold * background) & (time_s > section.pulse_s)
     return [
-        Event(float(time_s[lag]), panel.curves[curve].moment_m2_s, strength=strength[curve, lag])
+        _moved(panel.curves[curve], float(time_s[lag]), float(strength[curve, lag]))
         for curve, lag in zip(*np.nonzero(tops), strict=True)
     ]
+
+
+def _moved(curve: _Curve, time_s: float, strength: float) -> Event:
+    """The event at another time that has the same moveout as a trial curve."""
+    slowness = np.array([curve.slowness_s_m])
+    wanted_s = curve.event.time_s - float(curve.event.delay_s(slowness)[0])
+    event = Event(time_s, curve.event.moment_m2_s, strength=strength)
+    for _ in range(2):
+        moveout_s = time_s - float(event.delay_s(slowness)[0])
+        factor = np.clip(wanted_s / (moveout_s + 1e-12), 0.5, 2.0) ** 0.85
+        event = replace(event, moment_m2_s=event.moment_m2_s * float(factor))
+    return event
+
+
+def _main_lobe(rest: Spread, event: Event) -> Event:
+    """Pairing with the ghost leaves a lobe of half the strength on either side of an event."""
+    if not rest.hydrophone.ghosted:
+        return event
+    speed_m_s = rest.water.surface_speed_m_s
+    for sign in (1, -1):
+        ghost_s = sign * 2 * rest.hydrophone.depth_m / speed_m_s
+        beside = Event(event.time_s + ghost_s, event.moment_m2_s + ghost_s * speed_m_s**2)
+        if (
+            min(beside.time_s, beside.moment_m2_s) > 0
+            and stack_strength(rest, beside) > event.strength
+        ):
+            return refined(rest, beside)
+    return event

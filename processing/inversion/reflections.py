@@ -86,7 +86,7 @@ def invert_reflections(
         for row in np.flatnonzero(~keep)
     )
     notes = (*map(_describe, slips), *_doubts(intervals, names))
-    rms_s = float(np.sqrt(np.mean(residual_s**2)))
+    rms_s = float(np.sqrt(residual_s @ residual_s / (len(residual_s) - 2 * len(picks))))
     return ReflectionModel(method, intervals[0], intervals[1:], rms_s, slips, notes)
 
 

@@ -1,12 +1,13 @@
 """The horizons to fit, as the picker and the user's edits have them, and the layers they give."""
 
+from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
 
-from processing.horizons.choice import choose_horizons
+from processing.horizons.choice import choose_horizons, clutter, unshadowed
 from processing.horizons.events import Event
-from processing.horizons.layering import Choice, Layering, fit_horizons, fit_picks
+from processing.horizons.layering import Choice, Layering, fit_picks
 from processing.horizons.multiples import SLOWEST_SEDIMENT_M_S
 from processing.horizons.scan import Catalogue, best_event_near
 from processing.horizons.spread import Spread
@@ -16,66 +17,77 @@ from processing.inversion.reflections import starting_layers
 from processing.quicklook.options import SAME_HORIZON_S, Options
 from processing.water.waves import WaterWaves
 
-RESOLVED = 0.025
+RESOLVED = 0.02
 """A layer whose velocity is less sure than this is joined to a neighbour."""
 WORTH_GIVING = 0.04
 """A last remaining layer may be this unsure."""
 _READING_ERROR_S = 0.002
 
 
-def choose(
-    catalogue: Catalogue, primaries: list[Event], floor_s: float, options: Options, notes: list[str]
+def wished_for(
+    catalogue: Catalogue, floor_s: float, options: Options, notes: list[str]
 ) -> list[Choice]:
-    """`floor_s` is the vertical two-way time of the sea floor, from which edits are counted."""
-    spread = catalogue.rest
-    wishes = [(time_s, None) for time_s in options.added_s]
-    required: dict[Event, Choice] = {}
-    for time_s, pin in [*((pin.time_s, pin) for pin in options.pins), *wishes]:
+    """The horizons that the user added or pinned. `floor_s` is the sea floor's vertical time."""
+    wishes = [*((pin.time_s, pin) for pin in options.pins), *((t, None) for t in options.added_s)]
+    wished: list[Choice] = []
+    for time_s, pin in wishes:
         event = _event_at(catalogue, time_s - floor_s)
-        if event is None or any(abs(event.time_s - e.time_s) < SAME_HORIZON_S for e in required):
+        if event is None or any(
+            abs(event.time_s - c.event.time_s) < SAME_HORIZON_S for c in wished
+        ):
             notes.append(
                 f"No horizon can be put at {time_s:.3f} s: it must lie below the sea floor "
                 f"({floor_s:.3f} s), within the record, and apart from the others."
             )
         elif pin:
-            required[event] = Choice(event, True, time_s - floor_s, pin.velocity_m_s)
+            wished.append(Choice(event, True, time_s - floor_s, pin.velocity_m_s))
         else:
-            required[event] = Choice(event, True)
-
-    def dropped(event: Event) -> bool:
-        return any(abs(floor_s + event.time_s - t) <= SAME_HORIZON_S for t in options.dropped_s)
-
-    pulse_s = spread.section.pulse_s
-    chosen = choose_horizons(
-        primaries, list(required), spread.water.depth_m, pulse_s, options.thinnest_layer_m
-    )
-    # Dropping comes last, so that a neighbour does not step into the dropped horizon's place.
-    return [required.get(e, Choice(e)) for e in chosen if e in required or not dropped(e)]
+            wished.append(Choice(event, True))
+    return wished
 
 
 def resolved_layers(
-    catalogue: Catalogue, waves: WaterWaves, choices: list[Choice], notes: list[str]
-) -> Layering | None:
+    catalogue: Catalogue,
+    primaries: list[Event],
+    wished: list[Choice],
+    options: Options,
+    fit: Callable[[list[Choice]], Layering],
+) -> Layering:
     """The fit after giving up, one by one, horizons that bound layers it cannot resolve."""
-    choices = list(choices)
-    while choices:
-        layering = fit_horizons(catalogue, waves, choices)
-        errors = [_doubt(interval) for interval in layering.intervals()]
-        for index, picks in enumerate(layering.picks[1:]):
-            errors[index] = errors[index] if len(picks) >= 3 else np.inf
-        limit = RESOLVED if len(choices) > 1 else WORTH_GIVING
-        for layer in np.argsort(errors)[::-1]:
-            spare = _spare_horizon(choices, int(layer), errors[layer])
-            if errors[layer] > limit and spare is not None:
-                del choices[spare]
-                break
-        else:
+    spread, required = catalogue.rest, {choice.event: choice for choice in wished}
+    pulse_s, candidates = spread.section.pulse_s, unshadowed(primaries, catalogue.floor)
+    given_up: set[Event] = set()
+    while True:
+        chosen = choose_horizons(
+            candidates,
+            list(required),
+            given_up,
+            spread.water.depth_m,
+            pulse_s,
+            options.thinnest_layer_m,
+        )
+        choices = [
+            replace(required.get(e, Choice(e)), clutter=clutter(e, primaries, pulse_s))
+            for e in chosen
+        ]
+        layering = fit(choices)
+        spare = _spare_horizon(layering)
+        if spare is None:
             return layering
-    notes.append(
-        "There are reflections below the sea floor, but they do not give a velocity within "
-        f"{WORTH_GIVING:.0%}. That needs longer range or stronger signal."
-    )
-    return None
+        given_up.add(chosen[spare])
+
+
+def without_dropped(
+    layering: Layering, floor_s: float, options: Options, fit: Callable[[list[Choice]], Layering]
+) -> Layering:
+    """Dropping comes last, so that a neighbour does not step into the dropped horizon's place."""
+    times_s = floor_s + np.cumsum(layering.fit.two_way_time_s)
+    kept = [
+        choice
+        for choice, time_s in zip(layering.choices, times_s, strict=True)
+        if choice.by_user or all(abs(time_s - t) > SAME_HORIZON_S for t in options.dropped_s)
+    ]
+    return layering if len(kept) == len(times_s) else fit(kept)
 
 
 def fit_edited(spread: Spread, waves: WaterWaves, picks: tuple[HorizonPicks, ...]) -> Layering:
@@ -105,13 +117,26 @@ def _doubt(interval: Interval) -> float:
     return interval.relative_error if possible else 1.0 + interval.relative_error
 
 
-def _spare_horizon(choices: list[Choice], layer: int, error: float) -> int | None:
-    """Of a layer's top and base, the one to give up. The deepest stays if it can, for its depth."""
-    bounds = [index for index in (layer - 1, layer) if index >= 0 and not choices[index].by_user]
-    if len(bounds) < 2:
-        return bounds[0] if bounds and not choices[layer].by_user else None
-    top, base = (choices[index].event.signal_to_noise for index in bounds)
-    if error == np.inf:
-        return layer
-    keep_base = base > (0.4 * top if layer == len(choices) - 1 and error < 1 else top)
-    return layer - 1 if keep_base else layer
+def _spare_horizon(layering: Layering) -> int | None:
+    """Of the worst layer's top and base, the less sure. The deepest stays if it can, for its depth."""
+    choices, last = layering.choices, len(layering.choices) - 1
+    free = [not choice.by_user for choice in choices]
+    for index, picks in enumerate(layering.picks[1:]):
+        if free[index] and len(picks) < 3:
+            return index
+    doubts = [_doubt(interval) for interval in layering.intervals()]
+    for layer in map(int, np.argsort(doubts)[::-1]):
+        if doubts[layer] <= (RESOLVED if last else WORTH_GIVING) or not free[layer]:
+            continue
+        if layer == 0 or not free[layer - 1]:
+            return layer
+        top, base = (
+            layering.joined_error(0, index) * choices[index].event.moment_m2_s
+            for index in (layer - 1, layer)
+        )
+        if doubts[layer] > 1:  # no such rock: the weaker of the two is no primary
+            top, base = (1 / choices[index].event.strength for index in (layer - 1, layer))
+        elif layer == last and layering.joined_error(layer - 1, layer) < RESOLVED:
+            return layer - 1
+        return layer - 1 if top > base else layer
+    return None

@@ -1,25 +1,30 @@
 """What lies below the sea floor, added to a result that already has its water."""
 
+from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import cache
 
 import numpy as np
 
 from daq.arrays import Floats
 from daq.errors import InputError
+from processing.horizons.events import Event
 from processing.horizons.layering import Choice, Layering, fit_horizons, nearest_rows
 from processing.horizons.multiples import regular_firing, sift
 from processing.horizons.refractions import Refractor, find_refractors, head_wave, with_depths
-from processing.horizons.scan import find_events
+from processing.horizons.scan import Catalogue, find_events
 from processing.horizons.spread import Spread, floor_statics, make_spread
 from processing.horizons.vertical_profile import VerticalProfile
 from processing.inversion.picks import Interval
 from processing.moveout import Arrivals
-from processing.quicklook.editing import choose, fit_edited, resolved_layers
+from processing.quicklook.editing import fit_edited, resolved_layers, wished_for, without_dropped
+from processing.quicklook.options import Options
 from processing.quicklook.preparation import Prepared
 from processing.quicklook.result import Horizon, Result
 from processing.quicklook.water_report import per_trace
 from processing.water.station import WaterFit
 from processing.water.tracking import floor_legs
+from processing.water.waves import WaterWaves
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,19 +69,7 @@ def with_sediments(
     firing = regular_firing(prepared.shot_s, np.abs(waves.signed_range_m()))
     primaries, _ = sift(catalogue, firing)
     floor_s = water.two_way_time_s
-    layering = None
-    if options.picks:
-        try:
-            layering = fit_edited(spread, waves, options.picks)
-        except InputError as error:
-            notes.append(f"The edited picks give no layers: {error}")
-    elif choices := choose(catalogue, primaries, floor_s, options, notes):
-        if profile:
-            choices = _with_slopes(choices, profile, floor_s + waves.lateness_s, notes)
-        layering = resolved_layers(catalogue, waves, choices, notes)
-    else:
-        notes.append("No reflection from below the sea floor stands out from the noise.")
-    layering = layering or fit_horizons(catalogue, waves, [])
+    layering = _layering(catalogue, primaries, waves, profile, floor_s, options, notes)
     layers = layering.intervals(scale_error)
 
     traces = np.arange(len(prepared.traces))
@@ -100,6 +93,44 @@ def with_sediments(
     )
 
 
+def _layering(
+    catalogue: Catalogue,
+    primaries: list[Event],
+    waves: WaterWaves,
+    profile: VerticalProfile | None,
+    floor_s: float,
+    options: Options,
+    notes: list[str],
+) -> Layering:
+    if options.picks:
+        try:
+            return fit_edited(catalogue.rest, waves, options.picks)
+        except InputError as error:
+            notes.append(f"The edited picks give no layers: {error}")
+            return fit_horizons(catalogue, waves, [])
+    slope_of = _slopes(profile, floor_s + waves.lateness_s, notes)
+
+    def fit(choices: list[Choice]) -> Layering:
+        sloped, slope_s_m = [], 0.0
+        for choice in choices:  # one that the profile does not show follows the horizon above it
+            measured_s_m = slope_of(choice.event.time_s)
+            slope_s_m = slope_s_m if measured_s_m is None else measured_s_m
+            sloped.append(replace(choice, slope_s_m=slope_s_m))
+        return fit_horizons(catalogue, waves, sloped)
+
+    wished = wished_for(catalogue, floor_s, options, notes)
+    layering = resolved_layers(catalogue, primaries, wished, options, fit)
+    deepest_s = float(layering.fit.two_way_time_s.sum())
+    if not primaries:
+        notes.append("No reflection from below the sea floor stands out from the noise.")
+    elif primaries[-1].time_s > 1.1 * deepest_s + 0.05:
+        notes.append(
+            f"Reflections go down to {floor_s + primaries[-1].time_s:.2f} s, but give no sure velocity "
+            f"below {floor_s + deepest_s:.2f} s. That needs longer range or stronger signal."
+        )
+    return without_dropped(layering, floor_s, options, fit)
+
+
 def _dip_under(prepared: Prepared, fit: WaterFit) -> float:
     if fit.waves.rays.crossings == 2:
         return 0.0
@@ -108,19 +139,20 @@ def _dip_under(prepared: Prepared, fit: WaterFit) -> float:
     return float(np.sin(np.arctan(fit.sounding.slope or 0.0))) if fit.sounding else 0.0
 
 
-def _with_slopes(
-    choices: list[Choice], profile: VerticalProfile, floor_s: float, notes: list[str]
-) -> list[Choice]:
-    floor = profile.line_through(floor_s, 0.05)
-    if floor is None:
+def _slopes(
+    profile: VerticalProfile | None, floor_s: float, notes: list[str]
+) -> Callable[[float], float | None]:
+    """For a time below the sea floor, how fast it grows along the line, if the profile shows it."""
+    floor = profile.line_through(floor_s, 0.05) if profile else None
+    if profile and floor is None:
         notes.append("The vertical profile shows no sea floor, and is not used.")
-        return choices
-    sloped, slope_s_m = [], 0.0
-    for choice in choices:  # one that the profile does not show follows the horizon above it
-        line = profile.line_through(floor[0] + choice.event.time_s, 0.03)
-        slope_s_m = slope_s_m if line is None else line[1] - floor[1]
-        sloped.append(replace(choice, slope_s_m=slope_s_m))
-    return sloped
+
+    @cache
+    def slope_of(below_s: float) -> float | None:
+        line = profile.line_through(floor[0] + below_s, 0.03) if profile and floor else None
+        return line[1] - floor[1] if line and floor else None
+
+    return slope_of
 
 
 def _curves(spread: Spread, layering: Layering) -> list[Arrivals]:

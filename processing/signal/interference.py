@@ -21,7 +21,17 @@ def remove_crosstalk(section: Section, until_s: float) -> None:
     some = early[:: max(len(section) // 100, 1)]
     phases = (some / (np.abs(some) + 1e-30)).mean(axis=0)
     alike = ndimage.uniform_filter1d(np.abs(phases), 2 * section.steps(section.pulse_s)) > 0.7
-    early[:, alike] = 0
+    if not alike.any():
+        return
+    # Traces were scaled one by one, and near ones hold true arrivals too: medians pass over both.
+    rough = np.median(some.real, axis=0) + 1j * np.median(some.imag, axis=0)
+    loud = alike & (np.abs(rough) > 0.1 * np.abs(rough[alike]).max())
+    scale = np.median((early[:, loud] / (rough[loud] + 1e-30)).real, axis=1)
+    usable = np.abs(scale) > 1e-3
+    if usable.any():
+        alone = early[usable] / scale[usable, None]
+        shape = np.median(alone.real, axis=0) + 1j * np.median(alone.imag, axis=0)
+        early -= np.outer(scale, shape * alike).astype(early.dtype)
 
 
 def damp_bursts(aligned: Complexes, block: int, neighbours: int) -> None:

@@ -10,6 +10,7 @@ from processing.signal.section import Section, local_peaks
 from processing.water.column import NOMINAL_SPEED_M_S
 from processing.water.tracking import Hydrophone
 
+CLEAR_RISE = 2.0
 _TRACES = 60
 _WIDEST_SINE = 0.55
 _SPEEDS_M_S = NOMINAL_SPEED_M_S * np.linspace(1.7, 0.3, 29) ** -0.5
@@ -74,28 +75,46 @@ def water_echoes(section: Section, spread: NearSpread) -> list[Echo]:
     return echoes
 
 
-def first_strong(echoes: list[Echo], expected_s: float | None) -> Echo | None:
-    """The sea floor: the first strong echo, near the expected time if there is any there."""
+def likely_floors(echoes: list[Echo], expected_s: float | None) -> list[Echo]:
+    """The strong echoes in order of time: only those near the expected time, if any are there."""
     if expected_s is not None:
         near = [e for e in echoes if abs(e.vertical_time_s - expected_s) < 0.15 + 0.04 * expected_s]
         echoes = near or echoes
     loudest = max((echo.strength - 1 for echo in echoes), default=0.0)
-    first = next((echo for echo in echoes if echo.strength - 1 >= 0.2 * loudest), None)
-    return first
+    return [echo for echo in echoes if echo.strength - 1 >= 0.2 * loudest]
+
+
+class Multiple(NamedTuple):
+    rise: float
+    """Its envelope over the level just before it."""
+    lateness_s: float
+    """How long after its true time each water wave peaks, since the two are whole crossings apart."""
+
+
+def water_multiple(
+    section: Section, spread: NearSpread, first: Echo, order: int, hydrophone: Hydrophone
+) -> Multiple:
+    """The wave that crossed the water `order` times as often as the first did."""
+    traces = spread.near(first.vertical_time_s, sine=0.4)
+    time_s = spread.times(traces, order * first.vertical_time_s, first.speed_m_s)
+    earliest_s = (order - 1) * (2.5 * section.pulse_s + 0.06)
+    lags = section.lags(earliest_s + 0.3, section.pulse_s)
+    lag_s = lags * section.interval_s
+    legs = hydrophone.legs(time_s, np.zeros(len(traces)), NOMINAL_SPEED_M_S)
+    level = np.median(np.abs(section.paired(traces, *legs, lags)), axis=0)
+    peak = int(np.argmax(level * (lag_s > -earliest_s)))
+    before = level[
+        (lag_s < lag_s[peak] - 1.5 * section.pulse_s)
+        & (lag_s > lag_s[peak] - 0.3 - section.pulse_s)
+    ]
+    usual = float(np.median(before)) if len(before) else np.inf
+    return Multiple(float(level[peak]) / (usual + 0.3), float(-lag_s[peak] / (order - 1)))
 
 
 def lies_on_floor(section: Section, spread: NearSpread, first: Echo) -> bool:
     """Whether the next water wave comes at three times the first's time, and not at twice."""
-
-    def rise(order: int) -> float:
-        traces = spread.near(first.vertical_time_s)
-        time_s = spread.times(traces, order * first.vertical_time_s, first.speed_m_s)
-        lags = section.lags(0.35, 0.15)
-        level = np.median(np.abs(section.windows(traces, time_s, lags)), axis=0)
-        before = lags * section.interval_s < -0.2
-        return float(level[~before].max() / (level[before].mean() + 0.5))
-
-    return rise(3) > max(2.0, 1.5 * rise(2))
+    twice, thrice = (water_multiple(section, spread, first, n, Hydrophone()).rise for n in (2, 3))
+    return thrice > max(CLEAR_RISE, 1.3 * twice)
 
 
 def find_hydrophone(

@@ -9,7 +9,7 @@ from daq.arrays import Bools, Floats
 from daq.cast import Cast
 from processing.inversion.least_squares import Estimate, misfit_widening, robust_sigma
 from processing.moveout import WaterRays
-from processing.signal.bubbles import BubbleFilter, design_bubble_filter
+from processing.signal.bubbles import BubbleFilter, design_bubble_filter, shortens
 from processing.signal.section import Section
 from processing.water import seafloor
 from processing.water.column import NOMINAL_SPEED_M_S, speed_error, water_column
@@ -19,7 +19,9 @@ from processing.water.waves import FIRST_SHAPE, Unknown, WaterWaves, WavePicks
 
 _BLOCKS = 50
 _FIXED = 1e-9
-_UNKNOWN_DIP = 0.004
+_NEARLY_LEVEL = 0.001
+_ANY_DIP = 0.03
+_MOST_FLOORS_TRIED = 4
 _RELIEF_M = 15.0
 
 
@@ -50,37 +52,66 @@ class WaterFit:
     section: Section
     """Without its bubble pulses."""
     bubbles: BubbleFilter | None = None
-    hydrophone: Hydrophone = field(default_factory=Hydrophone)
     sounding: Sounding | None = None
+    hydrophone: Hydrophone = field(default_factory=Hydrophone)
 
 
 def fit_water(section: Section, setting: Setting) -> WaterFit:
     sounding = sound(setting.line)
     waves = _follow_direct(section, setting, _before_any_pick(setting, sounding))
     bubbles = _bubbles_of_direct(section, setting, waves)
-    section = section.filtered(bubbles) if bubbles else section
+    found = WaterFit(waves, section.filtered(bubbles) if bubbles else section, bubbles, sounding)
     tilt = (setting.dip if setting.dip is not None else sounding and sounding.slope) or 0.0
     late_s = waves[Unknown.DELAY_S] + tilt * setting.line.offset_m / NOMINAL_SPEED_M_S
     spread = seafloor.NearSpread(np.abs(waves.signed_range_m()), late_s)
-    echoes = seafloor.water_echoes(section, spread)
-    floor = seafloor.first_strong(echoes, _expected_floor_s(setting, sounding))
-    if floor is None:
-        return WaterFit(waves, section, bubbles)
+    echoes = seafloor.water_echoes(found.section, spread)
+    floors = seafloor.likely_floors(echoes, _expected_floor_s(setting, sounding))
+    if floors and bubbles:
+        loudest = max(floors, key=lambda echo: echo.strength)
+        traces = spread.near(loudest.vertical_time_s)
+        time_s = spread.times(traces, loudest.vertical_time_s, loudest.speed_m_s)
+        if not shortens(section, found.section, traces, time_s):
+            found = WaterFit(waves, section, None, sounding)
+    for floor in floors[:_MOST_FLOORS_TRIED]:
+        if fit := _follow_floor(found, setting, spread, floor):
+            return fit
+    return found
+
+
+def _follow_floor(
+    found: WaterFit, setting: Setting, spread: seafloor.NearSpread, floor: seafloor.Echo
+) -> WaterFit | None:
+    """The fit with this echo as the sea floor, unless it cannot be followed across the line."""
+    section, waves = found.section, found.waves
     on_floor = _receiver_on_floor(section, setting, waves, spread, floor)
     hydrophone = Hydrophone()
     if not on_floor:
         hydrophone = seafloor.find_hydrophone(section, spread, floor, setting.receiver_depth_m)
-    vertical_s = seafloor.centre_on_pulse(section, spread, floor, hydrophone)
-    waves = _with_floor(section, setting, sounding, waves, vertical_s, on_floor)
-    size = max(len(section) // _BLOCKS, min(int((8 / floor.strength) ** 2), len(section) // 10))
-    tracked = track_floor(section, waves, setting.line.blocks(size), hydrophone)
-    if len(tracked.floor_picks.trace) < 4:
-        return WaterFit(replace(waves, water=None), section, bubbles)
-    waves = _settled(tracked, setting)
+    floor = floor._replace(
+        vertical_time_s=seafloor.centre_on_pulse(section, spread, floor, hydrophone)
+    )
+    vertical_s = floor.vertical_time_s
     if not len(waves.direct_picks.trace):
-        bubbles = _bubbles_of_floor(section, waves, hydrophone)
-        section = section.filtered(bubbles) if bubbles else section
-    return WaterFit(waves, section, bubbles, hydrophone, sounding)
+        multiple = seafloor.water_multiple(section, spread, floor, 3 if on_floor else 2, hydrophone)
+        if multiple.rise > seafloor.CLEAR_RISE:
+            vertical_s -= multiple.lateness_s
+            lateness_s = waves[Unknown.DELAY_S] + multiple.lateness_s
+            waves = waves.believing(Unknown.DELAY_S, lateness_s, 0.003 + 0.15 * section.pulse_s)
+    waves = _with_floor(section, setting, found.sounding, waves, vertical_s, on_floor)
+    size = max(len(section) // _BLOCKS, min(int((8 / floor.strength) ** 2), len(section) // 10))
+    blocks = setting.line.blocks(size)
+    waves = track_floor(section, waves, blocks, hydrophone)
+    reach_m = vertical_s * NOMINAL_SPEED_M_S
+    expected = sum(spread.range_m[block].mean() < reach_m for block in blocks)
+    if len(waves.floor_picks.trace) < max(0.5 * expected, 4):
+        return None
+    found = replace(found, waves=_settled(waves, setting), hydrophone=hydrophone)
+    bubbles = (
+        None
+        if len(waves.direct_picks.trace)
+        else _bubbles_of_floor(section, found.waves, hydrophone)
+    )
+    return replace(found, section=section.filtered(bubbles), bubbles=bubbles) if bubbles else found
 
 
 def _before_any_pick(setting: Setting, sounding: Sounding | None) -> WaterWaves:
@@ -208,7 +239,7 @@ def _with_floor(
         WaterRays.through(water_column(setting.cast, depth_m)).velocity_m_s / NOMINAL_SPEED_M_S
     )
     waves = replace(waves, water=WaterRays.through(water_column(setting.cast, depth_m), crossings))
-    dip, dip_sigma = 0.0, _UNKNOWN_DIP if setting.drifting else _FIXED
+    dip, dip_sigma = 0.0, _NEARLY_LEVEL if setting.drifting else _FIXED
     if on_floor:  # it lies still, and the slope under it does not bend the direct wave
         shift_m = np.full((len(section), waves.drift_shapes_m.shape[1]), 0.0)
         shift_m[:, :1] = 200.0 if setting.line.is_split or setting.drifting else 0.0
@@ -219,9 +250,7 @@ def _with_floor(
     elif sounding and sounding.slope is not None:
         dip, dip_sigma = float(np.sin(np.arctan(sounding.slope))), sounding.slope_sigma
     elif setting.line.is_split and not setting.drifting and len(waves.direct_picks.trace):
-        dip_sigma = 0.05
-    if not len(waves.direct_picks.trace):
-        waves = waves.believing(Unknown.DELAY_S, 0.0, _FIXED)
+        dip_sigma = _ANY_DIP
     speed_sigma = speed_error(setting.cast, depth_m) if setting.drifting or on_floor else 0.05
     waves = waves.believing(Unknown.DIP, dip, dip_sigma)
     waves = waves.believing(Unknown.WATER_SPEED, 0.0, speed_sigma)
@@ -236,6 +265,8 @@ def _with_floor(
 def _settled(waves: WaterWaves, setting: Setting) -> WaterWaves:
     """The fit to a plane sea floor, with errors as wide as its misfit calls for."""
     waves = waves.believing(waves.relief, 0.0, _FIXED).refitted(3)
+    if waves.prior_sigma[Unknown.DIP] == _NEARLY_LEVEL and _strain(waves) > 2.5:
+        waves = waves.believing(Unknown.DIP, 0.0, _ANY_DIP).refitted(3)
     depth_m = max(waves.rays.depth_m + waves[Unknown.DEPTH_M], 0.5 * waves.rays.depth_m)
     water = WaterRays.through(water_column(setting.cast, depth_m), waves.rays.crossings)
     waves = replace(waves, water=water).believing(Unknown.DEPTH_M, 0.0, depth_m).refitted(2)
@@ -245,6 +276,17 @@ def _settled(waves: WaterWaves, setting: Setting) -> WaterWaves:
         direct_picks=_widened(waves.direct_picks, direct_s),
         floor_picks=_widened(waves.floor_picks, floor_s),
     ).refitted(3)
+
+
+def _strain(waves: WaterWaves) -> float:
+    """In sigmas, how far delay, position and dip are from what was expected.
+
+    A dip moves the apex of the sea floor's curve just as an error in position does.
+    """
+    unknowns = [Unknown.DELAY_S, Unknown.DIP, FIRST_SHAPE]
+    return float(
+        np.linalg.norm(((waves.estimate.values - waves.prior) / waves.prior_sigma)[unknowns])
+    )
 
 
 def _widened(picks: WavePicks, miss_s: Floats) -> WavePicks:
