@@ -16,6 +16,7 @@ from daq.messages import (
     Health,
     Line,
     Message,
+    Mitigation,
     Note,
     ServiceEvent,
     Shot,
@@ -25,18 +26,31 @@ from daq.services.alarm_board import AlarmBoard, Latched
 from daq.timebase import NS_PER_S
 
 EntryKind = Literal[
-    "note", "line", "buoy", "source", "service", "gap", "warning", "critical", "cleared", "seen"
+    "note",
+    "line",
+    "buoy",
+    "source",
+    "permit",
+    "service",
+    "gap",
+    "warning",
+    "critical",
+    "cleared",
+    "seen",
 ]
 
+LOGGED_RECORDS = (Acknowledgement, Alarm, Buoy, Line, Mitigation, Note, ServiceEvent, SourceChange)
 SYSTEM_MESSAGES: tuple[type[Body], ...] = (
     Alarm,
     ClockFit,
     Fix,
     Health,
+    Mitigation,
     ServiceEvent,
     Shot,
     SourceChange,
 )
+"""What the logbook hears from other services."""
 
 _TRACK_STEP_NS = 15 * NS_PER_S
 _TRACK_POINTS = 2880
@@ -140,6 +154,8 @@ def _describe(message: Message) -> tuple[EntryKind, str] | None:
             return "buoy", f"Buoy {name} deployed, on channel {channel}"
         case SourceChange(state, reason):
             return "source", f"{message.stream} {state}: {reason}"
+        case Mitigation(event, detail):
+            return "permit", f"{event}: {detail}" if detail else event
         case Shot(number, "misfire" | "uncommanded" as outcome):
             return "source", f"Shot {number}: {outcome}"
         case ServiceEvent(service, event):

@@ -1,6 +1,7 @@
 """The station that is being shot, growing a trace at a time."""
 
 import math
+import zlib
 from collections.abc import Iterable
 from dataclasses import replace
 
@@ -27,8 +28,8 @@ class SectionPage(msgspec.Struct, frozen=True):
     """The answer to `ReadSection`."""
 
     station: str = ""
-    origin_ns: int = 0
-    """The time of the first shot. While it and the station stay the same, so do the indices."""
+    edition: int = 0
+    """While this stays the same, so do the traces that were given before."""
     total: int = 0
     traces: list[Trace] = []
     profile: list[Trace] = []
@@ -106,7 +107,8 @@ class LiveSection:
             ]
             for row in range(len(self.channel_names))
         ]
-        return SectionPage(name, self._cuts[0].shot.host_ns, self.traces, *rows)
+        edition = zlib.crc32(repr((self.station, self._cuts[0].shot)).encode())
+        return SectionPage(name, edition, self.traces, *rows)
 
 
 def _display_trace(station: str, index: int, offset_m: float, cut: Cut, row: int) -> Trace:

@@ -1,0 +1,225 @@
+"""The console: status lines over one of six screens, and the keys that work on them all."""
+
+import asyncio
+from collections.abc import Callable, Iterable
+from functools import partial
+from typing import ClassVar
+
+from textual import work
+from textual.app import App, ComposeResult, SystemCommand
+from textual.binding import Binding, BindingType
+from textual.content import Content
+from textual.screen import Screen
+from textual.widgets import ContentSwitcher, Footer
+
+from daq.messages import SourceStatus
+from daq.services.alarm_board import Latched
+from tui.console.bell import Bell
+from tui.console.commanding.dialog import FormDialog
+from tui.console.commanding.forms import Form
+from tui.console.commanding.horizons import horizon_task
+from tui.console.commanding.orders import Order, Orders
+from tui.console.commanding.tasks import TASKS, acknowledge
+from tui.console.panels import Readout
+from tui.console.state.feed import Feed
+from tui.console.themes import DAY, NIGHT
+from tui.console.views.channels import ChannelsView
+from tui.console.views.health import AlarmList, HealthView
+from tui.console.views.help import Help
+from tui.console.views.operations import OperationsView
+from tui.console.views.overview import Overview, Rehearsal
+from tui.console.views.section import SectionView
+from tui.console.views.status import StatusLines
+from tui.console.views.velocities import VelocitiesView
+from tui.console.views.view import View, Wanted, tabs
+from tui.console.wording import plain
+from tui.system.watch import Watch
+
+FRAME_S = 0.1
+_STATUS_FRAMES = 2
+_SPAN_S, _REHEARSAL_SPAN_S = 30.0, 120.0
+_COMMANDING = ("task", "acknowledge", "acknowledge_all")
+
+
+class Console(App[int]):
+    """Without a `watch` it commands nothing. It returns the exit status that it wants."""
+
+    TITLE = "Timebreak"
+    CSS_PATH = "console.tcss"
+    HORIZONTAL_BREAKPOINTS: ClassVar = [(0, "-narrow"), (130, "-wide")]
+    VERTICAL_BREAKPOINTS: ClassVar = [(0, "-short"), (36, "-tall")]
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("s,S", "task('stop')", "STOP", key_display="s", priority=True),
+        Binding("ctrl+s", "task('stop')", show=False, priority=True),
+        Binding("w,W", "task('wildlife')", "Wildlife", key_display="w", priority=True),
+        Binding("a", "acknowledge", "Acknowledge"),
+        Binding("n", "task('note')", "Note", priority=True),
+        Binding("s,S,ctrl+s,w,W,a,n", "refuse", show=False),
+        Binding("d", "dim", "Dim"),
+        Binding("question_mark", "help", "Help"),
+        Binding("q", "quit", "Quit"),
+        Binding("ctrl+c", "interrupt", show=False, priority=True),
+        *(Binding(str(n + 1), f"show({n})", show=False, priority=True) for n in range(6)),
+    ]
+
+    def __init__(
+        self, feed: Feed, watch: Watch | None = None, rehearsal: Rehearsal | None = None
+    ) -> None:
+        super().__init__()
+        self.feed, self.state = feed, feed.state
+        self.frame = 0
+        self._commands, self._rehearsal = watch, rehearsal
+        self._orders, self._bell = Orders(), Bell(feed.state)
+        state, span_s = feed.state, _REHEARSAL_SPAN_S if rehearsal else _SPAN_S
+        self.views: list[View] = [
+            Overview(state, span_s, rehearsal),
+            ChannelsView(state, span_s),
+            SectionView(state),
+            VelocitiesView(state),
+            OperationsView(state, commands=watch is not None),
+            HealthView(state),
+        ]
+        self.view = self.views[0]
+        self._status, self._tabs = StatusLines(state), Readout(self._tab_line, id="tabs")
+        self._switcher = ContentSwitcher(*self.views, initial=self.view.id)
+        for theme in (DAY, NIGHT):
+            self.register_theme(theme)
+        self.theme = DAY.name
+
+    def compose(self) -> ComposeResult:
+        yield self._status
+        yield self._tabs
+        yield self._switcher
+        yield Footer()
+
+    def on_mount(self) -> None:
+        self.feed.start()
+        self.action_show(0)
+        self._status.follow()
+        self.set_interval(FRAME_S, self._next_frame)
+
+    def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
+        if action in _COMMANDING and self._commands is None:
+            return False
+        behind_dialog = action == "show" or (action, parameters) == ("task", ("note",))
+        return not (behind_dialog and self.screen.is_modal)
+
+    def get_system_commands(self, screen: Screen[object]) -> Iterable[SystemCommand]:
+        if self._commands:
+            for name, task in TASKS.items():
+                yield SystemCommand(task.title, "", partial(self.action_task, name))
+            yield SystemCommand("Acknowledge all alarms", "", self.action_acknowledge_all)
+        for number, view in enumerate(self.views):
+            yield SystemCommand(f"Show {view.TITLE}", "", partial(self.action_show, number))
+        for name, choose in self.feed.stations().items():
+            yield SystemCommand(f"Review station {plain(name)}", "", choose)
+        yield SystemCommand("Dim or brighten", "", self.action_dim)
+        yield SystemCommand("Help", "", self.action_help)
+        yield SystemCommand("Quit", "", self.action_quit)
+
+    async def on_wanted(self, message: Wanted) -> None:
+        await self._command(message.begin)
+
+    async def on_alarm_list_acknowledged(self, message: AlarmList.Acknowledged) -> None:
+        await self._acknowledge([message.alarm])
+
+    async def on_velocities_view_edited(self, message: VelocitiesView.Edited) -> None:
+        if self._commands or self.state.review:
+            await self._begin(horizon_task(message.edit, self.feed.edit_horizon))
+        else:
+            self.action_refuse()
+
+    def action_show(self, number: int) -> None:
+        self.view = self.views[number]
+        self._switcher.current = self.view.id
+        self._switcher.screen.set_focus(self.view)
+        self._tabs.follow()
+        self.view.follow()
+
+    async def action_view_action(self, action: str) -> None:
+        await self.run_action(action, self.view)
+
+    async def action_task(self, name: str) -> None:
+        await self._command(TASKS[name].begin)
+
+    async def action_acknowledge(self) -> None:
+        await self._acknowledge(self.state.history.alarms.worst_first()[:1])
+
+    async def action_acknowledge_all(self) -> None:
+        await self._acknowledge(self.state.history.alarms.worst_first())
+
+    def action_refuse(self) -> None:
+        what = "shows a recording" if self.state.review else "is read-only"
+        self.notify(f"This console {what}, and commands nothing.", severity="warning")
+
+    def action_dim(self) -> None:
+        self.theme = DAY.name if self.theme == NIGHT.name else NIGHT.name
+
+    def action_help(self) -> None:
+        self.push_screen(Help(sorted(self.views, key=lambda view: view is not self.view)))
+
+    async def action_interrupt(self) -> None:
+        if self._rehearsal:
+            self.exit(130)
+        else:
+            await self.action_quit()
+
+    async def action_quit(self) -> None:
+        sources = self.state.readings(SourceStatus).values()
+        live = [s.body.state for s in sources if s.body.state != "SAFE" and not s.body.listen_only]
+        if self._rehearsal or self._commands is None or not live:
+            self.exit(0)
+        elif not (isinstance(self.screen, FormDialog) and self.screen.form.title == _LEAVING):
+            words = f"The source is {live[0]}, and will stay so with no console. Recording goes on."
+            form = Form(_LEAVING, lambda _: Order("", lambda: None), (), words)
+            dialog = FormDialog(form, self._orders, can_stop=True)
+            await self.push_screen(dialog, lambda order: self.exit(0) if order else None)
+
+    def _next_frame(self) -> None:
+        self.frame += 1
+        self.feed.poll()
+        self.view.follow(self.frame)
+        if self.frame % _STATUS_FRAMES == 0:
+            self._status.follow()
+            if self._bell.due():
+                self.bell()
+
+    def _tab_line(self) -> Content:
+        watching = self._commands is None and not self.state.review
+        return tabs(self.views, self.view, "READ-ONLY" if watching else "")
+
+    async def _acknowledge(self, alarms: list[Latched]) -> None:
+        if waiting := [alarm for alarm in alarms if not alarm.acknowledged]:
+            await self._command(partial(acknowledge, alarms=waiting))
+
+    async def _command(self, begin: Callable[[Watch], Form | Order]) -> None:
+        if self._commands is None:
+            self.action_refuse()
+        else:
+            await self._begin(begin(self._commands))
+
+    async def _begin(self, task: Form | Order) -> None:
+        if isinstance(task, Form):
+            dialog = FormDialog(task, self._orders, can_stop=self._commands is not None)
+            await self.push_screen(dialog, lambda order: self._confirm(order) if order else None)
+            return
+        self._report(task, self._orders.give(task))
+        screen = self.screen
+        if task.effect == "stops" and isinstance(screen, FormDialog) and screen.form.starts_source:
+            screen.action_close()
+
+    @work
+    async def _report(self, order: Order, outcome: asyncio.Future[str | None]) -> None:
+        if refusal := await outcome:
+            title = "NOT STOPPED" if order.effect == "stops" else "Not done"
+            self.notify(plain(refusal), title=title, severity="error", timeout=15, markup=False)
+            self.bell()
+        else:
+            self._confirm(order)
+
+    def _confirm(self, order: Order) -> None:
+        if order.done:
+            self.notify(plain(order.done), timeout=3, markup=False)
+
+
+_LEAVING = "Leave the source live?"

@@ -1,0 +1,1 @@
+"""What the watch can ask for, and how it is sent."""

@@ -1,0 +1,90 @@
+"""A form on the screen. It stays until its order is carried out, so nothing typed is lost."""
+
+import asyncio
+from typing import ClassVar
+
+from textual import work
+from textual.app import ComposeResult
+from textual.binding import Binding, BindingType
+from textual.containers import HorizontalGroup, VerticalGroup
+from textual.screen import ModalScreen
+from textual.widgets import Input, Label, Static
+
+from daq.errors import InputError, RefusedError
+from tui.console.commanding.forms import Answers, Form
+from tui.console.commanding.orders import Order, Orders
+from tui.console.wording import DIM, WARNING, key_hints, styled
+
+_LONGEST_TEXT = 1000
+
+
+class FormDialog(ModalScreen[Order | None]):
+    """It is dismissed with the order that was carried out, if any."""
+
+    BINDINGS: ClassVar[list[BindingType]] = [
+        Binding("enter", "submit", priority=True),
+        Binding("escape", "close", priority=True),
+        Binding("tab,down", "app.focus_next", priority=True),
+        Binding("shift+tab,up", "app.focus_previous", priority=True),
+    ]
+
+    def __init__(self, form: Form, orders: Orders, *, can_stop: bool) -> None:
+        super().__init__()
+        self.form = form
+        self._orders = orders
+        self._can_stop = can_stop
+        self._sending = False
+        self._outcome = Static(id="outcome")
+        self._inputs = {
+            field.label: Input(field.default, field.hint, max_length=_LONGEST_TEXT, compact=True)
+            for field in form.fields
+        }
+
+    def compose(self) -> ComposeResult:
+        with VerticalGroup(classes="dialog") as dialog:
+            dialog.border_title = styled(self.form.title)
+            dialog.set_class(self.form.starts_source, "dangerous")
+            if self.form.explanation:
+                yield Static(styled(self.form.explanation), classes="explanation")
+            width = max(map(len, self._inputs), default=0)
+            for label, entry in self._inputs.items():
+                yield HorizontalGroup(Label(styled(label.ljust(width))), entry)
+            yield self._outcome
+            hints = [("Enter", "Confirm", "screen.submit"), ("Esc", "Cancel", "screen.close")]
+            hints += [("Tab", "Next", "app.focus_next")] * (len(self._inputs) > 1)
+            hints += [("^s", "Stop the source", "app.task('stop')")] * self._can_stop
+            yield Static(key_hints(hints), classes="hints")
+
+    def on_mount(self) -> None:
+        # At once, so that the first letters of a quick typist are not taken for commands.
+        self.set_focus(next(iter(self._inputs.values()), None))
+
+    def action_submit(self) -> None:
+        # Keys typed just before are still on their way to the field.
+        (self.focused or self).call_later(self.call_later, self._submit)
+
+    def action_close(self) -> None:
+        if self.is_active:
+            self.dismiss(None)
+
+    def _submit(self) -> None:
+        if self._sending or not self.is_active:
+            return
+        answers = Answers({label: entry.value.strip() for label, entry in self._inputs.items()})
+        try:
+            order = self.form.order(answers)
+        except (InputError, RefusedError) as error:
+            self._outcome.update(styled((f"✕ {error}", WARNING)))
+        else:
+            self._sending = True
+            self._outcome.update(styled(("Sending…", DIM)))
+            self._await(self._orders.give(order), order)
+
+    @work
+    async def _await(self, outcome: asyncio.Future[str | None], order: Order) -> None:
+        refusal = await outcome
+        self._sending = False
+        if refusal:
+            self._outcome.update(styled((f"✕ {refusal}", WARNING)))
+        elif self.is_active:
+            self.dismiss(order)

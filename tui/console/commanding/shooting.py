@@ -1,0 +1,165 @@
+"""The forms and orders for the source and its permit."""
+
+from collections.abc import Callable, Sequence
+from typing import cast, get_args
+
+from daq.errors import InputError, RefusedError
+from daq.messages import Animal
+from tui.console.commanding.forms import Answers, Field, Form, which
+from tui.console.commanding.orders import Order
+from tui.system.watch import Watch
+
+_DITHER = Field("Dither, s", hint="a random delay of up to this; by default none")
+
+
+def stop(watch: Watch) -> Order:
+    return _stopping(watch, "The source is SAFE. Recording goes on.", watch.make_safe)
+
+
+def wildlife_shutdown(watch: Watch) -> Order:
+    done = "Shut down for wildlife. Log the sighting under Operations."
+    return _stopping(watch, done, watch.shut_down)
+
+
+def hold(watch: Watch) -> Order:
+    def hold_all() -> None:
+        refusals = []
+        for source in _triggered(watch) or [""]:
+            try:
+                watch.hold(source)
+            except RefusedError as refusal:
+                refusals.append(str(refusal))
+        if refusals:
+            raise RefusedError(" ".join(refusals))
+
+    return Order("Holding fire.", hold_all)
+
+
+def arm(watch: Watch) -> Form:
+    def armed(answers: Answers, source: str | None) -> Callable[[], object]:
+        if answers["Type ARM"].upper() != "ARM":
+            raise InputError("Not armed. Type ARM to confirm, or press Esc.")
+        return lambda: watch.arm(source)
+
+    explanation = "Is everyone clear of the source? It will not fire until you say so."
+    return _starting(watch, "Arm the source", "Armed.", armed, [Field("Type ARM")], explanation)
+
+
+def ramp_up(watch: Watch) -> Form:
+    def ramping(answers: Answers, source: str | None) -> Callable[[], object]:
+        interval_s, minutes = answers.number("Interval, s"), answers.optional_number("Length, min")
+        return lambda: watch.ramp_up(interval_s, source, duration_s=minutes and 60 * minutes)
+
+    fields = [Field("Interval, s"), Field("Length, min", hint="by default the permit's")]
+    explanation = "Outputs are added in stages. Firing then goes on at full power."
+    return _starting(watch, "Ramp up", "Ramping up.", ramping, fields, explanation)
+
+
+def fire_by_time(watch: Watch) -> Form:
+    def firing(answers: Answers, source: str | None) -> Callable[[], object]:
+        interval_s, dither_s = answers.number("Interval, s"), _dither_s(answers)
+        return lambda: watch.fire_every(interval_s, source, dither_s=dither_s)
+
+    return _starting(watch, "Fire by time", "Firing.", firing, [Field("Interval, s"), _DITHER])
+
+
+def fire_by_distance(watch: Watch) -> Form:
+    def firing(answers: Answers, source: str | None) -> Callable[[], object]:
+        spacing_m, dither_s = answers.number("Spacing, m"), _dither_s(answers)
+        return lambda: watch.fire_by_distance(spacing_m, source, dither_s=dither_s)
+
+    return _starting(watch, "Fire by distance", "Firing.", firing, [Field("Spacing, m"), _DITHER])
+
+
+def fire_by_plan(watch: Watch) -> Form:
+    def firing(answers: Answers, source: str | None) -> Callable[[], object]:
+        plan, dither_s = answers.text("Plan"), _dither_s(answers)
+        return lambda: watch.fire_by_plan(plan, source, dither_s=dither_s)
+
+    names = [name for plans in watch.plans.values() for name in plans]
+    fields = [Field("Plan", hint=", ".join([*names, "a table's file"])), _DITHER]
+    explanation = "Ranges count from the last buoy's drop, or else from here."
+    return _starting(watch, "Fire from a plan", "Firing.", firing, fields, explanation)
+
+
+def fire_once(watch: Watch) -> Form:
+    def firing(_: Answers, source: str | None) -> Callable[[], object]:
+        return lambda: watch.fire_once(source)
+
+    return _starting(watch, "Fire one shot", "One shot ordered.", firing, (), "Enter fires it.")
+
+
+def start_watch(watch: Watch) -> Form:
+    def order(answers: Answers) -> Order:
+        poor = answers.choice("Visibility", ("good", "poor")) == "poor"
+        return Order(
+            "The observer is on watch.",
+            lambda: watch.start_watch(answers["Observer"], poor_visibility=poor),
+        )
+
+    fields = [Field("Observer"), Field("Visibility", "good", "good or poor")]
+    return Form("Start the wildlife watch", order, fields)
+
+
+def end_watch(watch: Watch) -> Form:
+    order = Order("The wildlife watch has ended.", watch.end_watch)
+    return Form("End the wildlife watch", lambda _: order, (), "No observer will be on watch.")
+
+
+def sighting(watch: Watch) -> Form:
+    def order(answers: Answers) -> Order:
+        animal = cast(Animal, answers.choice("Animal", get_args(Animal)))
+        distance_m, remarks = answers.optional_number("Distance, m"), answers["Remarks"]
+        return Order("The sighting is logged.", lambda: watch.sighting(animal, distance_m, remarks))
+
+    fields = [
+        Field("Animal", "whale", "whale, dolphin or other"),
+        Field("Distance, m", hint="if left empty, it counts as close"),
+        Field("Remarks"),
+    ]
+    return Form("Log a sighting", order, fields, "The permit's zones say if the source must stop.")
+
+
+def all_clear(watch: Watch) -> Form:
+    def order(answers: Answers) -> Order:
+        return Order("All clear is logged.", lambda: watch.all_clear(answers["Remarks"]))
+
+    explanation = "Every animal has been seen to leave the zone. Nothing starts by itself."
+    return Form("All clear", order, [Field("Remarks")], explanation)
+
+
+def _stopping(watch: Watch, done: str, action: Callable[[], None]) -> Order:
+    """It never reports as stopped a source that it cannot stop."""
+
+    def stop_all() -> None:
+        if not watch.sources:
+            raise RefusedError("No source is configured, so there is nothing here to stop.")
+        action()
+        if watch.listen_only:
+            names = ", ".join(watch.listen_only)
+            raise RefusedError(f"Timebreak only listens to {names}. Stop it at its controller.")
+
+    return Order(done, stop_all, "stops")
+
+
+def _starting(
+    watch: Watch,
+    title: str,
+    done: str,
+    action: Callable[[Answers, str | None], Callable[[], object]],
+    fields: Sequence[Field],
+    explanation: str = "",
+) -> Form:
+    def order(answers: Answers) -> Order:
+        return Order(done, action(answers, answers.optional("Source")), "starts")
+
+    fields = [*fields, *which("Source", _triggered(watch))]
+    return Form(title, order, fields, explanation, starts_source=True)
+
+
+def _triggered(watch: Watch) -> list[str]:
+    return [name for name in watch.sources if name not in watch.listen_only]
+
+
+def _dither_s(answers: Answers) -> float:
+    return answers.optional_number(_DITHER.label) or 0.0

@@ -1,0 +1,118 @@
+"""Labelled axes on a canvas, and the lines, marks and shading inside them."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from daq.arrays import Floats
+from tui.console.plots.canvas import Canvas, Ink
+
+_MARGIN = 7
+_DITHER = (np.array([[0, 4], [6, 2], [1, 5], [7, 3]]) + 0.5) / 8
+
+
+class Scale(NamedTuple):
+    """From the left or the top, to the right or the bottom."""
+
+    first: float
+    last: float
+    unit: str
+
+    def share(self, values: ArrayLike) -> Floats:
+        return np.asarray((np.asarray(values, float) - self.first) / (self.last - self.first))
+
+    def at(self, share: float) -> float:
+        return self.first + share * (self.last - self.first)
+
+    def ticks(self, most: int) -> list[tuple[float, str]]:
+        low, high = sorted((self.first, self.last))
+        step = round_up((high - low) / max(most, 2))
+        digits = max(-math.floor(math.log10(step) + 1e-9), 0)
+        multiples = range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
+        return [(n * step, f"{n * step:.{digits}f}") for n in multiples]
+
+
+def round_up(value: float, steps: tuple[float, ...] = (1, 2, 5, 10)) -> float:
+    decade = 10.0 ** math.floor(math.log10(value))
+    return next(step * decade for step in steps if step * decade >= value * (1 - 1e-9))
+
+
+def dot_size(canvas: Canvas) -> tuple[int, int]:
+    """How many dots across and down the inside of a canvas's axes has."""
+    return 2 * max(canvas.columns - _MARGIN, 1), 4 * max(canvas.rows - 1, 1)
+
+
+class Axes:
+    def __init__(self, canvas: Canvas, x: Scale, y: Scale) -> None:
+        self.canvas, self.x, self.y = canvas, x, y
+        self.width, self.height = dot_size(canvas)
+        self._label_y()
+        self._label_x()
+
+    def value_at(self, column: int, row: int) -> tuple[float, float]:
+        """What the middle of a cell stands for."""
+        across, down = (2 * (column - _MARGIN) + 1) / self.width, (4 * row + 2) / self.height
+        return self.x.at(across), self.y.at(down)
+
+    def line(self, x: ArrayLike, y: ArrayLike, ink: Ink, *, dotted: bool = False) -> None:
+        """Straight between the points, and broken at any NaN."""
+        points = np.column_stack([self.x.share(x) * self.width, self.y.share(y) * self.height])
+        whole = np.isfinite(points[1:] + points[:-1]).all(axis=1)
+        starts, strides = points[:-1][whole], np.diff(points, axis=0)[whole]
+        counts = np.ceil(np.abs(strides).max(axis=1, initial=1)).clip(1, 4000).astype(int)
+        owner = np.repeat(np.arange(len(counts)), counts)
+        along = (np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]) / counts[owner]
+        passed = np.vstack([starts[owner] + along[:, None] * strides[owner], points])
+        across, down = self._inside(passed[:, 0], passed[:, 1])
+        dots = np.zeros((self.height, self.width), bool)
+        dots[down, across] = True
+        if dotted:
+            dots[1::2] &= dots[1::2].sum(axis=1, keepdims=True) > 2
+            dots[:, 1::2] &= dots[:, 1::2].sum(axis=0) > 2
+        self.canvas.paint(_MARGIN, 0, dots, ink, cover=True)
+
+    def mark(self, x: ArrayLike, y: ArrayLike, text: str, ink: Ink) -> None:
+        """Write at each point. Text that would run off the edge is moved back in."""
+        across, down = self._inside(self.x.share(x) * self.width, self.y.share(y) * self.height)
+        for column, row in set(zip((across // 2).tolist(), (down // 4).tolist(), strict=True)):
+            start = max(min(_MARGIN + column, self.canvas.columns - len(text)), _MARGIN)
+            self.canvas.write(start, row, text, ink)
+
+    def shade(self, levels: Floats) -> None:
+        """Levels from 0 to 1, one for each dot, as both density and brightness."""
+        rows, columns = self.height // 4, self.width // 2
+        strongest = levels.reshape(rows, 4, columns, 2).max(axis=(1, 3))
+        inks = Ink.FAINT + np.digitize(strongest, (0.45, 0.8))
+        self.canvas.paint(_MARGIN, 0, 1.4 * levels > np.tile(_DITHER, (rows, columns)), inks)
+
+    def _inside(self, across: Floats, down: Floats) -> tuple[np.ndarray, np.ndarray]:
+        across, down = np.broadcast_arrays(np.atleast_1d(across), down)
+        inside = (across >= 0) & (across <= self.width) & (down >= 0) & (down <= self.height)
+        return (
+            np.minimum(across[inside], self.width - 1).astype(int),
+            np.minimum(down[inside], self.height - 1).astype(int),
+        )
+
+    def _label_y(self) -> None:
+        rows = self.height // 4
+        for row in range(rows):
+            self.canvas.write(_MARGIN - 1, row, "│", Ink.FAINT)
+        ticks = self.y.ticks(min(rows // 2, 4 + rows // 6))
+        labels = {min(int(self.y.share(value) * rows), rows - 1): text for value, text in ticks}
+        for row, text in labels.items():
+            with_unit = f"{text} {self.y.unit}".strip()
+            shown = with_unit if row == min(labels) and len(with_unit) < _MARGIN else text
+            self.canvas.write(0, row, f"{shown:>{_MARGIN - 1}}┤", Ink.MUTED)
+
+    def _label_x(self) -> None:
+        columns, row, unit = self.width // 2, self.height // 4, self.x.unit
+        self.canvas.write(0, row, f"{unit:>{_MARGIN - 2}}", Ink.MUTED)
+        free = _MARGIN - 1
+        for value, text in self.x.ticks(min(columns // 6, 5 + columns // 25)):
+            centred = _MARGIN + int(self.x.share(value) * columns) - len(text) // 2
+            start = min(centred, self.canvas.columns - len(text))
+            if start >= free:
+                self.canvas.write(start, row, text, Ink.MUTED)
+                free = start + len(text) + 1

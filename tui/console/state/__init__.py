@@ -1,0 +1,1 @@
+"""What a console knows, and where it learns it. Nothing here draws."""

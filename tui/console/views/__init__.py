@@ -1,0 +1,1 @@
+"""The screens of the console, and the status lines above them."""

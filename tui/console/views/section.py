@@ -1,0 +1,92 @@
+"""The record section, with the keys that change how it is drawn."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, ClassVar, TypeVar
+
+from textual.app import ComposeResult
+from textual.binding import BindingType
+
+from tui.console.plots.section import Look, SectionPlot
+from tui.console.state.ship import ShipState
+from tui.console.views.view import View, key
+
+_T = TypeVar("_T")
+_REDUCTIONS_M_S = (None, 1500.0, 2000.0, 3000.0, 4500.0, 6000.0, 8000.0)
+_BANDS_HZ = (None, (3.0, 15.0), (8.0, 40.0), (20.0, 80.0), (50.0, 200.0))
+_MOST_ZOOM = 5
+
+
+class SectionView(View):
+    TITLE = "Section"
+    BINDINGS: ClassVar[list[BindingType]] = [
+        key("r", "reduce(1)", "Reduce", more="the next reduction velocity; R for the one before"),
+        key("R", "reduce(-1)"),
+        key("f", "filter(1)", "Filter", more="the next pass band; F for the one before"),
+        key("F", "filter(-1)"),
+        key("plus,equals_sign", "gain(3)", "Gain", "+-", "bring out weak arrivals, or hide them"),
+        key("minus", "gain(-3)"),
+        key("z", "zoom(1)", "Zoom", "zx", "in, and out to the whole record; the arrows then pan"),
+        key("x", "zoom(-1)"),
+        key("left", "pan(-1, 0)"),
+        key("right", "pan(1, 0)"),
+        key("up", "pan(0, -1)"),
+        key("down", "pan(0, 1)"),
+        key("o", "overlay", "Model", more="show or hide the picks (+) and the model's curves"),
+        key("v", "profile", "Vertical", more="the vertical profile, from the near hydrophone"),
+        key("0", "reset", "Reset", more="undo all of these"),
+    ]
+
+    def __init__(self, state: ShipState) -> None:
+        super().__init__(state)
+        self._plot = SectionPlot(state, Look())
+
+    def compose(self) -> ComposeResult:
+        yield self._plot
+        yield self.hints()
+
+    def on_mouse_scroll_up(self) -> None:
+        self.action_zoom(1)
+
+    def on_mouse_scroll_down(self) -> None:
+        self.action_zoom(-1)
+
+    def action_reduce(self, step: int) -> None:
+        self._change(reduction_m_s=_stepped(_REDUCTIONS_M_S, self._plot.look.reduction_m_s, step))
+
+    def action_filter(self, step: int) -> None:
+        self._change(band_hz=_stepped(_BANDS_HZ, self._plot.look.band_hz, step))
+
+    def action_gain(self, step_db: int) -> None:
+        self._change(gain_db=min(max(self._plot.look.gain_db + step_db, -18), 60))
+
+    def action_zoom(self, step: int) -> None:
+        zoom = min(max(self._plot.look.zoom + step, -1), _MOST_ZOOM)
+        self._frame(zoom, *self._plot.look.centre)
+
+    def action_pan(self, across: int, down: int) -> None:
+        look = self._plot.look
+        stride = 0.25 / 2**look.zoom
+        self._frame(look.zoom, look.centre[0] + across * stride, look.centre[1] + down * stride)
+
+    def action_overlay(self) -> None:
+        shown = not self._plot.look.curves
+        self._change(curves=shown, picks=shown)
+
+    def action_profile(self) -> None:
+        self._change(profile=not self._plot.look.profile)
+
+    def action_reset(self) -> None:
+        self._change(**vars(Look()))
+
+    def _frame(self, zoom: int, *centre: float) -> None:
+        half = 0.5 / 2 ** max(zoom, 0)
+        self._change(zoom=zoom, centre=tuple(min(max(share, half), 1 - half) for share in centre))
+
+    def _change(self, **settings: Any) -> None:
+        self._plot.look = replace(self._plot.look, **settings)
+        self.follow()
+
+
+def _stepped(choices: Sequence[_T], current: _T, step: int) -> _T:
+    return choices[(choices.index(current) + step) % len(choices)]
