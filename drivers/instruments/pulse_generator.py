@@ -123,8 +123,8 @@ class PulseGenerator(TriggeredSource[PulseGeneratorSettings]):
             wanted, switch = index < outputs, f":PULSE{output.channel}:STATE"
             if wanted != (index < self._enabled):
                 _command(link, f"{switch} {int(wanted)}")
-            elif not wanted and _is_on(link, f"{switch}?"):
-                raise InstrumentError(f"output {output.channel} was switched on at the panel")
+            if not wanted and _is_on(link, f"{switch}?"):
+                raise InstrumentError(f"output {output.channel} is on, and must not be")
         self._enabled = outputs
 
     def fire(self, link: Port) -> None:

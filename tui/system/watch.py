@@ -14,6 +14,8 @@ from daq.config import Config
 from daq.errors import RefusedError
 from daq.geodesy import Place
 from daq.messages import Animal, Buoy, Message, SourceStatus
+from daq.services.alarm_board import Latched
+from daq.services.history import History
 from daq.settings import suggestion
 from daq.site import Site
 from drivers.receiver import Receiver, buoy_frequency_hz
@@ -22,6 +24,8 @@ from drivers.shooting.plans import find_plan
 from drivers.shooting.source import Source
 
 _USE_THE_SWITCH = "Use the hardware arm switch."
+_LONGEST_TEXT = 2000
+"""The bus drops a request whose text is too long, and a stop must never be dropped."""
 
 
 class Watch:
@@ -93,6 +97,10 @@ class Watch:
         adc = self.adc_of[_choose("channel", channel, list(self.channels))]
         ask(self.route, adc, requests.SetGain(channel, range_v, gain_db))
 
+    def unacknowledged_alarms(self) -> list[Latched]:
+        history = query(self.route, "logbook", requests.ReadHistory(), History)
+        return [alarm for alarm in history.alarms.worst_first() if not alarm.acknowledged]
+
     def acknowledge(self, stream: str, key: str) -> None:
         ask(self.route, "logbook", requests.Acknowledge(stream, key))
 
@@ -148,7 +156,9 @@ class Watch:
 
     def make_safe(self, reason: str = "stopped by the operator") -> None:
         """Stop every source."""
-        self._tell_every_source(lambda _: requests.MakeSafe(reason), _USE_THE_SWITCH)
+        self._tell_every_source(
+            lambda _: requests.MakeSafe(reason[:_LONGEST_TEXT]), _USE_THE_SWITCH
+        )
 
     def start_watch(self, observer: str = "", *, poor_visibility: bool = False) -> None:
         """Start the pre-watch. Given again, it changes the visibility and keeps the time."""
@@ -163,14 +173,14 @@ class Watch:
         self, animal: Animal = "whale", distance_m: float | None = None, text: str = ""
     ) -> None:
         """Log an animal. The permit's zones say whether it stops the source or delays a start."""
-        seen = requests.Sighting(animal, distance_m, text)
+        seen = requests.Sighting(animal, distance_m, text[:_LONGEST_TEXT])
         self._tell_every_source(lambda _: seen, _USE_THE_SWITCH)
 
     def shut_down(
         self, animal: Animal = "whale", distance_m: float | None = None, text: str = ""
     ) -> None:
         """Stop every source for wildlife, whatever the zones say, and start the waiting time."""
-        seen = requests.Sighting(animal, distance_m, text, shut_down=True)
+        seen = requests.Sighting(animal, distance_m, text[:_LONGEST_TEXT], shut_down=True)
         self._tell_every_source(lambda _: seen, _USE_THE_SWITCH)
 
     def all_clear(self, text: str = "") -> None:

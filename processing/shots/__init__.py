@@ -1,0 +1,1 @@
+"""Each shot as the shooting ship heard it: origin time, bubble period and depth."""
