@@ -76,7 +76,7 @@ class Analysis(msgspec.Struct, frozen=True):
             [float(time_s) for time_s in result.reflectors_s],
             [pin.time_s for pin in result.options.pins],
             list(result.options.dropped_s),
-            spectrum and _spectrum_view(spectrum),
+            _spectrum_view(spectrum) if spectrum else None,
             list(result.notes),
         )
 

@@ -13,7 +13,7 @@ from daq.config import QuicklookSettings
 from daq.gather import Gather
 from daq.messages import Message, Trace
 from daq.timebase import NS_PER_S
-from processing.live.cutter import Cut, Cutter
+from processing.live.cutter import Break, Cut, Cutter
 from processing.live.station import with_samples
 from processing.live.survey import Station, Survey
 
@@ -48,8 +48,8 @@ class LiveSection:
         """Of the ADC's `others`, the first with the role "near" gives the vertical profile."""
         self.stream, self.channel = stream, channel
         self._near = next((c for c in others if c.role == "near" and c.name != channel.name), None)
-        self.channel_names = [each.name for each in (channel, self._near) if each]
-        self._cutter = Cutter(self.channel_names, settings.start_s, settings.window_s)
+        self._names = [each.name for each in (channel, self._near) if each]
+        self._cutter = Cutter(self._names, settings.start_s, settings.window_s)
         self._survey = survey
         self._cuts: list[Cut] = []
         self.station: Station | None = None
@@ -57,6 +57,11 @@ class LiveSection:
     @property
     def traces(self) -> int:
         return len(self._cuts)
+
+    def expect(self, shots: Iterable[Break]) -> None:
+        """Cut at these shots, for samples that come without their time breaks."""
+        for shot in shots:
+            self._cutter.expect(shot)
 
     def feed(self, message: Message) -> list[Cut]:
         """Return the traces that a record completes, for the caller to `add`."""
@@ -105,7 +110,7 @@ class LiveSection:
                 _display_trace(name, first + index, abs(float(offset_m)), cut, row)
                 for index, (cut, offset_m) in enumerate(zip(cuts, geometry.offset_m, strict=True))
             ]
-            for row in range(len(self.channel_names))
+            for row in range(len(self._names))
         ]
         edition = zlib.crc32(repr((self.station, self._cuts[0].shot)).encode())
         return SectionPage(name, edition, self.traces, *rows)

@@ -39,7 +39,7 @@ class Quicklook(Service):
         self._analysed = True
         self._edit_waiting = self._edit_in_analysis = False
         self._rest_until = 0.0
-        self._until_record = Countdown(node.timebase, _RECORD_INTERVAL_S)
+        self._until_record = Countdown(node.timebase, _RECORD_INTERVAL_S, real_length_s=0.0)
         self._holes: set[Position] = set()
         self._follower = self._resume()
 

@@ -42,21 +42,32 @@ def run(
 
 @app.command(rich_help_panel=PANEL)
 def console(
-    config: ConfigFile,
+    config: Annotated[
+        Path,
+        typer.Argument(
+            metavar="CONFIG", help="The ship's TOML file; or a recording, to review it."
+        ),
+    ],
     read_only: Annotated[bool, typer.Option("--read-only", help="Watch only.")] = False,
 ) -> None:
     """Attach a console. Closing it stops nothing."""
+    from daq.archive.recording import is_recording
     from daq.config import load_config
     from daq.errors import InputError
     from daq.site import Site
-    from tui.console import run_console
+    from tui.console import review_recording, run_console
 
-    loaded = load_config(config)
+    loaded = None if is_recording(config) else load_config(config)
     if not has_terminal():
         raise InputError("The console needs a terminal. `timebreak status` works without one.")
+    if loaded is None:
+        review_recording(config)
+        return
     run_console(loaded, read_only=read_only)
     if Site(loaded).living():
         tell(f"Still recording. `timebreak stop {config}` ends it.")
+    elif loaded.network:
+        tell("Closing this console stopped nothing on the recording computer.")
 
 
 @app.command(rich_help_panel=PANEL)

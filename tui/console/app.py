@@ -38,6 +38,9 @@ from tui.system.watch import Watch
 FRAME_S = 0.1
 _STATUS_FRAMES = 2
 _SPAN_S, _REHEARSAL_SPAN_S = 30.0, 120.0
+_WIDTHS = [(0, "-narrow"), (130, "-wide")]
+_HEIGHTS = [(0, "-short"), (36, "-tall")]
+_LEAVING = "Leave the source live?"
 _COMMANDING = ("task", "acknowledge", "acknowledge_all")
 
 
@@ -46,8 +49,8 @@ class Console(App[int]):
 
     TITLE = "Timebreak"
     CSS_PATH = "console.tcss"
-    HORIZONTAL_BREAKPOINTS: ClassVar = [(0, "-narrow"), (130, "-wide")]
-    VERTICAL_BREAKPOINTS: ClassVar = [(0, "-short"), (36, "-tall")]
+    HORIZONTAL_BREAKPOINTS = _WIDTHS
+    VERTICAL_BREAKPOINTS = _HEIGHTS
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("s,S", "task('stop')", "STOP", key_display="s", priority=True),
         Binding("ctrl+s", "task('stop')", show=False, priority=True),
@@ -178,6 +181,8 @@ class Console(App[int]):
     def _next_frame(self) -> None:
         self.frame += 1
         self.feed.poll()
+        if self._rehearsal:
+            self.state.time_stands = not self._rehearsal.is_alive()
         self.view.follow(self.frame)
         if self.frame % _STATUS_FRAMES == 0:
             self._status.follow()
@@ -220,6 +225,3 @@ class Console(App[int]):
     def _confirm(self, order: Order) -> None:
         if order.done:
             self.notify(plain(order.done), timeout=3, markup=False)
-
-
-_LEAVING = "Leave the source live?"

@@ -4,6 +4,7 @@ from collections.abc import Callable
 
 from textual.content import Content
 from textual.widget import Widget
+from textual.widgets import Static
 
 from tui.console.wording import styled
 
@@ -12,13 +13,24 @@ class Panel(Widget):
     FRAMES = 5
     """How many of the console's frames pass between looks at the state."""
 
+    _title = ""
+
     def follow(self) -> None:
         """Look at the state again."""
 
     def retitle(self, title: str) -> None:
-        if title != getattr(self, "_title", None):
+        if title != self._title:
             self._title = title
             self.border_title = styled(title)
+
+
+class Hints(Static):
+    """Keys that can also be clicked. They keep their own colours, and do not look like links."""
+
+    ALLOW_SELECT = False
+
+    def on_mount(self) -> None:
+        self.auto_links = False
 
 
 class Readout(Panel):
@@ -28,6 +40,7 @@ class Readout(Panel):
         self, read: Callable[[], Content], *, title: str = "", id: str | None = None
     ) -> None:
         super().__init__(id=id)
+        self.auto_links = False
         self._read = read
         self.text = Content()
         if title:
@@ -37,9 +50,14 @@ class Readout(Panel):
     def follow(self) -> None:
         text = self._read()
         if not text.is_same(self.text):
-            resized = text.plain.count("\n") != self.text.plain.count("\n")
+            resized = _shape(text, self.size.width) != _shape(self.text, self.size.width)
             self.text = text
             self.refresh(layout=resized)
 
     def render(self) -> Content:
         return self.text
+
+
+def _shape(text: Content, width: int) -> list[int]:
+    """About how many rows each line takes. Laying the screen out again is costly."""
+    return [-(-len(line) // max(width, 1)) for line in text.plain.split("\n")]

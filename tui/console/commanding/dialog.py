@@ -13,6 +13,7 @@ from textual.widgets import Input, Label, Static
 from daq.errors import InputError, RefusedError
 from tui.console.commanding.forms import Answers, Form
 from tui.console.commanding.orders import Order, Orders
+from tui.console.panels import Hints
 from tui.console.wording import DIM, WARNING, key_hints, styled
 
 _LONGEST_TEXT = 1000
@@ -53,7 +54,7 @@ class FormDialog(ModalScreen[Order | None]):
             hints = [("Enter", "Confirm", "screen.submit"), ("Esc", "Cancel", "screen.close")]
             hints += [("Tab", "Next", "app.focus_next")] * (len(self._inputs) > 1)
             hints += [("^s", "Stop the source", "app.task('stop')")] * self._can_stop
-            yield Static(key_hints(hints), classes="hints")
+            yield Hints(key_hints(hints), classes="hints")
 
     def on_mount(self) -> None:
         # At once, so that the first letters of a quick typist are not taken for commands.

@@ -19,6 +19,7 @@ class Scale(NamedTuple):
     first: float
     last: float
     unit: str
+    least_step: float = 0.0
 
     def share(self, values: ArrayLike) -> Floats:
         return np.asarray((np.asarray(values, float) - self.first) / (self.last - self.first))
@@ -28,7 +29,7 @@ class Scale(NamedTuple):
 
     def ticks(self, most: int) -> list[tuple[float, str]]:
         low, high = sorted((self.first, self.last))
-        step = round_up((high - low) / max(most, 2))
+        step = max(round_up((high - low) / max(most, 3)), self.least_step)
         digits = max(-math.floor(math.log10(step) + 1e-9), 0)
         multiples = range(math.ceil(low / step - 1e-9), math.floor(high / step + 1e-9) + 1)
         return [(n * step, f"{n * step:.{digits}f}") for n in multiples]
@@ -56,12 +57,14 @@ class Axes:
         across, down = (2 * (column - _MARGIN) + 1) / self.width, (4 * row + 2) / self.height
         return self.x.at(across), self.y.at(down)
 
-    def line(self, x: ArrayLike, y: ArrayLike, ink: Ink, *, dotted: bool = False) -> None:
+    def line(
+        self, x: ArrayLike, y: ArrayLike, ink: Ink, *, dotted: bool = False, cover: bool = True
+    ) -> None:
         """Straight between the points, and broken at any NaN."""
         points = np.column_stack([self.x.share(x) * self.width, self.y.share(y) * self.height])
         whole = np.isfinite(points[1:] + points[:-1]).all(axis=1)
         starts, strides = points[:-1][whole], np.diff(points, axis=0)[whole]
-        counts = np.ceil(np.abs(strides).max(axis=1, initial=1)).clip(1, 4000).astype(int)
+        counts = np.ceil(1.5 * np.abs(strides).max(axis=1, initial=1)).clip(1, 4000).astype(int)
         owner = np.repeat(np.arange(len(counts)), counts)
         along = (np.arange(len(owner)) - (np.cumsum(counts) - counts)[owner]) / counts[owner]
         passed = np.vstack([starts[owner] + along[:, None] * strides[owner], points])
@@ -71,7 +74,7 @@ class Axes:
         if dotted:
             dots[1::2] &= dots[1::2].sum(axis=1, keepdims=True) > 2
             dots[:, 1::2] &= dots[:, 1::2].sum(axis=0) > 2
-        self.canvas.paint(_MARGIN, 0, dots, ink, cover=True)
+        self.canvas.paint(_MARGIN, 0, dots, ink, cover=cover)
 
     def mark(self, x: ArrayLike, y: ArrayLike, text: str, ink: Ink) -> None:
         """Write at each point. Text that would run off the edge is moved back in."""
@@ -99,7 +102,7 @@ class Axes:
         rows = self.height // 4
         for row in range(rows):
             self.canvas.write(_MARGIN - 1, row, "│", Ink.FAINT)
-        ticks = self.y.ticks(min(rows // 2, 4 + rows // 6))
+        ticks = self.y.ticks(rows if self.y.least_step else min(rows // 2, 4 + rows // 6))
         labels = {min(int(self.y.share(value) * rows), rows - 1): text for value, text in ticks}
         for row, text in labels.items():
             with_unit = f"{text} {self.y.unit}".strip()

@@ -52,10 +52,13 @@ class WaveformPlot(Plot):
 
     FRAMES = 1
 
-    def __init__(self, state: ShipState, span_s: float, *, selected: int | None = None) -> None:
+    def __init__(
+        self, state: ShipState, span_s: float, *, selected: int | None = None, digital: bool = True
+    ) -> None:
         super().__init__(state)
         self.span_s = span_s
         self.selected = selected
+        self._digital = digital
         self.gain_db = 0
         self.lane_at_row: list[int] = []
         self._first = 0
@@ -65,7 +68,7 @@ class WaveformPlot(Plot):
         return heads, self._stale_streams(), self.span_s, self.selected, self.gain_db
 
     def draw(self, canvas: Canvas) -> None:
-        every = lanes(self.state)
+        every = [lane for lane in lanes(self.state) if self._digital or not lane.channel.digital]
         if not every or canvas.columns < 3 * _NAME_COLUMNS:
             self.retitle("Channels")
             canvas.centre("No samples yet")
@@ -158,7 +161,7 @@ class SpectrumPlot(Plot):
         size, unit = lane.scale
         rate_hz, channel = lane.waveforms.layout.sample_rate_hz, lane.channel
         frequency_hz, level_db = spectrum_db(counts * size * 1e6, rate_hz)
-        top_db = 20 * math.ceil(level_db.max() / 20)
+        top_db = 20 * math.ceil(level_db.max() / 20 + 0.3)
         levels = Scale(top_db, top_db - _SPECTRUM_RANGE_DB, "dB")
         axes = Axes(canvas, Scale(0, rate_hz / 2, "Hz"), levels)
         axes.line(frequency_hz, level_db.clip(levels.last), Ink.TRACE)
@@ -184,7 +187,7 @@ def _heights(shown: list[Lane], rows: int) -> list[int]:
 
 def _bars(low: Floats, high: Floats, rows: int) -> np.ndarray:
     """Dots from each low to its high, on a scale from -1 to 1."""
-    last = 4 * rows - 1
+    last = 4 * rows - 2  # an odd count of dots, so that silence is one thin line
     top, bottom = (np.rint((1 - edge.clip(-1, 1)) / 2 * last) for edge in (high, low))
-    down = np.arange(last + 1)[:, None]
+    down = np.arange(4 * rows)[:, None]
     return np.asarray((down >= top) & (down <= bottom))

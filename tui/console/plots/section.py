@@ -27,8 +27,7 @@ class Look:
     reduction_m_s: float | None = None
     band_hz: tuple[float, float] | None = None
     gain_db: int = 0
-    curves: bool = True
-    picks: bool = True
+    overlay: bool = True
     zoom: int = 0
     """Each step halves the range and the time in view. At -1 the whole record shows."""
     centre: tuple[float, float] = (0.5, 0.5)
@@ -79,7 +78,7 @@ class SectionPlot(Plot):
         places, across = _places(traces)
         axes = Axes(canvas, _zoomed(across, look, 0), _zoomed(self._times(), look, 1))
         axes.shade(self._levels(axes, places))
-        if look.curves and not look.profile:
+        if look.overlay and not look.profile:
             self._overlay(axes, places)
 
     def _times(self) -> Scale:
@@ -128,10 +127,10 @@ class SectionPlot(Plot):
         count = min(analysis.traces, len(places))
         places, delays_s = places[:count], self._delays_s(np.array(self._traces.offsets_m[:count]))
         for curve_s in analysis.other_curves_s:
-            axes.line(places, curve_s[:count] - delays_s, Ink.OTHER)
+            axes.line(places, curve_s[:count] - delays_s, Ink.OTHER, cover=False)
         for horizon in analysis.horizons:
-            axes.line(places, horizon.curve_s[:count] - delays_s, Ink.MODEL)
-        for horizon in analysis.horizons if self.look.picks else ():
+            axes.line(places, horizon.curve_s[:count] - delays_s, Ink.MODEL, cover=False)
+        for horizon in analysis.horizons:
             traces, pick_s = np.array(horizon.pick_traces, int), np.array(horizon.pick_s)
             traces, pick_s = traces[traces < count], pick_s[traces < count]
             slots = axes.x.share(places[traces]) * axes.width / _PICK_SPACING_DOTS

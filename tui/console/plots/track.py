@@ -47,7 +47,7 @@ def _east_north_km(places_deg: Floats) -> Floats:
     """From the first place, on a flat earth: good enough for a picture of one line."""
     north_deg, east_deg = (places_deg - places_deg[0]).T
     east_deg = ((east_deg + 180) % 360 - 180) * math.cos(math.radians(places_deg[0, 0]))
-    return _KM_PER_DEG * np.column_stack([east_deg, north_deg])
+    return np.column_stack([east_deg * _KM_PER_DEG, north_deg * _KM_PER_DEG])
 
 
 def _square_axes(canvas: Canvas, points: Floats) -> Axes:

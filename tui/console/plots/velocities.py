@@ -91,7 +91,9 @@ class DepthPlot(Plot):
         return self.state.analysis.intervals
 
     def draw(self, canvas: Canvas) -> None:
-        self.retitle("Velocity ± 2σ below floor")
+        self.retitle(
+            "Velocity ±2σ by depth below the floor" if canvas.columns > 42 else "Depth below floor"
+        )
         intervals = self.state.analysis.intervals
         if len(intervals) < 2:
             canvas.centre("No layers yet")
@@ -114,15 +116,15 @@ class DepthPlot(Plot):
 
 
 class SettlingPlot(Plot):
-    """Each layer's earlier velocities, as percentages from its present one."""
+    """A lane for each layer: its velocity as the range grew, about the value that it has now."""
 
     def subject(self) -> object:
         return self.state.estimates
 
     def draw(self, canvas: Canvas) -> None:
-        self.retitle("Settling, % from latest")
         estimates = self.state.estimates
         if not estimates or not estimates[-1].layers:
+            self.retitle("Settling")
             canvas.centre("No layers yet")
             return
         places = np.array([estimate.range_m / 1000 for estimate in estimates])
@@ -130,15 +132,15 @@ class SettlingPlot(Plot):
         if unit == "shot":
             places = np.array([estimate.traces for estimate in estimates], float)
         changes = departures(estimates)
-        reach = round_up(min(max(float(np.nanmax(np.abs(changes))), 0.5), 20))
-        axes = Axes(canvas, Scale(0, 1.1 * places.max(), unit), Scale(reach, -reach, "%"))
-        axes.line([0, axes.x.last], [0, 0], Ink.FAINT, dotted=True)
+        reach = round_up(min(max(float(np.nanmax(np.abs(changes))), 0.5), 5))
+        self.retitle(f"Settling, ±{reach:g}%")
+        layers = Scale(0.5, len(changes) + 0.5, "", least_step=1)
+        axes = Axes(canvas, Scale(0, 1.05 * places.max(), unit), layers)
         for index, change in enumerate(changes.clip(-reach, reach)):
-            axes.line(places, change, LAYER_INKS[index % len(LAYER_INKS)])
-        for index, change in enumerate(changes.clip(-reach, reach)):
-            first = int(np.isfinite(change).argmax())
-            ink = LAYER_INKS[index % len(LAYER_INKS)]
-            axes.mark(places[first], change[first], str(index + 1), ink)
+            axes.line([0, axes.x.last], [index + 1] * 2, Ink.FAINT, dotted=True)
+            axes.line(
+                places, index + 1 - 0.48 * change / reach, LAYER_INKS[index % len(LAYER_INKS)]
+            )
 
 
 def departures(estimates: list[Estimate]) -> np.ndarray:
@@ -168,4 +170,4 @@ def _resampled(spectrum: SpectrumView, axes: Axes) -> np.ndarray:
     by_time = np.maximum.reduceat(semblance, rows, axis=0)[:-1]
     peaks = np.maximum.reduceat(by_time, columns, axis=1)[:, :-1]
     above = np.maximum(peaks - 1.5 * np.median(peaks), 0)
-    return np.asarray(np.sqrt(above / (above.max() or 1)))
+    return np.asarray((above / (above.max() or 1)) ** 0.7)

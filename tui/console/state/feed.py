@@ -39,7 +39,7 @@ class Feed:
 class Errand(threading.Thread):
     """Runs a job when nudged, and now and then in case the bus lost the news."""
 
-    def __init__(self, job: Callable[[], None], rest_s: float, period_s: float) -> None:
+    def __init__(self, job: Callable[[], None], rest_s: float, period_s: float | None) -> None:
         super().__init__(daemon=True)
         self._job, self._rest_s, self._period_s = job, rest_s, period_s
         self._nudged, self._ended = threading.Event(), threading.Event()

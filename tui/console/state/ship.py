@@ -7,7 +7,18 @@ from typing import Generic, NamedTuple, TypeVar, cast
 
 from daq.config import Config
 from daq.geodesy import Place, east_north_m
-from daq.messages import Body, Buoy, ClockFit, Fix, Health, Layout, Message, Samples, Trace
+from daq.messages import (
+    Body,
+    Buoy,
+    ClockFit,
+    Fix,
+    Health,
+    Layout,
+    Message,
+    Samples,
+    Sounding,
+    Trace,
+)
 from daq.services.history import History
 from daq.services.service import SILENT_S
 from daq.timebase import NS_PER_S
@@ -34,6 +45,8 @@ class ShipState:
         self.config = config
         self.review = ""
         """What is being reviewed, if it is a recording and not a running system."""
+        self.time_stands = False
+        """A simulation has ended, so that its instruments rightly say nothing."""
         self.host_ns: int | None = None
         self.history = History()
         self.waveforms: dict[str, Waveforms] = {}
@@ -43,7 +56,7 @@ class ShipState:
         self.clock_offsets_s: dict[str, float] = {}
         """By sampled stream: its UTC less its computer's time, which includes the ADC's latency."""
         self._clock = clock
-        self._heard: dict[type[Body], dict[str, tuple[Body, float]]] = {}
+        self._heard: dict[type, dict[str, tuple[Body, float]]] = {}
         self._opened_s = self._contact_from_s = self._last_heard_s = clock()
 
     @property
@@ -98,6 +111,8 @@ class ShipState:
     def readings(self, kind: type[_B]) -> dict[str, Reading[_B]]:
         """The last message of a kind from each stream."""
         now_s, heard = self._clock(), self._heard.get(kind, {})
+        if self.time_stands and kind in (Fix, Samples, Sounding):
+            return {name: Reading(cast(_B, body), 0.0) for name, (body, _) in heard.items()}
         return {name: Reading(cast(_B, body), now_s - at_s) for name, (body, at_s) in heard.items()}
 
     def latest(self, kind: type[_B]) -> Reading[_B] | None:
@@ -122,6 +137,9 @@ class ShipState:
                 self.host_ns = message.host_ns
         # The logbook's board replaces this one, which keeps alarms in view if the logbook is down.
         self.history.alarms.observe(message)
+
+    def become(self, other: "ShipState") -> None:
+        vars(self).update(vars(other))
 
     def take_analysis(self, analysis: Analysis, estimates: list[Estimate]) -> None:
         self.analysis, self.estimates = analysis, estimates

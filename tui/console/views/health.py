@@ -82,6 +82,7 @@ class LogList(OptionList, Panel):
         super().__init__(classes="framed")
         self._state = state
         self._filter = ""
+        self._origin = 0
         self._shown: set[tuple[int, str, str]] = set()
 
     def next_filter(self) -> None:
@@ -92,7 +93,10 @@ class LogList(OptionList, Panel):
 
     def follow(self) -> None:
         self.retitle(f"Log · {self._filter}" if self._filter else "Log")
-        if self.option_count > _MOST_LOG_ROWS:
+        # In a review, the log changes with the station.
+        origin = self._state.section.edition if self._state.review else 0
+        if self.option_count > _MOST_LOG_ROWS or origin != self._origin:
+            self._origin = origin
             self._start_again()
         kinds = _LOG_FILTERS[self._filter]
         wanted = [entry for entry in self._state.history.log() if entry.kind in kinds or not kinds]

@@ -7,12 +7,11 @@ from textual.app import ComposeResult
 from textual.binding import BindingType
 from textual.containers import Horizontal, Vertical
 from textual.content import Content
-from textual.widgets import Static
 
 from daq.messages import Buoy, Health, SourceStatus, Tuning
 from daq.timebase import NS_PER_S
 from tui.console.commanding.tasks import TASKS
-from tui.console.panels import Readout
+from tui.console.panels import Hints, Readout
 from tui.console.plots.track import TrackPlot
 from tui.console.state.ship import ShipState
 from tui.console.views.status import SOURCE_LOOKS, countdown
@@ -55,7 +54,7 @@ class OperationsView(View):
         with Horizontal():
             with Vertical(id="controls"):
                 if self._commands:
-                    menu = Static(_menu(), classes="framed", id="menu")
+                    menu = Hints(_menu(), classes="framed", id="menu")
                     menu.border_title = "Commands"
                     yield menu
                 yield Readout(lambda: sources(state), title="Source", id="sources")

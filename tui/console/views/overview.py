@@ -39,9 +39,9 @@ class Overview(View):
         self._span_s, self._rehearsal = span_s, rehearsal
 
     def compose(self) -> ComposeResult:
-        yield WaveformPlot(self.state, self._span_s)
+        yield WaveformPlot(self.state, self._span_s, digital=False)
         with Horizontal():
-            yield SectionPlot(self.state, Look(picks=False))
+            yield SectionPlot(self.state, Look(overlay=False))
             with Vertical(id="results"):
                 yield Readout(self._layers, title="Layers", id="layer-summary")
                 yield DepthPlot(self.state)

@@ -70,8 +70,7 @@ class SectionView(View):
         self._frame(look.zoom, look.centre[0] + across * stride, look.centre[1] + down * stride)
 
     def action_overlay(self) -> None:
-        shown = not self._plot.look.curves
-        self._change(curves=shown, picks=shown)
+        self._change(overlay=not self._plot.look.overlay)
 
     def action_profile(self) -> None:
         self._change(profile=not self._plot.look.profile)

@@ -8,11 +8,10 @@ from textual.containers import Vertical
 from textual.content import Content
 from textual.message import Message
 from textual.style import Style
-from textual.widgets import Static
 
 from tui.console.commanding.forms import Form
 from tui.console.commanding.orders import Order
-from tui.console.panels import Panel
+from tui.console.panels import Hints, Panel
 from tui.console.state.ship import ShipState
 from tui.console.wording import DIM, WARNING, key_hints, styled
 from tui.system.watch import Watch
@@ -45,16 +44,16 @@ class View(Vertical, can_focus=True):
     def described_keys(cls) -> list[Binding]:
         return [each for each in cls.BINDINGS if isinstance(each, Binding) and each.description]
 
-    def hints(self) -> Static:
+    def hints(self) -> Hints:
         hints = [
             (each.key_display or "", each.description, f"app.view_action({each.action!r})")
             for each in self.described_keys()
         ]
-        return Static(key_hints(hints), classes="hints")
+        return Hints(key_hints(hints), classes="hints")
 
     def follow(self, frame: int = 0) -> None:
         """At frame 0 every panel looks at the state."""
-        self._panels = self._panels or list(self.query(Panel))
+        self._panels = self._panels or [w for w in self.walk_children() if isinstance(w, Panel)]
         for turn, panel in enumerate(self._panels):
             # They take turns, so that no frame is long enough to keep a key waiting.
             if frame == 0 or (frame + turn) % panel.FRAMES == 0:
