@@ -6,7 +6,7 @@ TABLE_CELLS = 20_000_000
 SAMPLES_PER_TRACE = 50_000_000
 GATHER_SAMPLES = 1_000_000_000
 """A gather that is read whole. Conversion streams, and has no such limit."""
-FILLED_SAMPLES = 2_000_000_000
+FILLED_SAMPLES = 250_000_000
 """Zeros that may stand in for the gaps of one audio file."""
 BLOCK_SAMPLES = 1_000_000
 """How many samples, over all traces or channels, a streaming reader holds at a time."""

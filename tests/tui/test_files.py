@@ -2,6 +2,7 @@
 
 import csv
 import json
+import signal
 
 import numpy as np
 import pytest
@@ -14,7 +15,7 @@ from tests.daq.formats import recordings, samples
 from tests.daq.formats.builders import ramp, segy, tape_record
 from tests.daq.formats.oracle import obspy
 from tests.daq.formats.recordings import COUNTS, LOST
-from tui.commands.files import app, progress
+from tui.commands.files import app, converting, progress
 
 METRES_PER_DEGREE_AT_THE_EQUATOR = 110_574.3
 
@@ -141,6 +142,16 @@ def test_mistakes_write_nothing(run, line, tmp_path, arguments, message):
     with pytest.raises(InputError, match=message):
         run("convert", line, *arguments)
     assert [file.read_bytes() for file in tmp_path.iterdir()] == [before]
+
+
+def test_terminated_conversion_leaves_no_draft(line, tmp_path, monkeypatch):
+    def terminated(items, *_):
+        yield from items
+        signal.raise_signal(signal.SIGTERM)
+
+    monkeypatch.setattr(converting, "with_progress", terminated)
+    done = CliRunner().invoke(app, ["convert", str(line), str(tmp_path / "a.su")])
+    assert (done.exit_code, list(tmp_path.iterdir())) == (128 + signal.SIGTERM, [line])
 
 
 def test_recording_is_described(run, recording):

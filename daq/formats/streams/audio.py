@@ -14,7 +14,7 @@ from daq.formats import limits
 from daq.formats.output import new_file
 from daq.formats.shots import precise_utc
 from daq.formats.source import open_input
-from daq.formats.streams.stream import Block, Frames, Signal, Stream
+from daq.formats.streams.stream import Block, Frames, Signal, Stream, single_precision
 from daq.formats.tables.times import parse_utc_ns
 from daq.timebase import NS_PER_S, UNKNOWN_TIME_NS
 
@@ -104,7 +104,7 @@ def _write_blocks(
         step = limits.BLOCK_SAMPLES // file.channels
         for at in range(written, first, step):
             file.write(np.zeros((min(step, first - at), file.channels), np.int16))
-        file.write(samples.astype(np.int32) << (32 - bits) if bits else samples.astype(np.float32))
+        file.write(samples.astype(np.int32) << (32 - bits) if bits else single_precision(samples))
         written = max(first, written) + len(samples)
     return filled
 

@@ -10,7 +10,7 @@ from daq.formats.streams.audio import AUDIO_SIGNS, AUDIO_SUFFIXES, read_audio, w
 from daq.formats.streams.miniseed import RECORD_START, read_miniseed
 from daq.formats.streams.miniseed_writer import MINISEED_SUFFIXES, write_miniseed
 from daq.formats.streams.multiplexed import TapeLayout, read_multiplexed
-from daq.formats.streams.stream import Block, Signal, Stream
+from daq.formats.streams.stream import Block, Progress, Signal, Stream
 from daq.settings import suggestion
 
 STREAM_SUFFIXES = AUDIO_SUFFIXES + MINISEED_SUFFIXES
@@ -22,11 +22,17 @@ def is_stream(path: Path) -> bool:
 
 
 def open_stream(
-    path: Path, layout: TapeLayout | None = None, channels: Sequence[str] = ()
+    path: Path,
+    layout: TapeLayout | None = None,
+    channels: Sequence[str] = (),
+    progress: Progress | None = None,
 ) -> Stream:
-    """Audio, miniSEED, or with a `layout` a multiplexed tape; all channels, or those named."""
+    """Audio, miniSEED, or with a `layout` a multiplexed tape; all channels, or those named.
+
+    Opening miniSEED reads every record once, which `progress` can show.
+    """
     if layout is None and not _is_audio(path):
-        return read_miniseed(path, channels)
+        return read_miniseed(path, channels, progress)
     stream = read_multiplexed(path, layout) if layout else read_audio(path)
     if not channels:
         return stream

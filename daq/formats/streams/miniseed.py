@@ -13,7 +13,7 @@ import pymseed
 from daq.arrays import Ints
 from daq.errors import InputError
 from daq.formats.source import open_input
-from daq.formats.streams.stream import Frames, Gap, Stream
+from daq.formats.streams.stream import Frames, Gap, Progress, Stream
 from daq.timebase import NS_PER_S
 
 RECORD_START = re.compile(rb"MS\x03|[\d \0]{6}[DRQM][ \0]")
@@ -39,10 +39,12 @@ class _Channel:
         return np.cumsum(np.round(elapsed).astype(np.int64))
 
 
-def read_miniseed(path: Path, channels: Sequence[str] = ()) -> Stream:
+def read_miniseed(
+    path: Path, channels: Sequence[str] = (), progress: Progress | None = None
+) -> Stream:
     """The named channels, or all those at the highest rate. A gap in one is a gap in all."""
     notes: list[str] = []
-    chosen = _choose(_index(path, notes), channels, path, notes)
+    chosen = _choose(_index(path, notes, progress), channels, path, notes)
     start_ns = min(int(channel.utc_ns[0]) for channel in chosen)
     firsts = [channel.firsts(start_ns) for channel in chosen]
     reaches = [np.maximum.accumulate(f + c.count) for f, c in zip(firsts, chosen, strict=True)]
@@ -81,11 +83,15 @@ def read_miniseed(path: Path, channels: Sequence[str] = ()) -> Stream:
     )
 
 
-def _index(path: Path, notes: list[str]) -> list[_Channel]:
+def _index(path: Path, notes: list[str], progress: Progress | None) -> list[_Channel]:
     rows: dict[tuple[str, float], array[int]] = {}
     rates: dict[tuple[str, float], float] = {}
     with open_input(path) as file:
-        for byte, record, name in _records(file, path.stat().st_size, notes):
+        size = path.stat().st_size
+        records = _records(file, size, notes)
+        for byte, record, name in (
+            progress(records, size, lambda r: r[1].reclen) if progress else records
+        ):
             if record.numsamples and record.sampletype != "t" and 1e-6 < record.samprate < 1e8:
                 # Digitisers that steer their clocks state slightly different rates.
                 key = name, float(f"{record.samprate:.4g}")

@@ -10,7 +10,7 @@ import pymseed
 
 from daq.errors import InputError
 from daq.formats.output import new_file
-from daq.formats.streams.stream import Block, Frames, Signal
+from daq.formats.streams.stream import Block, Frames, Signal, single_precision
 from daq.timebase import NS_PER_S, UNKNOWN_TIME_NS
 
 MINISEED_SUFFIXES = (".mseed", ".miniseed", ".msd", ".ms")
@@ -65,7 +65,7 @@ def _pack(piece: Piece, sample_rate_hz: float) -> Iterator[bytes]:
     record.starttime, record.samprate = piece.utc_ns, sample_rate_hz
     if piece.samples.dtype.kind == "f":
         record.encoding = pymseed.DataEncoding.FLOAT32
-        return record.generate(np.clip(piece.samples, -3.4e38, 3.4e38).astype(np.float32), "f")
+        return record.generate(single_precision(piece.samples), "f")
     counts = piece.samples.astype(np.int32)
     compressible = max(int(counts.max()), -int(counts.min())) < _LARGEST_STEIM_COUNT
     record.encoding = pymseed.DataEncoding.STEIM2 if compressible else pymseed.DataEncoding.INT32

@@ -1,6 +1,6 @@
 """Continuous multichannel samples, whatever file they come from."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
@@ -13,6 +13,14 @@ from daq.timebase import NS_PER_S, UNKNOWN_TIME_NS
 
 Frames = NDArray[Any]
 """Samples × channels: int32 counts, or floats if the file holds floats."""
+Progress = Callable[[Iterable[Any], int, Callable[[Any], int]], Iterator[Any]]
+"""Given items, their total size and a way to size one, passes them on and shows how far it is."""
+
+
+def single_precision(samples: Frames) -> Frames:
+    """Floats as 32 bits, with any that are too large for that held at the limit."""
+    largest = np.finfo(np.float32).max
+    return np.asarray(np.clip(samples, -largest, largest), np.float32, order="C")
 
 
 class Block(NamedTuple):

@@ -55,6 +55,7 @@ class TraceFile:
         self.samples = self.layout.framing.samples
         self.sample_interval_s = sample_interval_s or self.layout.sample_interval_s
         self._notes = list(self.layout.notes)
+        self._first_interval_us = 0
         self._overruled = sample_interval_s is not None
         if not self.sample_interval_s:
             raise InputError(
@@ -86,8 +87,8 @@ class TraceFile:
             samples = samples.astype(np.result_type(samples, block.samples), copy=False)
             samples[first : first + len(block)] = block.samples
             first += len(block)
-            for name, values in list(vars(block).items())[2:]:
-                columns.setdefault(name, []).append(values)
+            for name in vars(block).keys() - {"samples", "sample_interval_s"}:
+                columns.setdefault(name, []).append(getattr(block, name))
         joined = {name: np.concatenate(parts) for name, parts in columns.items()}
         return Gather.of(samples, self.sample_interval_s, **joined)
 

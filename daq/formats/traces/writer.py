@@ -27,6 +27,7 @@ from daq.version import VERSION
 TRACE_SUFFIXES = (".sgy", ".segy", ".seg", ".su")
 _MOST_SHORT = 65_535
 _MOST_LONG = 2**31 - 1
+_LARGEST_FLOAT = np.finfo(np.float32).max
 _UTC_BASIS, _SEISMIC, _DEAD = 4, 1, 2
 _CARRIED = (
     "channel",
@@ -98,7 +99,7 @@ def _write(
             _fill(traces["head"], gather, last[0], su)
             if source:
                 _carry(traces["head"], *source)
-            traces["data"] = np.clip(gather.samples, -3.4e38, 3.4e38)
+            traces["data"] = np.clip(gather.samples, -_LARGEST_FLOAT, _LARGEST_FLOAT)
             file.write(traces.view(np.uint8).data)
             last = traces["head"][-1:].copy()
     return _interval_notes(interval_s, su)

@@ -78,7 +78,7 @@ def _traces(request: Request, target: Path) -> list[str]:
 
 def _stream(request: Request, target: Path) -> list[str]:
     layout = read_tape_layout(request.layout) if request.layout else None
-    stream = open_stream(request.source, layout, request.channels)
+    stream = open_stream(request.source, layout, request.channels, with_progress)
     notes = list(stream.notes)
     if target.suffix.lower() in STREAM_SUFFIXES:
         request.allow("layout", "channels")

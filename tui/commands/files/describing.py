@@ -96,9 +96,8 @@ def _traces(request: Request) -> Facts:
 
 def _stream(request: Request) -> Facts:
     request.allow("layout")
-    stream = open_stream(
-        request.source, read_tape_layout(request.layout) if request.layout else None
-    )
+    layout = read_tape_layout(request.layout) if request.layout else None
+    stream = open_stream(request.source, layout, progress=with_progress)
     return {
         "format": stream.kind,
         "channels": stream.channels,
