@@ -1,7 +1,7 @@
 """Gathers cut from a recording."""
 
 import json
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -12,10 +12,12 @@ from daq.archive.recording import Recording
 from daq.cast import Cast
 from daq.channels import Channel
 from daq.errors import InputError
+from daq.formats.shots import ShotLog
 from daq.gather import Gather
 from daq.messages import TimeBreak, Velocities
 from daq.settings import suggestion
 from processing.live.cutter import Break, Cut, Cutter
+from processing.live.merged import merged_shots
 from processing.live.station import configured_options, quicklook_channel, with_samples
 from processing.live.survey import SURVEY_RECORDS, Station, Survey
 from processing.quicklook import Options
@@ -37,8 +39,12 @@ class RecordedChannel:
             self.survey.feed(message)
         self.stations: dict[Station, list[Break]] = {}
         """In the order in which they were shot."""
-        for row in recording.rows(TimeBreak, self.stream):
-            shot = Break(row.body.segment, row.body.sample, row.host_ns)
+        own = recording.rows(TimeBreak, self.stream)
+        shots = [Break(row.body.segment, row.body.sample, row.host_ns) for row in own]
+        for placed in merged_shots(recording, self.stream):
+            self.survey.add_foreign_shot(placed.at, placed.shot)
+            shots.append(placed.at)
+        for shot in sorted(shots):
             station = self.survey.station_at(self.channel.name, shot.host_ns)
             self.stations.setdefault(station, []).append(shot)
 
@@ -69,6 +75,16 @@ class RecordedChannel:
         geometry = self.survey.geometry([cut.shot for cut in cuts], self.channel, station)
         return with_samples(geometry, cuts)
 
+    def shot_log(self, stations: Iterable[Station]) -> ShotLog:
+        """The time and place of each shot of these stations, and its distance from their buoy."""
+        chosen = {station: self.stations[station] for station in stations}
+        gathers = [self.survey.geometry(shots, self.channel, at) for at, shots in chosen.items()]
+        names = tuple(station.name for station, shots in chosen.items() for _ in shots)
+        log = ShotLog.of_gathers(gathers)
+        # A towed hydrophone's offset says nothing about the shot.
+        towed = np.isnan([place for gather in gathers for place in gather.receiver_latitude_deg])
+        return replace(log, line=names, offset_m=np.where(towed, np.nan, log.offset_m))
+
     def options(self) -> Options:
         """As the ship had them. The cast is the one that it used, wherever its file is now."""
         settings = self.config.quicklook
@@ -93,6 +109,11 @@ def _find_channel(recording: Recording, wanted: str | None) -> tuple[str, Channe
     layouts = recording.layouts()
     if found := quicklook_channel(layouts, wanted):
         return found
-    names = [channel.name for layout in layouts.values() for channel in layout.channels]
+    channels = [(stream, c) for stream, layout in layouts.items() for c in layout.channels]
+    # A ship that only shoots still has its shots to give.
+    for stream, channel in channels:
+        if not wanted and channel.role in ("near", "time_break"):
+            return stream, channel
+    names = [channel.name for _, channel in channels]
     missing = f"channel {wanted!r}" if wanted else "hydrophone channel"
     raise InputError(f"{recording.path}: has no {missing}. {suggestion(wanted or '', names)}")

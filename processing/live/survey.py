@@ -31,6 +31,27 @@ class Station(NamedTuple):
     buoy: Buoy | None
 
 
+class ForeignShot(NamedTuple):
+    """What another ship's log says of a shot."""
+
+    number: int
+    source: Place
+    source_depth_m: float
+    water_depth_m: float
+    offset_m: float
+
+
+class _Row(NamedTuple):
+    utc_ns: int
+    receiver: Place
+    number: int
+    source: Place
+    source_depth_m: float
+    water_depth_m: float
+    offset_m: float
+    """For when a place is not known."""
+
+
 class Survey:
     """Takes records in any order between streams, so live and recorded data give the same."""
 
@@ -41,6 +62,7 @@ class Survey:
         self._by_utc: dict[str, Series] = defaultdict(lambda: Series(_FIX_REACH_S))
         self._by_arrival: dict[str, Series] = defaultdict(lambda: Series(_FIX_REACH_S))
         self._soundings = Series(_SOUNDING_REACH_S)
+        self._foreign: dict[Break, ForeignShot] = {}
         self._buoys: list[Buoy] = []
         self._lines: list[tuple[int, Line]] = []
 
@@ -85,35 +107,52 @@ class Survey:
         when = f" from {iso_utc(start_ns, 'seconds')}" if start_ns else ""
         return Station(name + when, start_ns, buoy)
 
+    def add_foreign_shot(self, at: Break, shot: ForeignShot) -> None:
+        self._foreign[at] = shot
+
     def geometry(self, shots: Sequence[Break], channel: Channel, station: Station) -> Gather:
         """The shots as a gather with no samples yet."""
         times = self.sample_times({shot.segment for shot in shots})
-        timed = [shot.segment in times.segments for shot in shots]
-        utc_ns = [
-            times.utc_ns(shot.segment, shot.sample) if known else shot.host_ns
-            for shot, known in zip(shots, timed, strict=True)
-        ]
-        sources = [
-            self._ship_at(shot, at_ns, known and times.source(shot.segment, shot.sample) != "host")
-            for shot, at_ns, known in zip(shots, utc_ns, timed, strict=True)
+        rows = [
+            self._row(shot, count, times, channel, station.buoy)
+            for count, shot in enumerate(shots, 1)
         ]
         buoy = station.buoy
-        receiver = Place(buoy.latitude_deg, buoy.longitude_deg) if buoy else _NOWHERE
         depth_m = buoy.hydrophone_depth_m if buoy else math.nan
-        towed_m = math.nan if channel.role == "sonobuoy" else channel.offset_m or math.nan
+        offsets_m = signed_offsets([row.receiver for row in rows], [row.source for row in rows])
         return Gather.of(
             np.empty((len(shots), 0), np.float32),
             math.nan,
-            offset_m=signed_offsets(receiver, sources) if buoy else towed_m,
-            source_depth_m=self._source_depth_m,
+            offset_m=np.where(np.isnan(offsets_m), [row.offset_m for row in rows], offsets_m),
+            source_depth_m=[row.source_depth_m for row in rows],
             receiver_depth_m=depth_m if math.isfinite(depth_m) else channel.depth_m or math.nan,
-            water_depth_m=[(self._soundings.at(shot.host_ns) or [math.nan])[0] for shot in shots],
-            source_latitude_deg=[place.latitude_deg for place in sources],
-            source_longitude_deg=[place.longitude_deg for place in sources],
-            receiver_latitude_deg=receiver.latitude_deg,
-            receiver_longitude_deg=receiver.longitude_deg,
-            shot_number=[self._numbers.get(s[:2], count) for count, s in enumerate(shots, 1)],
-            shot_utc_ns=utc_ns,
+            water_depth_m=[row.water_depth_m for row in rows],
+            source_latitude_deg=[row.source.latitude_deg for row in rows],
+            source_longitude_deg=[row.source.longitude_deg for row in rows],
+            receiver_latitude_deg=[row.receiver.latitude_deg for row in rows],
+            receiver_longitude_deg=[row.receiver.longitude_deg for row in rows],
+            shot_number=[row.number for row in rows],
+            shot_utc_ns=[row.utc_ns for row in rows],
+        )
+
+    def _row(
+        self, shot: Break, count: int, times: SampleTimes, channel: Channel, buoy: Buoy | None
+    ) -> _Row:
+        timed = shot.segment in times.segments
+        utc_ns = times.utc_ns(shot.segment, shot.sample) if timed else shot.host_ns
+        ship = self._ship_at(shot, utc_ns, timed and times.source(*shot[:2]) != "host")
+        dropped = Place(buoy.latitude_deg, buoy.longitude_deg) if buoy else None
+        if foreign := self._foreign.get(shot):
+            return _Row(utc_ns, dropped or ship, *foreign)
+        towed = not buoy and channel.role != "sonobuoy"
+        return _Row(
+            utc_ns,
+            dropped or _NOWHERE,
+            self._numbers.get(shot[:2], count),
+            ship,
+            self._source_depth_m,
+            (self._soundings.at(shot.host_ns) or [math.nan])[0],
+            (towed and channel.offset_m) or math.nan,
         )
 
     def _ship_at(self, shot: Break, utc_ns: int, on_time_code: bool) -> Place:
@@ -125,9 +164,10 @@ class Survey:
         return _NOWHERE
 
 
-def signed_offsets(receiver: Place, sources: Sequence[Place]) -> Floats:
+def signed_offsets(receivers: Sequence[Place], sources: Sequence[Place]) -> Floats:
     """Distances from the receiver, negative on the side away from the farthest shot."""
-    east_north = np.array([east_north_m(receiver, source) for source in sources]).reshape(-1, 2)
+    pairs = zip(receivers, sources, strict=True)
+    east_north = np.array([east_north_m(*pair) for pair in pairs]).reshape(-1, 2)
     distance_m: Floats = np.hypot(east_north[:, 0], east_north[:, 1])
     if not np.isfinite(distance_m).any():
         return distance_m

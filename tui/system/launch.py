@@ -18,6 +18,14 @@ from daq.site import Site
 from drivers.registry import configured_drivers
 
 RECORDER = ServicePlan("recorder", "daq.archive.recorder", Stage.RECORDER)
+SHARED_SERVICES = (
+    ServicePlan("bus", "daq.bus.broker", Stage.BUS),
+    RECORDER,
+    ServicePlan("logbook", "daq.services.logbook", Stage.INSTRUMENTS),
+    ServicePlan("clock", "daq.clock.service", Stage.DERIVED),
+    ServicePlan("quicklook", "processing.live.service", Stage.QUICKLOOK),
+)
+"""What the recording computer runs besides its drivers."""
 
 
 def checked_plan(path: Path, computer: str | None = None) -> Plan:
@@ -74,13 +82,7 @@ def _services(site: Site) -> list[ServicePlan]:
     if config.network:
         services.append(ServicePlan(site.local_name("journals"), "daq.journal.service", Stage.BUS))
     if site.computer is None:
-        services += [
-            ServicePlan("bus", "daq.bus.broker", Stage.BUS),
-            RECORDER,
-            ServicePlan("logbook", "daq.services.logbook", Stage.INSTRUMENTS),
-            ServicePlan("clock", "daq.clock.service", Stage.DERIVED),
-            ServicePlan("quicklook", "processing.live.service", Stage.QUICKLOOK),
-        ]
+        services += SHARED_SERVICES
     return services
 
 

@@ -1,0 +1,53 @@
+"""`merge`: the shooting ship's shots into the receiving ship's recording."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from daq.errors import InputError
+from daq.timebase import UNKNOWN_TIME_NS, iso_utc
+from tui.output import JsonFlag, print_json, printable, tell
+
+app = typer.Typer()
+_POOR_TIME_S = 0.02
+
+
+@app.command(rich_help_panel="Files")
+def merge(
+    directory: Annotated[Path, typer.Argument(metavar="DIR", help="The receiver's recording.")],
+    shots: Annotated[Path, typer.Argument(help="A shot table, P1/90 file or recording.")],
+    year: Annotated[int | None, typer.Option(help="For a log that gives none.")] = None,
+    as_json: JsonFlag = False,
+) -> None:
+    """Add another ship's shots to a recording, so that quicklook and convert cut traces at them."""
+    from daq.archive.recording import Recording, is_recording
+    from daq.formats.shots import read_shots
+    from processing.live.merged import Placer, keep_log
+    from processing.live.recorded import RecordedChannel
+
+    receiver = RecordedChannel(Recording(directory))
+    if is_recording(shots):
+        shooter = RecordedChannel(Recording(shots))
+        log = shooter.shot_log(shooter.stations or [shooter.station()])
+    else:
+        log = read_shots(shots, year)
+    times_ns = log.utc_ns[log.utc_ns != UNKNOWN_TIME_NS]
+    if not len(times_ns):
+        raise InputError(f"{shots}: gives no shot times. Add a column named utc.")
+    placed = Placer(receiver.recording, receiver.stream).place(log)
+    if not placed:
+        raise InputError(
+            f"{shots}: its shots, {iso_utc(times_ns.min())} to {iso_utc(times_ns.max())}, all lie "
+            f"outside {directory}. Check that the log is in UTC, and compare `timebreak info`."
+        )
+    kept, sigma_s = keep_log(receiver.recording, log), max(shot.sigma_s for shot in placed)
+    if sigma_s > _POOR_TIME_S:
+        tell(
+            f"Warning: this recording's time is good only to {sigma_s:.3f} s, and so are the traces."
+        )
+    if as_json:
+        print_json({"shots": len(log), "merged": len(placed), "sigma_s": sigma_s, "file": kept})
+    else:
+        print(f"Merged {len(placed)} of {len(log)} shots; this ship's clock is good to ", end="")
+        print(printable(f"{sigma_s * 1000:.2f} ms.\nTo undo it, delete {kept}"))
