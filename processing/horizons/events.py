@@ -106,7 +106,7 @@ def measured(spread: Spread, event: Event) -> Event:
     leverage = float(_by_moment(arrivals.slowness_s_m[rows], event).std()) + 1e-30
     return replace(
         event,
-        moment_sigma_m2_s=float(np.hypot(timing_s / leverage, 0.015 * event.moment_m2_s)),
+        moment_sigma_m2_s=float(np.hypot(timing_s / leverage, 0.008 * event.moment_m2_s)),
         strength=abs(stack) / len(rows) ** 0.5,
         signal_to_noise=ratio,
         amplitude=float(abs(quarters[:2].sum()) / bins.gain[:2].sum()),

@@ -19,7 +19,9 @@ from processing.water.waves import WaterWaves
 
 _MODEL_ERROR = 0.003
 """Of a velocity: what taking a layer as uniform costs, as measured on simulated stations."""
-_TUNING_ERROR = 0.3
+_CROWDED_SINE = 0.68
+"""Among thin beds, flatter rays than this bring too many reflections together."""
+_TUNING_ERROR = 0.25
 """Of a period: how far beds as strong as a horizon, and too thin to resolve, bend its curve."""
 _PULSE_CENTRE_ERROR = 0.08
 """Of a pulse: how well its envelope places a horizon as a whole."""
@@ -76,7 +78,7 @@ def fit_horizons(catalogue: Catalogue, waves: WaterWaves, choices: Sequence[Choi
             own = catalogue.removed.get(event)
             if own:
                 own.add_to(spread)
-            picks.append(_pick(spread, fit, _thickening(choices), above, event))
+            picks.append(_pick(spread, fit, choices, above, event))
             if own:
                 own.add_to(spread, -1)
         layering = fit_picks(spread, waves, choices, picks, fit)
@@ -132,13 +134,15 @@ def _fit_to_events(spread: Spread, choices: Sequence[Choice]) -> RayFit:
 
 
 def _pick(
-    spread: Spread, fit: RayFit, thickening_s_m: Floats, above: int, event: Event
+    spread: Spread, fit: RayFit, choices: Sequence[Choice], above: int, event: Event
 ) -> HorizonPicks:
     time_s, speeds = fit.two_way_time_s[:above], fit.velocity_m_s[:above]
-    arrivals = spread.arrivals(time_s, speeds, thickening_s_m[:above])
+    arrivals = spread.arrivals(time_s, speeds, _thickening(choices)[:above])
     own_m_s = float(speeds[-1]) if above else spread.water.bottom_speed_m_s
     below_m_s = float(fit.velocity_m_s[above]) if above < len(fit.velocity_m_s) else None
-    widest = WIDEST_SINE / speeds.max(initial=0.9 * spread.water.bottom_speed_m_s)
+    crowded = min(choices[above - 1].clutter / 0.2, 1.0) if above else 0.0
+    sine = WIDEST_SINE + crowded * (_CROWDED_SINE - WIDEST_SINE)
+    widest = sine / speeds.max(initial=0.9 * spread.water.bottom_speed_m_s)
     rows = spread.rows_within(arrivals, min(widest, BEFORE_CRITICAL / (below_m_s or 1.0)))
     if len(rows) < FEWEST_ROWS:
         rows = np.arange(FEWEST_ROWS)

@@ -45,10 +45,8 @@ def sift(catalogue: Catalogue, firing: Firing | None) -> tuple[list[Event], dict
     """The primaries from the top down, and what each of the other events is taken for."""
     spread, floor = catalogue.rest, catalogue.floor
     primaries, others = [floor], {}
-    # Parents come before their multiples in time, and are the stronger: go by both.
     for event in catalogue.events:
-        earlier = [e for e in catalogue.events if e.strength > event.strength and e in primaries]
-        reason = _multiple(spread, event, [floor, *earlier[:_PARENTS]], firing)
+        reason = _multiple(spread, event, primaries[:_PARENTS], firing)
         reason = reason or _out_of_order(event, primaries, spread.section.pulse_s)
         if reason:
             others[event] = reason
@@ -90,7 +88,9 @@ def _multiple(
         miss_s = np.abs(curves_s - own_s).max(axis=-1)
         return bool(np.any((miss_s < 0.9 * spread.section.pulse_s) & (least < bounds)))
 
-    if any(among(*family) for family in surface_multiples(spread, parents, firing, slowness)):
+    if _only_water(spread, event) or any(
+        among(*family) for family in surface_multiples(spread, parents, firing, slowness)
+    ):
         return "water multiple or other shot"
     delays_s = np.array([parent.delay_s(slowness) for parent in parents])
     time_s = np.array([parent.time_s for parent in parents])
@@ -104,6 +104,16 @@ def _multiple(
     return None
 
 
+def _only_water(spread: Spread, event: Event) -> bool:
+    """The sea floor's own multiples, given more room than the rest since relief bends them."""
+    water = spread.water
+    bounces = round(event.time_s / water.two_way_time_s)
+    on_time = (
+        abs(event.time_s - bounces * water.two_way_time_s) < 2 * bounces * spread.section.pulse_s
+    )
+    return on_time and event.velocity_m_s < 1.03 * water.velocity_m_s
+
+
 def _out_of_order(event: Event, primaries: list[Event], pulse_s: float) -> str | None:
     """Bubble pulses and ghosts follow a stronger event with too little change of moveout."""
     for other in primaries:
@@ -112,29 +122,27 @@ def _out_of_order(event: Event, primaries: list[Event], pulse_s: float) -> str |
             return "part of a stronger pulse"
         least, _, greatest = interval_velocity(upper, lower)
         if greatest < SLOWEST_SEDIMENT_M_S or least > FASTEST_ROCK_M_S:
-            return "echo"
+            too_fast = (greatest < SLOWEST_SEDIMENT_M_S) == (event is upper)
+            return "crossing" if too_fast else "echo"
     return None
 
 
 def _is_coda(primaries: list[Event]) -> bool:
-    """Whether the deepest event is weak, and no faster than the rocks that could have made it.
+    """Whether the deepest event is too weak and too slow to be new rock.
 
-    A multiple only crosses layers above its parents again, whereas new rock is nearly always faster.
+    A multiple only crosses again the layers above its parent, and new rock is nearly always faster.
     """
-    last = primaries[-1]
-    strong = [event for event in primaries[:-1] if event.amplitude > 3 * last.amplitude]
-    if not strong:
+    *above, last = primaries
+    stronger = [event for event in above if event.strength > last.strength]
+    if any(interval_velocity(event, last)[1] < SLOWEST_SEDIMENT_M_S for event in stronger):
+        return True
+    parent = next((e for e in reversed(above) if e.strength > 2.5 * last.strength), None)
+    if parent is None:
         return False
-    parent = strong[-1]
     least, likeliest, _ = interval_velocity(parent, last)
-    above = [
-        e for e in primaries if e.time_s < parent.time_s - 0.15 and e.amplitude > last.amplitude
-    ]
-    if not above:
-        return (likeliest < 1530 and parent.time_s == 0) or (
-            parent.time_s > 0 and least < parent.velocity_m_s
-        )
-    faint = last.amplitude < 0.15 * max(event.amplitude for event in primaries[1:])
-    return (least if faint else likeliest) < interval_velocity(above[-1], parent)[1] * (
-        1.0 if faint else 0.8
-    )
+    if parent.time_s == 0:
+        return likeliest < 1530 and last.time_s > 1.0
+    top = [e for e in above if e.time_s < parent.time_s - 0.15 and e.strength > 0.5 * last.strength]
+    cover_m_s = interval_velocity(top[-1] if top else above[0], parent)[1]
+    faint = last.strength < 0.2 * parent.strength
+    return least < cover_m_s if faint else likeliest < 0.8 * cover_m_s

@@ -5,6 +5,7 @@ Removing each takes its ghost and its side lobes out of the scan, and lets weake
 
 import heapq
 from dataclasses import dataclass, replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -31,6 +32,7 @@ _SLOWEST_M_S = 1350.0
 _FAINTEST = 0.02
 _MOST_EVENTS = 70
 _MOST_TRIES = 150
+_PEAKS_PER_PANEL = 12
 _ROUNDS = 3
 
 
@@ -67,7 +69,12 @@ def find_events(spread: Spread, penetration_s: float) -> Catalogue:
     floor = replace(measured(rest, Event(0.0, 0.0)), moment_sigma_m2_s=0.0)
     removed = {floor: remove(rest, rest.arrivals())}
     deepest_s = min(penetration_s, float((rest.end_s - rest.arrivals().time_s).max()))
-    panels = [_panel(rest, time_s) for time_s in np.arange(_PANEL_S / 2, deepest_s, _PANEL_S)]
+    edges_s = np.append(np.arange(0, 1.1, _PANEL_S), np.arange(1.2, deepest_s + 0.4, 2 * _PANEL_S))
+    panels = [
+        _panel(rest, (top_s + base_s) / 2, (base_s - top_s) / 2)
+        for top_s, base_s in pairwise(edges_s)
+        if top_s < deepest_s
+    ]
     for _ in range(_ROUNDS):
         before = len(removed)
         _take_strongest(rest, [peak for panel in panels for peak in _peaks(rest, panel)], removed)
@@ -104,7 +111,7 @@ def _take_strongest(rest: Spread, peaks: list[Event], removed: dict[Event, Remov
             faintest = max(faintest, _FAINTEST * event.strength)
 
 
-def _panel(spread: Spread, time_s: float, reach_s: float = _PANEL_S / 2) -> _Panel:
+def _panel(spread: Spread, time_s: float, reach_s: float) -> _Panel:
     section = spread.section
     stride = max(section.steps(section.pulse_s) // 3, 1)
     half = section.steps(reach_s) // stride + 1
@@ -155,9 +162,9 @@ def _peaks(spread: Spread, panel: _Panel, threshold: float = 0.8 * DETECTION) ->
     tops[:, [0, -1]] = False
     time_s = panel.time_s + lags * section.interval_s
     tops &= (strength > threshold * background) & (time_s > section.pulse_s)
+    places = np.argwhere(tops)[np.argsort(-strength[tops])[:_PEAKS_PER_PANEL]]
     return [
-        _moved(panel.curves[curve], float(time_s[lag]), float(strength[curve, lag]))
-        for curve, lag in zip(*np.nonzero(tops), strict=True)
+        _moved(panel.curves[c], float(time_s[lag]), float(strength[c, lag])) for c, lag in places
     ]
 
 

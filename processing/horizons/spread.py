@@ -113,7 +113,8 @@ def floor_statics(fit: WaterFit) -> Floats:
     miss_s = ndimage.median_filter(waves.misses_s()[1][order], 3, mode="nearest")
     late_s = np.zeros(len(section))
     # Small misses are noise, or thin beds that bend the pulse, and are not shared by what is below.
-    if robust_sigma(miss_s) > 0.2 * section.pulse_s:
+    noise_s = robust_sigma(np.diff(waves.misses_s()[1][order]))
+    if robust_sigma(miss_s) > max(0.05 * section.period_s, noise_s):
         late_s = np.interp(traces, waves.floor_picks.trace[order], miss_s)
     time_s, ghost_s = floor_legs(waves, traces, fit.hydrophone)
     return late_s + trim_times(section, traces, time_s + late_s, ghost_s, 15)

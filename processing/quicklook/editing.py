@@ -19,8 +19,9 @@ from processing.water.waves import WaterWaves
 
 RESOLVED = 0.02
 """A layer whose velocity is less sure than this is joined to a neighbour."""
-WORTH_GIVING = 0.04
-"""A last remaining layer may be this unsure."""
+WORTH_GIVING = 0.06
+"""Where the spread is too short for that, as a streamer's is, a layer may be up to this unsure."""
+_CLEAR = 20.0
 _READING_ERROR_S = 0.002
 
 
@@ -118,25 +119,24 @@ def _doubt(interval: Interval) -> float:
 
 
 def _spare_horizon(layering: Layering) -> int | None:
-    """Of the worst layer's top and base, the less sure. The deepest stays if it can, for its depth."""
+    """Of the worst layer's top and base, the less clear. The deepest stays if it can."""
     choices, last = layering.choices, len(layering.choices) - 1
-    free = [not choice.by_user for choice in choices]
     for index, picks in enumerate(layering.picks[1:]):
-        if free[index] and len(picks) < 3:
+        if len(picks) < 3 and not choices[index].by_user:
             return index
+    best = min((layering.joined_error(0, index) for index in range(last + 1)), default=0.0)
+    limit = float(np.clip(3 * best, RESOLVED, WORTH_GIVING)) if best > RESOLVED / 2 else RESOLVED
     doubts = [_doubt(interval) for interval in layering.intervals()]
     for layer in map(int, np.argsort(doubts)[::-1]):
-        if doubts[layer] <= (RESOLVED if last else WORTH_GIVING) or not free[layer]:
+        if doubts[layer] <= limit or choices[layer].by_user:
             continue
-        if layer == 0 or not free[layer - 1]:
+        if layer == 0 or choices[layer - 1].by_user:
             return layer
         top, base = (
-            layering.joined_error(0, index) * choices[index].event.moment_m2_s
-            for index in (layer - 1, layer)
+            c.event.signal_to_noise / (0.3 + c.clutter) for c in choices[layer - 1 : layer + 1]
         )
-        if doubts[layer] > 1:  # no such rock: the weaker of the two is no primary
-            top, base = (1 / choices[index].event.strength for index in (layer - 1, layer))
-        elif layer == last and layering.joined_error(layer - 1, layer) < RESOLVED:
+        joins_well = doubts[layer] < 1 and layering.joined_error(layer - 1, layer) < limit
+        if layer == last and joins_well and base > min(0.4 * top, _CLEAR):
             return layer - 1
-        return layer - 1 if top > base else layer
+        return layer - 1 if top < base else layer
     return None

@@ -67,7 +67,12 @@ def with_sediments(
     )
     catalogue = find_events(spread, options.penetration_s)
     firing = regular_firing(prepared.shot_s, np.abs(waves.signed_range_m()))
-    primaries, _ = sift(catalogue, firing)
+    primaries, others = sift(catalogue, firing)
+    if sum(reason == "crossing" for reason in others.values()) >= 3 and not profile:
+        notes.append(
+            "Some reflectors dip against the others. Layers are fitted as parallel to the sea "
+            "floor, and their errors do not allow for more: a vertical profile would correct them."
+        )
     floor_s = water.two_way_time_s
     layering = _layering(catalogue, primaries, waves, profile, floor_s, options, notes)
     layers = layering.intervals(scale_error)

@@ -57,7 +57,9 @@ def design_bubble_filter(section: Section, traces: Ints, time_s: Floats) -> Bubb
     return BubbleFilter(frequency_hz, gain, float(lag_s[np.argmax(envelope * tail)]))
 
 
-def shortens(before: Section, after: Section, traces: Ints, time_s: Floats) -> bool:
+def shortens(
+    before: Section, after: Section, traces: Ints, time_s: Floats, ghost_s: Floats | None
+) -> bool:
     """Whether a filter leaves less energy behind an arrival, for as much in the arrival itself.
 
     The wave that runs along the surface does not always have the signature that goes down.
@@ -66,11 +68,11 @@ def shortens(before: Section, after: Section, traces: Ints, time_s: Floats) -> b
     pulse = np.abs(lags * before.interval_s) <= before.pulse_s
 
     def trailing(section: Section) -> float:
-        power = np.abs(section.windows(traces, time_s, lags)) ** 2
-        signal = np.maximum(np.median(power, axis=0) - 1.0, 0.0)
+        windows = section.paired(traces, time_s, ghost_s, lags)
+        signal = np.abs(_median_signature(windows, lags * section.interval_s, section.pulse_s)) ** 2
         return float(signal.sum() / (signal[pulse].sum() + 1e-30))
 
-    return trailing(after) <= 1.02 * trailing(before)
+    return trailing(after) <= 1.05 * trailing(before)
 
 
 def _median_signature(windows: Complexes, lag_s: Floats, pulse_s: float) -> Complexes:

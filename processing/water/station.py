@@ -13,14 +13,16 @@ from processing.signal.bubbles import BubbleFilter, design_bubble_filter, shorte
 from processing.signal.section import Section
 from processing.water import seafloor
 from processing.water.column import NOMINAL_SPEED_M_S, speed_error, water_column
-from processing.water.line import Line, Sounding, sound
+from processing.water.line import DRIFT_RATE_ERROR, Line, Sounding, sound
 from processing.water.tracking import Hydrophone, floor_legs, track_direct, track_floor, trim_times
 from processing.water.waves import FIRST_SHAPE, Unknown, WaterWaves, WavePicks
 
 _BLOCKS = 50
 _FIXED = 1e-9
 _NEARLY_LEVEL = 0.001
+_GENTLE_DIP = 0.005
 _ANY_DIP = 0.03
+_GOOD_POSITION_M = 8.0
 _MOST_FLOORS_TRIED = 4
 _RELIEF_M = 15.0
 
@@ -59,19 +61,23 @@ class WaterFit:
 def fit_water(section: Section, setting: Setting) -> WaterFit:
     sounding = sound(setting.line)
     waves = _follow_direct(section, setting, _before_any_pick(setting, sounding))
-    bubbles = _bubbles_of_direct(section, setting, waves)
-    found = WaterFit(waves, section.filtered(bubbles) if bubbles else section, bubbles, sounding)
+    if bubbles := _bubbles_of_direct(section, setting, waves):
+        fit = _find_floor(WaterFit(waves, section.filtered(bubbles), bubbles, sounding), setting)
+        traces = np.arange(0, len(section), max(len(section) // 150, 1))
+        if not fit.waves.water or shortens(
+            section, fit.section, traces, *floor_legs(fit.waves, traces, fit.hydrophone)
+        ):
+            return fit
+    return _find_floor(WaterFit(waves, section, None, sounding), setting)
+
+
+def _find_floor(found: WaterFit, setting: Setting) -> WaterFit:
+    waves, sounding = found.waves, found.sounding
     tilt = (setting.dip if setting.dip is not None else sounding and sounding.slope) or 0.0
     late_s = waves[Unknown.DELAY_S] + tilt * setting.line.offset_m / NOMINAL_SPEED_M_S
     spread = seafloor.NearSpread(np.abs(waves.signed_range_m()), late_s)
     echoes = seafloor.water_echoes(found.section, spread)
     floors = seafloor.likely_floors(echoes, _expected_floor_s(setting, sounding))
-    if floors and bubbles:
-        loudest = max(floors, key=lambda echo: echo.strength)
-        traces = spread.near(loudest.vertical_time_s)
-        time_s = spread.times(traces, loudest.vertical_time_s, loudest.speed_m_s)
-        if not shortens(section, found.section, traces, time_s):
-            found = WaterFit(waves, section, None, sounding)
     for floor in floors[:_MOST_FLOORS_TRIED]:
         if fit := _follow_floor(found, setting, spread, floor):
             return fit
@@ -239,7 +245,7 @@ def _with_floor(
         WaterRays.through(water_column(setting.cast, depth_m)).velocity_m_s / NOMINAL_SPEED_M_S
     )
     waves = replace(waves, water=WaterRays.through(water_column(setting.cast, depth_m), crossings))
-    dip, dip_sigma = 0.0, _NEARLY_LEVEL if setting.drifting else _FIXED
+    dip, dip_sigma = 0.0, _NEARLY_LEVEL if setting.drifting else _GENTLE_DIP
     if on_floor:  # it lies still, and the slope under it does not bend the direct wave
         shift_m = np.full((len(section), waves.drift_shapes_m.shape[1]), 0.0)
         shift_m[:, :1] = 200.0 if setting.line.is_split or setting.drifting else 0.0
@@ -265,8 +271,8 @@ def _with_floor(
 def _settled(waves: WaterWaves, setting: Setting) -> WaterWaves:
     """The fit to a plane sea floor, with errors as wide as its misfit calls for."""
     waves = waves.believing(waves.relief, 0.0, _FIXED).refitted(3)
-    if waves.prior_sigma[Unknown.DIP] == _NEARLY_LEVEL and _strain(waves) > 2.5:
-        waves = waves.believing(Unknown.DIP, 0.0, _ANY_DIP).refitted(3)
+    if setting.drifting and waves.rays.crossings == 2:
+        waves = _placed(waves)
     depth_m = max(waves.rays.depth_m + waves[Unknown.DEPTH_M], 0.5 * waves.rays.depth_m)
     water = WaterRays.through(water_column(setting.cast, depth_m), waves.rays.crossings)
     waves = replace(waves, water=water).believing(Unknown.DEPTH_M, 0.0, depth_m).refitted(2)
@@ -278,15 +284,20 @@ def _settled(waves: WaterWaves, setting: Setting) -> WaterWaves:
     ).refitted(3)
 
 
-def _strain(waves: WaterWaves) -> float:
-    """In sigmas, how far delay, position and dip are from what was expected.
+def _placed(waves: WaterWaves) -> WaterWaves:
+    """Trusting the drop point, and a level floor if no dip is known, unless the picks object.
 
-    A dip moves the apex of the sea floor's curve just as an error in position does.
+    An error in position and a dip move the apex of the sea floor's curve alike.
     """
-    unknowns = [Unknown.DELAY_S, Unknown.DIP, FIRST_SHAPE]
-    return float(
-        np.linalg.norm(((waves.estimate.values - waves.prior) / waves.prior_sigma)[unknowns])
-    )
+    shift_m = waves.drift_shapes_m[0, 0]
+    near_m = np.hypot(_GOOD_POSITION_M, DRIFT_RATE_ERROR * waves.offset_m[0])
+    trusting = waves.believing(FIRST_SHAPE, 0.0, near_m / shift_m).refitted(3)
+    strain = (trusting.estimate.values - trusting.prior) / trusting.prior_sigma
+    if np.linalg.norm(strain[[Unknown.DELAY_S, Unknown.DIP, FIRST_SHAPE]]) < 2.5:
+        return trusting
+    if waves.prior_sigma[Unknown.DIP] == _NEARLY_LEVEL:
+        waves = waves.believing(Unknown.DIP, 0.0, _ANY_DIP)
+    return waves.believing(FIRST_SHAPE, 0.0, 2.0).refitted(3)
 
 
 def _widened(picks: WavePicks, miss_s: Floats) -> WavePicks:

@@ -1,24 +1,22 @@
 """Following a water wave outward, block by block, inside the gate that the fit so far allows."""
 
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
 from daq.arrays import Floats, Ints
 from processing.moveout import cosines, reflection
 from processing.signal.section import (
-    Complexes,
     Section,
-    local_peaks,
-    noise_level,
     peak_position,
     running_mean,
 )
-from processing.water.waves import Prediction, Unknown, WaterWaves, WavePicks
+from processing.water.blocks import Block, Pick, pick_envelope, pick_phase, resampled, stack_block
+from processing.water.waves import Unknown, WaterWaves, WavePicks
 
-_FIRST_GATE_S = 0.4
 _LOST_AFTER_BLOCKS = 6
+_OVERTAKEN_SINE = 0.9
+"""Beyond this, waves through the sediment catch up with the water wave to a sea-floor receiver."""
 _STEEP_SINE = 0.55
 """Rays steeper than this are short of the critical angle on any floor of sediment."""
 
@@ -38,87 +36,94 @@ class Hydrophone:
         return time_s - rise_s, 2 * rise_s if self.ghosted else None
 
 
-class _Pick(NamedTuple):
-    lag_s: float
-    sigma_s: float
+class _Follower:
+    """Times each block by phase against the pulse of those before it, or else by its envelope."""
 
+    def __init__(self, section: Section) -> None:
+        self._section = section
+        self._lag_s = (
+            section.lags(1.5 * section.pulse_s, 1.5 * section.pulse_s) * section.interval_s
+        )
+        self._pulse = np.zeros(len(self._lag_s), dtype=complex)
+        self._phased: list[bool] = []
+        self._picks = WavePicks()
 
-class _Block(NamedTuple):
-    """The stack of a block around where its wave is due, scaled so that noise is about 1."""
+    def pick(
+        self,
+        block: Ints,
+        due_s: Floats,
+        stacked: Block | None,
+        sure_phase: bool,
+        phased: bool,
+        first: bool = False,
+    ) -> bool:
+        """Whether the wave is there. Only blocks of `sure_phase` add to the pulse."""
+        section = self._section
+        if stacked is None:
+            return False
+        found: Pick | None
+        if phased and self._pulse.any():
+            template = self._pulse * np.exp(-((self._lag_s / section.pulse_s) ** 2))
+            found = pick_phase(section, stacked, template, sure_phase)
+        else:
+            found = pick_envelope(section, stacked, first)
+        if found is None:
+            return False
+        if sure_phase:
+            seen = resampled(stacked, self._lag_s + found.lag_s, section.period_s)
+            self._pulse += seen / max(np.abs(seen).max(), 10.0)
+        middle = len(block) // 2
+        self._picks = self._picks.plus(
+            int(block[middle]), due_s[middle] + found.lag_s, found.sigma_s
+        )
+        self._phased.append(phased)
+        return True
 
-    stack: Complexes
-    lag_s: Floats
-    doubt_s: float
-    """The standard error of the time at which it is due."""
-    gate_s: float
-    tries: float
-    """How many independent chances noise has had to look like the wave."""
+    @property
+    def picks(self) -> WavePicks:
+        return self._picks
+
+    def centred(self) -> WavePicks:
+        """The first block set the origin of the phase picks; all blocks together know it better."""
+        envelope = np.abs(self._pulse)
+        if not envelope.any():
+            return self._picks
+        top = int(np.argmax(envelope * (np.abs(self._lag_s) < 0.6 * self._section.pulse_s)))
+        centre_s = np.interp(peak_position(envelope, top), range(len(envelope)), self._lag_s)
+        return self._picks._replace(time_s=self._picks.time_s + centre_s * np.array(self._phased))
 
 
 def track_direct(section: Section, waves: WaterWaves, blocks: list[Ints]) -> WaterWaves:
     """The model with picks of the direct wave, from the nearest block until it fades."""
-    misses = 0
+    follower, misses = _Follower(section), 0
     for block in blocks:
-        expected = waves.direct(block)
-        first = not len(waves.direct_picks.trace)
-        stacked = _stack_block(section, waves, block, expected, expected.time_s, None, first)
-        pick = stacked and _pick_envelope(section, stacked, first)
-        if pick is None:
-            misses += 2 if first else 1
-            if misses >= _LOST_AFTER_BLOCKS:
-                break
+        due, first = waves.direct(block), not len(waves.direct_picks.trace)
+        stacked = stack_block(section, waves, block, due, due.time_s, None, first)
+        if follower.pick(block, due.time_s, stacked, sure_phase=True, phased=True, first=first):
+            waves, misses = replace(waves, direct_picks=follower.picks).refitted(1 + first), 0
             continue
-        misses = 0
-        picks = _with_pick(waves.direct_picks, block, expected, pick)
-        waves = replace(waves, direct_picks=picks).refitted(2 if first else 1)
-    return waves
+        misses += 1 + first
+        if misses >= _LOST_AFTER_BLOCKS:
+            break
+    return replace(waves, direct_picks=follower.centred())
 
 
 def track_floor(
     section: Section, waves: WaterWaves, blocks: list[Ints], hydrophone: Hydrophone
 ) -> WaterWaves:
-    """The model with picks of the sea floor, whose depth it must already hold roughly.
-
-    At steep angles each block is timed by phase against the pulse of those before it.
-    """
-    waves = replace(waves, floor_picks=WavePicks())
-    lag_s = section.lags(1.5 * section.pulse_s, 1.5 * section.pulse_s) * section.interval_s
-    pulse = np.zeros(len(lag_s), dtype=complex)
-    on_floor = waves.rays.crossings == 1
-    by_phase = []
+    """The model with picks of the sea floor, whose depth it must already hold roughly."""
+    follower, on_floor = _Follower(section), waves.rays.crossings == 1
     for block in blocks:
-        expected = waves.floor(block)
-        stacked = _stack_block(
-            section, waves, block, expected, *floor_legs(waves, block, hydrophone)
-        )
-        if stacked is None:
-            continue
-        sine = float(np.abs(waves.signed_range_m(block)).mean() / expected.time_s.mean())
-        steep = sine < _STEEP_SINE * waves.rays.velocity_m_s
-        phased = steep or on_floor
-        if phased and pulse.any():
-            pick = _pick_phase(
-                section, stacked, pulse * np.exp(-((lag_s / section.pulse_s) ** 2)), steep
-            )
-        else:
-            pick = _pick_envelope(section, stacked)
-        if pick is None:
-            continue
-        if steep:
-            seen = _resampled(stacked, lag_s + pick.lag_s, section.period_s)
-            pulse += seen / max(np.abs(seen).max(), 10.0)
-        by_phase.append(phased)
-        picks = _with_pick(waves.floor_picks, block, expected, pick)
-        waves = replace(waves, floor_picks=picks).refitted()
-    # The first block set the origin of the phase picks; all the blocks together know it better.
-    top = int(np.argmax(np.abs(pulse) * (np.abs(lag_s) < 0.6 * section.pulse_s)))
-    centre_s = (
-        np.interp(peak_position(np.abs(pulse), top), np.arange(len(lag_s)), lag_s) * pulse.any()
-    )
-    picks = waves.floor_picks
-    return replace(
-        waves, floor_picks=picks._replace(time_s=picks.time_s + centre_s * np.array(by_phase))
-    )
+        due = waves.floor(block)
+        path_m = (due.time_s.mean() - waves.lateness_s) * waves.rays.velocity_m_s
+        sine = float(np.abs(waves.signed_range_m(block)).mean() / path_m)
+        if on_floor and sine > _OVERTAKEN_SINE and len(waves.floor_picks.trace) > 8:
+            break
+        stacked = stack_block(section, waves, block, due, *floor_legs(waves, block, hydrophone))
+        steep = sine < _STEEP_SINE
+        if follower.pick(block, due.time_s, stacked, sure_phase=steep, phased=steep or on_floor):
+            waves = replace(waves, floor_picks=follower.picks).refitted()
+    return replace(waves, floor_picks=follower.centred())
 
 
 def floor_legs(
@@ -161,92 +166,3 @@ def trim_times(
         late_s = total_s * jitter_s2 / (jitter_s2 + noise_s2) * (strength > 9)
         late_s -= running_mean(late_s[:, None] + 0j, neighbours)[:, 0].real
     return late_s
-
-
-def _with_pick(picks: WavePicks, block: Ints, expected: Prediction, pick: _Pick) -> WavePicks:
-    middle = len(block) // 2
-    return picks.plus(int(block[middle]), expected.time_s[middle] + pick.lag_s, pick.sigma_s)
-
-
-def _stack_block(
-    section: Section,
-    waves: WaterWaves,
-    block: Ints,
-    expected: Prediction,
-    time_s: Floats,
-    ghost_s: Floats | None,
-    first: bool = False,
-) -> _Block | None:
-    """Along the best of the slopes that the fit allows; None if the fit has lost the wave."""
-    rows = expected.derivatives
-    doubt_s, tilt_s = waves.estimate.sigma_of(np.array([rows[len(block) // 2], rows[-1] - rows[0]]))
-    gate_s = max(3 * float(np.hypot(doubt_s, 0.4 * section.pulse_s)), _FIRST_GATE_S * first)
-    if doubt_s > 0.08 + section.pulse_s and not first:
-        return None
-    lags = section.lags(gate_s + 0.3 + 3 * section.pulse_s, gate_s + 2 * section.pulse_s)
-    lag_s = lags * section.interval_s
-    trials = min(int(8 * tilt_s / section.period_s), 6)
-    ramp = (np.arange(len(block)) - len(block) // 2) / max(len(block) - 1, 1)
-    stacks = [
-        _stack(section, block, time_s + tilt * 2.5 * tilt_s / max(trials, 1) * ramp, ghost_s, lags)
-        for tilt in range(-trials, trials + 1)
-    ]
-    stack = max(stacks, key=lambda trial: np.abs(trial[np.abs(lag_s) <= gate_s]).max())
-    return _Block(stack, lag_s, float(doubt_s), gate_s, len(stacks) * gate_s / section.pulse_s)
-
-
-def _pick_envelope(section: Section, block: _Block, first: bool = False) -> _Pick | None:
-    """The envelope's peak, which a change of phase past the critical angle does not move."""
-    envelope = np.abs(block.stack)
-    peak = _likeliest_peak(envelope, block, 0.4 * section.pulse_s, first)
-    ratio = 0.0 if peak is None else _signal_to_noise(section, block, peak)
-    if peak is None or ratio**2 < 9 + np.log(block.tries) + 10 * first:
-        return None
-    lag_s = block.lag_s[0] + peak_position(envelope, peak) * section.interval_s
-    return _Pick(float(lag_s), section.pulse_s * float(np.hypot(0.45 / ratio, 0.06)))
-
-
-def _pick_phase(section: Section, block: _Block, pulse: Complexes, steep: bool) -> _Pick | None:
-    match = np.correlate(block.stack, pulse, "same")
-    peak = _likeliest_peak(match.real, block, 0.3 * section.period_s)
-    ratio = 0.0 if peak is None else _signal_to_noise(section, block, peak)
-    if peak is None or ratio**2 < 6 + np.log(block.tries):
-        return None
-    turn = max(float(np.angle(match[peak + 1] * match[peak - 1].conjugate())) / 2, 0.1)
-    lag_s = block.lag_s[peak] - np.angle(match[peak]) / turn * section.interval_s
-    return _Pick(
-        float(lag_s), section.period_s * float(np.hypot(0.13 / ratio, 0.015 if steep else 0.08))
-    )
-
-
-def _likeliest_peak(
-    values: Floats, block: _Block, play_s: float, first: bool = False
-) -> int | None:
-    peaks = local_peaks(values)
-    peaks = peaks[np.abs(block.lag_s[peaks]) <= block.gate_s]
-    if not len(peaks):
-        return None
-    if first:  # clipping can leave a bubble pulse as strong as the shot
-        return int(peaks[np.argmax(values[peaks] >= 0.6 * values[peaks].max())])
-    miss = block.lag_s[peaks] / np.hypot(block.doubt_s, play_s)
-    return int(peaks[np.argmax(values[peaks] * np.exp(-0.25 * miss**2))])
-
-
-def _signal_to_noise(section: Section, block: _Block, peak: int) -> float:
-    before = block.stack[block.lag_s < block.lag_s[peak] - 2 * section.pulse_s]
-    return float(abs(block.stack[peak])) / max(float(noise_level(np.abs(before))), 0.5)
-
-
-def _resampled(block: _Block, lag_s: Floats, period_s: float) -> Complexes:
-    slow = block.stack * np.exp(-2j * np.pi * block.lag_s / period_s)
-    return np.asarray(np.interp(lag_s, block.lag_s, slow) * np.exp(2j * np.pi * lag_s / period_s))
-
-
-def _stack(
-    section: Section, block: Ints, time_s: Floats, ghost_s: Floats | None, lags: Ints
-) -> Complexes:
-    windows = section.paired(block, time_s, ghost_s, lags)
-    # A burst, or another shot's direct wave, must not outweigh the rest of the block.
-    level = np.abs(windows).max(axis=1)
-    weight = np.minimum(1.0, 1.5 * np.median(level) / (level + 1e-30)) ** 2
-    return np.asarray(weight @ windows / (np.linalg.norm(weight) + 1e-30))
