@@ -2,7 +2,7 @@
 
 import logging
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cmp_to_key
 from pathlib import Path
 
@@ -172,6 +172,9 @@ def _tidied(picks: ReflectionPicks, path: Path) -> ReflectionPicks:
         None if values is None or np.isnan(values).all() else np.abs(values)
         for values in (picks.range_m, picks.direct_s)
     )
+    if (unpicked := picks.time_s == 0).any():
+        _log.warning("%s: A two-way time of 0 is taken as no pick.", path)
+        picks = replace(picks, time_s=np.where(unpicked, np.nan, picks.time_s))
     picked = np.isfinite(picks.time_s).any(axis=0)
     placed = [picked & np.isfinite(values) for values in (direct_s, range_m) if values is not None]
     kept = max(placed, key=np.count_nonzero, default=np.zeros_like(picked))

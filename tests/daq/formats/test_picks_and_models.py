@@ -43,6 +43,7 @@ def test_station_85(shared):
         PICKS,
         PICKS.replace("_s", ""),
         PICKS.replace("A_s", "A"),
+        PICKS.replace("6.717,", "6.717,0"),
         "A (ms);floor (ms);Offset (km)\n6503;6248;0\n"
         "6550;6296;-1,289\n6732;6482;-2,671\n;6717;-3,761",
         "shot,range_m,floor_s,A_s,B_s,A_sigma_s,depth_m,gain,note\n1,0,6.248,6.503,,0.01,9,6.5,ok\n"

@@ -1,5 +1,6 @@
 """The facts that `info` gives about each kind of file."""
 
+import sys
 from collections.abc import Callable
 from typing import Any
 
@@ -31,14 +32,15 @@ def describe(request: Request) -> Facts:
 
 
 def print_description(facts: Facts) -> None:
-    width = max(map(len, facts))
+    width, encoding = max(map(len, facts)), sys.stdout.encoding
     for name, value in facts.items():
         one_each = isinstance(value, list | tuple) and (name == "notes" or dict in map(type, value))
         lines = [_text(item) for item in value] if one_each else [_text(value)]
         if len(lines) > _MOST_LISTED:
             lines[_MOST_LISTED:] = [f"and {len(lines) - _MOST_LISTED} more; --json lists them all"]
         for number, line in enumerate(lines):
-            print(printable(f"{'' if number else name:{width}}  {line}"))
+            text = printable(f"{'' if number else name:{width}}  {line}")
+            print(text.encode(encoding, "backslashreplace").decode(encoding))
 
 
 def _text(value: object) -> str:
