@@ -18,7 +18,12 @@ from daq.messages import TimeBreak, Velocities
 from daq.settings import suggestion
 from processing.live.cutter import Break, Cut, Cutter
 from processing.live.merged import merged_shots
-from processing.live.station import configured_options, quicklook_channel, with_samples
+from processing.live.station import (
+    configured_options,
+    profile_channel,
+    quicklook_channel,
+    station_gathers,
+)
 from processing.live.survey import SURVEY_RECORDS, Station, Survey
 from processing.quicklook import Options
 
@@ -70,10 +75,13 @@ class RecordedChannel:
         for message in self.recording.samples(self.stream):
             yield from cutter.feed(message)
 
-    def gather(self, station: Station) -> Gather:
-        cuts = list(self.cuts(self.stations[station]))
+    def gathers(self, station: Station) -> tuple[Gather, Gather | None]:
+        """The station's traces, and its vertical profile."""
+        near = profile_channel(self.channel, self.recording.layouts()[self.stream].channels)
+        names = [channel.name for channel in (self.channel, near) if channel]
+        cuts = list(self.cuts(self.stations[station], names))
         geometry = self.survey.geometry([cut.shot for cut in cuts], self.channel, station)
-        return with_samples(geometry, cuts)
+        return station_gathers(geometry, cuts, near)
 
     def shot_log(self, stations: Iterable[Station]) -> ShotLog:
         """The time and place of each shot of these stations, and its distance from their buoy."""
@@ -102,7 +110,8 @@ def recorded_station(
 ) -> tuple[Gather, Options]:
     """A station's traces from a recording, and the options that the ship configured."""
     recorded = RecordedChannel(Recording(path), channel)
-    return recorded.gather(recorded.station(station)), recorded.options()
+    gather, profile = recorded.gathers(recorded.station(station))
+    return gather, replace(recorded.options(), vertical_profile=profile)
 
 
 def _find_channel(recording: Recording, wanted: str | None) -> tuple[str, Channel]:

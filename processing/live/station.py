@@ -1,6 +1,6 @@
 """The one path from records to a gather, for the live service and for recordings."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -39,6 +39,27 @@ def with_samples(geometry: Gather, cuts: Sequence[Cut], row: int = 0) -> Gather:
         sample_interval_s=interval_s,
         start_s=np.array([cut.start_s for cut in kept]),
     )
+
+
+def profile_channel(channel: Channel, others: Iterable[Channel]) -> Channel | None:
+    """Of the same ADC's channels, the one that gives the vertical profile."""
+    return next((c for c in others if c.role == "near" and c.name != channel.name), None)
+
+
+def station_gathers(
+    geometry: Gather, cuts: Sequence[Cut], near: Channel | None
+) -> tuple[Gather, Gather | None]:
+    """The station's traces and, from the cuts' second row, its vertical profile."""
+    if near is None:
+        return with_samples(geometry, cuts), None
+    towed = replace(
+        geometry,
+        offset_m=np.full(len(cuts), near.offset_m),
+        receiver_depth_m=np.full(len(cuts), near.depth_m or np.nan),
+        receiver_latitude_deg=geometry.source_latitude_deg,
+        receiver_longitude_deg=geometry.source_longitude_deg,
+    )
+    return with_samples(geometry, cuts), with_samples(towed, cuts, row=1)
 
 
 def configured_options(settings: QuicklookSettings) -> Options:
