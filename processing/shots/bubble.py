@@ -3,7 +3,7 @@
 import math
 
 import numpy as np
-from scipy import fft, ndimage, optimize, signal
+from scipy import fft, ndimage, signal
 
 from daq.arrays import Floats
 
@@ -25,15 +25,6 @@ def charge_depth_m(charge_kg: float, period_s: float) -> float:
     """The inverse of `charge_bubble_period_s`. NaN if the period is too long for any depth."""
     depth_m = float((_WILLIS_S * charge_kg ** (1 / 3) / period_s) ** (6 / 5)) - _ATMOSPHERE_M
     return depth_m if depth_m >= 0 else math.nan
-
-
-def optimum_depth_m(charge_kg: float, water_speed_m_s: float) -> float:
-    """Where the surface's echo reinforces the bubble: at a quarter of its wavelength."""
-
-    def excess_m(depth_m: float) -> float:
-        return depth_m - water_speed_m_s * charge_bubble_period_s(charge_kg, depth_m) / 4
-
-    return float(optimize.brentq(excess_m, 0.0, 1e4))
 
 
 def bubble_period_s(
@@ -77,7 +68,9 @@ def _cepstrum(signature: Floats, sample_interval_s: float, shortest_s: float) ->
     width = 0.4 * length * sample_interval_s / shortest_s
     level = np.sqrt(ndimage.gaussian_filter1d(amplitude**2, width / 2, mode="mirror"))
     weight = level / (level + 0.2 * level.max())
-    weight *= 1 - np.exp(-((np.arange(len(weight)) / width) ** 2))
+    # An explosion's shock is far sharper than its bubble pulses, which the low end holds.
+    bins = np.arange(len(weight)) / width
+    weight *= (1 - np.exp(-(bins**2))) / (1 + (bins / 6) ** 4)
     smooth = ndimage.gaussian_filter1d(log_spectrum, width, mode="mirror")
     cepstrum = fft.irfft((log_spectrum - smooth) * weight, length * _UPSAMPLING)
     return np.asarray(cepstrum * length * _UPSAMPLING / weight.sum())

@@ -1,0 +1,211 @@
+import math
+import random
+from itertools import pairwise
+
+import numpy as np
+import pytest
+
+from daq.bus.requests import (
+    Arm,
+    FireByDistance,
+    FireByPlan,
+    FireEvery,
+    FireOnce,
+    Hold,
+    MakeSafe,
+    PlannedShot,
+)
+from daq.errors import RefusedError
+from daq.geodesy import displaced
+from daq.messages import Fix, Interruption, RecorderStatus, Shot, SourceChange, TimeBreak
+from tests.drivers.shooting.rig import GUNS, HOME, TICK_S, Rig
+
+
+def steaming(speed_m_s=4.0, north_m=0.0):
+    rig = Rig()
+    rig.speed_m_s, rig.north_m = speed_m_s, north_m - 3 * speed_m_s
+    return rig.armed()
+
+
+def plan(*shots):
+    return "test", tuple(PlannedShot(*shot) for shot in shots), *HOME
+
+
+def test_firing_by_time_keeps_the_interval_and_numbers_each_shot():
+    rig = Rig().armed()
+    rig.order(FireEvery, 5)
+    rig.run(52)
+    assert np.diff(rig.times_s)[1:].tolist() == [5] * 9
+    assert [(s.number, s.outcome) for s in rig.recorded(Shot)] == [
+        (number, "fired") for number in range(1, 12)
+    ]
+    assert rig.generator.output_pulses == dict.fromkeys(GUNS, 11)
+    assert rig.status().next_shot_in_s == pytest.approx(3)
+
+
+def test_dither_scatters_the_shots_but_does_not_drift():
+    rig = Rig().armed()
+    start_s = rig.true_s
+    rig.order(FireEvery, 6, 2)
+    rig.run(300)
+    delays_s = np.array(rig.times_s) - start_s - 6 * np.arange(len(rig.pulses))
+    assert 0 <= delays_s.min() < 0.6
+    assert 1.5 < delays_s.max() <= 2 + TICK_S
+
+
+def test_a_new_interval_counts_from_the_last_shot():
+    rig = Rig().armed()
+    rig.order(FireEvery, 4)
+    rig.run(3).order(FireEvery, 10)
+    assert np.diff(rig.run(20).times_s).tolist() == [10, 10]
+
+
+def test_a_shot_by_hand_is_one_shot_and_must_wait_for_the_recharge():
+    rig = Rig().armed()
+    rig.order(FireOnce)
+    with pytest.raises(RefusedError, match="recharge"):
+        rig.run(1).order(FireOnce)
+    assert (len(rig.run(30).pulses), rig.state) == (1, "ARMED")
+
+
+def test_a_shot_by_hand_that_cannot_go_at_once_is_given_up():
+    rig = Rig().armed()
+    rig.hear("adc", Interruption("overflow"))
+    rig.alive.discard("adc")
+    rig.order(FireOnce)
+    rig.run(2.5).alive.add("adc")
+    assert (rig.run(10).pulses, rig.state) == ([], "HOLD")
+
+
+def test_noise_on_the_trigger_input_fires_nothing_while_armed_or_held():
+    rig = Rig().armed()
+    rig.generator.trigger()
+    rig.order(FireEvery, 5)
+    rig.run(1).ask(Hold())
+    rig.generator.trigger()
+    assert rig.generator.pulses == 1
+
+
+def test_safe_stops_the_generator_itself():
+    rig = Rig().armed()
+    assert rig.generator.receive(b":PULSE0:STATE?\r\n") == b"1\r\n"
+    rig.ask(MakeSafe())
+    assert rig.generator.receive(b":PULSE0:STATE?\r\n") == b"0\r\n"
+
+
+@pytest.mark.parametrize(
+    ("order", "complaint"),
+    [
+        ((FireEvery, 1.9), "needs 2 s"),
+        ((FireEvery, math.nan), "needs 2 s"),
+        ((FireEvery, 3, 1.5), "1 s of dither"),
+        ((FireEvery, 3, math.nan), "dither"),
+        ((FireByDistance, 0), "spacing"),
+        ((FireByDistance, math.nan), "spacing"),
+        ((FireByPlan, *plan()), "from 1 to"),
+        ((FireByPlan, *plan((100, 5))), "wants 5 outputs"),
+        ((FireByPlan, *plan((100,), (300,), (200,))), "only rise"),
+        ((FireByPlan, *plan((900,), (700,))), "past every shot"),
+        ((FireByPlan, "test", (PlannedShot(1),), 91.0, 0.0), "not a position"),
+    ],
+)
+def test_a_bad_order_is_refused_and_changes_nothing(order, complaint):
+    rig = Rig().armed()
+    with pytest.raises(RefusedError, match=complaint):
+        rig.order(*order)
+    assert (rig.run(10).pulses, rig.state) == ([], "ARMED")
+
+
+@pytest.mark.parametrize(
+    ("part", "complaint"),
+    [("adc", "no samples"), ("recorder", "recorder"), ("supervisor", "supervisor")],
+)
+def test_arming_takes_a_healthy_recording(part, complaint):
+    rig = Rig().run(1)
+    rig.alive.discard(part)
+    with pytest.raises(RefusedError, match=complaint):
+        rig.run(5).order(Arm)
+
+
+def test_a_full_disk_stops_the_firing_but_a_restart_of_the_recorder_does_not():
+    rig = Rig().armed()
+    rig.order(FireEvery, 5)
+    rig.alive.discard("recorder")
+    assert rig.run(30).state == "FIRING"
+    rig.hear("recorder", RecorderStatus(False, "", 0, 0.0, 0))
+    assert rig.run(TICK_S).state == "SAFE"
+
+
+def test_three_misfires_in_a_row_stop_the_firing_and_two_do_not():
+    rig = Rig().armed()
+    rig.order(FireEvery, 5)
+    for gun_works, length_s in ((False, 9), (True, 5), (False, 60)):
+        rig.alive = rig.alive | {"gun"} if gun_works else rig.alive - {"gun"}
+        rig.run(length_s)
+    outcomes = [shot.outcome for shot in rig.recorded(Shot)]
+    assert outcomes == ["misfire"] * 2 + ["fired"] + ["misfire"] * 3
+    assert "3 triggers in a row" in rig.alarms["stopped"]
+
+
+@pytest.mark.parametrize(("stops", "state"), [(False, "ARMED"), (True, "SAFE")])
+def test_a_time_break_with_no_trigger_is_reported(stops, state):
+    rig = Rig(stop_on_uncommanded=stops).armed()
+    rig.hear("adc", TimeBreak(1, 77))
+    assert rig.recorded(Shot) == [Shot(1, "uncommanded", "adc", 1, 77)]
+    assert ("uncommanded" in rig.alarms, rig.state) == (True, state)
+
+
+def test_firing_by_distance_keeps_the_spacing_as_the_speed_changes():
+    rig = steaming()
+    rig.order(FireByDistance, 37.5)
+    rig.run(100).speed_m_s = 1.5
+    rig.run(100)
+    assert [p.north_m for p in rig.pulses] == pytest.approx(37.5 * np.arange(1, 15), abs=2.5)
+    status = rig.status()
+    assert (status.next_shot_in_m, status.next_shot_in_s) == pytest.approx((12.5, 8.3), abs=0.2)
+
+
+def test_a_ship_lying_still_does_not_fire_on_its_receivers_scatter_or_a_wild_fix():
+    rig = steaming(0.0)
+    chance = random.Random(3)
+    rig.fix_error_m = lambda: chance.gauss(0, 2)
+    rig.order(FireByDistance, 25)
+    rig.run(100).hear("gps", Fix(*displaced(HOME, 0, 5000)))
+    rig.hear("second gps", Fix(*displaced(HOME, 0, 28)))
+    assert (rig.run(100).pulses, rig.state) == ([], "FIRING")
+
+
+def test_losing_the_position_holds_the_firing_and_it_does_not_resume():
+    rig = steaming()
+    rig.order(FireByDistance, 50)
+    rig.run(15).alive.discard("gps")
+    rig.run(20).alive.add("gps")
+    assert (len(rig.run(60).pulses), rig.state) == (1, "HOLD")
+    assert "position was lost" in rig.alarms["held"]
+
+
+def test_an_expanding_plan_fires_each_size_at_its_range_and_then_holds():
+    shots = [(100, 1), (300, 1), (500, 2), (1000, 3), (2000, None)]
+    rig = steaming(5.0, north_m=200)
+    assert rig.order(FireByPlan, *plan(*shots)).planned_shots_left == 4
+    rig.run(400)
+    assert [p.north_m for p in rig.pulses] == pytest.approx([300, 500, 1000, 2000], abs=1.5)
+    assert [p.guns for p in rig.pulses] == ["B", "BA", "BAD", "BADC"]
+    last = rig.recorded(SourceChange)[-1]
+    assert (last.state, "1 of its shots" in last.reason, rig.alarms) == ("HOLD", True, {})
+
+
+def test_a_near_vertical_plan_fires_as_the_range_closes():
+    rig = steaming(5.0, north_m=-1200)
+    rig.order(FireByPlan, *plan((1100,), (900,), (700,), (500,)))
+    ranges_m = [-pulse.north_m for pulse in rig.run(400).pulses]
+    assert ranges_m == pytest.approx([1100, 900, 700, 500], abs=1.5)
+
+
+def test_planned_shots_that_come_too_fast_are_passed_over_not_bunched():
+    rig = steaming(4.0)
+    rig.order(FireByPlan, *plan(*[(range_m,) for range_m in range(20, 200, 5)]))
+    ranges_m = [pulse.north_m for pulse in rig.run(80).pulses]
+    assert all(range_m % 5 < 1.3 for range_m in ranges_m)
+    assert all(later - earlier >= 8 for earlier, later in pairwise(ranges_m))
+    assert len(ranges_m) >= 15
