@@ -32,9 +32,10 @@ def holdover():
         ship = Ship(["wwvb"], 4200, ppm=ppm)
         ship.silence(600, 4200)
         last = ship.run(4200)[-1]
+        error_s = abs(ship.errors_s([last])[0])
         print(
             f"holdover at {ppm} ppm for {last.holdover_s:.0f} s: "
-            f"error {1000 * abs(ship.errors_s([last])[0]):.2f} ms, sigma {1000 * last.sigma_s:.2f} ms"
+            f"error {1000 * error_s:.2f} ms, sigma {1000 * last.sigma_s:.2f} ms"
         )
 
 

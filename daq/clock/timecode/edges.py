@@ -85,8 +85,10 @@ def smooth_edges(places: Floats, jitters: Floats, reaches: Ints) -> Floats:
 
 
 def _sharp(places: Floats, period: float, code: Code, missing: Bools) -> Edges:
-    # Second differences pass over a tape's wow, and the largest two over a jump in the recording.
-    jitter = float(np.sqrt(np.mean(np.sort(np.diff(places, 2) ** 2)[:-2]) / 6))
+    spacings = np.diff(places)
+    without_a_jump = np.mean(np.sort((spacings - np.median(spacings)) ** 2)[:-1]) / 2
+    without_wow = np.mean(np.diff(spacings) ** 2) / 6
+    jitter = float(np.sqrt(min(without_a_jump, without_wow)))
     reach = np.clip((jitter / period / code.edge_goal_cells) ** 2 / 2, 3, _WIDEST_REACH)
     return Edges(places, jitter, int(reach), missing)
 

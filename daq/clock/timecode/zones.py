@@ -24,7 +24,7 @@ _REST_DEGREES = (0, 6)
 """Of the polynomials that may follow the resting level through a block."""
 _STEP_BINS = ((1, 2), (2, 3), (4, 3), (10, 3), (1, 9), (2, 9), (4, 9))
 """The width of a step's filter, and how far a receiver may move a step, in hundredths of a cell."""
-_BETWEEN_EDGES = np.r_[3:6, 14:21, 28:36, 43:47]
+_BETWEEN_EDGES = np.r_[14:21, 28:36, 43:47]
 """In fiftieths of a cell."""
 _SYMBOLS = ((-1, -1), (1, -1), (1, 1))
 
@@ -55,20 +55,29 @@ def read_zones(trace: Trace, cadence: Cadence, edges: Floats) -> Zones:
     # A level that is stuck on has no pulses, though it stands above the block's rest.
     drop = (levels[:, :, 1] - levels[:, :, 4])[best % len(levels)] / height[best]
     own_lead = lead[best] if best >= len(readings) - len(steps) else drop
-    legible = ~_disturbed(rows, own_lead, float(np.median(steps[:, :, 0], axis=1).max()))
+    legible = ~_disturbed(rows, own_lead, steps[:, :, 0])
     return Zones(own_lead, legible * middle[best].clip(-2, 2), legible * late[best].clip(-2, 2))
 
 
-def _disturbed(rows: Floats, leads: Floats, step_height: float) -> Bools:
+def _disturbed(rows: Floats, leads: Floats, lead_steps: Floats) -> Bools:
     """The cells that are far rougher than their neighbours, or whose pulse is the wrong height.
 
     Shots on a round interval strike the same cell of every frame, so they cannot be outvoted.
     """
     changes = np.diff(rows[:, 20:].reshape(len(rows), -1, 2).mean(axis=2))
     roughness = np.mean(changes[:, _BETWEEN_EDGES] ** 2, axis=1)
-    rough = roughness > 6 * np.median(roughness) + (0.15 * step_height) ** 2
-    misses = np.abs(leads - 1)
-    return np.asarray(rough | (misses > 0.4 + 5 * np.median(misses)))
+    heights = np.median(lead_steps, axis=1)
+    rough = roughness > 6 * np.median(roughness) + (0.15 * heights.max()) ** 2
+    widest = _STEP_BINS.index(max(_STEP_BINS))
+    pulseless = _unusual(leads - 1, 1.0) | _unusual(
+        lead_steps[widest] - heights[widest], heights.max()
+    )
+    # Whatever took a cell's pulse may first have cut the previous one short, and left no mark.
+    return np.asarray(rough | pulseless | np.append(pulseless[1:], False))
+
+
+def _unusual(misses: Floats, height: float) -> Bools:
+    return np.asarray(np.abs(misses) > 0.4 * height + 5 * np.median(np.abs(misses)))
 
 
 def _outside_fades(leads: Floats) -> Bools:

@@ -58,6 +58,13 @@ def test_shots_that_strike_the_same_cell_of_every_frame_give_no_wrong_time(kind)
         assert_read(recording.struck(kind, 60, seed), 0, 0.02, live=True)
 
 
+@pytest.mark.parametrize("blank_from_s", [6.05, 6.15, 6.25])
+def test_blanking_that_cuts_a_one_down_to_a_zero_gives_no_time(blank_from_s):
+    recording = synthetic(WWVB, "2025-10-26T17:37:00", 250, 100, phase_s=0)
+    recording.samples[(np.arange(25_000) / 100 - blank_from_s) % 10 < 1] = 1
+    assert recording.decode(live=True) == []
+
+
 def test_real_year_change_is_read_across_both_captures(shared):
     joined = capture(shared, "year_end").cut(3300, 3600).then(capture(shared, "change").cut(0, 300))
     assert_read(joined, 0.99, 0.02)
