@@ -15,6 +15,7 @@ from drivers.shooting.rules import Rules
 _SAVE_INTERVAL_S = 30.0
 _LONGEST_ABSENCE_S = 300.0
 """After shot control has been away for longer, nobody can vouch for the watch."""
+_BRIEF_ABSENCE_S = 3.0
 _CLOCKS_AGREE_S = 5.0
 
 
@@ -152,6 +153,10 @@ class Permit:
         """Shot control has not run for this long, which the steady clock may not show."""
         if length_s > _LONGEST_ABSENCE_S:
             self._lose_track()
+        elif length_s > _BRIEF_ABSENCE_S and self._state.last_shot_s is not None:
+            # If the clock did show it, the pause is overstated, which is the safe side.
+            self._state.last_shot_s -= length_s
+            self._save()
 
     def log(self, event: str, detail: str = "") -> None:
         place = self._navigation.place(self._host.steady_s())

@@ -7,7 +7,7 @@ what went wrong, and nothing of the controller's state.
 import math
 
 import pytest
-from hypothesis import HealthCheck, settings
+from hypothesis import HealthCheck, Phase, settings
 from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
 
@@ -29,6 +29,7 @@ WIRE_FAULTS = (
     "slow",
     "reset",
     "stall",
+    "sleep",
     "stop",
 )
 
@@ -133,8 +134,8 @@ class Referee(Rig):
         if fault == "reset" and not data.startswith(b":PULSE0:STATE 1"):
             self.generator.power_cycle()
         reply = super().deliver(data)
-        if fault == "stall":
-            self.pass_time(3.25)
+        if fault in ("stall", "sleep"):
+            self.pass_time(3.25, steady=fault == "stall")
             self.withdraw(disarm=False)
         if fault == "stop":
             self.waiting.append(ask.MakeSafe())
@@ -144,95 +145,128 @@ class Referee(Rig):
         return reply
 
 
-orders = st.one_of(
-    st.tuples(st.just(ask.FireEvery), st.sampled_from([0.5, 2, 3, 6]), st.sampled_from([0, 1])),
-    st.tuples(st.just(ask.FireByDistance), st.sampled_from([1, 15])),
-    st.just((ask.FireByPlan, "plan", PLAN, *HOME)),
-    st.just((ask.RampUp, 2, 6)),
-    st.just((ask.FireOnce,)),
-)
-commands = orders | st.sampled_from([(ask.Arm,), (ask.AllClear,), (ask.StartWatch,)])
-waits_s = st.sampled_from([0, TICK_S, 1, 3, 7])
-wire_places = st.sampled_from(
-    [b"*TRG", b"*TRG", b":PULSE0:MODE", b":PULSE0:TRIG", b":PULSE0:STATE", b":PULSE3:STATE"]
-)
+ORDERS = [
+    (ask.FireEvery, 2),
+    (ask.FireEvery, 3, 1),
+    (ask.FireEvery, 5),
+    (ask.FireEvery, 0.5),
+    (ask.FireByDistance, 1),
+    (ask.FireByDistance, 15),
+    (ask.FireByPlan, "plan", PLAN, *HOME),
+    (ask.RampUp, 2, 6),
+    (ask.FireOnce,),
+]
+COMMANDS = [*ORDERS, (ask.Arm,), (ask.Arm,), (ask.AllClear,), (ask.StartWatch,)]
+WAITS_S = [0, TICK_S, 1, 3, 7]
+WIRE_PLACES = [b"*TRG", b":PULSE0:MODE", b":PULSE0:TRIG", b":PULSE0:STATE", b":PULSE3:STATE"]
+PARTS = ["adc", "gps", "recorder", "supervisor", "cable"]
 
 
 class Watchkeeping(RuleBasedStateMachine):
+    """Hypothesis picks the events. Their details come from its seed, which spreads them evenly."""
+
     def __init__(self, seen):
         super().__init__()
-        self.seen = seen
-        self.sent = []
+        self.seen, self.sent, self.rig = seen, [], None
 
     def teardown(self):
-        self.seen += getattr(self, "rig", Rig()).recorded(Shot)
+        self.seen += self.rig.recorded(Shot) if self.rig else []
 
     def send(self, kind, *arguments):
         self.sent.append(kind(self.rig.status().token, *arguments))
         return self.rig.accepts(self.sent[-1])
 
-    @initialize(permit=st.sampled_from([{}, PERMIT]), order=orders)
-    def go_to_sea(self, permit, order):
-        self.rig = Referee(permit)
-        self.start_properly(order)
+    def wait(self):
+        self.rig.run(self.pick(WAITS_S))
 
-    @rule(order=orders)
-    def start_properly(self, order):
-        rig = self.rig
-        rig.alive |= {"adc", "gps", "recorder", "supervisor", "cable"}
+    def start_properly(self):
+        rig, order = self.rig, self.pick(ORDERS)
+        self.send(ask.AllClear)
         self.send(ask.StartWatch)
-        rig.run(PERMIT["pre_watch_s"] if rig.state == "SAFE" else 0)
+        rig.run(PERMIT["pre_watch_s"] if rig.status().waiting_for == "pre-watch" else 1)
         self.send(ask.Arm)
         if not self.send(*order) and rig.permit and self.send(ask.RampUp, 2):
-            rig.run(8)
+            rig.run(self.pick([1, 9]))
             self.send(*order)
-        rig.run(3)
 
-    @rule(command=commands, wait_s=waits_s)
-    def command(self, command, wait_s):
-        self.send(*command)
-        self.rig.run(wait_s)
+    def usually_just_after_a_shot(self):
+        """That is where a fault can do the most harm."""
+        if self.pick([True, True, True, False]):
+            if self.rig.standing_order is None or self.rig.state == "SAFE":
+                self.start_properly()
+            count = len(self.rig.pulses)
+            for _ in range(24):
+                if len(self.rig.run(TICK_S).pulses) > count:
+                    break
+        return self.rig
 
-    @rule(stop=st.sampled_from(STOPS), wait_s=waits_s)
-    def stop(self, stop, wait_s):
-        self.rig.accepts(stop)
-        self.rig.run(wait_s)
+    def hurry(self):
+        """Try to fire with no regard for the rules."""
+        self.send(ask.Arm)
+        self.send(*self.pick(ORDERS))
+        self.rig.run(3)
 
-    @rule(back=st.integers(1, 6))
-    def repeat_an_earlier_command(self, back):
-        assert not self.rig.accepts(self.sent[-min(back, len(self.sent))])
+    @initialize(permit=st.sampled_from([{}, PERMIT]), chance=st.randoms(use_true_random=True))
+    def go_to_sea(self, permit, chance):
+        self.rig, self.pick = Referee(permit).run(1), chance.choice
+        self.send(*self.pick(COMMANDS))
 
-    @rule(command=commands, wait_s=waits_s, stop=st.sampled_from([None, *STOPS]))
-    def delay_a_command(self, command, wait_s, stop):
-        kind, *arguments = command
-        request = kind(self.rig.status().token, *arguments)
-        self.rig.run(wait_s)
+    @rule()
+    def command(self):
+        self.send(*self.pick(COMMANDS))
+        self.wait()
+
+    @rule()
+    def stop_and_hurry_back(self):
+        rig = self.usually_just_after_a_shot()
+        rig.accepts(self.pick(STOPS))
+        rig.run(self.pick([*WAITS_S, 35]))
+        self.hurry()
+
+    @rule()
+    def repeat_an_earlier_command(self):
+        assert not self.rig.accepts(self.pick(self.sent[-4:]))
+
+    @rule()
+    def delay_a_command(self):
+        rig, (kind, *arguments) = self.usually_just_after_a_shot(), self.pick(COMMANDS)
+        request = kind(rig.status().token, *arguments)
+        wait_s, stop = self.pick([(1, None), (6, None), *((0, stop) for stop in STOPS)])
+        rig.run(wait_s)
         if stop:
-            self.rig.accepts(stop)
-        assert not (self.rig.accepts(request) and (stop or wait_s > 5))
+            rig.accepts(stop)
+        assert not (rig.accepts(request) and (stop or wait_s > 5)), "a stale command was obeyed"
         self.sent.append(request)
 
-    @rule(fault=st.sampled_from(WIRE_FAULTS), place=wire_places, wait_s=waits_s)
-    def upset_the_wire(self, fault, place, wait_s):
-        self.rig.wire_fault = fault, place
-        self.rig.run(wait_s + 3)
+    @rule()
+    def upset_the_wire(self):
+        rig = self.usually_just_after_a_shot()
+        rig.wire_fault = self.pick(WIRE_FAULTS), self.pick([b"*TRG", *WIRE_PLACES])
+        rig.run(7)
 
-    @rule(fault=st.sampled_from(WIRE_FAULTS), place=wire_places)
-    def arm_a_unit_just_switched_on(self, fault, place):
+    @rule()
+    def lose_a_trigger_or_its_reply(self):
+        rig = self.usually_just_after_a_shot()
+        rig.wire_fault = self.pick(["lost reply", "cut short"]), b"*TRG"
+        rig.run(7)
+
+    @rule()
+    def arm_a_unit_just_switched_on(self):
         self.rig.accepts(ask.MakeSafe())
         self.rig.generator.power_cycle()
-        self.rig.wire_fault = fault, place
-        self.start_properly((ask.RampUp, 2, 6))
+        self.rig.wire_fault = self.pick([*WIRE_FAULTS, *["ignored"] * 4]), self.pick(WIRE_PLACES)
+        self.start_properly()
 
-    @rule(line=st.sampled_from(["*RST", ":PULSE0:MODE NORM", ":PULSE3:STATE 1"]), wait_s=waits_s)
-    def touch_the_panel(self, line, wait_s):
-        self.rig.generator.disconnect()
-        self.rig.panel(line)
-        self.rig.run(wait_s)
+    @rule()
+    def touch_the_panel(self):
+        rig = self.usually_just_after_a_shot()
+        rig.generator.disconnect()
+        rig.panel(self.pick(["*RST", ":PULSE0:MODE NORM", ":PULSE3:STATE 1"]))
+        rig.run(6)
 
-    @rule(part=st.sampled_from(["adc", "gps", "recorder", "supervisor", "cable"]), wait_s=waits_s)
-    def lose_for_a_while(self, part, wait_s):
-        rig = self.rig
+    @rule()
+    def lose_for_a_while(self):
+        rig, part, wait_s = self.usually_just_after_a_shot(), self.pick(PARTS), self.pick([3, 5])
         rig.alive.discard(part)
         rig.run(wait_s)
         if wait_s > 4 and part in ("adc", "supervisor"):
@@ -242,54 +276,51 @@ class Watchkeeping(RuleBasedStateMachine):
 
     @rule()
     def interrupt_the_adc(self):
-        self.rig.hear("adc", Interruption("overflow"))
-        self.rig.alive.discard("adc")
-        self.rig.run(1)
-        self.rig.alive.add("adc")
+        rig = self.usually_just_after_a_shot().run(1.5)
+        rig.hear("adc", Interruption("overflow"))
+        rig.alive.discard("adc")
+        rig.run(self.pick([1, 2.5])).alive.add("adc")
 
-    @rule(wait_s=st.sampled_from([3, 18]))
-    def lose_the_time_breaks(self, wait_s):
-        self.rig.alive.discard("gun")
-        self.rig.run(wait_s)
-        self.rig.alive.add("gun")
+    @rule()
+    def lose_the_time_breaks(self):
+        rig = self.usually_just_after_a_shot()
+        rig.alive.discard("gun")
+        rig.run(self.pick([3, 14])).alive.add("gun")
 
     @rule()
     def the_gun_fires_by_itself(self):
-        self.rig.hear("adc", TimeBreak(1, 0))
-        if self.rig.recorded(Shot)[-1].outcome == "uncommanded":
-            self.rig.last_shot_s = max(self.rig.last_shot_s, self.rig.true_s)
-        self.rig.run(2)
+        rig = self.usually_just_after_a_shot().run(1)
+        rig.hear("adc", TimeBreak(1, 0))
+        if rig.recorded(Shot)[-1].outcome == "uncommanded":
+            rig.last_shot_s = rig.true_s
+        rig.run(2)
 
-    @rule(length_s=st.sampled_from([2, 3.5, 40]), asleep=st.booleans())
-    def stall_the_process(self, length_s, asleep):
-        self.rig.pass_time(length_s, steady=not asleep)
+    @rule()
+    def stall_the_process(self):
+        rig, length_s = self.usually_just_after_a_shot(), self.pick([2, 3.5, 40])
+        rig.pass_time(length_s, steady=self.pick([True, False]))
         if length_s > 3:
-            self.rig.withdraw()
-        self.rig.run(3)
-
-    @rule(length_s=st.sampled_from([5, 19, 60]))
-    def let_the_clock_leap(self, length_s):
-        self.rig.pass_time(length_s, real=False)
-        self.rig.run(7)
-
-    @rule(reboot=st.booleans(), wall_step_s=st.sampled_from([0, 1e5]), order=orders)
-    def crash_and_hurry_back(self, reboot, wall_step_s, order):
-        rig = self.rig
-        rig.withdraw()
-        rig.steady -= rig.steady * 0.9 * reboot
-        rig.wall += wall_step_s
-        rig.restart()
-        rig.run(2 * TICK_S)
-        assert rig.state == "SAFE"
-        self.send(ask.Arm)
-        self.send(*order)
+            rig.withdraw()
         rig.run(3)
 
-    @rule(wait_s=waits_s)
-    def crash(self, wait_s):
-        self.rig.withdraw()
-        self.rig.restart()
-        self.rig.run(wait_s)
+    @rule()
+    def let_the_clock_leap(self):
+        rig = self.usually_just_after_a_shot()
+        rig.pass_time(self.pick([12, 19, 60]), real=False)
+        rig.run(6)
+
+    @rule()
+    def crash(self):
+        rig = self.usually_just_after_a_shot()
+        if self.pick([True, False]):
+            rig.accepts(self.pick(STOPS))
+        rig.withdraw()
+        rig.steady *= self.pick([1, 1, 0.1])
+        rig.wall += self.pick([0, 0, 1e5])
+        rig.restart()
+        assert rig.run(self.pick([2 * TICK_S, 6])).state == "SAFE"
+        self.send(ask.StartWatch)
+        self.hurry()
 
     @rule()
     def check(self):
@@ -300,8 +331,12 @@ class Watchkeeping(RuleBasedStateMachine):
 @pytest.mark.timeout(900)
 def test_no_pulse_leaves_unless_every_rule_allows_it():
     seen = []
+    # A run's details follow from its seed, so shrinking one gains little and takes minutes.
     limits = settings(
-        max_examples=120, stateful_step_count=30, suppress_health_check=list(HealthCheck)
+        max_examples=100,
+        stateful_step_count=25,
+        phases=[Phase.generate],
+        suppress_health_check=list(HealthCheck),
     )
     run_state_machine_as_test(lambda: Watchkeeping(seen), settings=limits)
     outcomes = [shot.outcome for shot in seen]
