@@ -12,13 +12,12 @@ import msgspec
 import msgspec.inspect
 
 from daq.errors import InputError
-from daq.formats.source import read_lines
+from daq.formats.source import decode_lines, is_unicode, read_bytes
 
 Positive = Annotated[float, msgspec.Meta(gt=0)]
 NonNegative = Annotated[float, msgspec.Meta(ge=0)]
 
 _T = TypeVar("_T")
-_QUOTED_OR_SPACE = re.compile(r"""(?P<quoted>"(?:\\.|[^"\\])*"|'[^']*')|[\u00a0\u202f\u3000]""")
 _TYPE_NAMES = {
     "int": "a whole number",
     "float": "a number",
@@ -35,15 +34,21 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=
 
 def read_toml(path: Path) -> dict[str, Any]:
     """The tables of a TOML file, saved by any editor on any system."""
-    lines = read_lines(path)
+    raw = read_bytes(path)
+    lines = decode_lines(raw, path)
     try:
-        return tomllib.loads("\n".join(map(_plain_spaces, lines)) + "\n")
+        tables = tomllib.loads("\n".join(lines) + "\n")
     except tomllib.TOMLDecodeError as error:
         raise InputError(
             f"{path}: not valid TOML: {error}. {_toml_remedy(error, lines)}"
         ) from error
     except RecursionError:
         raise InputError(f"{path}: its brackets nest too deeply. Is it the right file?") from None
+    # In a comment a guess at the code page does no harm; in a name or a path it does.
+    guessed = not is_unicode(raw) and b"\0" not in raw
+    if guessed and (word := re.search(r"\w*[^\0-\x7f]\w*", repr(tables))):
+        raise InputError(f"{path}: is not UTF-8, so {word[0]!r} may be misread. Save it as UTF-8.")
+    return tables
 
 
 def parse_settings(table: object, kind: type[_T], file: Path | str, key: str = "") -> _T:
@@ -66,11 +71,6 @@ def suggestion(wrong: str, choices: Iterable[str]) -> str:
     if near:
         return f"Did you mean {known[near[0]]}?"
     return f"Choose from: {', '.join(known.values()) or 'none'}."
-
-
-def _plain_spaces(line: str) -> str:
-    """Text pasted from a page has no-break spaces, which TOML allows only inside quotes."""
-    return _QUOTED_OR_SPACE.sub(lambda found: found["quoted"] or " ", line)
 
 
 def _toml_remedy(error: tomllib.TOMLDecodeError, lines: list[str]) -> str:

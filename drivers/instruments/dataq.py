@@ -1,5 +1,6 @@
 """DATAQ DI-4108 and DI-2108 USB ADCs, in CDC (serial) mode."""
 
+import contextlib
 import re
 import time
 from collections.abc import Iterator
@@ -32,6 +33,7 @@ _FULL_SCALE_COUNTS = 32768
 _REPLY_S = 1.0
 _BLOCK_S = 0.02
 _PAUSE_S = 0.3
+_LONGEST_STOP_S = 2.0
 _SMALLEST_PACKET_BYTES = 16
 _MOST_FALSE_STARTS = 3
 _SET_ASIDE_BYTES = 1000
@@ -140,7 +142,14 @@ class Dataq(SerialDriver[DataqSettings]):
 
     def stop(self, link: Port) -> Iterator[Record]:
         link.write(b"stop\r")
-        yield from self._last_records(link.read_until_quiet(0.2))
+        data, deadline = b"", time.monotonic() + _LONGEST_STOP_S
+        # Not every unit echoes this, so a pause ends the wait too.
+        with contextlib.suppress(InstrumentError):
+            while time.monotonic() < deadline and (more := link.read(2 * _PAUSE_S)):
+                data += more
+                if data.rstrip(b"\0").endswith(b"stop\r"):
+                    break
+        yield from self._last_records(data)
 
     def salvage(self) -> Iterator[Record]:
         return self._last_records(b"")

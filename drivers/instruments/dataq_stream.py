@@ -88,6 +88,9 @@ class ScanStream:
         if self._marker is None:
             return len(data) // self._scan_bytes
         reading = self._marker.read(self._recent, data, last=last)
+        if self._packets.in_doubt and not self._marker.recognised:
+            # A word that merely sits still is too weak a proof against the count of bytes.
+            reading = reading._replace(proven=0)
         if self._packets.slipped and self._proves_all(reading, data):
             self._packets.distrust()
         self.slipped = reading.slipped or self._packets.slipped

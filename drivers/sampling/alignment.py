@@ -36,6 +36,7 @@ class Marker:
     def __init__(self, scan_bytes: int, used_lines: int, *, judge_start: bool) -> None:
         self._scan_bytes = scan_bytes
         self._bits = _SPARE_BITS | _LINE_BITS & ~(used_lines << 8)
+        self._open_bits = self._bits
         self._value: int | None = None
         self._judge_start = judge_start
 
@@ -43,6 +44,11 @@ class Marker:
     def usable(self) -> bool:
         """Not if the spare bits turn out to carry something."""
         return (_SPARE_BITS & ~self._bits).bit_count() < 2
+
+    @property
+    def recognised(self) -> bool:
+        """Whether it shows open lines, and so is not just some steady word that slid here."""
+        return self._value is not None and self._shows_open_lines(np.array([self._value]))
 
     def read(self, before: bytes, data: bytes, *, last: bool = False) -> Reading:
         """`before` is the scans that came just before `data`; `last`, that no more may come."""
@@ -78,11 +84,12 @@ class Marker:
         opening = data[: (JUDGED_SCANS + 1) * self._scan_bytes]
         if len(opening) <= JUDGED_SCANS * self._scan_bytes:
             return False
-        is_open = [
-            ((self._words(opening, shift)[_TAIL:] ^ _LINE_BITS) & self._bits == 0).all()
-            for shift in range(self._scan_bytes)
-        ]
-        return any(is_open[1:]) and not is_open[0] and bool(self._bits & _LINE_BITS)
+        here, *elsewhere = (self._words(opening, shift)[1:] for shift in range(self._scan_bytes))
+        return not self._shows_open_lines(here) and any(map(self._shows_open_lines, elsewhere))
+
+    def _shows_open_lines(self, words: Ints) -> bool:
+        enough = (self._open_bits & _LINE_BITS).bit_count() >= 3
+        return enough and not ((words ^ _LINE_BITS) & self._open_bits).any()
 
     def _is_damage(self, before: bytes, suspect: bytes) -> bool:
         """As opposed to a change in some line that no channel uses."""
@@ -90,6 +97,8 @@ class Marker:
         before = before[-JUDGED_SCANS * self._scan_bytes :]
         if self._steady(tail).all():
             return (self._differences(suspect) & _SPARE_BITS).bit_count() >= 2
+        if not (self.recognised or self._differences(suspect) & _SPARE_BITS):
+            return False  # A quiet channel could pass for this marker.
         for shift in range(1, self._scan_bytes):
             if self._steady(tail, shift).all() and not self._steady(before + suspect, shift).all():
                 return True
@@ -98,7 +107,7 @@ class Marker:
 
     def _only_lines_differ(self, suspect: bytes) -> bool:
         elsewhere = (self._steady(suspect, shift) for shift in range(1, self._scan_bytes))
-        moved = any(len(steady) and steady[-1] for steady in elsewhere)
+        moved = self.recognised and any(len(steady) and steady[-1] for steady in elsewhere)
         return not (moved or self._differences(suspect) & _SPARE_BITS)
 
     def _differences(self, data: bytes) -> int:

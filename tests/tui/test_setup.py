@@ -1,0 +1,78 @@
+import re
+from contextlib import ExitStack, closing
+
+import tomli_w
+
+from daq.config import load_config
+from drivers.registry import configured_drivers
+from simulator.emulators.base import Emulator
+from simulator.emulators.icom import Icom
+from tests.drivers.cables import START_NS, Cable, TcpServer
+from tests.drivers.signals import TWO_CHANNELS, pattern_adc
+
+
+class Babbler(Emulator):
+    def advance(self, now_ns):
+        return b"\xe6\x98\r"
+
+
+def write(directory, instruments, recording="cruise"):
+    file = directory / "ship.toml"
+    tables = {"recording": {"directory": recording}, "instruments": instruments}
+    file.write_text(tomli_w.dumps(tables))
+    return file
+
+
+def test_init_writes_a_configuration_whose_every_example_is_valid(timebreak, tmp_path):
+    assert timebreak("init", cwd=tmp_path).returncode == 0
+    file = tmp_path / "ship.toml"
+    assert list(configured_drivers(load_config(file), file)) == ["adc"]
+    text = re.sub(r"(?m)^ *# (?=\[|\{|\w+ = )", "", file.read_text(encoding="utf-8"))
+    file.write_text(text, encoding="utf-8")
+    assert {"array", "gps", "radio2", "source"} < set(configured_drivers(load_config(file), file))
+    assert "exists" in timebreak.error("init", file)
+    assert file.read_text(encoding="utf-8") == text
+
+
+def test_check_lists_each_instrument_with_the_likely_cause(timebreak, tmp_path):
+    with ExitStack() as stack:
+
+        def port(name, emulator, *wire):
+            (tmp_path / name).mkdir()
+            return stack.enter_context(closing(Cable(tmp_path / name, emulator, *wire)))
+
+        adc, away = port("adc", pattern_adc()), port("away", Emulator(), TcpServer)
+        away.unplug()
+        other_address = Icom(1, lambda _: 0, START_NS, address=0x4A)
+        (tmp_path / "notes").touch()
+        talker = {"driver": "nmea", "silence_s": 2}
+        instruments = {
+            "adc": {"driver": "dataq", "sample_rate_hz": 2000, "channels": TWO_CHANNELS},
+            "missing": {**talker, "port": str(tmp_path / "none")},
+            "file": {**talker, "port": str(tmp_path / "notes")},
+            "mute": {**talker, **port("mute", Emulator()).settings},
+            "babbler": {**talker, **port("babbler", Babbler()).settings},
+            "radio": {"driver": "icom", **port("radio", other_address).settings},
+            "hamlib": {"driver": "rigctld", **away.settings},
+        }
+        instruments["adc"].update(adc.settings)
+        done = timebreak("check", write(tmp_path, instruments))
+        assert adc.emulator.scan is None
+    assert done.returncode == 1
+    for line in [
+        r"adc +found +DATAQ DI-4108, serial number 5A1D0042",
+        r"missing +NOT FOUND .* does not exist",
+        r"file +NOT FOUND .* is not a serial port",
+        r"mute +NOT FOUND .* sends nothing",
+        r"babbler +NOT FOUND .* no valid NMEA.* baud rate",
+        r"radio +NOT FOUND .* address is 96 hex",
+        r"hamlib +NOT FOUND .* refuses the connection",
+        r"Note: No channel has role = \"time_break\"",
+    ]:
+        assert re.search(f"(?m)^{line}", done.stdout), done.stdout
+
+
+def test_check_refuses_a_recording_directory_that_cannot_be_made(timebreak, tmp_path):
+    gps = {"driver": "nmea", "port": str(tmp_path / "none")}
+    file = write(tmp_path, {"gps": gps}, recording="ship.toml/cruise")
+    assert "recording.directory" in timebreak.error("check", file)
