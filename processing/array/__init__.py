@@ -1,0 +1,1 @@
+"""Deep shots heard by a vertical array in mid-water (Brienzo, 1987)."""

@@ -1,0 +1,1 @@
+"""Deep shots heard by a hydrophone on the sea floor (Dwan, 1986)."""

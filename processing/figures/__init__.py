@@ -1,0 +1,1 @@
+"""Figures of results, as matplotlib objects that touch no pyplot state."""
