@@ -46,7 +46,7 @@ class Channel(Settings, frozen=True, kw_only=True):
     """The ratio of the short window's rms level to the long window's that marks a shot."""
     detect_hold_off_s: Annotated[float, msgspec.Meta(ge=0.01, le=3600)] = 5.0
     """Nothing is detected for this long after a time break, so that echoes are passed over."""
-    detect_short_s: Annotated[float, msgspec.Meta(gt=0, le=0.5)] = 0.01
+    detect_short_s: Annotated[float, msgspec.Meta(gt=0, le=0.4)] = 0.01
     detect_long_s: Annotated[float, msgspec.Meta(gt=0, le=600)] = 10.0
 
     def __post_init__(self) -> None:

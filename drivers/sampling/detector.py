@@ -10,6 +10,9 @@ from daq.channels import Channel
 
 _FEWEST_SAMPLES = 4
 _UPDATES_PER_LONG_WINDOW = 10
+_WINDOWS_AFTER = 2
+_PRECURSOR = 0.01
+"""Of the peak. An anti-alias filter rings this much ahead of a sharp onset."""
 _LEAST_POWER = 1.0
 """In counts squared. A channel quieter than this shows only its rounding."""
 
@@ -29,12 +32,13 @@ class Detector:
         self._power_ratio = channel.detect_threshold**2
         self._offset, self._background = 0.0, np.inf
         self._loud = False
-        self._previous: Floats = np.empty(0)
+        self._recent: deque[Floats] = deque(maxlen=_WINDOWS_AFTER + 2)
+        self._pick_at = -1
         self._partial: Floats = np.empty(0)
         self._next_sample = first_sample
 
     def onsets(self, counts: Ints) -> Iterator[int]:
-        """The sample at which each event began, up to two short windows before these counts."""
+        """The sample at which each event began, up to four short windows before these counts."""
         samples: Floats = np.concatenate([self._partial, counts.astype(float)])
         whole = len(samples) - len(samples) % self._length
         windows, self._partial = samples[:whole].reshape(-1, self._length), samples[whole:]
@@ -42,11 +46,18 @@ class Detector:
         for window, (mean, variance) in zip(windows, levels, strict=True):
             self._next_sample += self._length
             loud = variance + (mean - self._offset) ** 2 > self._power_ratio * self._background
-            if loud and not self._loud:
-                recent = np.concatenate([self._previous, window]) - self._offset
-                yield self._next_sample - _event_length(recent**2 / self._background)
-            self._loud, self._previous = loud, window
+            if loud and not self._loud and self._pick_at < self._next_sample:
+                self._pick_at = self._next_sample + _WINDOWS_AFTER * self._length
+            self._loud = loud
+            self._recent.append(window)
+            if self._next_sample == self._pick_at:
+                yield self._onset()
             self._learn(mean, variance)
+
+    def _onset(self) -> int:
+        power = (np.concatenate(self._recent) - self._offset) ** 2
+        quiet = max(self._background, _PRECURSOR**2 * float(power.max()))
+        return self._next_sample - _event_length(power / quiet)
 
     def _learn(self, mean: float, variance: float) -> None:
         self._history.append((mean, variance))

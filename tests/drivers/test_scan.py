@@ -57,6 +57,13 @@ def test_onset_is_found_to_the_sample_at_audio_rates():
     assert feed(scan_of(LISTENING, rate_hz=48_000), counts, block=1024) == [100_001]
 
 
+@pytest.mark.parametrize("onset", range(3000, 3010, 3))
+def test_ringing_of_an_anti_alias_filter_is_not_taken_for_the_onset(onset):
+    counts = with_shots(sea(6, rms=0.3), [onset], peak=11_000)
+    counts[onset - 7 : onset] += [15, -31, 36, -22, -21, 93, -140]
+    assert feed(scan_of(LISTENING), counts) == [onset]
+
+
 def test_loud_shot_does_not_hide_a_weak_one_that_follows():
     counts = with_shots(with_shots(sea(20), [5000], peak=32000), [11_000], peak=500)
     assert feed(scan_of(LISTENING), counts) == [5000, 11_000]
