@@ -1,15 +1,26 @@
 """What has been made of one station: the watch's edits, the latest fit, and those before it."""
 
+import math
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import Any
 
 import msgspec
+import numpy as np
 
 from daq.bus.requests import EditHorizon
+from daq.errors import RefusedError
 from daq.gather import Gather
 from daq.messages import Velocities
-from processing.live.analysis import Analysis, Estimate, edited, recorded_edits, with_estimate
-from processing.quicklook import Options, analyse
+from processing.inversion.picks import Interval
+from processing.live.answers import Analysis, Estimate, HorizonView, SpectrumView
+from processing.quicklook import Options, Pin, Result, analyse
+from processing.quicklook.options import SAME_HORIZON_S
+from processing.quicklook.result import Horizon
+from processing.signal.semblance import VelocitySpectrum
+
+_SPECTRUM_STEP_S = 0.008
+_MOST_ESTIMATES = 400
 
 
 class Fitting:
@@ -21,17 +32,110 @@ class Fitting:
         self.estimates: list[Estimate] = []
         for velocities in recorded:
             if velocities.station == station:
-                self.options = replace(options, **recorded_edits(velocities))
-                self.estimates = with_estimate(self.estimates, Estimate.of(velocities))
+                self.options = replace(options, **_recorded_edits(velocities))
+                self.estimates = _with_estimate(self.estimates, _estimate(velocities))
 
     def edit(self, edit: EditHorizon) -> None:
-        self.options = edited(self.options, edit)
+        self.options = _edited(self.options, edit)
 
     def fit(self, gather: Gather, profile: Gather | None) -> Velocities:
         """This is slow. Other threads may read and edit meanwhile."""
         result = analyse(gather, replace(self.options, vertical_profile=profile))
         document = msgspec.json.encode(result.to_json()).decode()
         velocities = Velocities(self.station, len(gather), document)
-        self.analysis = Analysis.of(self.station, result)
-        self.estimates = with_estimate(self.estimates, Estimate.of(velocities))
+        self.analysis = _analysis(self.station, result)
+        self.estimates = _with_estimate(self.estimates, _estimate(velocities))
         return velocities
+
+
+def _with_estimate(estimates: list[Estimate], latest: Estimate) -> list[Estimate]:
+    """A refit replaces the fit to the same traces, and a long list is thinned."""
+    earlier = [estimate for estimate in estimates if estimate.traces != latest.traces]
+    return [*earlier[:: 1 if len(earlier) < _MOST_ESTIMATES else 2], latest]
+
+
+def _edited(options: Options, edit: EditHorizon) -> Options:
+    if not all(0 < time_s < 120 for time_s in (edit.time_s, edit.to_s) if time_s is not None):
+        raise RefusedError("Give the horizon's vertical two-way time, in seconds.")
+    if edit.velocity_m_s is not None and not 1000 <= edit.velocity_m_s <= 9000:
+        raise RefusedError("Give a velocity between 1000 and 9000 m/s.")
+    match edit.action:
+        case "add":
+            return options.add(edit.time_s)
+        case "drop":
+            return options.drop(edit.time_s)
+        case "pin":
+            return options.pin(edit.time_s, edit.velocity_m_s)
+        case "release":
+            return options.release(edit.time_s)
+    if edit.to_s is None:
+        raise RefusedError("Say to what time the horizon is to be moved.")
+    return options.move(edit.time_s, edit.to_s)
+
+
+def _recorded_edits(velocities: Velocities) -> dict[str, Any]:
+    """The fields of `Options` that held the edits behind a recorded result."""
+    settings = msgspec.json.decode(velocities.result_json).get("settings", {})
+    return {
+        "added_s": tuple(settings.get("added_s", ())),
+        "dropped_s": tuple(settings.get("dropped_s", ())),
+        "pins": tuple(Pin(**pin) for pin in settings.get("pins", ())),
+    }
+
+
+def _estimate(velocities: Velocities) -> Estimate:
+    model = msgspec.json.decode(velocities.result_json)
+    ranges_m = [abs(range_m) for range_m in model.get("ranges_m", []) if range_m is not None]
+    pairs = zip(model.get("horizons", [])[1:], model.get("layers", []), strict=False)
+    layers = [(base["time_s"], layer["velocity_m_s"]) for base, layer in pairs]
+    return Estimate(velocities.traces, max(ranges_m, default=math.nan), layers)
+
+
+def _analysis(station: str, result: Result) -> Analysis:
+    direct = [] if result.direct_s is None else [result.direct_s]
+    spectrum = result.velocity_spectrum if result.horizons else None
+    return Analysis(
+        station,
+        len(result.ranges_m),
+        [_plain(each) for each in (result.water, *result.layers) if each],
+        [_horizon_view(horizon) for horizon in result.horizons],
+        [(float(r.velocity_m_s), float(r.velocity_sigma_m_s)) for r in result.refractors],
+        [curve.tolist() for curve in (*direct, *result.refraction_curves_s)],
+        [float(time_s) for time_s in result.reflectors_s],
+        [pin.time_s for pin in result.options.pins],
+        list(result.options.dropped_s),
+        _spectrum_view(spectrum) if spectrum else None,
+        list(result.notes),
+        SAME_HORIZON_S,
+    )
+
+
+def _plain(interval: Interval) -> Interval:
+    return Interval(*map(float, vars(interval).values()))
+
+
+def _horizon_view(horizon: Horizon) -> HorizonView:
+    residual_s = horizon.residual_s
+    return HorizonView(
+        float(horizon.time_s),
+        float(horizon.rms_velocity_m_s),
+        float(np.sqrt(np.mean(residual_s**2))) if len(residual_s) else math.nan,
+        bool(horizon.edited),
+        horizon.curve_s.tolist(),
+        horizon.pick_traces.tolist(),
+        horizon.recorded_pick_s.tolist(),
+    )
+
+
+def _spectrum_view(spectrum: VelocitySpectrum) -> SpectrumView:
+    interval_s = float(spectrum.time_s[1] - spectrum.time_s[0])
+    step = max(round(_SPECTRUM_STEP_S / interval_s), 1)
+    starts = np.arange(0, len(spectrum.time_s), step)
+    peaks = np.maximum.reduceat(np.nan_to_num(spectrum.semblance), starts, axis=1)
+    levels = (np.clip(peaks.T, 0, 1) * 255).astype(np.uint8)
+    return SpectrumView(
+        float(spectrum.time_s[0]),
+        interval_s * step,
+        spectrum.velocity_m_s.tolist(),
+        levels.tobytes(),
+    )

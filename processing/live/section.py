@@ -5,7 +5,6 @@ import zlib
 from collections.abc import Iterable
 from dataclasses import replace
 
-import msgspec
 import numpy as np
 
 from daq.channels import Channel
@@ -13,6 +12,7 @@ from daq.config import QuicklookSettings
 from daq.gather import Gather
 from daq.messages import Message, Trace
 from daq.timebase import NS_PER_S
+from processing.live.answers import SectionPage
 from processing.live.cutter import Break, Cut, Cutter
 from processing.live.station import with_samples
 from processing.live.survey import Station, Survey
@@ -22,18 +22,6 @@ _DROPPED_AT_ONCE_NS = 3600 * NS_PER_S
 """Dropping old traces renumbers the rest, and consoles must then fetch them all again."""
 _DISPLAY_SAMPLES = 6000
 _TRACES_PER_PAGE = 100
-
-
-class SectionPage(msgspec.Struct, frozen=True):
-    """The answer to `ReadSection`."""
-
-    station: str = ""
-    edition: int = 0
-    """While this stays the same, so do the traces that were given before."""
-    total: int = 0
-    traces: list[Trace] = []
-    profile: list[Trace] = []
-    """The same shots on the hydrophone near the source, if there is one."""
 
 
 class LiveSection:

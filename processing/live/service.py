@@ -16,8 +16,9 @@ from daq.messages import START, Layout, Message, Position, TimeBreak, Velocities
 from daq.services.node import Node
 from daq.services.service import Service, run_service
 from daq.timebase import Countdown
+from processing.live.answers import SectionPage
 from processing.live.fitting import Fitting
-from processing.live.section import LONGEST_STATION_NS, LiveSection, SectionPage
+from processing.live.section import LONGEST_STATION_NS, LiveSection
 from processing.live.station import configured_options, quicklook_channel
 from processing.live.survey import SURVEY_RECORDS, Station, Survey
 

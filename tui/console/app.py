@@ -10,7 +10,7 @@ from textual.app import App, ComposeResult, SystemCommand
 from textual.binding import Binding, BindingType
 from textual.content import Content
 from textual.screen import Screen
-from textual.widgets import ContentSwitcher, Footer
+from textual.widgets import ContentSwitcher
 
 from daq.messages import SourceStatus
 from daq.services.alarm_board import Latched
@@ -24,6 +24,7 @@ from tui.console.panels import Readout
 from tui.console.state.feed import Feed
 from tui.console.themes import DAY, NIGHT
 from tui.console.views.channels import ChannelsView
+from tui.console.views.footer import footer
 from tui.console.views.health import AlarmList, HealthView
 from tui.console.views.help import Help
 from tui.console.views.operations import OperationsView
@@ -41,28 +42,33 @@ _SPAN_S, _REHEARSAL_SPAN_S = 30.0, 120.0
 _WIDTHS = [(0, "-narrow"), (130, "-wide")]
 _HEIGHTS = [(0, "-short"), (36, "-tall")]
 _LEAVING = "Leave the source live?"
-_COMMANDING = ("task", "acknowledge", "acknowledge_all")
+_VIEWS = (ChannelsView, SectionView, VelocitiesView, OperationsView, HealthView)
 
 
 class Console(App[int]):
     """Without a `watch` it commands nothing. It returns the exit status that it wants."""
 
     TITLE = "Timebreak"
+    AUTO_FOCUS = None
     CSS_PATH = "console.tcss"
     HORIZONTAL_BREAKPOINTS = _WIDTHS
     VERTICAL_BREAKPOINTS = _HEIGHTS
+    # A key with priority acts before the next is read, which may be meant for its dialog.
     BINDINGS: ClassVar[list[BindingType]] = [
-        Binding("s,S", "task('stop')", "STOP", key_display="s", priority=True),
-        Binding("ctrl+s", "task('stop')", show=False, priority=True),
-        Binding("w,W", "task('wildlife')", "Wildlife", key_display="w", priority=True),
-        Binding("a", "acknowledge", "Acknowledge"),
-        Binding("n", "task('note')", "Note", priority=True),
-        Binding("s,S,ctrl+s,w,W,a,n", "refuse", show=False),
-        Binding("d", "dim", "Dim"),
-        Binding("question_mark", "help", "Help"),
-        Binding("q", "quit", "Quit"),
-        Binding("ctrl+c", "interrupt", show=False, priority=True),
-        *(Binding(str(n + 1), f"show({n})", show=False, priority=True) for n in range(6)),
+        Binding("s,S,ctrl+s", "task('stop')", priority=True),
+        Binding("w,W", "task('wildlife')", priority=True),
+        Binding("n", "task('note')", priority=True),
+        Binding("ctrl+c", "interrupt", priority=True),
+        Binding("a", "acknowledge"),
+        Binding("d", "dim"),
+        Binding("question_mark", "help"),
+        Binding("q", "quit"),
+        *(Binding(str(number + 1), f"show({number})", priority=True) for number in range(6)),
+        *(
+            Binding(key.keys, f"view_key({view.TITLE!r}, {key.action!r})", priority=True)
+            for view in _VIEWS
+            for key in view.KEYS
+        ),
     ]
 
     def __init__(
@@ -93,7 +99,7 @@ class Console(App[int]):
         yield self._status
         yield self._tabs
         yield self._switcher
-        yield Footer()
+        yield footer(commands=self._commands is not None)
 
     def on_mount(self) -> None:
         self.feed.start()
@@ -102,8 +108,8 @@ class Console(App[int]):
         self.set_interval(FRAME_S, self._next_frame)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
-        if action in _COMMANDING and self._commands is None:
-            return False
+        if action == "view_key":
+            return parameters[0] == self.view.TITLE and not self.screen.is_modal
         behind_dialog = action == "show" or (action, parameters) == ("task", ("note",))
         return not (behind_dialog and self.screen.is_modal)
 
@@ -130,16 +136,16 @@ class Console(App[int]):
         if self._commands or self.state.review:
             await self._begin(horizon_task(message.edit, self.feed.edit_horizon))
         else:
-            self.action_refuse()
+            self._refuse()
 
     def action_show(self, number: int) -> None:
         self.view = self.views[number]
         self._switcher.current = self.view.id
-        self._switcher.screen.set_focus(self.view)
+        self._switcher.screen.set_focus(self.view.first_focus(), scroll_visible=False)
         self._tabs.follow()
         self.view.follow()
 
-    async def action_view_action(self, action: str) -> None:
+    async def action_view_key(self, _view: str, action: str) -> None:
         await self.run_action(action, self.view)
 
     async def action_task(self, name: str) -> None:
@@ -151,7 +157,7 @@ class Console(App[int]):
     async def action_acknowledge_all(self) -> None:
         await self._acknowledge(self.state.history.alarms.worst_first())
 
-    def action_refuse(self) -> None:
+    def _refuse(self) -> None:
         what = "shows a recording" if self.state.review else "is read-only"
         self.notify(f"This console {what}, and commands nothing.", severity="warning")
 
@@ -199,7 +205,7 @@ class Console(App[int]):
 
     async def _command(self, begin: Callable[[Watch], Form | Order]) -> None:
         if self._commands is None:
-            self.action_refuse()
+            self._refuse()
         else:
             await self._begin(begin(self._commands))
 

@@ -1,6 +1,7 @@
 """Running a console so that, however it ends, the terminal is left as it was found."""
 
 import asyncio
+import gc
 import os
 import signal
 import sys
@@ -41,6 +42,8 @@ def run_in_terminal(console: Console) -> None:
 
         for number in _ENDING_SIGNALS:
             signal.signal(number, close)
+        # What has been imported lives for good, and sifting it for garbage would hold up a key.
+        gc.freeze()
         return await console.run_async()
 
     try:

@@ -14,7 +14,7 @@ DAY = Theme(
     background="#0b1420",
     surface="#122033",
     panel="#1a2c44",
-    variables={"text-muted": "#8497ad", "frame": "#2f4763", "footer-background": "#1a2c44"},
+    variables={"text-muted": "#8497ad", "frame": "#2f4763"},
 )
 
 NIGHT = Theme(
@@ -34,7 +34,6 @@ NIGHT = Theme(
         "text-muted": "#7a3828",
         "text-disabled": "#5a281c",
         "frame": "#401810",
-        "footer-background": "#180604",
         "block-cursor-foreground": "#000000",
         "input-cursor-background": "#a84c38",
     },

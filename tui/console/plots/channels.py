@@ -4,7 +4,6 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.signal import welch
 
 from daq.arrays import Floats
 from daq.channels import ACOUSTIC_ROLES, Channel
@@ -173,8 +172,12 @@ class SpectrumPlot(Plot):
 
 def spectrum_db(signal: Floats, rate_hz: float) -> tuple[Floats, Floats]:
     """Power spectral density by Welch's method, in dB re the signal's unit squared per hertz."""
-    frequency_hz, density = welch(signal, rate_hz, nperseg=min(len(signal), 512))
-    return frequency_hz, 10 * np.log10(np.maximum(density, 1e-12))
+    # By hand, since importing scipy.signal would double the time that a console takes to open.
+    window = np.hanning(min(len(signal), 512))
+    pieces = np.lib.stride_tricks.sliding_window_view(signal, len(window))[:: len(window) // 2]
+    power = np.abs(np.fft.rfft((pieces - signal.mean()) * window)) ** 2
+    density = 2 * power.mean(axis=0) / (rate_hz * np.sum(window**2))
+    return np.fft.rfftfreq(len(window), 1 / rate_hz), 10 * np.log10(np.maximum(density, 1e-12))
 
 
 def _heights(shown: list[Lane], rows: int) -> list[int]:

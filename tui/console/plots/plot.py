@@ -3,6 +3,7 @@
 from rich.segment import Segment
 from rich.style import Style
 from textual.color import Color
+from textual.geometry import Region, Size
 from textual.strip import Strip
 
 from tui.console.panels import Panel
@@ -20,6 +21,7 @@ class Plot(Panel):
         super().__init__(id=id)
         self.state = state
         self._drawn: object = None
+        self._drawn_size = Size()
         self._strips: list[Strip] = []
 
     def subject(self) -> object:
@@ -30,31 +32,33 @@ class Plot(Panel):
         raise NotImplementedError
 
     def follow(self) -> None:
-        columns, rows = self.size
-        subject = columns, rows, self.app.theme, self.subject()
-        if subject != self._drawn:
-            self._drawn = subject
-            self._strips = self._make_strips(columns, rows)
+        # A screen that has only just been shown has no size yet.
+        if self.size and self._bring_up_to_date():
             self.refresh()
 
-    def on_resize(self) -> None:
-        self.follow()
+    def render_lines(self, crop: Region) -> list[Strip]:
+        if self.size != self._drawn_size:
+            self._bring_up_to_date()
+        return super().render_lines(crop)
 
     def render_line(self, y: int) -> Strip:
-        if y < len(self._strips) and self._strips[y].cell_length == self.size.width:
-            return self._strips[y]
-        return Strip.blank(self.size.width, self.rich_style)
+        return self._strips[y] if y < len(self._strips) else Strip([])
 
-    def _make_strips(self, columns: int, rows: int) -> list[Strip]:
-        if columns < _SMALLEST[0] or rows < _SMALLEST[1]:
-            return []
-        canvas = Canvas(columns, rows)
-        self.draw(canvas)
+    def _bring_up_to_date(self) -> bool:
+        size = self.size
+        subject = size, self.app.theme, self.subject()
+        if subject == self._drawn:
+            return False
+        self._drawn, self._drawn_size = subject, size
+        canvas = Canvas(max(size.width, 1), size.height)
+        if size.width >= _SMALLEST[0] and size.height >= _SMALLEST[1]:
+            self.draw(canvas)
         styles = _ink_styles(self.app.theme_variables)
-        return [
-            Strip([Segment(text, styles[ink]) for text, ink in runs], columns)
+        self._strips = [
+            Strip([Segment(text, styles[ink]) for text, ink in runs], canvas.columns)
             for runs in canvas.runs()
         ]
+        return True
 
 
 def _ink_styles(theme: dict[str, str]) -> dict[int, Style]:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from daq.arrays import Floats
-from processing.live.analysis import Analysis
+from processing.live.answers import Analysis
 from tui.console.plots.axes import Axes, Scale, round_up
 from tui.console.plots.canvas import Canvas, Ink
 from tui.console.plots.plot import Plot

@@ -6,7 +6,7 @@ import numpy as np
 from textual import events
 from textual.message import Message
 
-from processing.live.analysis import Analysis, Estimate, SpectrumView
+from processing.live.answers import Analysis, Estimate, SpectrumView
 from tui.console.plots.axes import Axes, Scale, round_up
 from tui.console.plots.canvas import Canvas, Ink
 from tui.console.plots.plot import Plot

@@ -22,8 +22,7 @@ from daq.messages import (
     Velocities,
 )
 from daq.services.history import LOGGED_RECORDS, History
-from processing.live.analysis import Analysis, Estimate
-from processing.live.section import SectionPage
+from processing.live.answers import Analysis, Estimate, SectionPage
 from tui.console.state.feed import Errand, Feed
 from tui.console.state.ship import ShipState
 

@@ -22,7 +22,7 @@ from daq.messages import (
 from daq.services.history import History
 from daq.services.service import SILENT_S
 from daq.timebase import NS_PER_S
-from processing.live.analysis import Analysis, Estimate
+from processing.live.answers import Analysis, Estimate
 from tui.console.state.traces import Section
 from tui.console.state.waveforms import Waveforms
 

@@ -6,7 +6,7 @@ import numpy as np
 
 from daq.arrays import Floats
 from daq.messages import Trace
-from processing.live.section import SectionPage
+from processing.live.answers import SectionPage
 
 MOST_TRACES = 1200
 

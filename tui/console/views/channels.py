@@ -5,29 +5,28 @@ from typing import ClassVar
 
 from textual import events
 from textual.app import ComposeResult
-from textual.binding import BindingType
 
 from tui.console.commanding.tasks import set_gain
 from tui.console.plots.channels import SpectrumPlot, WaveformPlot, lanes
 from tui.console.state.ship import ShipState
 from tui.console.state.waveforms import LONGEST_SPAN_S
-from tui.console.views.view import View, Wanted, key
+from tui.console.views.view import Key, View, Wanted
 
 _SPANS_S = (2.0, 5.0, 10.0, 30.0, 60.0, 120.0, LONGEST_SPAN_S)
 
 
 class ChannelsView(View):
     TITLE = "Channels"
-    BINDINGS: ClassVar[list[BindingType]] = [
-        key("down", "select(1)", "Channel", "↑↓", "choose a channel; or click on it"),
-        key("up", "select(-1)"),
-        key("pagedown", "select(16)"),
-        key("pageup", "select(-16)"),
-        key("left", "span(1)", "Time span", "←→", "show more time, or less"),
-        key("right", "span(-1)"),
-        key("plus,equals_sign", "magnify(6)", "Draw larger", "+-", "magnify the drawing only"),
-        key("minus", "magnify(-6)"),
-        key("g", "gain", "Set gain", more="change the ADC's range, or log a preamplifier's gain"),
+    KEYS: ClassVar[list[Key]] = [
+        Key("down", "select(1)", "Channel", "↑↓", "choose a channel; or click on it"),
+        Key("up", "select(-1)"),
+        Key("pagedown", "select(16)"),
+        Key("pageup", "select(-16)"),
+        Key("left", "span(1)", "Time span", "←→", "show more time, or less"),
+        Key("right", "span(-1)"),
+        Key("plus,equals_sign", "magnify(6)", "Draw larger", "+-", "magnify the drawing only"),
+        Key("minus", "magnify(-6)"),
+        Key("g", "gain", "Set gain", more="change the ADC's range, or log a preamplifier's gain"),
     ]
 
     def __init__(self, state: ShipState, span_s: float) -> None:

@@ -4,7 +4,6 @@ from functools import partial
 from typing import ClassVar
 
 from textual.app import ComposeResult
-from textual.binding import BindingType
 from textual.containers import HorizontalGroup
 from textual.content import Content
 from textual.message import Message
@@ -15,7 +14,7 @@ from daq.services.alarm_board import Latched
 from daq.services.history import Entry
 from tui.console.panels import Panel, Readout
 from tui.console.state.ship import Reading, ShipState
-from tui.console.views.view import View, key
+from tui.console.views.view import Key, View
 from tui.console.wording import (
     BAD,
     DIM,
@@ -115,10 +114,10 @@ class LogList(OptionList, Panel):
 
 class HealthView(View):
     TITLE = "Health"
-    BINDINGS: ClassVar[list[BindingType]] = [
-        key("f", "filter", "Filter log", more="notes, source, alarms or gaps alone"),
-        key("tab", "switch", "Alarms or log", "Tab", "the arrows scroll; Enter acknowledges"),
-        key("A", "app.acknowledge_all", "Acknowledge all", more="every alarm at once"),
+    KEYS: ClassVar[list[Key]] = [
+        Key("f", "filter", "Filter log", more="notes, source, alarms or gaps alone"),
+        Key("tab", "switch", "Alarms or log", "Tab", "the arrows scroll; Enter acknowledges"),
+        Key("A", "app.acknowledge_all", "Acknowledge all", more="every alarm at once"),
     ]
 
     def __init__(self, state: ShipState) -> None:
@@ -140,8 +139,8 @@ class HealthView(View):
         yield self._log
         yield self.hints()
 
-    def on_focus(self) -> None:
-        self._log.focus()
+    def first_focus(self) -> OptionList:
+        return self._log
 
     def action_filter(self) -> None:
         self._log.next_filter()

@@ -31,18 +31,18 @@ _SIGNS = {
 
 
 class Help(ModalScreen[None]):
+    AUTO_FOCUS = ".dialog"
     BINDINGS: ClassVar[list[BindingType]] = [Binding("escape,question_mark,q", "dismiss")]
 
     def __init__(self, views: Iterable[View]) -> None:
         super().__init__()
-        self._views = [view for view in views if view.described_keys()]
+        self._views = list(views)
 
     def compose(self) -> ComposeResult:
         parts = [_part("Everywhere", _EVERYWHERE)]
         for view in self._views:
-            keys = view.described_keys()
-            words = {k.key_display or "": f"{k.description}: {k.tooltip}" for k in keys}
-            parts.append(_part(view.TITLE, words))
+            if words := {key.shown: f"{key.words}: {key.more}" for key in view.KEYS if key.words}:
+                parts.append(_part(view.TITLE, words))
         parts.append(_part("Signs", _SIGNS))
         with VerticalScroll(classes="dialog") as dialog:
             dialog.border_title, dialog.border_subtitle = "Help", "↑↓ scroll · Esc closes"

@@ -4,7 +4,7 @@ import numpy as np
 from textual.content import Content
 
 from processing.inversion.picks import Interval
-from processing.live.analysis import Analysis
+from processing.live.answers import Analysis
 from tui.console.plots.velocities import LAYER_STYLES
 from tui.console.wording import DIM, Cell, lines, styled, table
 from tui.model_table import Model

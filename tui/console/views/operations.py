@@ -4,7 +4,6 @@ import math
 from typing import ClassVar
 
 from textual.app import ComposeResult
-from textual.binding import BindingType
 from textual.containers import Horizontal, Vertical
 from textual.content import Content
 
@@ -15,7 +14,7 @@ from tui.console.panels import Hints, Readout
 from tui.console.plots.track import TrackPlot
 from tui.console.state.ship import ShipState
 from tui.console.views.status import SOURCE_LOOKS, countdown
-from tui.console.views.view import View, key
+from tui.console.views.view import Key, View
 from tui.console.wording import DIM, WARNING, Cell, duration, key_hints, lines, styled, table
 
 _KEYS = {
@@ -41,8 +40,8 @@ _BUOYS_SHOWN = 4
 
 class OperationsView(View):
     TITLE = "Operations"
-    BINDINGS: ClassVar[list[BindingType]] = [
-        key(letter, f"app.task({task!r})") for letter, task in _KEYS.items()
+    KEYS: ClassVar[list[Key]] = [
+        Key(letter, f"app.task({task!r})") for letter, task in _KEYS.items()
     ]
 
     def __init__(self, state: ShipState, *, commands: bool) -> None:

@@ -5,11 +5,10 @@ from dataclasses import replace
 from typing import Any, ClassVar, TypeVar
 
 from textual.app import ComposeResult
-from textual.binding import BindingType
 
 from tui.console.plots.section import Look, SectionPlot
 from tui.console.state.ship import ShipState
-from tui.console.views.view import View, key
+from tui.console.views.view import Key, View
 
 _T = TypeVar("_T")
 _REDUCTIONS_M_S = (None, 1500.0, 2000.0, 3000.0, 4500.0, 6000.0, 8000.0)
@@ -19,22 +18,22 @@ _MOST_ZOOM = 5
 
 class SectionView(View):
     TITLE = "Section"
-    BINDINGS: ClassVar[list[BindingType]] = [
-        key("r", "reduce(1)", "Reduce", more="the next reduction velocity; R for the one before"),
-        key("R", "reduce(-1)"),
-        key("f", "filter(1)", "Filter", more="the next pass band; F for the one before"),
-        key("F", "filter(-1)"),
-        key("plus,equals_sign", "gain(3)", "Gain", "+-", "bring out weak arrivals, or hide them"),
-        key("minus", "gain(-3)"),
-        key("z", "zoom(1)", "Zoom", "zx", "in, and out to the whole record; the arrows then pan"),
-        key("x", "zoom(-1)"),
-        key("left", "pan(-1, 0)"),
-        key("right", "pan(1, 0)"),
-        key("up", "pan(0, -1)"),
-        key("down", "pan(0, 1)"),
-        key("o", "overlay", "Model", more="show or hide the picks (+) and the model's curves"),
-        key("v", "profile", "Vertical", more="the vertical profile, from the near hydrophone"),
-        key("0", "reset", "Reset", more="undo all of these"),
+    KEYS: ClassVar[list[Key]] = [
+        Key("r", "reduce(1)", "Reduce", more="the next reduction velocity; R for the one before"),
+        Key("R", "reduce(-1)"),
+        Key("f", "filter(1)", "Filter", more="the next pass band; F for the one before"),
+        Key("F", "filter(-1)"),
+        Key("plus,equals_sign", "gain(3)", "Gain", "+-", "bring out weak arrivals, or hide them"),
+        Key("minus", "gain(-3)"),
+        Key("z", "zoom(1)", "Zoom", "zx", "in, and out to the whole record; the arrows then pan"),
+        Key("x", "zoom(-1)"),
+        Key("left", "pan(-1, 0)"),
+        Key("right", "pan(1, 0)"),
+        Key("up", "pan(0, -1)"),
+        Key("down", "pan(0, 1)"),
+        Key("o", "overlay", "Model", more="show or hide the picks (+) and the model's curves"),
+        Key("v", "profile", "Vertical", more="the vertical profile, from the near hydrophone"),
+        Key("0", "reset", "Reset", more="undo all of these"),
     ]
 
     def __init__(self, state: ShipState) -> None:

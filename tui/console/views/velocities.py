@@ -3,18 +3,16 @@
 from typing import ClassVar, Literal
 
 from textual.app import ComposeResult
-from textual.binding import BindingType
 from textual.containers import Horizontal
 from textual.content import Content
 from textual.message import Message
 
 from daq.bus.requests import EditHorizon
-from processing.quicklook.options import SAME_HORIZON_S
 from tui.console.panels import Readout
 from tui.console.plots.velocities import DepthPlot, SemblancePlot, SettlingPlot, horizon_name
 from tui.console.state.ship import ShipState
 from tui.console.views.layers import layer_details, remarks
-from tui.console.views.view import View, key
+from tui.console.views.view import Key, View
 from tui.console.wording import DIM, WARNING, styled
 
 _NUDGE_S = 0.01
@@ -23,19 +21,19 @@ _RIGHT_BUTTON = 3
 
 class VelocitiesView(View):
     TITLE = "Velocities"
-    BINDINGS: ClassVar[list[BindingType]] = [
-        key("down", "jump(1)", "Reflector", "↑↓", "put the cursor on the next one; or click"),
-        key("up", "jump(-1)"),
-        key("right", "nudge(1)", "10 ms", "←→", "move the cursor a little; with Shift, 100 ms"),
-        key("left", "nudge(-1)"),
-        key("shift+right", "nudge(10)"),
-        key("shift+left", "nudge(-10)"),
-        key("plus,equals_sign", "edit('add')", "Add", "+", "a horizon here; or double-click"),
-        key("minus,delete", "edit('drop')", "Drop", "-", "this horizon; or right-click"),
-        key("m", "move", "Move", more="pick this horizon up, then put it down; or drag it"),
-        key("escape", "abandon"),
-        key("p", "edit('pin')", "Pin", more="hold a horizon at this time, or also at a velocity"),
-        key("u", "edit('release')", "Undo", more="forget the edits at this time"),
+    KEYS: ClassVar[list[Key]] = [
+        Key("down", "jump(1)", "Reflector", "↑↓", "put the cursor on the next one; or click"),
+        Key("up", "jump(-1)"),
+        Key("right", "nudge(1)", "10 ms", "←→", "move the cursor a little; with Shift, 100 ms"),
+        Key("left", "nudge(-1)"),
+        Key("shift+right", "nudge(10)"),
+        Key("shift+left", "nudge(-10)"),
+        Key("plus,equals_sign", "edit('add')", "Add", "+", "a horizon here; or double-click"),
+        Key("minus,delete", "edit('drop')", "Drop", "-", "this horizon; or right-click"),
+        Key("m", "move", "Move", more="pick this horizon up, then put it down; or drag it"),
+        Key("escape", "abandon"),
+        Key("p", "edit('pin')", "Pin", more="hold a horizon at this time, or also at a velocity"),
+        Key("u", "edit('release')", "Undo", more="forget the edits at this time"),
     ]
 
     class Edited(Message):
@@ -106,7 +104,7 @@ class VelocitiesView(View):
             problem = "There is no sea floor yet."
         elif cursor_s is None:
             problem = "First put the cursor on a reflector, with ↑ and ↓ or the mouse."
-        elif cursor_s <= horizons[0].time_s + SAME_HORIZON_S:
+        elif cursor_s <= horizons[0].time_s + self.state.analysis.same_horizon_s:
             problem = "Only horizons below the sea floor can be edited."
         elif of_horizon and not self._horizon_at(cursor_s):
             problem = "There is no horizon at the cursor."
@@ -127,8 +125,9 @@ class VelocitiesView(View):
         return min(near_s, key=lambda t: (not self._horizon_at(t), abs(t - time_s)), default=time_s)
 
     def _horizon_at(self, time_s: float | None) -> int | None:
-        for index, horizon in enumerate(self.state.analysis.horizons):
-            if time_s is not None and abs(horizon.time_s - time_s) <= SAME_HORIZON_S:
+        analysis = self.state.analysis
+        for index, horizon in enumerate(analysis.horizons):
+            if time_s is not None and abs(horizon.time_s - time_s) <= analysis.same_horizon_s:
                 return index
         return None
 

@@ -1,13 +1,14 @@
 """What the console's screens have in common."""
 
 from collections.abc import Callable, Sequence
-from typing import ClassVar
+from itertools import starmap
+from typing import ClassVar, NamedTuple
 
-from textual.binding import Binding
 from textual.containers import Vertical
 from textual.content import Content
 from textual.message import Message
 from textual.style import Style
+from textual.widget import Widget
 
 from tui.console.commanding.forms import Form
 from tui.console.commanding.orders import Order
@@ -15,6 +16,8 @@ from tui.console.panels import Hints, Panel
 from tui.console.state.ship import ShipState
 from tui.console.wording import DIM, WARNING, key_hints, styled
 from tui.system.watch import Watch
+
+_CHOSEN = "bold reverse $primary"
 
 
 class Wanted(Message):
@@ -25,29 +28,39 @@ class Wanted(Message):
         self.begin = begin
 
 
-def key(keys: str, action: str, words: str = "", display: str = "", more: str = "") -> Binding:
+class Key(NamedTuple):
     """A key of one screen. It is hinted at there if it has `words`, and `more` is for the help."""
-    # With priority a key acts before the next is read, which may be meant for its dialog.
-    shown = display or keys[0]
-    return Binding(keys, action, words, False, key_display=shown, priority=True, tooltip=more)
+
+    keys: str
+    action: str
+    words: str = ""
+    display: str = ""
+    more: str = ""
+
+    @property
+    def shown(self) -> str:
+        return self.display or self.keys
 
 
-class View(Vertical, can_focus=True):
+class View(Vertical):
+    """The console binds its keys, so it needs no focus, a change of which restyles every child."""
+
     TITLE: ClassVar[str]
+    KEYS: ClassVar[list[Key]] = []
 
     def __init__(self, state: ShipState) -> None:
         super().__init__(id=self.TITLE.lower())
         self.state = state
         self._panels: list[Panel] = []
 
-    @classmethod
-    def described_keys(cls) -> list[Binding]:
-        return [each for each in cls.BINDINGS if isinstance(each, Binding) and each.description]
+    def first_focus(self) -> Widget | None:
+        return None
 
     def hints(self) -> Hints:
         hints = [
-            (each.key_display or "", each.description, f"app.view_action({each.action!r})")
-            for each in self.described_keys()
+            (key.shown, key.words, f"app.view_key({self.TITLE!r}, {key.action!r})")
+            for key in self.KEYS
+            if key.words
         ]
         return Hints(key_hints(hints), classes="hints")
 
@@ -61,12 +74,12 @@ class View(Vertical, can_focus=True):
 
 
 def tabs(views: Sequence[View], shown: View, remark: str) -> Content:
+    gap = "" if remark else " "
+
     def tab(number: int, view: View) -> Content:
         if view is shown:
-            return styled((f" {number + 1} {view.TITLE} ", "bold reverse $primary"))
+            return styled(" " * (not gap), (f"{gap}{number + 1} {view.TITLE}{gap}", _CHOSEN))
         click = Style.from_meta({"@click": f"app.show({number})"})
-        return styled((f" {number + 1}", DIM), f" {view.TITLE} ").stylize(click)
+        return styled((f" {number + 1}", DIM), f" {view.TITLE}{gap}").stylize(click)
 
-    return Content().join(
-        [*(tab(*numbered) for numbered in enumerate(views)), styled((remark, WARNING))]
-    )
+    return Content().join([*starmap(tab, enumerate(views)), styled("  ", (remark, WARNING))])

@@ -1,0 +1,75 @@
+"""What the quick-look service tells a console. Reading it takes none of the science."""
+
+import msgspec
+import numpy as np
+
+from daq.arrays import Floats
+from daq.messages import Trace
+from processing.inversion.picks import Interval
+
+
+class SectionPage(msgspec.Struct, frozen=True):
+    """The answer to `ReadSection`."""
+
+    station: str = ""
+    edition: int = 0
+    """While this stays the same, so do the traces that were given before."""
+    total: int = 0
+    traces: list[Trace] = []
+    profile: list[Trace] = []
+    """The same shots on the hydrophone near the source, if there is one."""
+
+
+class HorizonView(msgspec.Struct, frozen=True):
+    time_s: float
+    rms_velocity_m_s: float
+    residual_s: float
+    """The rms of its picks about the model."""
+    edited: bool
+    curve_s: list[float]
+    """Per trace of the section."""
+    pick_traces: list[int]
+    pick_s: list[float]
+
+
+class SpectrumView(msgspec.Struct, frozen=True):
+    start_s: float
+    step_s: float
+    velocity_m_s: list[float]
+    levels: bytes
+    """Times × velocities, with a semblance of 1 as 255."""
+
+    @property
+    def semblance(self) -> Floats:
+        return np.frombuffer(self.levels, np.uint8).reshape(-1, len(self.velocity_m_s)) / 255
+
+
+class Analysis(msgspec.Struct, frozen=True):
+    """The answer to `ReadAnalysis`."""
+
+    station: str
+    traces: int
+    intervals: list[Interval] = []
+    """The water, then each layer."""
+    horizons: list[HorizonView] = []
+    """The base of each interval."""
+    refractors_m_s: list[tuple[float, float]] = []
+    """Each velocity, with its standard error."""
+    other_curves_s: list[list[float]] = []
+    """The direct wave and the refractions."""
+    reflectors_s: list[float] = []
+    pinned_s: list[float] = []
+    dropped_s: list[float] = []
+    spectrum: SpectrumView | None = None
+    notes: list[str] = []
+    same_horizon_s: float = 0.0
+    """An edit applies to the horizon that lies within this of the time that it names."""
+
+
+class Estimate(msgspec.Struct, frozen=True):
+    """The layer velocities as they stood at some range. A list of them answers `ReadHistory`."""
+
+    traces: int
+    range_m: float
+    layers: list[tuple[float, float]]
+    """The vertical two-way time of each layer's base, and its velocity."""
