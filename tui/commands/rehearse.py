@@ -37,18 +37,6 @@ def demo(
 
 
 @app.command(rich_help_panel=_PANEL)
-def replay(
-    file: Annotated[Path, typer.Argument(help="A SEG-Y or SU gather.")],
-    headless: Headless = False,
-    speed: Speed = None,
-    out: Out = None,
-    as_json: JsonFlag = False,
-) -> None:
-    """Play recorded data through the emulators and the live system."""
-    _rehearse("replay", f"--replay={file}", headless, speed, out, as_json)
-
-
-@app.command(rich_help_panel=_PANEL)
 def simulate(
     scenario: Scenario,
     out: Annotated[Path, typer.Option(help="Gets the ports, and a ship.toml for them.")],
