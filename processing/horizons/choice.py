@@ -2,6 +2,8 @@
 
 from collections.abc import Collection, Sequence
 
+import numpy as np
+
 from processing.horizons.events import Event, interval_velocity
 from processing.horizons.multiples import SLOWEST_SEDIMENT_M_S
 
@@ -10,6 +12,7 @@ THICKNESS_RULE = 1 / 12
 _CLEAR_THICKNESS_RULE = 1 / 30
 _SHADOW_RATIO = 12.0
 _SHADOW_S = 0.3
+_THIN_BED_S = 0.14
 _FLOOR = Event(0.0, 0.0)
 
 
@@ -31,6 +34,9 @@ def clutter(event: Event, primaries: Sequence[Event], pulse_s: float) -> float:
 
     They cannot be seen, so they are judged from the reflections around it.
     """
+    gaps_s = np.diff([0.0, *sorted(e.time_s for e in primaries)])
+    if np.sum(gaps_s < _THIN_BED_S) < 2:
+        return 0.0
     around = [e for e in primaries if e != event and abs(e.time_s - event.time_s) < _SHADOW_S]
     energy = sum(min(e.strength, 2 * event.strength) ** 2 for e in around) * 2 * pulse_s / _SHADOW_S
     return float(min(energy**0.5 / (event.strength + 1e-30), 1.0))
@@ -51,7 +57,7 @@ def choose_horizons(
     chosen = list(required)
     open_to_choice = [event for event in primaries if event not in given_up]
     by_strength = sorted(open_to_choice, key=lambda event: -event.strength)
-    for event in [*_base(open_to_choice, pulse_s), *by_strength]:
+    for event in [*_base(open_to_choice, primaries, pulse_s), *by_strength]:
         clear = _stands_clear(event, primaries, pulse_s)
         least_m = thinnest_m or water_depth_m * (_CLEAR_THICKNESS_RULE if clear else THICKNESS_RULE)
         deepest = all(event.time_s > other.time_s for other in chosen)
@@ -62,12 +68,13 @@ def choose_horizons(
     return sorted(chosen, key=lambda event: event.time_s)
 
 
-def _base(primaries: Sequence[Event], pulse_s: float) -> list[Event]:
-    """The strongest of the reflections at the very bottom of the section."""
-    if not primaries:
+def _base(usable: Sequence[Event], primaries: Sequence[Event], pulse_s: float) -> list[Event]:
+    """The strongest reflection near the bottom: very near, if the true bottom can still be had."""
+    if not usable:
         return []
-    deepest_s = max(event.time_s for event in primaries)
-    bottom = [e for e in primaries if deepest_s - e.time_s < max(0.05 * deepest_s, 2 * pulse_s)]
+    deepest_s = max(event.time_s for event in usable)
+    share = 0.05 if deepest_s == max(event.time_s for event in primaries) else 0.15
+    bottom = [e for e in usable if deepest_s - e.time_s < max(share * deepest_s, 2 * pulse_s)]
     return [max(bottom, key=lambda event: event.strength)]
 
 

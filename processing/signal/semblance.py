@@ -7,12 +7,13 @@ of slices. The energy in the denominator is smooth, and is summed on a coarser g
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 from scipy import ndimage
 
 from daq.arrays import Floats
 
 _COARSE = 4
-_CHUNK_TRACES = 16
+_CHUNK_TRACES = 32
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,63 +36,76 @@ def velocity_spectrum(
 ) -> VelocitySpectrum:
     """Semblance at each rms velocity, on the traces' own sample interval from time zero.
 
-    Moveout is rounded to the nearest sample at `sharp_from_s`, more finely later, and more
+    Moveout is rounded to the nearest sample or better from `sharp_from_s` on, and more
     coarsely before: set it to the time of the first reflection.
     """
     starts_s = np.broadcast_to(start_s, len(samples))
     last_s = float(starts_s.max()) + (samples.shape[1] - 1) * interval_s
-    step_s2 = 2 * sharp_from_s * interval_s
-    length = _COARSE * (int(last_s**2 / step_s2) // _COARSE + 1)
-    grid_s = np.sqrt(np.arange(length) * step_s2)
-    shifts = np.minimum(np.rint(np.outer(velocity_m_s**-2.0, range_m**2) / step_s2), length)
-    stack = np.zeros((len(velocity_m_s), length), dtype=np.float32)
-    energy = np.zeros((len(velocity_m_s), length // _COARSE), dtype=np.float32)
-    for first in range(0, len(samples), _CHUNK_TRACES):
-        rows = slice(first, first + _CHUNK_TRACES)
-        squared = _resampled(samples[rows], starts_s[rows], interval_s, grid_s)
-        _add_shifted(stack, squared, shifts[:, rows].astype(int))
-        power = (squared**2).reshape(len(squared), -1, _COARSE).mean(axis=2)
-        _add_gathered(energy, power, np.rint(shifts[:, rows] / _COARSE).astype(int))
-
-    time_s = np.arange(int(last_s / interval_s + 1e-6) + 1) * interval_s
-    position = time_s**2 / step_s2
+    time_s = np.arange(max(int(last_s / interval_s + 1e-6) + 1, 1)) * interval_s
+    moveout_s2 = np.outer(velocity_m_s**-2.0, range_m**2)
+    # Even steps of t² crowd together at late times, so each doubling of time has its own step.
+    octave = np.floor(np.log2(np.maximum(time_s / sharp_from_s, 1.0)))
+    parts = [
+        _sums(
+            samples,
+            interval_s,
+            starts_s,
+            moveout_s2,
+            time_s[octave == number],
+            2 * sharp_from_s * 2**number * interval_s,
+        )
+        for number in np.unique(octave)
+    ]
+    stack, energy = np.concatenate(parts, axis=2).astype(float)
     width = round(window_s / interval_s) | 1
-    coherent = ndimage.uniform_filter1d(_at(stack, position) ** 2, width, axis=1)
-    total = ndimage.uniform_filter1d(_at(energy, (position + 0.5) / _COARSE - 0.5), width, axis=1)
-    total = len(samples) * (np.maximum(total, 0) + 1e-9 * total.max()) + 1e-30
+    coherent, total = ndimage.uniform_filter1d(np.array([stack**2, energy]), width)
+    total = len(samples) * (np.maximum(total, 0) + 1e-9 * total.max()) + 1e-300
     return VelocitySpectrum(time_s, velocity_m_s, np.clip(coherent / total, 0, 1))
 
 
-def _resampled(samples: Floats, start_s: Floats, interval_s: float, grid_s: Floats) -> Floats:
-    time_s = np.arange(samples.shape[1]) * interval_s
-    rows = [
-        np.interp(grid_s, first_s + time_s, trace, left=0, right=0)
-        for trace, first_s in zip(samples, start_s, strict=True)
-    ]
-    return np.array(rows, dtype=np.float32)
+def _sums(
+    samples: Floats,
+    interval_s: float,
+    start_s: Floats,
+    moveout_s2: Floats,
+    time_s: Floats,
+    step_s2: float,
+) -> Floats:
+    """The sums over traces of amplitude and of energy, each as velocities × these times."""
+    position = (time_s**2 - time_s[0] ** 2) / step_s2
+    length = _COARSE * (int(position[-1]) // _COARSE + 2)
+    sample_s = np.arange(samples.shape[1]) * interval_s
+    beyond = max((start_s.max() + sample_s[-1]) ** 2 - time_s[0] ** 2, 0.0) / step_s2 + 1
+    shifts = np.minimum(moveout_s2 / step_s2, beyond)
+    stack = np.zeros((len(shifts), length), dtype=np.float32)
+    energy = np.zeros((len(shifts), length // _COARSE), dtype=np.float32)
+    for first in range(0, len(samples), _CHUNK_TRACES):
+        rows = slice(first, first + _CHUNK_TRACES)
+        least = int(shifts[:, rows].min())
+        moves = shifts[:, rows] - least
+        count = length + _COARSE * (int(moves.max()) // _COARSE + 1)
+        grid_s = np.sqrt(time_s[0] ** 2 + (least + np.arange(count)) * step_s2)
+        squared = np.array(
+            [
+                np.interp(grid_s - first_s, sample_s, trace, left=0, right=0)
+                for trace, first_s in zip(samples[rows], start_s[rows], strict=True)
+            ],
+            dtype=np.float32,
+        )
+        _add_shifted(stack, squared, moves)
+        power = sum(squared[:, phase::_COARSE] ** 2 for phase in range(_COARSE)) / np.float32(
+            _COARSE
+        )
+        _add_shifted(energy, np.asarray(power), moves / _COARSE)
+    return np.array([_at(stack, position), _at(energy, (position + 0.5) / _COARSE - 0.5)])
 
 
 def _add_shifted(sums: Floats, traces: Floats, shifts: Floats) -> None:
-    """Add each trace, moved up by its shift, to the sum of each velocity."""
-    length = traces.shape[1]
-    rows = list(traces)
-    for total, moves in zip(sums, shifts.tolist(), strict=True):
-        reach = length - min(moves)
-        head = total[:reach]
-        for row, move in zip(rows, moves, strict=True):
-            part = head if move + reach <= length else total[: length - move]
-            part += row[move:]
-
-
-def _add_gathered(sums: Floats, traces: Floats, shifts: Floats) -> None:
-    """The same for short traces, where one call for them all costs less than a call for each."""
-    length = traces.shape[1]
-    moved = np.lib.stride_tricks.sliding_window_view(
-        np.pad(traces, ((0, 0), (0, length))), length, 1
-    )
-    rows = np.arange(len(traces))
-    for total, moves in zip(sums, shifts, strict=True):
-        total += moved[rows, moves].sum(axis=0)
+    """Add the traces, each moved up by its shift, to the sum of each velocity."""
+    moved = sliding_window_view(traces, sums.shape[1], axis=1)
+    rows, ones = np.arange(len(traces)), np.ones(len(traces), dtype=np.float32)
+    for total, moves in zip(sums, np.rint(shifts).astype(int), strict=True):
+        total += ones @ moved[rows, moves]
 
 
 def _at(values: Floats, position: Floats) -> Floats:

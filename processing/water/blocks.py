@@ -92,7 +92,11 @@ def _likeliest_peak(values: Floats, block: Block, play_s: float, first: bool = F
 
 def _signal_to_noise(section: Section, block: Block, peak: int) -> float:
     before = block.stack[block.lag_s < block.lag_s[peak] - 2 * section.pulse_s]
-    return float(abs(block.stack[peak])) / max(float(noise_level(np.abs(before))), 0.5)
+    recorded = np.abs(before[before != 0])
+    enough = len(recorded) > section.steps(0.25)
+    return float(abs(block.stack[peak])) / (
+        max(float(noise_level(recorded)), 0.7) if enough else 1.0
+    )
 
 
 def resampled(block: Block, lag_s: Floats, period_s: float) -> Complexes:

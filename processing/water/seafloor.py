@@ -11,6 +11,7 @@ from processing.water.column import NOMINAL_SPEED_M_S
 from processing.water.tracking import Hydrophone
 
 CLEAR_RISE = 2.0
+_UNMISTAKABLE = 15.0
 _TRACES = 60
 _WIDEST_SINE = 0.55
 _SPEEDS_M_S = NOMINAL_SPEED_M_S * np.linspace(1.7, 0.3, 29) ** -0.5
@@ -82,6 +83,15 @@ def likely_floors(echoes: list[Echo], expected_s: float | None) -> list[Echo]:
         echoes = near or echoes
     loudest = max((echo.strength - 1 for echo in echoes), default=0.0)
     return [echo for echo in echoes if echo.strength - 1 >= 0.2 * loudest]
+
+
+def is_one_wave(
+    section: Section, echo: Echo, traces: Ints, time_s: Floats, ghost_s: Floats | None
+) -> bool:
+    """Whether neighbouring traces agree in phase, as spikes that chance to line up do not."""
+    phase = np.angle(section.paired(traces, time_s, ghost_s, np.arange(1))[:, 0])
+    agreement = np.cos(np.diff(phase)).sum() / np.sqrt(len(traces) / 2)
+    return bool(echo.strength > _UNMISTAKABLE or agreement > min(4.0, 1.1 * len(traces) ** 0.5))
 
 
 class Multiple(NamedTuple):

@@ -111,6 +111,9 @@ def _follow_floor(
     expected = sum(spread.range_m[block].mean() < reach_m for block in blocks)
     if len(waves.floor_picks.trace) < max(0.5 * expected, 4):
         return None
+    steep = np.sort(spread.near(vertical_s, len(section)))
+    if not seafloor.is_one_wave(section, floor, steep, *floor_legs(waves, steep, hydrophone)):
+        return None
     found = replace(found, waves=_settled(waves, setting), hydrophone=hydrophone)
     bubbles = (
         None
@@ -164,7 +167,7 @@ def _follow_direct(section: Section, setting: Setting, waves: WaterWaves) -> Wat
         return waves
     tracked = tracked.refitted(2)
     path_s = np.ptp(np.abs(waves.offset_m[picks.trace])) / NOMINAL_SPEED_M_S
-    runs_true = abs(np.ptp(picks.time_s) - path_s) < 0.3 * path_s + waves.separation_m / 1500
+    runs_true = abs(np.ptp(picks.time_s) - path_s) < 0.22 * path_s + waves.separation_m / 1500
     if not runs_true or robust_sigma(tracked.misses_s()[0]) > 0.5 * section.pulse_s:
         return waves
     if not setting.drifting:
