@@ -3,7 +3,7 @@
 from datetime import UTC, datetime
 from importlib.resources import files
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 import numpy as np
 from msgspec import Meta
@@ -17,6 +17,7 @@ from simulator import tables
 from simulator.faults import Fault
 
 MAXIMUM_SPEED = 1000.0
+SHOOTER = "@shooter"
 _BUILT_IN = Path(str(files("simulator") / "scenarios"))
 
 
@@ -35,23 +36,49 @@ class Scenario(Settings, frozen=True, kw_only=True):
     firing: tables.Firing = tables.Firing()
     buoy: tables.Buoy = tables.Buoy()
     near: tables.NearHydrophone = tables.NearHydrophone()
+    hydrophones: tables.Hydrophones | None = None
+    """In place of the buoy. Another ship then shoots, with `charges`."""
+    charges: tables.Charges = tables.Charges()
+    aboard: Literal["receiver", "shooter"] = "receiver"
+    """Whose instruments are served, if there are two ships."""
     noise: tables.Noise = tables.Noise()
     recording: tables.Recording = tables.Recording()
     faults: tuple[Fault, ...] = ()
 
     def __post_init__(self) -> None:
-        depths_m = {
-            "source.depth_m": self.source.depth_m,
-            "buoy.hydrophone_depth_m": self.buoy.hydrophone_depth_m,
-            "near.depth_m": self.near.depth_m,
-        }
+        depths_m = {"source.depth_m": self.source.depth_m, "near.depth_m": self.near.depth_m}
+        if self.hydrophones:
+            self._check_two_ships(self.hydrophones)
+            depths_m["hydrophones.depth_m"] = self.hydrophones.depth_m or 0.0
+        elif self.aboard == "shooter":
+            raise ValueError("only a scenario with [hydrophones] has a shooting ship of its own")
+        else:
+            depths_m["buoy.hydrophone_depth_m"] = self.buoy.hydrophone_depth_m
         for key, depth_m in depths_m.items():
             if depth_m >= self.water.depth_m:
                 raise ValueError(f"{key} is not above the sea floor. Make it under water.depth_m")
         if self.firing.interval_s < self.source.minimum_interval_s:
             raise ValueError("firing.interval_s must be at least source.minimum_interval_s")
+        if self.firing.ramp_up_s and self.source.outputs < 2:
+            raise ValueError("firing.ramp_up_s needs source.outputs of 2 or more")
         if not 1970 <= self.start.year <= 2069:
             raise ValueError("start must lie between 1970 and 2069, the years that WWVB can code")
+
+    def _check_two_ships(self, hydrophones: tables.Hydrophones) -> None:
+        if min(hydrophones.depths_m(self.water.depth_m)) < 0.5:
+            raise ValueError("the array reaches out of the sea. Make hydrophones.depth_m greater")
+        if self.firing.interval_s < self.recording.window_s + 2 * self.charges.fuse_scatter_s:
+            raise ValueError(
+                "one charge would run into the next. Make firing.interval_s at least "
+                "recording.window_s plus twice charges.fuse_scatter_s"
+            )
+        if hydrophones.deep and hydrophones.pre_trigger_s >= self.recording.window_s:
+            raise ValueError("make recording.window_s longer than hydrophones.pre_trigger_s")
+
+    @property
+    def deep(self) -> bool:
+        """Whether the hydrophones lie so deep that waves in the water must be traced as rays."""
+        return self.hydrophones is not None and self.hydrophones.deep
 
     def cast(self) -> Cast:
         """The water's profile from the surface to the sea floor; level below its last row."""
@@ -86,7 +113,18 @@ class Scenario(Settings, frozen=True, kw_only=True):
                 for layer, time_s in zip(self.layers, times_s, strict=True)
             ],
             "half_space_velocity_m_s": self.half_space.velocity_m_s,
+            "profile": self._profile(),
         }
+
+    def _profile(self) -> list[dict[str, float]]:
+        """The top and the base of each layer, by depth below the sea floor."""
+        points, top_m = [], 0.0
+        for layer in self.layers:
+            base_m = top_m + layer.thickness_m
+            ends = (top_m, layer.velocity_m_s), (base_m, layer.bottom_velocity_m_s)
+            points += [{"depth_m": z, "velocity_m_s": v, "inverse_q": 1 / layer.q} for z, v in ends]
+            top_m = base_m
+        return points
 
 
 def scenario_names() -> list[str]:
@@ -102,10 +140,15 @@ def scenario_text(name: str) -> str:
 
 
 def load_scenario(name_or_path: str) -> Scenario:
-    """A built-in scenario by its name, or a user's by its path."""
+    """A built-in scenario by its name, or a user's by its path.
+
+    With `SHOOTER` after either, it is seen from the shooting ship.
+    """
+    aboard = {"aboard": "shooter"} if name_or_path.endswith(SHOOTER) else {}
+    name_or_path = name_or_path.removesuffix(SHOOTER)
     built_in = name_or_path in scenario_names()
     path = _BUILT_IN / f"{name_or_path}.toml" if built_in else Path(name_or_path)
     if not (path.suffix or path.exists()):
         hint = suggestion(name_or_path, scenario_names())
         raise InputError(f"{name_or_path} is neither a file nor a built-in scenario. {hint}")
-    return parse_settings({"name": path.stem, **read_toml(path)}, Scenario, path)
+    return parse_settings({"name": path.stem, **read_toml(path), **aboard}, Scenario, path)

@@ -1,4 +1,4 @@
-"""The tables of a scenario file. simulator/scenarios/sonobuoy.toml explains each key."""
+"""The tables of a scenario file. The files in simulator/scenarios explain each key."""
 
 from itertools import pairwise
 from typing import Annotated, Literal
@@ -12,8 +12,11 @@ RockSpeed = Annotated[float, Meta(ge=1000, le=9000)]
 Density = Annotated[float, Meta(ge=1000, le=3500)]
 Quality = Annotated[float, Meta(ge=5)]
 Depth = Annotated[float, Meta(ge=0.5, le=1000)]
+AnyDepth = Annotated[float, Meta(ge=0.5, le=11000)]
+Ppm = Annotated[float, Meta(ge=-1000, le=1000)]
 Bearing = Annotated[float, Meta(ge=0, le=360)]
 Decibels = Annotated[float, Meta(ge=-260, le=-100)]
+_ABOVE_THE_FLOOR_M = 0.5
 
 
 class Water(Settings, frozen=True, kw_only=True):
@@ -21,6 +24,8 @@ class Water(Settings, frozen=True, kw_only=True):
     profile: Annotated[tuple[tuple[float, WaterSpeed], ...], Meta(min_length=1)] = ((0.0, 1500.0),)
     """Pairs of depth (m) and speed (m/s)."""
     multiples: Annotated[int, Meta(ge=0, le=6)] = 2
+    gallery_bounces: Annotated[int, Meta(ge=0, le=4)] = 0
+    """How often a turning ray may be reflected back down from beneath the sea floor."""
     direct_fade_m: Annotated[float, Meta(ge=100)] | None = None
 
     def __post_init__(self) -> None:
@@ -58,8 +63,12 @@ class Layer(Settings, frozen=True, kw_only=True):
 class Source(Settings, frozen=True, kw_only=True):
     """Keys that are left out take the values usual for the kind of source."""
 
-    kind: Literal["sparker", "air-gun"] = "sparker"
-    depth_m: Depth = 5.0
+    kind: Literal["sparker", "air-gun", "charge"] = "sparker"
+    depth_m: AnyDepth = 5.0
+    outputs: Annotated[int, Meta(ge=1, le=8)] = 1
+    """Equal guns or electrodes, which together give `strength_bar_m`."""
+    charge_kg: Annotated[float, Meta(ge=0.01, le=2000)] = 1.0
+    """Of TNT. With the depth, it sets a charge's bubble period."""
     strength_bar_m: Annotated[float, Meta(gt=0, le=500)] = 2.0
     band_hz: tuple[Annotated[float, Meta(ge=2)], Annotated[float, Meta(le=2000)]] | None = None
     bubble_period_s: Annotated[float, Meta(ge=0.002, le=0.5)] | None = None
@@ -83,6 +92,60 @@ class Firing(Settings, frozen=True, kw_only=True):
     shots: Annotated[int, Meta(ge=1, le=20000)] = 320
     interval_s: Annotated[float, Meta(ge=0.25, le=600)] = 10.0
     first_shot_s: Annotated[float, Meta(ge=0, le=86400)] = 20.0
+    ramp_up_s: Annotated[float, Meta(ge=0, le=7200)] = 0.0
+
+
+class Charges(Settings, frozen=True, kw_only=True):
+    """The shots of another ship, which steams away from the `Hydrophones`."""
+
+    start_range_m: Annotated[float, Meta(ge=0, le=100_000)] = 0.0
+    fuse_scatter_s: Annotated[float, Meta(ge=0, le=60)] = 2.0
+    set_depth_m: AnyDepth | None = None
+    """The depth that the ship believes, if it is not the true one."""
+    radar_error_m: Annotated[float, Meta(ge=0, le=2000)] = 10.0
+
+
+class Hydrophones(Settings, frozen=True, kw_only=True):
+    """Evenly spaced and numbered from 1: away from the shots or, in an array, upward."""
+
+    layout: Literal["cable", "sea-floor", "array"]
+    count: Annotated[int, Meta(ge=1, le=32)]
+    spacing_m: Annotated[float, Meta(ge=1, le=2000)]
+    depth_m: AnyDepth | None = None
+    """Of the first. Those on the sea floor need none."""
+    offset_m: Annotated[float, Meta(ge=0, le=10000)] = 0.0
+    """How much further from the shots the first is than the ship that records them."""
+    sensitivity_db: Decibels = -180.0
+    dead: tuple[int, ...] = ()
+    detector: int = 1
+    detect_threshold: Annotated[float, Meta(gt=1, le=1e6)] = 100.0
+    pre_trigger_s: Annotated[float, Meta(ge=0, le=10)] = 4.0
+    drift_m_s: Annotated[float, Meta(ge=0, le=3)] = 0.0
+    drift_toward_deg: Bearing = 0.0
+
+    def __post_init__(self) -> None:
+        if self.layout == "sea-floor" and (self.depth_m or self.drift_m_s):
+            raise ValueError("on the sea floor, leave out depth_m and drift_m_s")
+        if self.layout != "sea-floor" and self.depth_m is None:
+            raise ValueError("add depth_m, the depth of the first hydrophone")
+        if not all(1 <= number <= self.count for number in (*self.dead, self.detector)):
+            raise ValueError(f"dead and detector take hydrophones' numbers, from 1 to {self.count}")
+        if self.deep and self.detector in self.dead:
+            raise ValueError(f"hydrophone {self.detector} is dead. Make another the detector")
+
+    @property
+    def deep(self) -> bool:
+        """Deep hydrophones find the shots with an event detector; a cable is told of them."""
+        return self.layout != "cable"
+
+    def depths_m(self, water_depth_m: float) -> list[float]:
+        rise_m = self.spacing_m if self.layout == "array" else 0.0
+        first_m = self.depth_m or water_depth_m - _ABOVE_THE_FLOOR_M
+        return [first_m - rise_m * index for index in range(self.count)]
+
+    def offsets_m(self) -> list[float]:
+        step_m = 0.0 if self.layout == "array" else self.spacing_m
+        return [self.offset_m + step_m * index for index in range(self.count)]
 
 
 class Buoy(Settings, frozen=True, kw_only=True):
@@ -109,5 +172,7 @@ class Noise(Settings, frozen=True, kw_only=True):
 class Recording(Settings, frozen=True, kw_only=True):
     sample_rate_hz: Annotated[float, Meta(ge=100, le=40000)] = 1000.0
     window_s: Annotated[float, Meta(ge=0.1, le=120)] = 10.0
-    crystal_error_ppm: Annotated[float, Meta(ge=-1000, le=1000)] = 0.0
+    crystal_error_ppm: Ppm = 0.0
+    other_crystals_ppm: Annotated[tuple[Ppm, ...], Meta(min_length=1)] = (-17.0, 31.0, -8.0)
+    """Of the further ADCs in turn, or of the shooting ship's."""
     wwvb_delay_s: Annotated[float, Meta(ge=0, le=0.2)] = 0.006

@@ -11,6 +11,7 @@ from processing.rays import vertical_times
 from simulator.ocean.branches import RayTracer
 from simulator.ocean.medium import Complexes, Medium
 from simulator.ocean.signature import Signature
+from simulator.ocean.water_waves import water_waves
 from simulator.scenario import Scenario
 
 _STEP_M = 20.0
@@ -37,7 +38,10 @@ class ArrivalTable:
         ranges_m = np.arange(0.0, farthest_m + 2 * _STEP_M, _STEP_M)
         peak_hz = Signature.of(scenario.source).peak_hz
         tracer = RayTracer(medium, *self._depths_m)
-        branches = list(tracer.branches(scenario.water.multiples, ranges_m[-1], peak_hz))
+        branches = list(tracer.branches(scenario.water, ranges_m[-1], peak_hz))
+        self._straight = not scenario.deep
+        if scenario.deep:
+            branches += water_waves(medium.water, *self._depths_m)
         self._names = np.array(["direct", "direct ghost", *(branch.name for branch in branches)])
         self._integrated = np.array([False, False, *(branch.integrated for branch in branches)])
         self._time_s = np.column_stack(
@@ -54,7 +58,7 @@ class ArrivalTable:
         self._time_s[(ranges_m[:, None] < nearest_m) & (nearest_m > _STEP_M)] = np.nan
 
     def at(self, range_m: float) -> Arrivals:
-        """What arrives at a range. Beyond the table only the direct wave does."""
+        """What arrives at a range. Beyond the table only a straight direct wave does."""
         row = min(int(range_m / _STEP_M), len(self._time_s) - 2)
         part = range_m / _STEP_M - row
         weights = np.array([1 - part, part]) if part <= 1 else np.full(2, np.nan)
@@ -65,6 +69,7 @@ class ArrivalTable:
         rows = slice(row, row + 2)
         time_s = np.append(direct_m / self._direct_m_s, weights @ self._time_s[rows])
         heard = np.isfinite(time_s)
+        heard[:2] = self._straight
         return Arrivals(
             self._names[heard],
             time_s[heard],

@@ -14,8 +14,10 @@ from daq.arrays import Floats
 from processing.layers import Layers
 from processing.rays import layer_crossings
 from simulator.ocean.medium import Complexes, Medium, vertical_slowness
+from simulator.tables import Water
 
 _FAN = 1000
+_NO_STEP_M_S = 0.1
 
 
 class Branch(NamedTuple):
@@ -55,16 +57,26 @@ class RayTracer:
         self._source_m_s = float(water.bottom_velocity_m_s[self._above_source][-1])
         self._receiver_m_s = float(water.bottom_velocity_m_s[self._above_receiver][-1])
 
-    def branches(self, multiples: int, farthest_m: float, frequency_hz: float) -> Iterator[Branch]:
+    def branches(self, water: Water, farthest_m: float, frequency_hz: float) -> Iterator[Branch]:
         """Every arrival that has touched the sea floor. `frequency_hz` is the source's peak."""
         layers = len(self._medium.sediments)
         for interface in range(layers + 1):
-            most = multiples if interface == 0 else min(multiples, 1)
+            most = water.multiples if interface == 0 else min(water.multiples, 1)
             for bounces in range(most + 1):
                 yield from self._reflections(interface, bounces)
             yield from self._head_waves(interface, farthest_m, frequency_hz)
-        for layer in range(layers):
-            yield from self._turning_rays(layer)
+        for top, base in self._smooth_zones():
+            for bounces in range(1 + (water.gallery_bounces if top == 0 else 0)):
+                yield from self._turning_rays(top, base, bounces)
+
+    def _smooth_zones(self) -> Iterator[tuple[int, int]]:
+        """The interfaces above and below each run of layers whose velocity rises with no step."""
+        sediments = self._medium.sediments
+        tops, bottoms = sediments.top_velocity_m_s, sediments.bottom_velocity_m_s
+        rising = bottoms > tops
+        joined = (np.abs(tops[1:] - bottoms[:-1]) < _NO_STEP_M_S) & rising[1:] & rising[:-1]
+        if len(sediments):
+            yield from pairwise([0, *(np.flatnonzero(~joined) + 1).tolist(), len(sediments)])
 
     def _reflections(self, interface: int, bounces: int) -> Iterator[Branch]:
         tangents = np.sinh(np.linspace(1e-4, 7.0, _FAN))
@@ -78,16 +90,20 @@ class RayTracer:
         for path in self._paths(name, interface, p, bounces):
             yield _branch(path, strength * self._spreading(p, path))
 
-    def _turning_rays(self, layer: int) -> Iterator[Branch]:
+    def _turning_rays(self, top: int, base: int, bounces: int) -> Iterator[Branch]:
+        """With `bounces`, the whispering-gallery phases, reflected from under the sea floor."""
         sediments = self._medium.sediments
-        slowest = max(self._fastest_above(layer), sediments.top_velocity_m_s[layer])
-        fastest = sediments.bottom_velocity_m_s[layer]
+        slowest = max(self._fastest_above(top), sediments.top_velocity_m_s[top])
+        fastest = sediments.bottom_velocity_m_s[base - 1]
         if fastest < slowest + 0.1:
             return
         crowded_at_ends = np.sin(np.linspace(0.01, np.pi / 2 - 0.01, _FAN)) ** 2
         p = 1 / (slowest + (fastest - slowest) * crowded_at_ends)
-        strength = self._medium.transmission(layer + 1, p)
-        for path in self._paths(f"turning {layer + 1}", layer + 1, p):
+        # Each further arc touches a caustic.
+        strength = self._medium.transmission(top + 1, p)
+        strength *= (-1j * self._medium.reflection(0, p)) ** bounces
+        name = f"turning {top + 1}" + (f" gallery {bounces}" if bounces else "")
+        for path in self._paths(name, base, p, arcs=bounces + 1):
             # Ray theory is infinite at a caustic, where a real wave is only a few times stronger.
             spreading = np.minimum(self._spreading(p, path), 3 / (self._source_m_s * path.time_s))
             whole = _branch(path, strength * spreading)
@@ -130,14 +146,17 @@ class RayTracer:
             absorption_s = path.absorption_s + glide_s / medium.q_below[interface]
             yield Branch(path.name, range_m, path.time_s + glide_s, amplitude, absorption_s, True)
 
-    def _paths(self, name: str, layers: int, p: Floats, bounces: int = 0) -> Iterator[_Path]:
+    def _paths(
+        self, name: str, layers: int, p: Floats, bounces: int = 0, arcs: int = 1
+    ) -> Iterator[_Path]:
         """A fan of rays through the water and the first `layers`, and its three ghosts."""
         distance_m, time_s = layer_crossings(self._stack(layers), p)
-        absorption_s = 2 * time_s[:, len(self._water) :] @ (1 / self._medium.q_below[:layers])
+        inverse_q = 1 / self._medium.q_below[:layers]
+        absorption_s = 2 * arcs * time_s[:, len(self._water) :] @ inverse_q
         for at_source, at_receiver in product((-1, 1), repeat=2):
             in_water = 2 * (bounces + 1)
             ends = at_source * self._above_source + at_receiver * self._above_receiver
-            crossings = np.append(in_water + ends, np.full(layers, 2))
+            crossings = np.append(in_water + ends, np.full(layers, 2 * arcs))
             ghosts = " source-ghost" * (at_source > 0) + " receiver-ghost" * (at_receiver > 0)
             range_m, total_s = distance_m @ crossings, time_s @ crossings
             yield _Path(name + ghosts, at_source * at_receiver, range_m, total_s, absorption_s)

@@ -34,10 +34,15 @@ class Hydrophone:
         self._shots: list[_Shot] = []
         self._resample(Grid(0, scenario.recording.sample_rate_hz))
 
-    def hear(self, time_ns: int, range_m: float) -> None:
-        """A shot is fired. Shots come in order of time."""
-        arrivals = self._table.at(range_m)
-        ringing_s = min(arrivals.time_s.max(), LONGEST_TRACE_S) + self._signature.duration_s + 1
+    def arrivals(self, range_m: float) -> Arrivals:
+        return self._table.at(range_m)
+
+    def hear(self, time_ns: int, range_m: float, strength: float = 1.0) -> None:
+        """A shot is fired, with some share of the full strength. Shots come in order of time."""
+        arrivals = self.arrivals(range_m)
+        arrivals = arrivals._replace(amplitude=arrivals.amplitude * strength)
+        last_s = min(arrivals.time_s.max(initial=0.0), LONGEST_TRACE_S)
+        ringing_s = last_s + self._signature.duration_s + 1
         # The margin keeps shots that a block now being sampled may still need.
         stale_ns = time_ns - nanoseconds(LONGEST_TRACE_S)
         self._shots = [shot for shot in self._shots if shot.end_ns > stale_ns]

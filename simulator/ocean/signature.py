@@ -27,7 +27,8 @@ class Signature:
 
     @classmethod
     def of(cls, source: Source) -> Self:
-        band_hz, period_s, ratio = _USUAL[source.kind]
+        charge = (10.0, 200.0), _charge_period_s(source.charge_kg, source.depth_m), 0.35
+        band_hz, period_s, ratio = _USUAL.get(source.kind, charge)
         return cls(
             source.strength_bar_m * _PA_PER_BAR,
             *(source.band_hz or band_hz),
@@ -65,3 +66,8 @@ class Signature:
         rate_hz = 40 * self.high_hz
         frequency_hz = np.fft.rfftfreq(2**15, 1 / rate_hz)
         return float(np.abs(np.fft.irfft(self._pulse(frequency_hz))).max() * rate_hz)
+
+
+def _charge_period_s(charge_kg: float, depth_m: float) -> float:
+    """The Rayleigh-Willis law for TNT."""
+    return float(2.1 * charge_kg ** (1 / 3) * (depth_m + 10) ** (-5 / 6))
