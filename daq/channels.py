@@ -36,6 +36,8 @@ class Channel(Settings, frozen=True, kw_only=True):
     """The time break or pulse-per-second is the falling edge."""
     delay_s: float = 0.0
     """For a time code, the path and receiver delay."""
+    alarms: bool = True
+    """Watch a hydrophone for clipping, silence and noise."""
     dead_below_v: NonNegative = 0.0
     """An rms level that a working channel always passes. One that never changes is dead too."""
     noisy_above_v: Positive | None = None

@@ -91,7 +91,7 @@ class Monitor:
         self._channels = {
             column: ChannelHealth(channel)
             for column, channel in enumerate(layout.channels)
-            if channel.role in ACOUSTIC_ROLES and not channel.digital
+            if channel.alarms and channel.role in ACOUSTIC_ROLES and not channel.digital
         }
         self._parts: list[Ints] = []
         self._rows = 0

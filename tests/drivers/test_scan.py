@@ -140,5 +140,6 @@ def test_limits_can_be_given_in_volts(limit, key):
     assert alarms_after(replace(HYDROPHONE, **limit), sea(21)) == [[key]]
 
 
-def test_timing_channels_raise_no_alarm():
-    assert alarms_after(replace(HYDROPHONE, role="pps"), np.zeros(30_000)) == [[]]
+@pytest.mark.parametrize("settings", [{"role": "pps"}, {"alarms": False}])
+def test_timing_channels_and_those_switched_off_raise_no_alarm(settings):
+    assert alarms_after(replace(HYDROPHONE, **settings), np.zeros(30_000)) == [[]]
