@@ -1,6 +1,7 @@
 """The `timebreak` command."""
 
 import importlib
+import io
 import pkgutil
 import sys
 from typing import Annotated
@@ -23,6 +24,9 @@ def build_app() -> typer.Typer:
 
 
 def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        # A name that the terminal's encoding lacks must not cost the result.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         build_app()(prog_name="timebreak")
     except (InputError, RefusedError) as error:

@@ -46,7 +46,8 @@ class Continuity(msgspec.Struct):
         body = message.body
         if isinstance(body, Interruption):
             return self._interrupted(message, body)
-        if not isinstance(body, Samples | Sentence | Tuning):
+        # An ADC's text is what it could not read as samples, so it ends no gap.
+        if not isinstance(body, Samples if self.segment >= 0 else Samples | Sentence | Tuning):
             return None
         gap = None
         if self.reading_run is not None and isinstance(body, Samples):

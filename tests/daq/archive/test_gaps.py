@@ -26,6 +26,7 @@ def test_gap_has_the_first_cause_and_the_time_unread():
     (gap,) = found(
         [
             adc(1, samples(0, 100)),
+            adc(2, Sentence("set aside: 00ff")),
             adc(2, Interruption("unplugged")),
             adc(3, Interruption("does not exist")),
             adc(8.5, samples(0, 50, segment=2)),
