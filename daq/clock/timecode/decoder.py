@@ -60,10 +60,13 @@ class Decoder:
                 continue
             # A block takes the beat of most of its cells, so the break may be in either block.
             spoilt = 0 if self._row is None else self._code.block_cells * 3 // 5
-            seconds += self._close_row(spoilt)
+            # Nor can a splice be ruled out within a frame of it.
+            unsure = 0 if self._row is None else self._code.frame_cells
+            seconds += self._close_row(unsure)
             self._row = RowReader(
                 self._code, self._rate_hz, self._years, cells[spoilt:], live=self._live
             )
+            self._row.withhold(unsure - spoilt)
         return seconds
 
     def _close_row(self, spoilt_cells: int) -> list[Second]:

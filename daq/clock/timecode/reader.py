@@ -47,6 +47,10 @@ class RowReader:
         self._judged_until = 0
         self._verdict: Verdict | None = None
 
+    def withhold(self, cells: int) -> None:
+        """Give no second from the row's first cells."""
+        self._given_until = cells
+
     def add(self, cells: Cells) -> list[Second]:
         self._cells = np.concatenate([self._cells, cells])
         frame = self._code.frame_cells
@@ -142,7 +146,7 @@ class RowReader:
         utc_s, place = np.divmod(timeline.ticks(self._first_cell + index), self._code.cells_per_s)
         leap = timeline.in_leap_second(self._first_cell + index)
         keep = (place == 0) & (wanted.start <= index) & (index < wanted.stop)
-        keep &= running_mean(astray * 1.0, 7) < 0.25
+        keep &= (running_mean(astray * 1.0, 7) < 0.25) & (edges >= -0.5)
         columns = (column[keep].tolist() for column in (edges, utc_s, sigmas_s, leap))
         return map(Second, *columns)
 

@@ -72,6 +72,8 @@ def _disturbed(rows: Floats, leads: Floats, lead_steps: Floats) -> Bools:
     pulseless = _unusual(leads - 1, 1.0) | _unusual(
         lead_steps[widest] - heights[widest], heights.max()
     )
+    # In noise, pulses go missing at random, and the likelihood allows for that.
+    pulseless &= np.quantile(roughness, 0.6) < (0.15 * heights.max()) ** 2
     # Whatever took a cell's pulse may first have cut the previous one short, and left no mark.
     return np.asarray(rough | pulseless | np.append(pulseless[1:], False))
 

@@ -170,6 +170,11 @@ def test_no_second_is_given_from_the_wrong_side_of_a_splice(jump_s, place_s):
     assert_read(synthetic(WWVB, START, place_s, 50).then(after), 0.55, 0.02)
 
 
+def test_splice_just_before_a_fade_gives_no_wrong_second(shared):
+    before = capture(shared, "year_end").cut(2485.38, 2885.38)
+    assert_read(before.then(capture(shared, "year_change").cut(1085.38, 1485.38)), 0.5, 0.02)
+
+
 def test_splice_of_whole_minutes_in_real_noise_is_noticed(shared):
     whole = capture(shared, "noisy")
     assert_read(whole.cut(0, 1033).then(whole.cut(1153, 2200)), 0.5, 0.02)
