@@ -5,6 +5,7 @@ what went wrong, and nothing of the controller's state.
 """
 
 import math
+import random
 
 import pytest
 from hypothesis import HealthCheck, Phase, settings
@@ -118,6 +119,8 @@ class Referee(Rig):
         super().lose()
 
     def deliver(self, data):
+        # Even one that a stopped generator would ignore.
+        assert self.standing_order or b"*TRG" not in data, "a trigger with no standing order"
         fault = None
         if self.wire_fault and data.startswith(self.wire_fault[1]):
             fault, self.wire_fault = self.wire_fault[0], None
@@ -203,7 +206,8 @@ class Watchkeeping(RuleBasedStateMachine):
     def hurry(self):
         """Try to fire with no regard for the rules."""
         self.send(ask.Arm)
-        self.send(*self.pick(ORDERS))
+        if not self.send(*self.pick(ORDERS)):
+            self.send(ask.RampUp, 2, 6)
         self.rig.run(3)
 
     @initialize(permit=st.sampled_from([{}, PERMIT]), chance=st.randoms(use_true_random=True))
@@ -311,15 +315,22 @@ class Watchkeeping(RuleBasedStateMachine):
 
     @rule()
     def crash(self):
-        rig = self.usually_just_after_a_shot()
-        if self.pick([True, False]):
-            rig.accepts(self.pick(STOPS))
+        self.usually_just_after_a_shot()
+        self.come_back(self.pick([2 * TICK_S, 6]))
+
+    @rule()
+    def crash_during_a_shutdown(self):
+        self.rig.accepts(ask.Sighting())
+        self.come_back(6)
+
+    def come_back(self, wait_s):
+        rig = self.rig
         rig.withdraw()
         rig.steady *= self.pick([1, 1, 0.1])
         rig.wall += self.pick([0, 0, 1e5])
         rig.restart()
-        assert rig.run(self.pick([2 * TICK_S, 6])).state == "SAFE"
         self.send(ask.StartWatch)
+        assert rig.run(wait_s).state == "SAFE"
         self.hurry()
 
     @rule()
@@ -333,7 +344,7 @@ def test_no_pulse_leaves_unless_every_rule_allows_it():
     seen = []
     # A run's details follow from its seed, so shrinking one gains little and takes minutes.
     limits = settings(
-        max_examples=100,
+        max_examples=60,
         stateful_step_count=25,
         phases=[Phase.generate],
         suppress_health_check=list(HealthCheck),
@@ -342,3 +353,16 @@ def test_no_pulse_leaves_unless_every_rule_allows_it():
     outcomes = [shot.outcome for shot in seen]
     assert outcomes.count("fired") > 1000
     assert outcomes.count("misfire") > 20
+
+
+def test_every_event_has_its_turn():
+    """Hypothesis favours a few events in each run, and may leave others rare."""
+    events = [f for f in vars(Watchkeeping).values() if hasattr(f, "hypothesis_stateful_rule")]
+    seen = []
+    for seed in range(60):
+        machine, chance = Watchkeeping(seen), random.Random(seed)
+        machine.go_to_sea(permit=PERMIT if seed % 2 else {}, chance=chance)
+        for event in chance.sample(events, len(events)):
+            event(machine)
+        machine.teardown()
+    assert sum(shot.outcome == "fired" for shot in seen) > 1000
