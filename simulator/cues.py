@@ -1,9 +1,14 @@
 """What a watch would be told before a run: where and when to drop buoys and to fire."""
 
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 
 import msgspec
+
+SHOOTER = "@shooter"
+"""After a scenario's name or path, it serves the shooting ship's instruments."""
+SHOT_LOG = "shots.csv"
+"""Beside the cues: the other ship's log of her shots."""
 
 
 class BuoyCue(msgspec.Struct, frozen=True, kw_only=True):
@@ -27,7 +32,12 @@ class Cues(msgspec.Struct, frozen=True, kw_only=True):
     firing_end_ns: int | None = None
     """Half an interval after the last shot is due."""
     firing_interval_s: float | None = None
-    """The three firing fields are None in a replay, whose shots come by themselves."""
+    """The three firing fields are None where the shots come by themselves."""
+    ramp_up: bool = False
+    faults: bool = False
+    """Some are scheduled."""
+    layout: Literal["cable", "sea-floor", "array"] | None = None
+    """Of the hydrophones, if another ship shoots."""
     truth: dict[str, Any] | None = None
 
     def save(self, path: Path) -> None:

@@ -7,7 +7,7 @@ import msgspec
 from daq.errors import InputError
 from daq.settings import Positive, Settings, parse_settings
 
-Instrument = Literal["adc", "source", "radio", "gps", "sounder"]
+Instrument = Literal["adc", "adc2", "adc3", "adc4", "source", "radio", "gps", "sounder"]
 PortFault = Literal["unplug", "replug", "silence", "garbage"]
 OtherFault = Literal["overflow", "slip", "misfire", "uncommanded", "static", "wwvb-outage"]
 PORT_FAULTS = get_args(PortFault)
@@ -17,7 +17,7 @@ _ENDLESS = ("silence", "static", "wwvb-outage")
 class Fault(Settings, frozen=True, kw_only=True):
     kind: Literal[PortFault, OtherFault]
     at_s: Annotated[float, msgspec.Meta(ge=-1e7, le=1e7)] = 0.0
-    """After the buoy's drop."""
+    """After the lead-in, which ends as the buoy is dropped."""
     instrument: Instrument | None = None
     duration_s: Annotated[Positive, msgspec.Meta(le=1e7)] | None = None
     """An unplugged instrument with no duration stays out until it is replugged."""

@@ -1,5 +1,6 @@
 """A scenario: the sea, the sediments, the ship's plan and what goes wrong."""
 
+import math
 from datetime import UTC, datetime
 from importlib.resources import files
 from pathlib import Path
@@ -14,10 +15,10 @@ from daq.settings import Settings, parse_settings, read_toml, suggestion
 from processing.layers import Layers
 from processing.rays import vertical_times
 from simulator import tables
+from simulator.cues import SHOOTER
 from simulator.faults import Fault
 
 MAXIMUM_SPEED = 1000.0
-SHOOTER = "@shooter"
 _BUILT_IN = Path(str(files("simulator") / "scenarios"))
 
 
@@ -52,6 +53,8 @@ class Scenario(Settings, frozen=True, kw_only=True):
             depths_m["hydrophones.depth_m"] = self.hydrophones.depth_m or 0.0
         elif self.aboard == "shooter":
             raise ValueError("only a scenario with [hydrophones] has a shooting ship of its own")
+        elif any(fault.instrument in ("adc2", "adc3", "adc4") for fault in self.faults):
+            raise ValueError('faults: a sonobuoy station has one ADC. Write instrument = "adc"')
         else:
             depths_m["buoy.hydrophone_depth_m"] = self.buoy.hydrophone_depth_m
         for key, depth_m in depths_m.items():
@@ -72,6 +75,12 @@ class Scenario(Settings, frozen=True, kw_only=True):
                 "one charge would run into the next. Make firing.interval_s at least "
                 "recording.window_s plus twice charges.fuse_scatter_s"
             )
+        adcs = ("adc", "adc2", "adc3", "adc4")[: math.ceil(hydrophones.count / 8)]
+        aboard = (None, *adcs, "gps", "sounder")
+        for number, fault in enumerate(self.faults):
+            if fault.instrument not in aboard or fault.kind in ("misfire", "uncommanded", "static"):
+                what = fault.instrument or fault.kind
+                raise ValueError(f"faults[{number}]: this ship can have no {what}. Remove it")
         if hydrophones.deep and hydrophones.pre_trigger_s >= self.recording.window_s:
             raise ValueError("make recording.window_s longer than hydrophones.pre_trigger_s")
 

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any, Literal, NamedTuple
 
 import numpy as np
@@ -26,6 +27,7 @@ class TrueShot(NamedTuple):
 class World(ABC):
     cues: Cues
     adc: Dataq
+    """The first, if there are several."""
     instruments: dict[str, Emulator]
     """By their names in the configuration, in the order in which they are advanced."""
     speed: float
@@ -38,6 +40,9 @@ class World(ABC):
     @abstractmethod
     def configuration(self) -> dict[str, Any]:
         """The ship's configuration, apart from ports, directory, clock and the cast's file."""
+
+    def write_files(self, directory: Path) -> None:  # noqa: B027 - most worlds have none
+        """Whatever the watch would be handed besides the configuration, the cast and the cues."""
 
     @abstractmethod
     def inject(self, fault: Fault, now_ns: int) -> None:

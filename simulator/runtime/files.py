@@ -23,8 +23,8 @@ def refuse_foreign_configuration(directory: Path) -> None:
 def write_ship_files(world: World, directory: Path, *, simulated_clock: bool) -> None:
     """ship.toml, cues.json and, if the water's profile is known, cast.csv."""
     configuration = {"recording": {"directory": "recording"}, **world.configuration()}
-    for name, table in configuration["instruments"].items():
-        table["port"] = str(directory / "ports" / name)
+    for name in world.instruments:
+        configuration["instruments"][name]["port"] = str(directory / "ports" / name)
     if simulated_clock:
         configuration["clock"] = {"simulated": str(directory / TIME_FILE)}
     if world.cast:
@@ -32,6 +32,7 @@ def write_ship_files(world: World, directory: Path, *, simulated_clock: bool) ->
         rows = (f"{depth_m:.3f},{velocity_m_s:.3f}\n" for depth_m, velocity_m_s in points)
         (directory / "cast.csv").write_text("depth_m,velocity_m_s\n" + "".join(rows))
         configuration["quicklook"]["water_profile"] = "cast.csv"
+    world.write_files(directory)
     world.cues.save(directory / "cues.json")
     text = f"{_HEADING}\n{tomli_w.dumps(configuration)}"
     (directory / "ship.toml").write_text(text, encoding="utf-8")

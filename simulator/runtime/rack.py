@@ -7,6 +7,7 @@ from pathlib import Path
 from daq.errors import InputError
 from daq.settings import suggestion
 from daq.timebase import NS_PER_S
+from simulator.emulators.dataq import Dataq
 from simulator.faults import Fault
 from simulator.runtime.port import Port
 from simulator.sampling import nanoseconds
@@ -15,7 +16,8 @@ from simulator.world import World
 PATIENCE_S = 2.0
 """How long, in real time, a host may leave its bytes unread."""
 _MOST_BACKLOG_BYTES = 8_000_000
-_ALLOWED_LAG_NS = {"adc": NS_PER_S // 4, "gps": NS_PER_S, "sounder": 5 * NS_PER_S}
+_ADC_LAG_NS = NS_PER_S // 4
+_TALKER_LAG_NS = {"gps": NS_PER_S, "sounder": 5 * NS_PER_S}
 """How far time may run ahead of what the host has read from each streaming instrument."""
 
 
@@ -23,8 +25,9 @@ class Rack:
     def __init__(self, world: World, folder: Path, patience_s: float) -> None:
         self._world = world
         self._patience_s = patience_s
+        self._adcs = {n: each for n, each in world.instruments.items() if isinstance(each, Dataq)}
         self.ports = {
-            name: Port(emulator, folder / name, buffered=emulator is world.adc)
+            name: Port(emulator, folder / name, buffered=name in self._adcs)
             for name, emulator in world.instruments.items()
         }
         self._schedule = sorted(world.scheduled_faults, key=lambda entry: entry[0])
@@ -50,14 +53,16 @@ class Rack:
 
     def hosts_ready_for(self, next_ns: int, now_ns: int) -> bool:
         """Whether time may move on. An ADC left unread for too long overflows here."""
-        adc = self.ports["adc"]
-        if adc.neglected_s > self._patience_s or adc.backlog_bytes > _MOST_BACKLOG_BYTES:
-            adc.send(self._world.adc.overflow(), now_ns)
+        lags_ns = {name: lag_ns for name, lag_ns in _TALKER_LAG_NS.items() if name in self.ports}
+        for name, adc in self._adcs.items():
+            port = self.ports[name]
+            if port.neglected_s > self._patience_s or port.backlog_bytes > _MOST_BACKLOG_BYTES:
+                port.send(adc.overflow(), now_ns)
+            if adc.scan is not None:
+                lags_ns[name] = _ADC_LAG_NS
         ready = True
-        for name, lag_ns in _ALLOWED_LAG_NS.items():
-            port = self.ports.get(name)
-            if port is None or (port is adc and self._world.adc.scan is None):
-                continue
+        for name, lag_ns in lags_ns.items():
+            port = self.ports[name]
             if port.neglected_s > self._patience_s:
                 port.give_up_on_reader()
             ready &= not port.reader_is_behind(next_ns - lag_ns)

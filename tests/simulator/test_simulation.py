@@ -164,7 +164,7 @@ def test_misfire_has_no_time_break_and_an_uncommanded_shot_no_pulse(sail, tmp_pa
     ship.command("fault uncommanded")
     assert len(time_breaks(ship.read_scans(adc, 4000))) == 1
     assert [shot.outcome for shot in read_true_shots(tmp_path)] == ["misfire", "uncommanded"]
-    assert ship.simulation.world.generator.pulses == 1
+    assert ship.simulation.world.instruments["source"].pulses == 1
 
 
 def test_silenced_generator_still_fires(sail, until):
@@ -172,7 +172,7 @@ def test_silenced_generator_still_fires(sail, until):
     generator = ship.armed_generator()
     ship.command("fault silence source 5")
     generator.write(b"*TRG\r\n")
-    until(lambda: ship.simulation.world.generator.pulses == 1)
+    until(lambda: ship.simulation.world.instruments["source"].pulses == 1)
     ship.command("")
     assert generator.in_waiting == 0
 

@@ -17,6 +17,7 @@ from daq.errors import InputError, RefusedError
 from daq.geodesy import Place
 from daq.messages import Velocities
 from daq.services.plan import Plan
+from daq.timebase import NS_PER_S
 from simulator.cues import Cues
 from tui.system.launch import checked_plan, start_supervisor
 from tui.system.simulation import SimulatorProcess
@@ -24,6 +25,7 @@ from tui.system.status import take_snapshot
 from tui.system.watch import Watch
 
 _START_PATIENCE_S = 90.0
+_LOOK_INTERVAL_NS = 20 * NS_PER_S
 
 
 class _CancelledError(Exception):
@@ -39,6 +41,8 @@ class ScriptedWatch(threading.Thread):
         self.cues = Cues.load(simulator.directory / "cues.json")
         self.cancel = threading.Event()
         self.failure: str | None = None
+        self.unattended = False
+        """Nobody is at a console, so the script itself restarts a source that a fault stopped."""
         self._plan, self._simulator = plan, simulator
         self._timebase = plan.config.timebase()
 
@@ -73,15 +77,33 @@ class ScriptedWatch(threading.Thread):
             self._await_time((cues.start_ns + cues.firing_start_ns) // 2)
             self._arm(watch)
             self._await_time(cues.firing_start_ns)
-            # Whoever is at the console may have stopped the source already.
-            with suppress(RefusedError):
-                watch.fire_every(cues.firing_interval_s)
-            self._await_time(cues.firing_end_ns)
+            self._fire(watch, cues.firing_interval_s, cues.firing_end_ns)
             watch.make_safe("end of the line")
         self._await(self._simulator.finished.is_set)
         self._simulator.check()
         with suppress(RefusedError):
             watch.end_line()
+
+    def _fire(self, watch: Watch, interval_s: float, end_ns: int) -> None:
+        # Whoever is at the console may have stopped the source already.
+        with suppress(RefusedError):
+            (watch.ramp_up if self.cues.ramp_up else watch.fire_every)(interval_s)
+        while (now_ns := self._timebase.now_ns()) < end_ns - _LOOK_INTERVAL_NS:
+            self._await_time(now_ns + _LOOK_INTERVAL_NS)
+            if self._simulator.finished.is_set():
+                break
+            if self.unattended and self.cues.faults:
+                self._restart_if_stopped(watch, interval_s)
+        self._await_time(end_ns)
+
+    def _restart_if_stopped(self, watch: Watch, interval_s: float) -> None:
+        """It is refused while the fault lasts, and tried again at the next look."""
+        with suppress(RefusedError):
+            status = watch.source_status()
+            if status.state == "SAFE":
+                status = watch.arm()
+            if status.state == "ARMED":
+                (watch.ramp_up if status.waiting_for else watch.fire_every)(interval_s)
 
     def _await_system(self) -> None:
         deadline = time.monotonic() + _START_PATIENCE_S
