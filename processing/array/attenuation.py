@@ -1,0 +1,174 @@
+"""Attenuation against depth, from the slopes of spectral ratios.
+
+Loss that is proportional to frequency makes the log ratio of a refracted spectrum to the source's
+fall along a line. Its slope, in nepers per hertz, is π Σ tⱼ/Qⱼ over the time in each layer; or, in
+decibels per hertz, Σ kⱼ sⱼ / 1000 over the length of path in each, with k in dB/m/kHz.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from daq.arrays import Floats
+from daq.errors import InputError
+from processing.layers import Layers
+from processing.linear import LinearFit, linear_fit
+from processing.rays import layer_crossings
+
+DB_PER_NEPER = 20 / np.log(10)
+_OVERRUN = 0.1
+"""How far below a profile, as a part of its depth, its last gradient may be carried."""
+
+
+@dataclass(frozen=True, eq=False)
+class Attenuation:
+    """One value for each layer, from the sea floor down."""
+
+    top_m: Floats
+    bottom_m: Floats
+    by_time: LinearFit
+    by_length: LinearFit
+    confidence: float
+
+    @property
+    def inverse_q(self) -> Floats:
+        return self.by_time.values
+
+    @property
+    def inverse_q_sigma(self) -> Floats:
+        return self.by_time.sigma
+
+    @property
+    def k_db_m_khz(self) -> Floats:
+        return self.by_length.values
+
+    def to_json(self) -> list[dict[str, float]]:
+        half = self.by_time.reach(self.confidence) * self.inverse_q_sigma
+        columns = {
+            "top_m": self.top_m,
+            "bottom_m": self.bottom_m,
+            "inverse_q": self.inverse_q,
+            "inverse_q_sigma": self.inverse_q_sigma,
+            "min_inverse_q": self.inverse_q - half,
+            "max_inverse_q": self.inverse_q + half,
+            "k_db_m_khz": self.k_db_m_khz,
+            "k_sigma_db_m_khz": self.by_length.sigma,
+            "resolution": np.diag(self.by_time.resolution),
+        }
+        rows = np.transpose(list(columns.values())).tolist()
+        return [dict(zip(columns, row, strict=True)) for row in rows]
+
+
+def invert_attenuation(
+    profile: Layers,
+    turning_depth_m: Floats,
+    slope_np_per_hz: Floats,
+    layers: int,
+    layer_thickness_m: float,
+    *,
+    slope_db_per_hz: Floats | None = None,
+    keep: int | None = None,
+    confidence: float = 0.90,
+) -> Attenuation:
+    """1/Q and k in layers of equal thickness, by truncated singular value decomposition.
+
+    Slopes are positive for loss. The last layer reaches down to the deepest ray. Unless `keep` says
+    how many singular values to use, all are used if no layer then amplifies. Else the smallest are
+    dropped until none does, and the last one kept passes an F-test.
+    """
+    if len(turning_depth_m) <= (keep or layers):
+        raise InputError(
+            f"{len(turning_depth_m)} slopes are too few for {keep or layers} unknowns and their "
+            "errors. Give more, or ask for fewer layers."
+        )
+    tops_m, deepest_m = layer_thickness_m * np.arange(layers), float(turning_depth_m.max())
+    if tops_m[-1] >= deepest_m:
+        raise InputError(
+            f"the deepest ray turns at {deepest_m:.0f} m, so none enters the layer from "
+            f"{tops_m[-1]:g} m down. Ask for at most {np.sum(tops_m < deepest_m)} layers, "
+            "or thinner ones."
+        )
+    if np.median(slope_np_per_hz) <= 0:
+        raise InputError("most slopes show a gain. Give them with the sign reversed: loss is plus.")
+    bounds_m = np.append(tops_m, max(layers * layer_thickness_m, deepest_m))
+    time_s, length_m = paths_in_layers(profile, turning_depth_m, bounds_m)
+    by_time = linear_fit(np.pi * time_s, slope_np_per_hz, keep=keep or layers)
+    if keep is None and by_time.values.min() < 0:
+        by_time = _steadied(np.pi * time_s, slope_np_per_hz, by_time)
+    decibels = DB_PER_NEPER * slope_np_per_hz if slope_db_per_hz is None else slope_db_per_hz
+    by_length = linear_fit(length_m / 1000, decibels, keep=by_time.kept)
+    return Attenuation(bounds_m[:-1], bounds_m[1:], by_time, by_length, confidence)
+
+
+def paths_in_layers(
+    profile: Layers, turning_depth_m: Floats, bounds_m: Floats
+) -> tuple[Floats, Floats]:
+    """Two-way time (s) and length of path (m) between each pair of depths, as rays × layers."""
+    profile = _reaching(profile, float(turning_depth_m.max()))
+    slowness = 1 / np.array([_turning_velocity(profile, depth_m) for depth_m in turning_depth_m])
+    time_s, length_m = np.zeros((2, len(slowness), len(bounds_m) - 1))
+    for number in range(len(bounds_m) - 1):
+        part, enters = (
+            profile.between(*bounds_m[number : number + 2]),
+            turning_depth_m > bounds_m[number],
+        )
+        p = slowness[enters]
+        across_m, across_s = layer_crossings(part, p)
+        # In a constant gradient the ray is an arc, between the angles that Snell's law gives.
+        upper = np.arcsin(np.minimum(p[:, None] * part.top_velocity_m_s, 1.0))
+        lower = np.arcsin(np.minimum(p[:, None] * part.bottom_velocity_m_s, 1.0))
+        arc_m = across_m / np.sin((upper + lower) / 2) / np.sinc((lower - upper) / (2 * np.pi))
+        time_s[enters, number], length_m[enters, number] = 2 * across_s.sum(1), 2 * arc_m.sum(1)
+    return time_s, length_m
+
+
+def turning_depths(profile: Layers, slowness_s_m: Floats) -> Floats:
+    """The depth at which each ray first meets its own phase velocity."""
+    profile = _reaching(profile, float(profile.thickness_m.sum()))
+    bottoms_m = np.cumsum(profile.thickness_m)
+    depths_m = np.column_stack([bottoms_m - profile.thickness_m, bottoms_m]).ravel()
+    speeds = np.column_stack([profile.top_velocity_m_s, profile.bottom_velocity_m_s]).ravel()
+    velocity = 1 / slowness_s_m
+    if (outside := (velocity <= speeds[0]) | (velocity > speeds.max())).any():
+        raise InputError(
+            f"a ray of phase velocity {velocity[outside][0]:.0f} m/s does not turn within the "
+            "profile. Check p, or give a deeper profile."
+        )
+    below = np.searchsorted(np.maximum.accumulate(speeds), velocity)
+    share = (velocity - speeds[below - 1]) / (speeds[below] - speeds[below - 1])
+    return np.asarray(depths_m[below - 1] + share * (depths_m[below] - depths_m[below - 1]))
+
+
+def _steadied(design: Floats, slopes: Floats, fit: LinearFit) -> LinearFit:
+    while fit.kept > 1:
+        fewer = linear_fit(design, slopes, keep=fit.kept - 1)
+        gain = (fewer.chi_square - fit.chi_square) * fit.freedom
+        if fit.values.min() >= 0 and gain > fit.reach(0.90) ** 2 * fit.chi_square:
+            break
+        fit = fewer
+    return fit
+
+
+def _reaching(profile: Layers, depth_m: float) -> Layers:
+    """The profile with a margin below, since its last point is often the deepest ray, rounded."""
+    base_m = float(profile.thickness_m.sum())
+    if depth_m > (1 + _OVERRUN) * base_m:
+        raise InputError(
+            f"a ray turns at {depth_m:.0f} m, but the profile ends at {base_m:.0f} m. "
+            "Give a deeper profile, or leave that ray out."
+        )
+    last = profile.between(0.0, base_m)[-1:]
+    rise = (last.bottom_velocity_m_s - last.top_velocity_m_s) / last.thickness_m * _OVERRUN * base_m
+    end = profile.bottom_velocity_m_s[-1:]
+    return profile.over(Layers(np.array([_OVERRUN * base_m]), end, end + rise))
+
+
+def _turning_velocity(profile: Layers, depth_m: float) -> float:
+    velocity = float(profile.between(0.0, depth_m).bottom_velocity_m_s[-1])
+    above = profile.between(0.0, depth_m * (1 - 1e-6))
+    if velocity <= np.max([above.top_velocity_m_s, above.bottom_velocity_m_s]):
+        raise InputError(
+            f"no ray can turn at {depth_m:.0f} m, where the profile is no faster than it is "
+            "above: that is a low-velocity zone. Check the profile and the turning depths."
+        )
+    return velocity

@@ -1,0 +1,75 @@
+"""Density, porosity, effective pressure and temperature of terrigenous sediment, from velocity."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import ArrayLike
+from scipy.constants import g as gravity_m_s2
+from scipy.integrate import cumulative_trapezoid
+
+from daq.arrays import Floats
+from daq.errors import InputError
+
+GRAIN_KG_M3, PORE_WATER_KG_M3 = 2780.0, 1040.0
+VALID_M_S = (1450.0, 4200.0)
+_JOULES_PER_CALORIE = 4.184
+
+
+@dataclass(frozen=True, eq=False)
+class Properties:
+    depth_m: Floats
+    velocity_m_s: Floats
+    density_kg_m3: Floats
+    porosity: Floats
+    effective_pressure_pa: Floats
+    conductivity_w_m_k: Floats
+    temperature_c: Floats
+
+
+def sediment_properties(
+    depth_m: Floats, velocity_m_s: Floats, heat_flow_w_m2: float, floor_temperature_c: float
+) -> Properties:
+    """The properties at each point of a profile that starts at the sea floor.
+
+    Pore water is free to drain, so the effective pressure is g ∫ (ρ − ρw) dz. Heat flows steadily
+    and by conduction alone, so the temperature is T₀ + q ∫ dz / k.
+    """
+    outside = (velocity_m_s < VALID_M_S[0]) | (velocity_m_s > VALID_M_S[1])
+    if outside.any():
+        raise InputError(
+            f"Hamilton's relation holds from {VALID_M_S[0]:.0f} to {VALID_M_S[1]:.0f} m/s, and the "
+            f"profile has {velocity_m_s[outside][0]:.0f} m/s at {depth_m[outside][0]:.0f} m. "
+            "Keep only the sediment."
+        )
+    steps = 32
+    points = np.arange(len(depth_m))
+    fine = np.linspace(0, points[-1], steps * points[-1] + 1)
+    depths, velocities = np.interp(fine, points, depth_m), np.interp(fine, points, velocity_m_s)
+    density = bulk_density(velocities)
+    conductivity = thermal_conductivity(density)
+    weight = gravity_m_s2 * cumulative_trapezoid(density - PORE_WATER_KG_M3, depths, initial=0)
+    resistance = cumulative_trapezoid(1 / conductivity, depths, initial=0)
+    temperature_c = floor_temperature_c + heat_flow_w_m2 * resistance
+    columns = (density, porosity(density), weight, conductivity, temperature_c)
+    return Properties(depth_m, velocity_m_s, *(column[::steps] for column in columns))
+
+
+def bulk_density(velocity_m_s: ArrayLike) -> Floats:
+    """Hamilton's (1978) regressions for silt, clay, turbidites, mudstone and shale, in kg/m³."""
+    km_s = np.asarray(velocity_m_s, dtype=float) / 1000
+    soft, hard = 1.135 * km_s - 0.190, 0.917 + 0.744 * km_s - 0.080 * km_s**2
+    return 1000 * np.where(km_s <= 2.007, soft, hard)
+
+
+def porosity(density_kg_m3: Floats) -> Floats:
+    """The fraction of the volume that is water: (ρg − ρ) / (ρg − ρw)."""
+    return (GRAIN_KG_M3 - density_kg_m3) / (GRAIN_KG_M3 - PORE_WATER_KG_M3)
+
+
+def thermal_conductivity(density_kg_m3: Floats) -> Floats:
+    """In W/m/K, from Bullard's (1963) resistivity, 168 + 678 w in cm s °C/cal.
+
+    w is the water's share of the wet weight.
+    """
+    water_share = porosity(density_kg_m3) * PORE_WATER_KG_M3 / density_kg_m3
+    return 100 * _JOULES_PER_CALORIE / (168 + 678 * water_share)

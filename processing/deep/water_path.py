@@ -1,0 +1,157 @@
+"""Refractions from a deep shot, reduced to what a source on the sea floor would have given.
+
+The water's share of a ray depends on its slowness, which is known only from the reduced picks. So
+the two are found in turn. The beds are taken to lie parallel to the floor, and each ray is
+stripped down to the depth at which it enters.
+"""
+
+from dataclasses import dataclass, fields
+from typing import NamedTuple, Self
+
+import numpy as np
+
+from daq.arrays import Bools, Floats, Ints
+from daq.errors import InputError
+from processing.deep.curve import Curve, basement_curve, sediment_curve
+from processing.deep.sea import Sea
+from processing.rays import Rays
+
+_MOST_ROUNDS = 25
+_SETTLED_S = 2e-5
+
+
+@dataclass(frozen=True, eq=False)
+class Refractions:
+    """Picks on a hydrophone on the floor, with time counted from the shot."""
+
+    range_m: Floats
+    time_s: Floats
+    shot_depth_m: Floats
+    legs: Ints
+    """1 for a primary, and one more for each bounce under the sea floor."""
+
+    def __len__(self) -> int:
+        return len(self.range_m)
+
+    def select(self, kept: Bools) -> Self:
+        return type(self)(*(getattr(self, field.name)[kept] for field in fields(self)))
+
+
+class Reduced(NamedTuple):
+    rays: Rays
+    """Along the sea floor, with all of a multiple's legs."""
+    curve: Curve
+
+
+def remove_water_path(sea: Sea, picks: Refractions, surface_velocity_m_s: float) -> Reduced:
+    """Picks of rays that turn in the sediment, with their whispering-gallery multiples.
+
+    Just beyond its caustic each phase has two rays to a range. The picks are taken to be of the
+    steeper one, which comes first.
+    """
+    if len(picks) < 3:
+        raise InputError(f"{len(picks)} sediment picks are too few. Give at least 3.")
+    velocity = fan_velocities(surface_velocity_m_s)
+    descents = [
+        descent(sea, range_m, depth_m, 1 / velocity)
+        for range_m, depth_m in zip(picks.range_m, picks.shot_depth_m, strict=True)
+    ]
+
+    def arrivals(leg: Rays) -> Floats:
+        each = zip(descents, picks.legs, picks.range_m, strict=True)
+        return np.array([first_arrival(down, leg, legs, at_m) for down, legs, at_m in each]).T
+
+    trials = [
+        arrivals(gradient_leg(surface_velocity_m_s, gradient, velocity))
+        for gradient in np.geomspace(0.15, 4.0, 30)
+    ]
+    slowness, _ = min(trials, key=lambda trial: np.abs(trial[1] - picks.time_s).sum())
+    last_s = np.full(len(picks), np.inf)
+    for _ in range(_MOST_ROUNDS):
+        rays = _stripped(sea, picks, slowness)
+        curve = sediment_curve(rays.range_m, rays.time_s, surface_velocity_m_s, picks.legs)
+        if np.abs(curve.residual_s - last_s).max() < _SETTLED_S:
+            break
+        last_s = curve.residual_s
+        slowness = (slowness + 3 * arrivals(curve_leg(curve, velocity))[0]) / 4
+    return Reduced(rays._replace(slowness_s_m=1 / curve.velocity_m_s), curve)
+
+
+def remove_basement_water_path(sea: Sea, picks: Refractions) -> Reduced:
+    """Picks of steep rays, whose water path changes little with their slowness."""
+    curve = basement_curve(picks.range_m, picks.time_s)
+    for _ in range(4):
+        rays = _stripped(sea, picks, 1 / curve.velocity_m_s)
+        curve = basement_curve(rays.range_m, rays.time_s)
+    return Reduced(rays._replace(slowness_s_m=1 / curve.velocity_m_s), curve)
+
+
+def fan_velocities(surface_velocity_m_s: float) -> Floats:
+    """Phase velocities from shallow rays to steep ones, closest where range changes fastest."""
+    return surface_velocity_m_s * (1 + np.linspace(0.02, 1.6, 400) ** 2)
+
+
+def descent(sea: Sea, range_m: float, depth_m: float, slowness_s_m: Floats) -> Rays:
+    """Rays from a shot to where each meets the floor. One that cannot has an infinite range."""
+    under_m = sea.floor.depth_at(range_m)
+    if not 0 <= depth_m < under_m:
+        raise InputError(
+            f"a shot at {depth_m:.0f} m is not in water {under_m:.0f} m deep. Check both depths."
+        )
+    reaches = slowness_s_m * sea.fastest_m_s(depth_m, under_m) < 1
+    slowness = np.where(reaches, slowness_s_m, 0.0)
+    level = sea.crossing(slowness, depth_m, under_m)
+    speed = sea.speed_at(under_m)
+    cosine = np.sqrt(1 - (slowness * speed) ** 2)
+    tangent, extra_m = slowness * speed / cosine, np.zeros(len(slowness))
+    for _ in range(4):
+        entry_m = range_m - level.range_m - extra_m * tangent
+        extra_m = np.interp(entry_m, sea.floor.range_m, sea.floor.depth_m) - under_m
+    distance_m = np.where(reaches, level.range_m + extra_m * tangent, np.inf)
+    return Rays(slowness_s_m, distance_m, level.time_s + extra_m / cosine / speed)
+
+
+def gradient_leg(surface_m_s: float, gradient_per_s: float, velocity_m_s: Floats) -> Rays:
+    """Rays that turn at these velocities in one constant gradient."""
+    angle = np.arccosh(velocity_m_s / surface_m_s)
+    return Rays(
+        1 / velocity_m_s,
+        2 * surface_m_s * np.sinh(angle) / gradient_per_s,
+        2 * angle / gradient_per_s,
+    )
+
+
+def curve_leg(curve: Curve, velocity_m_s: Floats) -> Rays:
+    """Rays of these phase velocities along a curve, and along a parabola past its end."""
+    last_s = float(curve.time_s.max())
+    grid_s = np.linspace(0.0, last_s, 600)
+    slopes = curve.velocity_at(grid_s)
+    within_s = np.interp(velocity_m_s, slopes, grid_s)
+    bend = max(float(curve.range_of.deriv(2)(last_s)), (slopes[-1] - slopes[0]) / last_s)
+    beyond_s = np.maximum(velocity_m_s - slopes[-1], 0.0) / bend
+    range_m = curve.range_of(within_s) + beyond_s * (slopes[-1] + velocity_m_s) / 2
+    return Rays(1 / velocity_m_s, range_m, within_s + beyond_s)
+
+
+def first_arrival(down: Rays, leg: Rays, legs: int, range_m: float) -> tuple[float, float]:
+    """Slowness and time of the steeper ray to a range. Short of the caustic, those of its tangent.
+
+    `down` and `leg` are one fan of rays, from shallow to steep, in the water and under the floor.
+    """
+    total_m = down.range_m + legs * leg.range_m
+    turn = int(total_m.argmin())
+    reach_m, slowness = np.maximum.accumulate(total_m[turn:]), leg.slowness_s_m[turn:]
+    delay_s = (down.time_s + legs * leg.time_s)[turn:] - slowness * total_m[turn:]
+    return float(np.interp(range_m, reach_m, slowness)), float((delay_s + slowness * range_m).min())
+
+
+def _stripped(sea: Sea, picks: Refractions, slowness_s_m: Floats) -> Rays:
+    each = zip(picks.range_m, picks.shot_depth_m, slowness_s_m[:, None], strict=True)
+    _, water_m, water_s = np.array([descent(sea, *pick) for pick in each])[..., 0].T
+    range_m, time_s = picks.range_m - water_m, picks.time_s - water_s
+    if (short := (range_m <= 0) | (time_s <= 0)).any():
+        raise InputError(
+            f"the pick at {picks.range_m[short][0]:.0f} m, {picks.time_s[short][0]:.3f} s is all "
+            "water path, and cannot have turned below the floor. Check it, or leave it out."
+        )
+    return Rays(slowness_s_m, range_m, time_s)
