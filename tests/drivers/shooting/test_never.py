@@ -315,7 +315,8 @@ class Watchkeeping(RuleBasedStateMachine):
 
     @rule()
     def crash(self):
-        self.usually_just_after_a_shot()
+        # Before its time break has come, or after.
+        self.usually_just_after_a_shot().run(self.pick([0, TICK_S, TICK_S]))
         self.come_back(self.pick([2 * TICK_S, 6]))
 
     @rule()
