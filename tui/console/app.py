@@ -1,6 +1,5 @@
 """The console: status lines over one of six screens, and the keys that work on them all."""
 
-import asyncio
 from collections.abc import Callable, Iterable
 from functools import partial
 from typing import ClassVar
@@ -14,23 +13,23 @@ from textual.widgets import ContentSwitcher
 
 from daq.messages import SourceStatus
 from daq.services.alarm_board import Latched
-from tui.console.bell import Bell
 from tui.console.commanding.dialog import FormDialog
 from tui.console.commanding.forms import Form
 from tui.console.commanding.horizons import horizon_task
-from tui.console.commanding.orders import Order, Orders
+from tui.console.commanding.orders import Given, Order, Orders
 from tui.console.commanding.tasks import TASKS, acknowledge
+from tui.console.frame.bell import Bell
+from tui.console.frame.footer import footer
+from tui.console.frame.help import Help
+from tui.console.frame.status import StatusLines
 from tui.console.panels import Readout
 from tui.console.state.feed import Feed
 from tui.console.themes import DAY, NIGHT
 from tui.console.views.channels import ChannelsView
-from tui.console.views.footer import footer
 from tui.console.views.health import AlarmList, HealthView
-from tui.console.views.help import Help
 from tui.console.views.operations import OperationsView
 from tui.console.views.overview import Overview, Rehearsal
 from tui.console.views.section import SectionView
-from tui.console.views.status import StatusLines
 from tui.console.views.velocities import VelocitiesView
 from tui.console.views.view import View, Wanted, tabs
 from tui.console.wording import plain
@@ -182,7 +181,7 @@ class Console(App[int]):
             words = f"The source is {live[0]}, and will stay so with no console. Recording goes on."
             form = Form(_LEAVING, lambda _: Order("", lambda: None), (), words)
             dialog = FormDialog(form, self._orders, can_stop=True)
-            await self.push_screen(dialog, lambda order: self.exit(0) if order else None)
+            await self.push_screen(dialog, lambda given: self.exit(0) if given else None)
 
     def _next_frame(self) -> None:
         self.frame += 1
@@ -212,22 +211,22 @@ class Console(App[int]):
     async def _begin(self, task: Form | Order) -> None:
         if isinstance(task, Form):
             dialog = FormDialog(task, self._orders, can_stop=self._commands is not None)
-            await self.push_screen(dialog, lambda order: self._confirm(order) if order else None)
+            await self.push_screen(dialog, self._form_closed)
             return
-        self._report(task, self._orders.give(task))
+        self._report(self._orders.give(task))
         screen = self.screen
         if task.effect == "stops" and isinstance(screen, FormDialog) and screen.form.starts_source:
             screen.action_close()
 
+    def _form_closed(self, given: Given | None) -> None:
+        if given:
+            self._report(given)
+
     @work
-    async def _report(self, order: Order, outcome: asyncio.Future[str | None]) -> None:
-        if refusal := await outcome:
-            title = "NOT STOPPED" if order.effect == "stops" else "Not done"
+    async def _report(self, given: Given) -> None:
+        if refusal := await given.refusal:
+            title = "NOT STOPPED" if given.order.effect == "stops" else "Not done"
             self.notify(plain(refusal), title=title, severity="error", timeout=15, markup=False)
             self.bell()
-        else:
-            self._confirm(order)
-
-    def _confirm(self, order: Order) -> None:
-        if order.done:
-            self.notify(plain(order.done), timeout=3, markup=False)
+        elif given.order.done:
+            self.notify(plain(given.order.done), timeout=3, markup=False)

@@ -72,7 +72,7 @@ def position(latitude_deg: float, longitude_deg: float) -> str:
 def duration(time_s: float) -> str:
     for least_s, unit_s, unit in ((259200, 86400, "d"), (7200, 3600, "h"), (120, 60, "min")):
         if abs(time_s) >= least_s:
-            return f"{time_s / unit_s:.0f} {unit}"
+            return f"{time_s / unit_s:.{int(unit != 'min')}f} {unit}"
     return f"{time_s:.0f} s"
 
 

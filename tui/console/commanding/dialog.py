@@ -12,15 +12,15 @@ from textual.widgets import Input, Label, Static
 
 from daq.errors import InputError, RefusedError
 from tui.console.commanding.forms import Answers, Form
-from tui.console.commanding.orders import Order, Orders
+from tui.console.commanding.orders import Given, Orders
 from tui.console.panels import Hints
 from tui.console.wording import DIM, WARNING, key_hints, styled
 
 _LONGEST_TEXT = 1000
 
 
-class FormDialog(ModalScreen[Order | None]):
-    """It is dismissed with the order that was carried out, if any."""
+class FormDialog(ModalScreen[Given | None]):
+    """It is dismissed with its order, if one has been carried out or is on its way."""
 
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("enter", "submit", priority=True),
@@ -34,7 +34,7 @@ class FormDialog(ModalScreen[Order | None]):
         self.form = form
         self._orders = orders
         self._can_stop = can_stop
-        self._sending = False
+        self._given: Given | None = None
         self._outcome = Static(id="outcome")
         self._inputs = {
             field.label: Input(field.default, field.hint, max_length=_LONGEST_TEXT, compact=True)
@@ -66,10 +66,10 @@ class FormDialog(ModalScreen[Order | None]):
 
     def action_close(self) -> None:
         if self.is_active:
-            self.dismiss(None)
+            self.dismiss(self._given)
 
     def _submit(self) -> None:
-        if self._sending or not self.is_active:
+        if self._given or not self.is_active:
             return
         answers = Answers({label: entry.value.strip() for label, entry in self._inputs.items()})
         try:
@@ -77,15 +77,15 @@ class FormDialog(ModalScreen[Order | None]):
         except (InputError, RefusedError) as error:
             self._outcome.update(styled((f"✕ {error}", WARNING)))
         else:
-            self._sending = True
-            self._outcome.update(styled(("Sending…", DIM)))
-            self._await(self._orders.give(order), order)
+            self._given = self._orders.give(order)
+            self._outcome.update(styled(("Sending… Closing this form does not call it back.", DIM)))
+            self._await(self._given)
 
     @work
-    async def _await(self, outcome: asyncio.Future[str | None], order: Order) -> None:
-        refusal = await outcome
-        self._sending = False
-        if refusal:
+    async def _await(self, given: Given) -> None:
+        # Shielded, because the console takes over the wait if this form is closed first.
+        if refusal := await asyncio.shield(given.refusal):
+            self._given = None
             self._outcome.update(styled((f"✕ {refusal}", WARNING)))
-        elif self.is_active:
-            self.dismiss(order)
+        else:
+            self.action_close()

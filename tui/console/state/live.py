@@ -6,39 +6,12 @@ from functools import partial
 from daq.bus.client import Subscriber, ask, query
 from daq.bus.requests import EditHorizon, ReadAnalysis, ReadHistory, ReadSection
 from daq.bus.sockets import Route
-from daq.messages import (
-    Body,
-    ClockFit,
-    Fix,
-    Health,
-    Layout,
-    Message,
-    RecorderStatus,
-    Samples,
-    Sounding,
-    SourceStatus,
-    Trace,
-    Tuning,
-    Velocities,
-)
+from daq.messages import Message, Trace, Velocities
 from daq.services.history import LOGGED_RECORDS, History
 from processing.live.answers import Analysis, Estimate, SectionPage
 from tui.console.state.feed import Errand, Feed
 from tui.console.state.ship import ShipState
 
-_SHOWN: tuple[type[Body], ...] = (
-    ClockFit,
-    Fix,
-    Health,
-    Layout,
-    RecorderStatus,
-    Samples,
-    Sounding,
-    SourceStatus,
-    Trace,
-    Tuning,
-    Velocities,
-)
 _POLL_BUDGET_S = 0.03
 """Beyond this the bus may drop messages, which is better than keeping a key waiting."""
 
@@ -49,7 +22,9 @@ class LiveFeed(Feed):
     def __init__(self, state: ShipState, route: Route) -> None:
         super().__init__(state)
         self._route = route
-        self._subscriber = Subscriber(route, kinds=(*_SHOWN, *LOGGED_RECORDS))
+        # By stream: a topic for each kind too would overflow the queue that resends them all
+        # after a reconnection, and some streams would never be heard again.
+        self._subscriber = Subscriber(route, state.config.streams())
         self._velocities: Velocities | None = None
         self._history = Errand(self._fetch_history, rest_s=0.25, period_s=3.0)
         self._section = Errand(self._fetch_section, rest_s=0.25, period_s=3.0)

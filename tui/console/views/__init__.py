@@ -1,1 +1,1 @@
-"""The screens of the console, and the status lines above them."""
+"""The six screens of the console."""

@@ -10,10 +10,10 @@ from textual.content import Content
 from daq.messages import Buoy, Health, SourceStatus, Tuning
 from daq.timebase import NS_PER_S
 from tui.console.commanding.tasks import TASKS
+from tui.console.frame.status import SOURCE_LOOKS, countdown
 from tui.console.panels import Hints, Readout
 from tui.console.plots.track import TrackPlot
 from tui.console.state.ship import ShipState
-from tui.console.views.status import SOURCE_LOOKS, countdown
 from tui.console.views.view import Key, View
 from tui.console.wording import DIM, WARNING, Cell, duration, key_hints, lines, styled, table
 

@@ -161,10 +161,13 @@ def alarm(state: ShipState) -> Content:
     if state.review:
         return styled(("REVIEW", "bold reverse $primary"), " ", state.review)
     if state.host_ns is None:
-        return styled(("… Waiting for the system. `timebreak run` starts it.", WARNING))
+        hint = " Is it running? `timebreak run` starts it." * (state.open_s > _LOST_SERVICE_S)
+        return styled(("… Waiting for the system.", WARNING), hint)
     if not state.connected:
         since = duration(state.silence_s)
-        return styled((f"✕ NO CONTACT for {since}. Reconnecting. The source may be firing.", BAD))
+        live = any(each.body.state != "SAFE" for each in state.readings(SourceStatus).values())
+        caution = " The source may still be firing." * live
+        return styled((f"✕ NO CONTACT for {since}. Reconnecting.{caution}", BAD))
     alarms = state.history.alarms.worst_first()
     waiting = [each for each in alarms if not each.acknowledged]
     critical = waiting and waiting[0].severity == "critical"

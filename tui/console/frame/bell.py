@@ -3,8 +3,8 @@
 import math
 
 from daq.services.alarm_board import Latched
+from tui.console.frame.status import silent_services
 from tui.console.state.ship import ShipState
-from tui.console.views.status import silent_services
 
 _REPEAT_S = 10.0
 

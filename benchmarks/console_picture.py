@@ -1,0 +1,70 @@
+"""The README's picture: the console near the end of the demo.
+
+python -m benchmarks.console_picture [docs/console.png]
+"""
+
+import asyncio
+import sys
+import tempfile
+from pathlib import Path
+
+import matplotlib
+from PIL import Image, ImageDraw, ImageFont
+
+from tests.tui.console.driving import operating
+from tui.console.terminal import live_console
+from tui.system.rehearsal import rehearsal
+from tui.system.simulation import SimulatorProcess
+
+SIZE = 132, 40
+WIDTH, HEIGHT = 12, 24
+"""Of a cell, in pixels."""
+FONTS = Path(matplotlib.get_data_path(), "fonts", "ttf")
+BRAILLE_DOTS = [(0, 0), (0, 1), (0, 2), (1, 0), (1, 1), (1, 2), (0, 3), (1, 3)]
+
+
+async def screen_late_in_the_line(script, simulator):
+    async with operating(live_console(script.config, rehearsal=script), SIZE) as operator:
+        state = operator.state
+        await operator.until(lambda: script.progress > 0.9, timeout_s=900)
+        simulator.send("speed 2")
+        await operator.until(lambda: state.analysis.traces > state.section.traces.count - 10)
+        frame = operator.app.frame
+        await operator.until(lambda: operator.app.frame > frame + 10)
+        return operator.strips
+
+
+def draw(strips):
+    """Braille is drawn as dots, which few fonts have."""
+    regular, bold = (
+        ImageFont.truetype(FONTS / f"DejaVuSansMono{w}.ttf", 20) for w in ("", "-Bold")
+    )
+    image = Image.new("RGB", (SIZE[0] * WIDTH, SIZE[1] * HEIGHT))
+    pen = ImageDraw.Draw(image)
+    for row, strip in enumerate(strips):
+        cells = [(letter, segment.style) for segment in strip for letter in segment.text]
+        for column, (letter, style) in enumerate(cells):
+            ink, paper = (c.get_truecolor() if c else "black" for c in (style.color, style.bgcolor))
+            ink, paper = (paper, ink) if style.reverse else (ink, paper)
+            left, top = column * WIDTH, row * HEIGHT
+            pen.rectangle([left, top, left + WIDTH, top + HEIGHT], fill=paper)
+            if 0x2800 <= ord(letter) <= 0x28FF:
+                for bit, (across, down) in enumerate(BRAILLE_DOTS):
+                    if ord(letter) >> bit & 1:
+                        x, y = left + 1 + across * WIDTH // 2, top + 1 + down * HEIGHT // 4
+                        pen.ellipse([x, y, x + 4, y + 4], fill=ink)
+            else:
+                pen.text((left, top), letter, font=bold if style.bold else regular, fill=ink)
+    return image
+
+
+def main():
+    with tempfile.TemporaryDirectory() as directory:
+        simulator = SimulatorProcess(Path(directory), ["--scenario=sonobuoy"], None)
+        with rehearsal(simulator) as script:
+            strips = asyncio.run(screen_late_in_the_line(script, simulator))
+    draw(strips).save(sys.argv[1] if len(sys.argv) > 1 else "docs/console.png", optimize=True)
+
+
+if __name__ == "__main__":
+    main()

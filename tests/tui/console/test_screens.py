@@ -1,0 +1,252 @@
+"""The screens, from fixed data. UPDATE_SNAPSHOTS=1 rewrites the snapshots."""
+
+import os
+import string
+import threading
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+
+from daq.bus.requests import EditHorizon
+from daq.channels import Channel
+from daq.messages import Alarm, Buoy, Line, Note
+from tests.tui.console.driving import operating
+from tests.tui.console.fixed import START_NS, FixedFeed, RecordingWatch
+from tui.console.app import Console
+from tui.console.plots.velocities import SemblancePlot
+
+SNAPSHOTS = Path(__file__).with_name("snapshots")
+
+
+@pytest.fixture
+def feed():
+    return FixedFeed()
+
+
+@pytest.fixture
+def watch():
+    return RecordingWatch()
+
+
+async def matches_snapshot(operator, name):
+    def drawn():
+        return operator.screen + "\n"
+
+    path = SNAPSHOTS / f"{name}.txt"
+    if os.environ.get("UPDATE_SNAPSHOTS"):
+        frame = operator.app.frame
+        await operator.until(lambda: operator.app.frame > frame + 12)
+        path.write_text(drawn(), encoding="utf-8")
+    await operator.until(lambda: drawn() == path.read_text(encoding="utf-8"), timeout_s=30)
+
+
+@pytest.mark.parametrize("size", [(80, 24), (160, 44)])
+async def test_each_screen_looks_like_its_snapshot(feed, watch, size):
+    feed.hear("radio", Alarm("weak", "warning", "The buoy's signal is weak"), 1700)
+    async with operating(Console(feed, watch), size) as operator:
+        for number, view in enumerate(operator.app.views, 1):
+            await operator.press(str(number))
+            await matches_snapshot(operator, f"{view.id}-{size[0]}x{size[1]}")
+
+
+async def test_section_keys_change_the_picture_and_say_how(feed):
+    async with operating(Console(feed)) as operator:
+        await operator.press("3", "r", "r", "r", "f", "f", "plus", "z", "left")
+        await operator.sees("T − X/3 · 8-40 Hz · +3 dB · ×2")
+        await matches_snapshot(operator, "section-reduced")
+        await operator.press("0", "v")
+        await matches_snapshot(operator, "vertical-profile")
+
+
+async def test_any_of_64_channels_can_be_brought_into_view():
+    feed = FixedFeed([Channel(name=f"h{n}", input=n) for n in range(1, 65)])
+    async with operating(Console(feed)) as operator:
+        await operator.press("2")
+        await operator.sees("Channels 1-11 of 64", "▸h1 ")
+        await operator.press(*["pagedown"] * 4)
+        # A sine of 1 V has an rms of 0.707 V.
+        await operator.sees("Channels 54-64 of 64", "▸h64", "h64 · rms 707 mV")
+
+
+async def test_stale_values_are_marked_and_a_lost_system_is_announced(feed):
+    async with operating(Console(feed)) as operator:
+        await operator.sees("18:30:00 UTC WWVB", "● REC 312 h", "6.0 kn 060° ")
+        for _ in range(4):
+            feed.now_s += 3
+            feed.beat(but=["source"])
+        await operator.sees("060°?", "NO SAMPLES", "? SOURCE was FIRING", "SILENT: source", "STALE")
+        feed.now_s += 20
+        await operator.sees("NO CONTACT for 20 s", "18:30:00 UTC?", "REC unknown")
+
+
+async def test_markup_and_escape_codes_are_shown_as_text(feed, watch):
+    hostile = "[b]x[/][@click=app.quit]\x1b[2J\u202e"
+    feed.hear("logbook", Note(hostile))
+    feed.hear("logbook", Line("[b]L[/]", started=True))
+    feed.hear("logbook", Buoy("[/]\x07海", "buoy", START_NS + 1, 31.5, -121.0))
+    feed.hear("gps", Alarm("lost", "critical", hostile))
+    async with operating(Console(feed, watch), (120, 40)) as operator:
+        for number in "156":
+            await operator.press(number)
+            await operator.sees("CRITICAL [b]x[/][@click=app.quit]\ufffd[2J", "Line [b]L[/]")
+            assert not {"\x1b", "\x07", "\u202e"} & set(operator.screen)
+        await operator.sees("note     [b]x[/][@click")
+
+
+async def test_no_single_key_starts_the_source(feed, watch):
+    async with operating(Console(feed, watch)) as operator:
+        keys = sorted(set(string.ascii_letters + string.punctuation + " \n") - set("d?nq"))
+        # Operations is the screen with keys for the source. Esc closes whatever a key opens.
+        operator.type("5" + "".join(f"{key}\x1b" for key in keys) + "r\n\n")
+        await operator.sees("Not armed. Type ARM")
+        await operator.until(lambda: len(watch.calls) == 5)
+    assert {call[0] for call in watch.calls} == {"hold", "make_safe", "shut_down"}
+
+
+async def test_stop_works_from_every_screen_and_dialog(feed, watch):
+    routes = [(n, "s") for n in "123456"]
+    routes += [("question_mark", "s"), ("n", "ctrl+s"), ("ctrl+p", "ctrl+s"), ("q", "s")]
+    async with operating(Console(feed, watch)) as operator:
+        for count, (opening, stop) in enumerate(routes, 1):
+            await operator.press(opening)
+            await operator.until(lambda opening=opening: operator.in_dialog != opening.isdigit())
+            await operator.press(stop)
+            await operator.until(lambda count=count: watch.calls == [("make_safe",)] * count)
+            await operator.press("escape")
+            await operator.until(lambda: not operator.in_dialog)
+
+
+async def test_stop_overtakes_a_hung_arming_and_is_repeated_after_it(feed, watch):
+    reached, release = threading.Event(), threading.Event()
+    watch.arm = lambda _: (reached.set(), release.wait(120), watch.calls.append(("arm",)))
+    async with operating(Console(feed, watch)) as operator:
+        operator.type("5rARM\n")
+        await operator.until(reached.is_set)
+        await operator.press("ctrl+s")
+        await operator.until(lambda: watch.calls == [("make_safe",)] and not operator.in_dialog)
+        release.set()
+        await operator.until(lambda: watch.calls == [("make_safe",), ("arm",), ("make_safe",)])
+        await operator.is_told("The source has been stopped since")
+
+
+async def test_a_source_that_cannot_be_stopped_is_never_called_safe(feed, watch):
+    watch.listen_only = ["source"]
+    async with operating(Console(feed, watch)) as operator:
+        await operator.press("s")
+        await operator.is_told("NOT STOPPED Timebreak only listens to source")
+        assert "SAFE" not in operator.notices
+
+
+async def test_a_note_typed_in_one_burst_gives_no_command(feed, watch):
+    async with operating(Console(feed, watch)) as operator:
+        operator.type("nswell 3 m, whales absent?\n")
+        await operator.is_told("The note is in the log")
+    assert watch.calls == [("note", "swell 3 m, whales absent?")]
+
+
+async def test_leaving_a_firing_source_takes_a_confirmation_and_stops_nothing(feed, watch):
+    async with operating(Console(feed, watch)) as operator:
+        await operator.press("q")
+        await operator.sees("The source is FIRING, and will stay so")
+        operator.type("\n")
+        await operator.until(lambda: operator.app.return_value == 0)
+    assert watch.calls == []
+
+
+async def test_read_only_console_offers_no_command_and_says_why(feed):
+    async with operating(Console(feed)) as operator:
+        await operator.sees("READ-ONLY", "q Quit")
+        assert "STOP" not in operator.screen
+        await operator.press("s", "5", "r", "4", "down", "minus")
+        await operator.is_told("read-only")
+        assert not operator.in_dialog
+    assert feed.edits == []
+
+
+async def test_palette_runs_a_command_by_its_name(feed, watch):
+    async with operating(Console(feed, watch)) as operator:
+        await operator.press("ctrl+p")
+        operator.type("hold f")
+        await operator.until(
+            lambda: "Hold fire" in operator.screen and "Arm" not in operator.screen
+        )
+        await operator.press("enter")
+        await operator.until(lambda: watch.calls == [("hold", "source")])
+
+
+async def test_horizons_are_edited_by_keyboard(feed, watch):
+    async with operating(Console(feed, watch)) as operator:
+        await operator.press("4", "down", "m", "right", "right", "m")
+        await operator.until(lambda: len(feed.edits) == 1)
+        await operator.press("down", "plus")
+        await operator.until(lambda: len(feed.edits) == 2)
+        await operator.press("down")
+        await operator.fill("p", "", "2100")
+    assert feed.edits == [
+        EditHorizon("move", 4.51, pytest.approx(4.53)),
+        EditHorizon("add", 4.8),
+        EditHorizon("pin", 5.13, None, 2100),
+    ]
+
+
+async def test_horizons_are_edited_by_mouse(feed, watch):
+    async with operating(Console(feed, watch), (160, 44)) as operator:
+        await operator.press("4")
+        await operator.sees("◆1", "◆2")
+        rows, pilot = operator.screen.splitlines(), operator.pilot
+        first, second = (next(y for y, r in enumerate(rows) if f"◆{n}" in r) for n in (1, 2))
+        plot = operator.app.query_one(SemblancePlot)
+        axes = plot.axes
+        between = plot.content_region.y + int(axes.y.share(4.8) * axes.height / 4)
+        await pilot.click(offset=(40, first), button=3)
+        await operator.until(lambda: len(feed.edits) == 1)
+        await pilot.double_click(offset=(40, between))
+        await operator.until(lambda: len(feed.edits) == 2)
+        await pilot.mouse_down(offset=(40, second))
+        await pilot.mouse_up(offset=(40, second + 3))
+        await operator.until(lambda: len(feed.edits) == 3)
+    three_rows_s = 3 * (axes.y.last - axes.y.first) / (axes.height / 4)
+    assert feed.edits == [
+        EditHorizon("drop", 4.51),
+        EditHorizon("add", 4.8),
+        EditHorizon("move", 5.13, pytest.approx(5.13 + three_rows_s, abs=three_rows_s / 5)),
+    ]
+
+
+async def test_rehearsal_shows_progress_and_then_the_truth(feed, watch):
+    layers = [
+        {"velocity_m_s": 1750, "thickness_m": 437.5},
+        {"velocity_m_s": 2222, "thickness_m": 900},
+    ]
+    truth = {"water": {"velocity_m_s": 1499, "depth_m": 3011}, "layers": layers}
+    script = SimpleNamespace(cues=SimpleNamespace(truth=truth), failure=None, progress=0.5)
+    script.is_alive = lambda: script.progress < 1
+    async with operating(Console(feed, watch, script)) as operator:
+        await operator.sees("50% of the line", "Quitting ends this run", "1756 ±12")
+        assert "2222" not in operator.screen
+        script.progress, feed.now_s = 1.0, 60.0
+        feed.beat()
+        await operator.sees("The line has ended", "q quits", "3011", "1750", "2222", "● REC")
+
+
+async def test_night_theme_is_dim_everywhere(feed, watch):
+    def brightest():
+        strips = operator.strips
+        styles = {segment.style for strip in strips for segment in strip if segment.text.strip()}
+        colours = [c.get_truecolor() for s in styles for c in (s.color, s.bgcolor) if c]
+        return max(0.21 * red + 0.72 * green + 0.07 * blue for red, green, blue in colours)
+
+    async with operating(Console(feed, watch)) as operator:
+        assert brightest() > 200
+        await operator.press("d")
+        for opening in [*"123456", "n"]:
+            await operator.press(opening)
+            await operator.until(lambda: brightest() < 140, timeout_s=30)
+
+
+@pytest.mark.parametrize("size", [(20, 8), (45, 14)])
+async def test_tiny_terminal_still_takes_a_stop(feed, watch, size):
+    async with operating(Console(feed, watch), size) as operator:
+        await operator.press(*"123456s")
+        await operator.until(lambda: watch.calls == [("make_safe",)])
