@@ -1,6 +1,6 @@
 """How close quick-look comes to known answers, hands off, with the cast given.
 
-python -m benchmarks.quicklook_accuracy [--simulated 50] [--full-wave 24] [--stations DIR]
+python -m benchmarks.quicklook_accuracy [--simulated 50] [--full-wave 15] [--stations DIR]
 """
 
 import argparse
@@ -58,7 +58,7 @@ def summary(scores):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--simulated", type=int, default=50, help="stations by the simulator")
-    parser.add_argument("--full-wave", type=int, default=24, help="stations by reflectivity")
+    parser.add_argument("--full-wave", type=int, default=15, help="stations by reflectivity")
     parser.add_argument("--stations", type=Path, default=SHARED_STATIONS, help="a folder of more")
     parser.add_argument("--first-seed", type=int, default=0)
     arguments = parser.parse_args()

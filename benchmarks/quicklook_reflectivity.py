@@ -47,7 +47,7 @@ def reflected_spectra(earth, source_m, receiver_m, range_m, frequency_hz, dampin
 
 
 def _response(earth, wavenumber, omega):
-    """The top layer's vertical wavenumber, and the reflectivity of the stack seen from the surface."""
+    """The top layer's vertical wavenumber, and the stack's reflectivity at the surface."""
     squares = (wavenumber**2).astype(np.float32)
     slowness = (1 - 0.5j / earth.quality) / earth.velocity_m_s
 
@@ -66,7 +66,7 @@ def _response(earth, wavenumber, omega):
 
 
 def record(earth, source_m, receiver_m, range_m, signature, fade_m, length_s, interval_s):
-    """Traces of pressure. `signature` gives the source's spectrum at complex angular frequencies."""
+    """Traces of pressure. `signature` gives the source's spectrum at complex ω."""
     count = fft.next_fast_len(round(1.1 * length_s / interval_s), real=True)
     frequency_hz = fft.rfftfreq(count, interval_s)
     frequency_hz = frequency_hz[frequency_hz <= TOP_HZ]

@@ -154,7 +154,7 @@ def _track(random, farthest_m, shots):
 
 
 def _signature(random):
-    """A zero-phase or a causal pulse, late by the source's delay, and half the time with bubbles."""
+    """A zero-phase or a causal pulse, a little late, and half the time with bubbles."""
     peak = 2 * np.pi * random.uniform(22, 50)
     causal, delay_s = random.random() < 0.5, random.uniform(0.005, 0.03)
     period_s, ratio = random.uniform(0.06, 0.14), random.uniform(0.3, 0.6) * (random.random() < 0.5)

@@ -69,7 +69,8 @@ class Arrivals(NamedTuple):
 
 def cosines(slowness_s_m: Floats, velocity_m_s: ArrayLike) -> Floats:
     """Cosine of the angle from the vertical, kept just above zero for a ray that would turn."""
-    return np.sqrt(np.maximum(1 - (slowness_s_m * np.asarray(velocity_m_s)) ** 2, 1e-6))
+    sine = slowness_s_m * np.asarray(velocity_m_s)
+    return np.asarray(np.sqrt(np.maximum(1 - sine**2, 1e-6)))
 
 
 def reflection(

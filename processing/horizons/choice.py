@@ -17,7 +17,7 @@ _FLOOR = Event(0.0, 0.0)
 
 
 def unshadowed(primaries: Sequence[Event], floor: Event) -> list[Event]:
-    """Those not so near a far stronger one that what is left of its bubbles or ghost could be them."""
+    """Without those that could be what is left of a far stronger neighbour's bubbles or ghost."""
     return [
         event
         for event in primaries

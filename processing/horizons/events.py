@@ -69,7 +69,7 @@ def stack_strength(spread: Spread, event: Event) -> float:
     """A quick look at how much of an event is still there."""
     arrivals, rows = event.curve(spread)
     stack = spread.aligned(arrivals, rows, np.arange(-1, 2)).sum(axis=0)
-    return float(np.abs(stack).max()) / max(len(rows), 1) ** 0.5
+    return float(np.abs(stack).max() / max(len(rows), 1) ** 0.5)
 
 
 def refined(spread: Spread, event: Event, move_s: float | None = None) -> Event:

@@ -41,7 +41,7 @@ class VerticalProfile:
         return time_s + float(lags[lag]) * section.interval_s, slope_s_m
 
     def _stack(self, traces: Ints, time_s: float, slope_s_m: float, lags: Ints) -> Floats:
-        """Against the energy along the line, so that a strong neighbour crossing it counts little."""
+        """Traces count alike, so that a strong neighbour crossing the line counts little."""
         windows = self.section.windows(traces, time_s + slope_s_m * self.offset_m[traces], lags)
         level = np.sqrt(np.mean(np.abs(windows) ** 2, axis=1, keepdims=True) + 1.0)
         return np.asarray(np.abs((windows / level).sum(axis=0)) / len(traces) ** 0.5)

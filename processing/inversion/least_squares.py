@@ -50,7 +50,7 @@ def robust_sigma(residual: Floats) -> float:
 
 def outlier_widening(standardised: Floats) -> Floats:
     """Factors on standard errors that make least squares follow Cauchy's robust loss."""
-    return np.hypot(1.0, standardised / 2.5)
+    return np.asarray(np.hypot(1.0, standardised / 2.5))
 
 
 def misfit_widening(standardised: Floats, fitted: int = 2) -> float:

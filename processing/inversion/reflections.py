@@ -150,7 +150,7 @@ def _near_a_hyperbola(picks: HorizonPicks) -> Bools:
         return np.ones(len(picks), dtype=bool)
     slope = np.median((t2[far] - t2[near]) / (x2[far] - x2[near]))
     miss = t2 - slope * x2 - np.median(t2 - slope * x2)
-    return np.abs(miss) <= np.maximum(10 * robust_sigma(miss), 0.1 * np.median(t2))
+    return np.asarray(np.abs(miss) <= max(10 * robust_sigma(miss), 0.1 * float(np.median(t2))))
 
 
 def _describe(slip: Slip) -> str:

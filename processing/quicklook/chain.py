@@ -40,8 +40,8 @@ def analyse(gather: Gather, options: Options) -> Result:
     result = _noted(replace(result, rejected=quality.rejected), *_rejections(quality.rejected))
     try:
         prepared = prepare(gather, quality, options)
-    except NotEnoughError as error:
-        return _noted(result, str(error))
+    except NotEnoughError as missing:
+        return _noted(result, str(missing))
     profile = vertical_profile(gather, prepared, options)
     fit = _fit_water(prepared, profile)
     result = with_water_waves(
@@ -56,8 +56,9 @@ def analyse(gather: Gather, options: Options) -> Result:
     notes = water_notes(prepared, fit)
     error = scale_error(prepared, fit.waves, notes)
     water = water_interval(fit.waves, error)
-    receiver = "sea-floor" if fit.waves.water.crossings == 1 else "surface"
-    result = _noted(replace(result, water=water, receiver=receiver), *notes)
+    on_floor = fit.waves.water.crossings == 1
+    result = replace(result, water=water, receiver="sea-floor" if on_floor else "surface")
+    result = _noted(result, *notes)
     if water is None:
         return _noted(
             result,

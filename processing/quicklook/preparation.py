@@ -195,7 +195,7 @@ def _shot_times(gather: Gather) -> Floats:
 
 
 def _steady_steaming(section: Section, shots: Ints) -> Floats:
-    """Direct times for a ship at steady speed, through the first strong arrivals of the first shots."""
+    """Direct times for a ship at steady speed, from the first arrivals of the first shots."""
     count = max(len(section) // 5, FEWEST_TRACES)
     envelope = np.abs(section.samples[:count])
     tops = envelope == ndimage.maximum_filter1d(envelope, 2 * section.steps(section.pulse_s) + 1)

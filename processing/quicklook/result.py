@@ -25,7 +25,7 @@ class Horizon:
     """Below the sea surface."""
     rms_velocity_m_s: float
     picks: HorizonPicks
-    """Moved to the sea surface and to level layers, without source delay: as a T²-X² plot has them."""
+    """Moved to the sea surface and to level layers, without source delay: for a T²-X² plot."""
     residual_s: Floats
     """Per pick: picked less modelled time."""
     pick_traces: Ints
@@ -96,7 +96,7 @@ class Result:
 
     @cached_property
     def velocity_spectrum(self) -> VelocitySpectrum | None:
-        """Semblance of the processed section against rms velocity, worked out when first asked for."""
+        """Semblance of the processed section against rms velocity, worked out on first use."""
         section = self.section
         if section is None:
             return None

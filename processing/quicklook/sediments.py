@@ -130,8 +130,8 @@ def _layering(
         notes.append("No reflection from below the sea floor stands out from the noise.")
     elif primaries[-1].time_s > 1.1 * deepest_s + 0.05:
         notes.append(
-            f"Reflections go down to {floor_s + primaries[-1].time_s:.2f} s, but give no sure velocity "
-            f"below {floor_s + deepest_s:.2f} s. That needs longer range or stronger signal."
+            f"Reflections go down to {floor_s + primaries[-1].time_s:.2f} s, but give no sure "
+            f"velocity below {floor_s + deepest_s:.2f} s. That needs longer range or more signal."
         )
     return without_dropped(layering, floor_s, options, fit)
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from daq.arrays import Floats
+from daq.arrays import Bools, Floats
 from processing.inversion.picks import Interval
 from processing.quicklook.preparation import Prepared
 from processing.quicklook.result import Drift, ProcessedSection, Result
@@ -124,7 +124,7 @@ def _measured(prepared: Prepared, fit: WaterFit) -> dict[str, Any]:
     }
 
 
-def _spanned(waves: WaterWaves, picks: WavePicks) -> Floats:
+def _spanned(waves: WaterWaves, picks: WavePicks) -> Bools:
     """Which traces lie no further out than a wave was picked."""
     distance_m = np.abs(waves.offset_m)
     if len(picks.trace) < 2:

@@ -115,7 +115,7 @@ def _levelled(samples: Floats, interval_s: float) -> Floats:
     edge = max(count // 25, 1)
     traces[:, :count] -= np.median(traces[:, :edge], axis=1, keepdims=True) * fade
     traces[:, -count:] -= np.median(traces[:, -edge:], axis=1, keepdims=True) * fade[::-1]
-    return traces
+    return np.asarray(traces)
 
 
 def _short_spectra(samples: Floats, interval_s: float) -> tuple[Floats, Floats, Floats]:

@@ -81,7 +81,7 @@ class Section:
         arrival = self.windows(traces, time_s, lags)
         if ghost_s is None:
             return arrival
-        return (arrival - self.windows(traces, time_s + ghost_s, lags)) * 0.5**0.5
+        return np.asarray((arrival - self.windows(traces, time_s + ghost_s, lags)) * 0.5**0.5)
 
     def filtered(self, response: Response) -> Self:
         length = self.samples.shape[1]

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import ndimage
 
 from daq.arrays import Floats, Ints
+from processing.inversion.least_squares import outlier_widening, robust_sigma, solve
 from processing.signal.section import Section, local_peaks
 from processing.water.column import NOMINAL_SPEED_M_S
 from processing.water.tracking import Hydrophone
@@ -46,7 +47,23 @@ class NearSpread(NamedTuple):
         order = np.argsort(self.range_m)
         reach_m = NOMINAL_SPEED_M_S * vertical_time_s * sine / np.sqrt(1 - sine**2)
         steep = order[: max(int(np.sum(self.range_m <= reach_m)), 12)]
-        return steep[np.unique(np.linspace(0, len(steep) - 1, count).astype(int))]
+        return np.asarray(steep[np.unique(np.linspace(0, len(steep) - 1, count).astype(int))])
+
+
+def apex_offset_m(section: Section, offset_m: Floats) -> float:
+    """Where the loudest arrival of a split spread comes earliest; zero if it is no hyperbola."""
+    near = np.flatnonzero(np.abs(offset_m) <= min(-offset_m.min(), offset_m.max()))
+    near = near[:: max(len(near) // 200, 1)]
+    loudest = np.abs(section.samples[near]).argmax(axis=1)
+    time_s = section.start_s[near] + loudest * section.interval_s
+    design, sigma = np.vander(offset_m[near], 3), np.ones(len(near))
+    for _ in range(10):
+        curve = solve(design, time_s**2, sigma).values
+        miss_s = time_s - np.sqrt(np.maximum(design @ curve, 0.0))
+        sigma = outlier_widening(miss_s / (robust_sigma(miss_s) + 0.1 * section.pulse_s))
+    if len(near) < 12 or curve[0] <= 0 or robust_sigma(miss_s) > 2 * section.pulse_s:
+        return 0.0
+    return float(np.clip(-curve[1] / (2 * curve[0]), -1000, 1000))
 
 
 def water_echoes(section: Section, spread: NearSpread) -> list[Echo]:
@@ -98,7 +115,7 @@ class Multiple(NamedTuple):
     rise: float
     """Its envelope over the level just before it."""
     lateness_s: float
-    """How long after its true time each water wave peaks, since the two are whole crossings apart."""
+    """How long after its true time each water wave peaks: the two are whole crossings apart."""
 
 
 def water_multiple(

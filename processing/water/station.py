@@ -24,6 +24,7 @@ _GENTLE_DIP = 0.005
 _ANY_DIP = 0.03
 _GOOD_POSITION_M = 8.0
 _MOST_FLOORS_TRIED = 4
+_MISPLACEMENT_M = 200.0
 _RELIEF_M = 15.0
 
 
@@ -61,6 +62,9 @@ class WaterFit:
 def fit_water(section: Section, setting: Setting) -> WaterFit:
     sounding = sound(setting.line)
     waves = _follow_direct(section, setting, _before_any_pick(setting, sounding))
+    if setting.line.is_split and not len(waves.direct_picks.trace):
+        shift = -seafloor.apex_offset_m(section, waves.offset_m) / waves.drift_shapes_m[0, 0]
+        waves = waves.believing(FIRST_SHAPE, shift, 1.0)
     if bubbles := _bubbles_of_direct(section, setting, waves):
         fit = _find_floor(WaterFit(waves, section.filtered(bubbles), bubbles, sounding), setting)
         traces = np.arange(0, len(section), max(len(section) // 150, 1))
@@ -127,7 +131,7 @@ def _before_any_pick(setting: Setting, sounding: Sounding | None) -> WaterWaves:
     line = setting.line
     drift_m = line.drift_shapes()
     if not setting.drifting:  # a split spread still shows where its receiver really lies
-        drift_m = np.full((len(line), int(line.is_split)), 200.0)
+        drift_m = np.full((len(line), int(line.is_split)), _MISPLACEMENT_M)
     terms = np.arange(1, 9)
     relief_m = _RELIEF_M * np.sin(np.pi / 2 * terms * line.along[:, None]) / terms
     prior = np.zeros(FIRST_SHAPE + drift_m.shape[1] + relief_m.shape[1])
@@ -214,7 +218,7 @@ def _expected_floor_s(setting: Setting, sounding: Sounding | None) -> float | No
         return setting.sea_floor_s * crossings / 2
     if setting.receiver == "sea-floor" and setting.receiver_depth_m > 0:
         return setting.receiver_depth_m / NOMINAL_SPEED_M_S
-    return sounding and crossings * sounding.depth_m / NOMINAL_SPEED_M_S
+    return crossings * sounding.depth_m / NOMINAL_SPEED_M_S if sounding else None
 
 
 def _receiver_on_floor(
@@ -250,8 +254,7 @@ def _with_floor(
     waves = replace(waves, water=WaterRays.through(water_column(setting.cast, depth_m), crossings))
     dip, dip_sigma = 0.0, _NEARLY_LEVEL if setting.drifting else _GENTLE_DIP
     if on_floor:  # it lies still, and the slope under it does not bend the direct wave
-        shift_m = np.full((len(section), waves.drift_shapes_m.shape[1]), 0.0)
-        shift_m[:, :1] = 200.0 if setting.line.is_split or setting.drifting else 0.0
+        shift_m = waves.drift_shapes_m * (np.arange(waves.drift_shapes_m.shape[1]) == 0)
         waves = replace(waves, drift_shapes_m=shift_m, bumps_m=np.zeros(len(section)))
         dip_sigma = _FIXED
     elif setting.dip is not None:
