@@ -20,18 +20,9 @@ class Site:
 
     @cached_property
     def runtime(self) -> Path:
-        """Sockets and locks, in a directory closed to other users.
-
-        It is under /tmp, whatever the environment says, so that a login and a boot-time service
-        agree on it, and because a socket's path must be short.
-        """
-        mine = Path(f"/tmp/timebreak-{os.getuid()}")
-        mine.mkdir(mode=0o700, exist_ok=True)
-        found = mine.lstat()
-        if not stat.S_ISDIR(found.st_mode) or found.st_uid != os.getuid() or found.st_mode & 0o77:
-            raise InputError(f"{mine} is open to other users, or is not yours. Remove it.")
+        """For its sockets and locks."""
         identity = os.fsencode(f"{self.config.directory}\0{self.computer}")
-        return mine / hashlib.sha256(identity).hexdigest()[:16]
+        return runtime_root() / hashlib.sha256(identity).hexdigest()[:16]
 
     @property
     def journal_directory(self) -> Path:
@@ -58,3 +49,17 @@ class Site:
 
 def journal_directory(recording: Path) -> Path:
     return recording / "journal"
+
+
+def runtime_root() -> Path:
+    """A directory closed to other users.
+
+    It is under /tmp, whatever the environment says, so that a login and a boot-time service
+    agree on it, and because a socket's path must be short.
+    """
+    mine = Path(f"/tmp/timebreak-{os.getuid()}")
+    mine.mkdir(mode=0o700, exist_ok=True)
+    found = mine.lstat()
+    if not stat.S_ISDIR(found.st_mode) or found.st_uid != os.getuid() or found.st_mode & 0o77:
+        raise InputError(f"{mine} is open to other users, or is not yours. Remove it.")
+    return mine

@@ -281,15 +281,10 @@ def all_clear(context: typer.Context, note: Remark = "") -> None:
 
 
 def _watch(context: typer.Context) -> "Watch":
-    """Of the system as it was started, so that an edit of the file cannot hide a live source."""
-    from daq.config import load_config
-    from daq.services.plan import Plan, plan_file
-    from daq.site import Site
+    from daq.services.plan import current_site
     from tui.system.watch import Watch
 
-    site = Site(load_config(context.obj))
-    running = bool(site.living()) and plan_file(site).exists()
-    watch = Watch(Plan.load(plan_file(site)).config if running else site.config, context.obj)
+    watch = Watch(current_site(context.obj).config, context.obj)
     if not (watch.route.roles or watch.route.site.living()):
         raise InputError(f"Timebreak is not running. Start it with `timebreak run {context.obj}`.")
     return watch

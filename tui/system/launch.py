@@ -40,7 +40,7 @@ def checked_plan(path: Path, computer: str | None = None) -> Plan:
         _check_files(config, computer)
     except InputError as error:
         raise InputError(f"{path}: {error}") from error
-    return Plan(config, computer, tuple(_services(Site(config, computer))))
+    return Plan(config, computer, tuple(_services(Site(config, computer))), str(path.resolve()))
 
 
 def start_supervisor(plan: Plan, *, tied: bool) -> subprocess.Popen[bytes]:
