@@ -82,39 +82,45 @@ def scenario(name: Annotated[str | None, typer.Argument()] = None) -> None:
 def _rehearse(
     purpose: str, source: str, headless: bool, speed: float | None, out: Path | None, as_json: bool
 ) -> None:
-    from tui.model_table import print_model
-    from tui.system.rehearsal import final_model, output_directory, rehearsal
-    from tui.system.simulation import SimulatorProcess
+    from tui.profile_table import print_result
+    from tui.system.debrief import debrief
+    from tui.system.fleet import fleet
+    from tui.system.rehearsal import output_directory
 
-    simulator = SimulatorProcess(output_directory(out, purpose), [source], speed)
+    out = output_directory(out, purpose)
     interrupted = False
-    with rehearsal(simulator) as script:
+    with fleet(out, source, speed) as scripts:
+        script = scripts[0]
         try:
             if headless or as_json or not has_terminal():
-                _show_progress(script)
+                script.unattended = True
+                _show_progress(scripts)
             else:
                 from tui.console import run_console
 
                 run_console(script.config, rehearsal=script)
+                if not script.is_alive():
+                    _show_progress(scripts[1:])
         except KeyboardInterrupt:
             interrupted = True
         tell("Closing the recording.")
-    model, truth = final_model(script.config), script.cues.truth
+    model, truth = debrief(scripts, out), script.cues.truth
     directory = script.config.directory
     if as_json:
         print_json(model | {"recording": str(directory)} | ({"truth": truth} if truth else {}))
     else:
-        print_model(model, truth)
+        print_result(model, truth)
         print(printable(f"\nThe recording is in {directory}"))
     if interrupted:
         raise typer.Exit(130)
 
 
-def _show_progress(script: "ScriptedWatch") -> None:
-    tell(f"Recording in {script.config.directory}")
+def _show_progress(scripts: "list[ScriptedWatch]") -> None:
+    for script in scripts:
+        tell(f"Recording in {script.config.directory}")
     shown = 0
-    while script.is_alive():
+    while running := [script for script in scripts if script.is_alive()]:
         time.sleep(0.1)
-        if (fifths := int(script.progress * 5)) > shown:
+        if (fifths := int(min(script.progress for script in running) * 5)) > shown:
             shown = fifths
             tell(f"{20 * shown}% of the line")
