@@ -31,7 +31,10 @@ def read_audio(path: Path) -> Stream:
     chunks, notes = _wave_chunks(path)
     with _opened(path) as file:
         if not 0 < file.frames < 2**62:
-            raise InputError(f"{path}: its header gives no length. Save it again in an editor.")
+            raise InputError(
+                f"{path} has no samples, or its header gives no length. Copy it again, or save "
+                "it again in an audio editor."
+            )
         file.seek(file.frames - 1)  # fails if the header claims more than the file holds
         file.read(1)
         bits, frames, kind = _BITS.get(file.subtype), file.frames, file.format
@@ -133,21 +136,21 @@ def _wave_chunks(path: Path) -> tuple[dict[bytes, bytes], list[str]]:
             name, length = struct.unpack("<4sI", file.read(8).ljust(8, b"\0"))
             chunks[name] = file.read(min(length, 400))
             if name == b"data":
-                return chunks, _length_notes(path, length, size - position - 8, chunks)
+                return chunks, _length_notes(length, size - position - 8, chunks)
             position += 8 + length + length % 2
     return chunks, []
 
 
-def _length_notes(path: Path, claimed: int, held: int, chunks: dict[bytes, bytes]) -> list[str]:
+def _length_notes(claimed: int, held: int, chunks: dict[bytes, bytes]) -> list[str]:
     if b"ds64" in chunks:
         claimed = int.from_bytes(chunks[b"ds64"][8:16], "little")
     elif claimed % 2**31 >= _OPEN_ENDED_BYTES and held <= claimed:
         return []
     if claimed > held:
-        raise InputError(
-            f"{path}: its header claims {claimed} bytes of samples, but it holds {held}. Copy it "
-            "again, or save what is left of it in an audio editor."
-        )
+        return [
+            f"It is cut short: its header claims {claimed} bytes of samples, and it holds {held}. "
+            "What is left is read."
+        ]
     unread = held - claimed
     return [f"{unread} bytes after the stated end are not read."] * (claimed and unread > 2**20)
 

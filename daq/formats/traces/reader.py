@@ -96,6 +96,12 @@ class TraceFile:
         """The traces in order, a few megabytes at a time."""
         return (gather for gather, _ in self.blocks_with_headers())
 
+    def trace(self, index: int) -> Floats:
+        """The samples of one trace."""
+        with open_input(self.path) as file:
+            samples: Floats = self._decode(self._rows(file, index, 1), index)[0].samples[0]
+        return samples
+
     def blocks_with_headers(self) -> Iterator[tuple[Gather, Headers]]:
         framing = self.layout.framing
         words = self.samples + framing.header_bytes // 4

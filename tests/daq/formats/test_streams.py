@@ -102,11 +102,24 @@ def test_wav_that_would_pass_four_gibibytes_is_rf64(tmp_path):
     assert (tmp_path / "a.wav").read_bytes()[:4] == b"RF64"
 
 
-@pytest.mark.parametrize("suffix", [".wav", ".rf64", ".flac"])
-def test_audio_that_claims_more_than_it_holds_is_refused(saved, tmp_path, suffix):
+@pytest.mark.parametrize("suffix", [".wav", ".rf64"])
+def test_truncated_wave_gives_its_whole_scans_and_says_so(saved, tmp_path, suffix):
     write_stream(tmp_path / f"a{suffix}", signal(), [Block(0, COUNTS)])
+    whole = (tmp_path / f"a{suffix}").read_bytes()
+    start = whole.index(b"data") + 8
+    bits = soundfile.info(tmp_path / f"a{suffix}").subtype[4:]
+    end = start + 700 * COUNTS.shape[1] * int(bits) // 8 + 1
+    stream = open_stream(saved(whole[:end], f"cut{suffix}"))
+    assert np.array_equal(stream.read(0, stream.samples), COUNTS[:700])
+    assert "cut short" in stream.notes[0]
+    with pytest.raises(InputError, match="Copy"):
+        open_stream(saved(whole[:start], f"bare{suffix}"))
+
+
+def test_flac_that_claims_more_than_it_holds_is_refused(saved, tmp_path):
+    write_stream(tmp_path / "a.flac", signal(), [Block(0, COUNTS)])
     with pytest.raises(InputError, match=r"[Cc]op(y|ied)"):
-        open_stream(saved((tmp_path / f"a{suffix}").read_bytes()[:9000], f"cut{suffix}"))
+        open_stream(saved((tmp_path / "a.flac").read_bytes()[:9000], "cut.flac"))
 
 
 def test_broadcast_wave_gives_its_start_to_the_sample(saved):

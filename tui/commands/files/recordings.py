@@ -13,7 +13,7 @@ from daq.archive.recording import Recording
 from daq.channels import Channel
 from daq.errors import InputError
 from daq.formats.recorded import RecordedSamples
-from daq.formats.shots import ShotLog, precise_utc, write_navigation, write_shots
+from daq.formats.shots import precise_utc, write_navigation, write_shots
 from daq.formats.streams import STREAM_SUFFIXES, write_stream
 from daq.formats.streams.files import column_numbers
 from daq.formats.traces import TRACE_SUFFIXES, write_gathers
@@ -68,10 +68,7 @@ def convert_recording(request: Request, target: Path) -> list[str]:
         return _write_track(recording, request, target)
     request.allow("table", "channels", "station")
     recorded = RecordedChannel(recording, next(iter(request.channels), None))
-    stations = _stations(recorded, request.station)
-    gathers = [recorded.survey.geometry(s, recorded.channel, at) for at, s in stations.items()]
-    names = [station.name for station, shots in stations.items() for _ in shots]
-    shots = replace(ShotLog.of_gathers(gathers), line=tuple(names))
+    shots = recorded.shot_log(_stations(recorded, request.station))
     write_shots(target, shots, request.overwrite)
     return []
 
