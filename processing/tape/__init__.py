@@ -1,0 +1,1 @@
+"""Digitised analogue tapes: their speed, their FM tracks and their pulses."""

@@ -1,0 +1,146 @@
+"""A tape's tracks as they were before it was recorded: demodulated, and on an even clock."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import map_coordinates
+from scipy.signal import oaconvolve, resample_poly
+
+from daq.arrays import Bools, Floats
+from daq.clock.timecode.codes import Code
+from processing.tape import carriers
+from processing.tape.speed import speed_from_code, speed_from_code_carrier, speed_from_tone
+
+_OVERSAMPLING = 4
+"""A cubic spline is a good interpolator only for a signal sampled this much too fast."""
+_MARGIN_S = 0.5
+_MARGIN_CELLS = 4
+_CHUNK_MARGINS = 12
+_WORST_SPEED_ERROR = 0.2
+_SETTLING_S = 0.03
+
+
+@dataclass(frozen=True, kw_only=True)
+class Track:
+    """How one column of the digitised tape was recorded."""
+
+    column: int
+    fm_carrier_hz: float | None = None
+    fm_deviation: float = 0.4
+    """At full scale, as a fraction of the carrier."""
+    tone_hz: float | None = None
+    """Of a reference, or of the tone that carries a time code."""
+    code: Code | None = None
+    amplitude: float = 0.0
+    """The usual one of its carrier or tone, by which dropouts are known."""
+
+
+class Corrected(NamedTuple):
+    samples: Floats
+    """Samples × tracks. FM is in fractions of full scale; a time code is a level."""
+    consumed: int
+    """How many of the tape's samples these stand for."""
+    speed: Floats
+    """At those of them where the reference was heard."""
+
+
+def corrected(
+    read: Callable[[int, int], Floats],
+    samples: int,
+    rate_hz: float,
+    tracks: Sequence[Track],
+    reference: Track | None,
+    new_rate_hz: float,
+) -> Iterator[Corrected]:
+    """Resample a tape at even steps of the time that its reference kept, a few seconds at a go.
+
+    `read(first, count)` gives samples × columns. Time starts from the first sample. Where the
+    reference is lost, the tape is taken to have kept its recent mean speed.
+    """
+    cells_s = _MARGIN_CELLS / reference.code.cells_per_s if reference and reference.code else 0
+    margin = round(max(_MARGIN_S, cells_s) * rate_hz)
+    step = margin * (_CHUNK_MARGINS if cells_s < _MARGIN_S else _CHUNK_MARGINS // 3)
+    elapsed_s, made, usual_speed = 0.0, 0, 1.0
+    for first in range(0, samples, step):
+        count = min(step, samples - first)
+        chunk = _padded(read, samples, first - margin, count + 2 * margin)
+        speed = _speed(chunk, rate_hz, reference)
+        # Beyond the tape's ends there is only padding.
+        speed[: max(margin - first, 0)] = speed[samples - first + margin :] = np.nan
+        heard = np.abs(speed - 1) < _WORST_SPEED_ERROR
+        usual_speed = float(speed[heard].mean()) if heard.mean() > 0.1 else usual_speed
+        speed = _bridged(speed, heard, usual_speed, rate_hz)
+        own = slice(margin, margin + count)
+        steps = (speed[own] + speed[margin + 1 : margin + count + 1]) / (2 * rate_hz)
+        times_s = elapsed_s + np.concatenate([[0.0], np.cumsum(steps)])
+        wanted_s = np.arange(made, math.ceil(times_s[-1] * new_rate_hz)) / new_rate_hz
+        places = np.interp(wanted_s, times_s, np.arange(margin, margin + count + 1))
+        columns = [
+            _sampled_at(_signal(chunk, rate_hz, track, speed), places, rate_hz, new_rate_hz)
+            for track in tracks
+        ]
+        yield Corrected(np.column_stack(columns), count, speed[own][heard[own]])
+        elapsed_s, made = float(times_s[-1]), made + len(wanted_s)
+
+
+def _bridged(speed: Floats, heard: Bools, usual_speed: float, rate_hz: float) -> Floats:
+    """Where the reference is lost, the speed settles from what it was to the usual one."""
+    if heard.all() or not heard.any():
+        return np.where(heard, speed, usual_speed)
+    lost, known = np.flatnonzero(~heard), np.flatnonzero(heard)
+    after = np.searchsorted(known, lost)
+    sides = known[np.clip([after - 1, after], 0, len(known) - 1)]
+    nearest = np.where(lost - sides[0] < sides[1] - lost, *sides)
+    memory = np.exp(-np.abs(lost - nearest) / (_SETTLING_S * rate_hz))
+    speed[lost] = usual_speed + memory * (speed[nearest] - usual_speed)
+    return speed
+
+
+def _padded(read: Callable[[int, int], Floats], samples: int, first: int, count: int) -> Floats:
+    start, end = max(first, 0), min(first + count, samples)
+    held = read(start, end - start).astype(np.float32)
+    return np.pad(held, ((start - first, first + count - end), (0, 0)), mode="edge")
+
+
+def _speed(chunk: Floats, rate_hz: float, reference: Track | None) -> Floats:
+    if reference is None:
+        return np.ones(len(chunk))
+    samples = _demodulated(chunk, rate_hz, reference, 1.0)
+    # On an FM track the amplitude is the carrier's, and a dropout has become silence.
+    amplitude = float(samples.std()) if reference.fm_carrier_hz else reference.amplitude
+    if reference.tone_hz:
+        follow = speed_from_code_carrier if reference.code else speed_from_tone
+        return follow(samples, rate_hz, reference.tone_hz, amplitude).astype(float)
+    if reference.code is None:
+        raise ValueError("a reference is a tone or a time code")
+    return speed_from_code(samples, rate_hz, reference.code)
+
+
+def _signal(chunk: Floats, rate_hz: float, track: Track, speed: Floats) -> Floats:
+    samples = _demodulated(chunk, rate_hz, track, speed)
+    if track.code and track.tone_hz:
+        return carriers.envelope(samples, rate_hz, track.tone_hz)
+    return samples
+
+
+def _demodulated(chunk: Floats, rate_hz: float, track: Track, speed: Floats | float) -> Floats:
+    samples = chunk[:, track.column]
+    if track.fm_carrier_hz is None:
+        return samples
+    ratio = carriers.fm_frequency_ratio(
+        samples, rate_hz, track.fm_carrier_hz, track.fm_deviation, track.amplitude
+    )
+    return carriers.fm_signal(ratio, speed, track.fm_deviation).astype(np.float32)
+
+
+def _sampled_at(samples: Floats, places: Floats, rate_hz: float, new_rate_hz: float) -> Floats:
+    """The signal at fractional sample numbers, without what the new rate could not hold."""
+    up = math.ceil(_OVERSAMPLING * new_rate_hz / rate_hz)
+    down = max(int(rate_hz / new_rate_hz / _OVERSAMPLING), 1)
+    dense = resample_poly(samples, up, 1, window=("kaiser", 8.0)) if up > 1 else samples
+    taps = carriers.low_pass_taps(rate_hz * up, 0.35 * new_rate_hz, 0.5 * new_rate_hz)
+    smooth = oaconvolve(dense, taps, "same")[::down]
+    return np.asarray(map_coordinates(smooth, [places * up / down], order=3), np.float32)

@@ -1,0 +1,126 @@
+import numpy as np
+import pytest
+from scipy.signal import butter, sosfilt
+
+from daq.clock.timecode.codes import IRIG_B, WWVB
+from processing.tape.correction import Track, corrected
+from processing.tape.identify import identify, ran_unevenly
+from processing.tape.pulses import pulse_height, pulse_onsets
+from tests.processing.tape import synthesis as made
+
+RATE_HZ, NEW_RATE_HZ = 16_000, 2000
+SHOTS_S = np.arange(1.2345, 22, 3.0007)
+
+
+def correct(tape, tracks, reference, rate_hz=RATE_HZ):
+    def read(first, count):
+        assert count < 30 * rate_hz, "it must stream"
+        return tape[first : first + count]
+
+    chunks = corrected(read, len(tape), rate_hz, tracks, reference, NEW_RATE_HZ)
+    return np.concatenate([chunk.samples for chunk in chunks])
+
+
+def onsets_s(samples, rate_hz=NEW_RATE_HZ):
+    blocks = np.array_split(samples, 5)
+    return np.array(list(pulse_onsets(blocks, rate_hz, pulse_height(blocks, rate_hz)))) / rate_hz
+
+
+def direct_recorded(samples, corner_hz=50):
+    """Through a head that passes no steady level, wired upside down."""
+    return -sosfilt(butter(1, corner_hz, "high", fs=RATE_HZ, output="sos"), samples)
+
+
+REFERENCES = {
+    "tone": (made.tone, Track(column=1, tone_hz=4000, amplitude=0.5)),
+    "irig-b tone": (
+        lambda times_s: made.irig_b(times_s, modulated=True),
+        Track(column=1, tone_hz=1000, code=IRIG_B, amplitude=0.25),
+    ),
+    "irig-b level": (made.irig_b, Track(column=1, code=IRIG_B)),
+    "irig-b level, direct": (
+        lambda times_s: direct_recorded(made.irig_b(times_s)),
+        Track(column=1, code=IRIG_B),
+    ),
+    "tone on an FM track": (
+        lambda t: made.fm(t, 0.5 * made.tone(t, 400) / (2 * np.pi * 400), 3375),
+        Track(column=1, fm_carrier_hz=3375, tone_hz=400, amplitude=0.5),
+    ),
+}
+
+
+@pytest.mark.parametrize("speed", [1.02, 0.98])
+@pytest.mark.parametrize("reference", REFERENCES)
+def test_shots_come_within_a_quarter_millisecond_despite_flutter_and_speed(reference, speed):
+    signal, track = REFERENCES[reference]
+    times_s = made.true_times_s(24, RATE_HZ, speed)
+    tape = made.digitised(made.trigger(times_s, SHOTS_S), signal(times_s))
+    found_s = onsets_s(correct(tape, [Track(column=0)], track)[:, 0])
+    assert found_s - found_s[0] == pytest.approx(SHOTS_S - SHOTS_S[0], abs=2.5e-4)
+    assert np.abs(onsets_s(tape[:, 0], RATE_HZ) - SHOTS_S).max() > 0.3
+
+
+def test_wwvb_alone_removes_speed_error_slow_wow_and_leaves_fast_flutter_small():
+    shots_s = np.arange(5.2345, 85, 4.0007)
+    times_s = made.true_times_s(90, 4000, 1.02, {0.05: 0.01, 7.3: 0.01})
+    tape = made.digitised(made.trigger(times_s, shots_s), made.wwvb(times_s))
+    found_s = onsets_s(correct(tape, [Track(column=0)], Track(column=1, code=WWVB), 4000)[:, 0])
+    assert np.abs(found_s - shots_s - np.mean(found_s - shots_s)).max() < 1e-3
+
+
+def test_fm_track_gives_its_signal_without_the_noise_of_flutter():
+    times_s = made.true_times_s(24, RATE_HZ)
+    carrier = made.fm(times_s, made.arrivals(times_s, SHOTS_S, integrated=True), 3375)
+    tape = made.digitised(carrier, made.tone(times_s), hiss=0.002)
+    track = Track(column=0, fm_carrier_hz=3375, amplitude=0.5)
+    found = correct(tape, [track], REFERENCES["tone"][1])[200:-200, 0]
+    true = made.arrivals(np.arange(200, 200 + len(found)) / NEW_RATE_HZ, SHOTS_S)
+    assert np.abs(found - true).max() < 0.01
+    assert correct(tape, [track], None)[200:700, 0].std() > 0.02
+
+
+def test_dropout_is_coasted_through_and_silences_an_fm_track():
+    times_s = made.true_times_s(24, RATE_HZ, flutter={7.3: 0.01})
+    lost = (times_s > 9.0) & (times_s < 9.6)
+    tracks = made.trigger(times_s, SHOTS_S), made.tone(times_s), made.tone(times_s, 3375)
+    tape = made.digitised(*(track * ~lost for track in tracks))
+    fm = Track(column=2, fm_carrier_hz=3375, amplitude=0.5)
+    found = correct(tape, [Track(column=0), fm], REFERENCES["tone"][1])
+    assert onsets_s(found[:, 0]) == pytest.approx(SHOTS_S, abs=1e-3)
+    assert np.abs(found[8 * NEW_RATE_HZ : 11 * NEW_RATE_HZ, 1]).max() < 0.05
+
+
+def test_tone_above_the_new_nyquist_frequency_leaves_no_alias():
+    times_s = np.arange(3 * RATE_HZ) / RATE_HZ
+    tape = np.column_stack([made.tone(times_s, 1900) + made.tone(times_s, 600)])
+    found = correct(tape, [Track(column=0)], None)[500:-500, 0]
+    expected = made.tone(np.arange(500, 500 + len(found)) / NEW_RATE_HZ, 600)
+    assert found == pytest.approx(expected, abs=0.003)
+
+
+def test_trigger_is_found_once_a_shot_whatever_its_shape_and_despite_a_loud_click():
+    times_s = np.arange(24 * RATE_HZ) / RATE_HZ
+    track = made.digitised(direct_recorded(made.trigger(times_s, SHOTS_S, 0.3)))[:, 0]
+    track[round(SHOTS_S[2] * RATE_HZ) + 100] = 3.0
+    assert onsets_s(track, RATE_HZ) == pytest.approx(SHOTS_S, abs=1e-4)
+
+
+TRACKS = {
+    "tone": made.tone,
+    "irig-b": REFERENCES["irig-b tone"][0],
+    "wwvb": made.wwvb,
+    "trigger": lambda times_s: made.trigger(times_s, np.arange(0.5, 24), 0.2),
+    "signal": lambda times_s: made.arrivals(times_s, SHOTS_S),
+}
+
+
+@pytest.mark.parametrize("kind", TRACKS)
+def test_each_kind_of_track_is_told_by_its_sound(kind):
+    track = made.digitised(TRACKS[kind](made.true_times_s(24, RATE_HZ)))[:, 0]
+    assert identify(track, RATE_HZ).kind == kind
+
+
+def test_code_from_a_crystal_is_not_taken_for_a_tape():
+    steady_s = made.true_times_s(10, 4000, 1.00005, {})
+    assert not ran_unevenly(made.irig_b(steady_s), 4000, IRIG_B)
+    assert ran_unevenly(made.irig_b(made.true_times_s(10, 4000, 1.0)), 4000, IRIG_B)
