@@ -15,7 +15,6 @@ from daq.errors import InputError
 from simulator.runtime.simulation import Simulation
 from simulator.scenario import load_scenario
 from simulator.station import Station
-from simulator.world import World
 
 
 def main() -> int:
@@ -23,13 +22,7 @@ def main() -> int:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     options = _parser().parse_args()
     try:
-        simulation = Simulation(
-            _world(options),
-            options.out,
-            speed=options.speed,
-            free_running=options.free_running,
-            log_sent=options.log_sent,
-        )
+        simulation = _replay(options) if options.replay else _scenario(options)
         signal.signal(signal.SIGTERM, lambda *_: simulation.stop())
         signal.signal(signal.SIGHUP, lambda *_: simulation.stop())
         with simulation.opened():
@@ -46,7 +39,7 @@ def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser("python -m simulator", description=__doc__)
     what = parser.add_mutually_exclusive_group(required=True)
     what.add_argument("--scenario", metavar="NAME_OR_PATH")
-    what.add_argument("--replay", metavar="FILE", type=Path, help="a SEG-Y or SU gather")
+    what.add_argument("--replay", metavar="FILE", type=Path, help="a recording or a tape")
     parser.add_argument("--out", metavar="DIR", type=Path, required=True)
     parser.add_argument("--speed", type=float, help="simulated seconds per real second")
     parser.add_argument("--free-running", action="store_true", help="start at once, never finish")
@@ -54,17 +47,29 @@ def _parser() -> argparse.ArgumentParser:
     return parser
 
 
-def _world(options: argparse.Namespace) -> World:
+def _scenario(options: argparse.Namespace) -> Simulation:
     real_time = options.free_running and options.speed in (None, 1)
-    if options.replay:
-        # The file readers and the resampler are slow to import, and a scenario needs neither.
-        from simulator.replay.player import Player, open_tape
-
-        return Player(open_tape(options.replay), time.time_ns() if real_time else None)
     scenario = load_scenario(options.scenario)
     if options.free_running:
         scenario = replace(scenario, lead_in_s=0.0)  # Nobody is scripted to wait for the drop.
-    return Station(scenario, time.time_ns() if real_time else None)
+    return Simulation(
+        Station(scenario, time.time_ns() if real_time else None),
+        options.out,
+        speed=options.speed,
+        free_running=options.free_running,
+        log_sent=options.log_sent,
+    )
+
+
+def _replay(options: argparse.Namespace) -> Simulation:
+    # The file readers are slow to import, and a scenario needs none.
+    from simulator.replay.player import Player
+    from simulator.replay.sources import open_tape
+    from simulator.replay.transport import Transport
+
+    if options.free_running or options.log_sent:
+        raise InputError("--free-running and --log-sent are for a scenario. Leave them out.")
+    return Transport(Player(open_tape(options.replay)), options.out, speed=options.speed)
 
 
 def _read_commands(simulation: Simulation) -> None:

@@ -1,93 +1,117 @@
-"""Plays a tape into the ADC, GPS and echo-sounder emulators. Nothing here can fire a source."""
+"""A tape behind the ports of a run. It has no source, and no port but those that the run makes."""
 
-from bisect import bisect_left
-from datetime import UTC, datetime
-from pathlib import Path
 from typing import Any
 
-import numpy as np
-from msgspec.structs import replace
+import msgspec
 
-from daq.arrays import Floats, Ints
+from daq.bus.requests import AddNote, DeployBuoy
 from daq.errors import InputError
-from daq.formats.traces import read_gather
-from daq.timebase import NS_PER_S, to_ns
-from simulator.cues import Cues
-from simulator.emulators.dataq import Dataq
-from simulator.emulators.nmea import EchoSounder, Gps
-from simulator.emulators.wwvb import WwvbReceiver
+from daq.timebase import NS_PER_S
+from simulator.cues import BuoyCue, Cues
 from simulator.faults import Fault
-from simulator.replay.gather_tape import GatherTape
-from simulator.replay.tape import Tape
-from simulator.sampling import Block, Grid, nanoseconds
-from simulator.world import TIME_BREAK_S, TrueShot, World, digital_lines, timing_channels
+from simulator.replay.deck import SLOWEST_SETTING_HZ, Deck, TalkDeck
+from simulator.replay.positions import position_ns, span_text
+from simulator.replay.tape import Entry, Reel, Tape
+from simulator.world import World
 
-_START = datetime(2025, 1, 1, 12, tzinfo=UTC)
-_LEAD_IN_S = 240.0
-_RUN_OUT_S = 10.0
-
-
-def open_tape(path: Path) -> Tape:
-    """The tape for a file of any kind that can be replayed."""
-    return GatherTape(read_gather(path), path)
+MARGIN_NS = 2 * NS_PER_S
+"""Navigation is played for this long either side of the samples."""
+_NEVER_SILENT_S = 1e9
+"""A gap on the tape is no reason for a driver to reconnect."""
 
 
 class Player(World):
     speed = 200.0
 
-    def __init__(
-        self, tape: Tape, start_ns: int | None = None, lead_in_s: float = _LEAD_IN_S
-    ) -> None:
-        start_ns = to_ns(_START) if start_ns is None else start_ns
-        self._tape = tape
-        self._zero_ns = zero_ns = (start_ns + nanoseconds(lead_in_s)) // NS_PER_S * NS_PER_S
-        self._shots_ns = [zero_ns + time_ns for time_ns, _ in tape.shots]
-        self._reported = 0
-        self._wwvb = WwvbReceiver(delay_s=0.0)
-        self.adc = Dataq(self, start_ns)
-        self.instruments = {
-            "adc": self.adc,
-            "gps": Gps(lambda time_ns: tape.motion(time_ns - zero_ns), start_ns),
-        }
-        if tape.has_soundings:
-            sounder = EchoSounder(lambda time_ns: tape.water_depth_m(time_ns - zero_ns), start_ns)
-            self.instruments["sounder"] = sounder
-        self.cues = Cues(
-            line=tape.name,
-            start_ns=start_ns,
-            end_ns=zero_ns + tape.length_ns + nanoseconds(_RUN_OUT_S),
-            buoys=tuple(replace(b, dropped_ns=zero_ns + b.dropped_ns) for b in tape.buoys()),
-        )
+    def __init__(self, tape: Tape, start: str | None = None, end: str | None = None) -> None:
+        """`start` and `end` are places on the tape, as `position_ns` reads them."""
+        self.tape, self.cast = tape, tape.cast
+        start_ns, end_ns = _span_ns(tape, start, end)
+        self.decks = {reel.name: Deck(reel) for reel in tape.reels}
+        self.talkers = {name: TalkDeck(talk) for name, talk in tape.talks.items()}
+        self.adc = next(iter(self.decks.values()))
+        self.instruments = {**self.decks, **self.talkers}
+        self.entries = sorted([*tape.entries, *_gap_notes(tape, start_ns)], key=lambda e: e.at_ns)
+        self.cues = Cues(line=tape.name, start_ns=start_ns, end_ns=end_ns, buoys=_buoy_cues(tape))
+        self.wind_to(start_ns)
+
+    def wind_to(self, time_ns: int) -> None:
+        for deck in self.decks.values():
+            deck.wind_to(time_ns)
+        for talker in self.talkers.values():
+            talker.wind_to(time_ns)
 
     def configuration(self) -> dict[str, Any]:
-        adc = {
-            "driver": "dataq",
-            "sample_rate_hz": self._tape.sample_rate_hz,
-            "channels": [*self._tape.channels(), *timing_channels(wwvb_delay_s=0.0)],
+        adcs = {reel.name: _adc_table(reel) for reel in self.tape.reels}
+        talkers = {name: talk.settings for name, talk in self.tape.talks.items()}
+        return {
+            "ship": _table(self.tape.ship),
+            "quicklook": _table(self.tape.quicklook),
+            "instruments": {
+                name: table | {"silence_s": _NEVER_SILENT_S}
+                for name, table in (adcs | talkers).items()
+            },
         }
-        talkers = {name: {"driver": "nmea"} for name in self.instruments if name != "adc"}
-        return {**self._tape.tables(), "instruments": {"adc": adc, **talkers}}
 
     def inject(self, fault: Fault, now_ns: int) -> None:
-        if fault.kind != "wwvb-outage":
-            raise InputError(
-                f"fault {fault.kind}: a replay has no source or radio. Use a scenario."
-            )
-        self._wwvb.lose_signal(now_ns, now_ns + nanoseconds(fault.duration_s or 0.0))
+        raise InputError(f"fault {fault.kind}: a replay has only the tape's faults.")
 
-    def analogue_v(self, number: int, block: Block) -> Floats:
-        on_tape = Grid(block.grid.start_ns - self._zero_ns, block.grid.rate_hz)
-        return self._tape.analogue_v(number, Block(on_tape, block.first, block.count))
 
-    def digital(self, block: Block) -> Ints:
-        grid = block.grid
-        pulse = np.ones(int(TIME_BREAK_S * grid.rate_hz) + 1)
-        time_break = np.zeros(block.count)
-        near_ns = (block.start_ns - NS_PER_S, block.end_ns + NS_PER_S)
-        for index in range(*(bisect_left(self._shots_ns, ns) for ns in near_ns)):
-            sample = round(grid.position(self._shots_ns[index]))
-            block.add(time_break, pulse, sample)
-            if self.on_shot and index >= self._reported and sample < block.first + block.count:
-                self._reported = index + 1
-                self.on_shot(TrueShot(grid.time_ns(sample), self._tape.shots[index][1], "fired"))
-        return digital_lines(time_break > 0, self._wwvb.level(block))
+def _span_ns(tape: Tape, start: str | None, end: str | None) -> tuple[int, int]:
+    first_ns, last_ns = tape.start_ns - MARGIN_NS, tape.end_ns + MARGIN_NS
+
+    def place_ns(text: str, from_ns: int) -> int:
+        return position_ns(text, tape, tape.end_ns if text.startswith("-") else from_ns)
+
+    start_ns = max(place_ns(start, tape.start_ns), first_ns) if start else first_ns
+    end_ns = min(place_ns(end, max(start_ns, tape.start_ns)), last_ns) if end else last_ns
+    takes = (take for reel in tape.reels for take in reel.takes)
+    if not any(take.samples_before(start_ns) < take.samples_before(end_ns) for take in takes):
+        raise InputError(
+            f"{tape.name}: no samples lie between --start and --end. It runs from "
+            f"{span_text(tape.start_ns, tape.end_ns)}."
+        )
+    return start_ns, end_ns
+
+
+def _gap_notes(tape: Tape, start_ns: int) -> list[Entry]:
+    """A driver can only say that its scan stopped, so the log says why the tape's did."""
+    return [
+        Entry(take.start_ns, "logbook", AddNote(f"Gap on the tape: {take.cause}"))
+        for take in tape.reels[0].takes[1:]
+        if take.cause and take.start_ns > start_ns
+    ]
+
+
+def _buoy_cues(tape: Tape) -> tuple[BuoyCue, ...]:
+    return tuple(
+        BuoyCue(
+            name=drop.name,
+            channel=drop.channel,
+            dropped_ns=at_ns if drop.dropped_ns is None else drop.dropped_ns,
+            latitude_deg=drop.latitude_deg,
+            longitude_deg=drop.longitude_deg,
+            hydrophone_depth_m=drop.hydrophone_depth_m,
+            radio_channel=None,
+        )
+        for at_ns, _, drop in tape.entries
+        if isinstance(drop, DeployBuoy)
+        and drop.latitude_deg is not None
+        and drop.longitude_deg is not None
+    )
+
+
+def _adc_table(reel: Reel) -> dict[str, Any]:
+    return {
+        "driver": "dataq",
+        "sample_rate_hz": max(reel.sample_rate_hz, SLOWEST_SETTING_HZ),
+        # No byte slips on a pseudo-terminal, and the check holds back the last scans of a take.
+        "check_alignment": False,
+        "channels": [_table(channel) for channel in reel.channels],
+    }
+
+
+def _table(settings: msgspec.Struct) -> dict[str, Any]:
+    """The keys that differ from their defaults."""
+    values = ((field, getattr(settings, field.name)) for field in msgspec.structs.fields(settings))
+    return {field.name: value for field, value in values if value != field.default}

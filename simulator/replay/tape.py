@@ -1,39 +1,107 @@
-"""What the player needs from any kind of recorded data."""
+"""Any kind of recorded data, in the one form that the player takes. Times are UTC."""
 
-from collections.abc import Sequence
-from typing import Any, Protocol
+import math
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
 
-from daq.arrays import Floats
-from simulator.cues import BuoyCue
-from simulator.emulators.nmea import Motion
-from simulator.sampling import Block
+from daq.bus.requests import Request
+from daq.cast import Cast
+from daq.channels import Channel
+from daq.config import QuicklookSettings, ShipSettings
+from daq.formats.streams.stream import Frames
+from daq.timebase import NS_PER_S
+from simulator.replay.timing import Timing
+
+Read = Callable[[int, int], Frames]
+"""Given a first sample and a count, samples × channels."""
+
+UNDATED_START_NS = 1_735_732_800 * NS_PER_S
+"""Noon on 1 January 2025, when a tape begins that does not say."""
+_ROUNDING_SAMPLES = 1e-3
 
 
-class Tape(Protocol):
-    """All times are in nanoseconds from the tape's beginning; earlier ones may be asked about."""
+@dataclass(frozen=True, eq=False)
+class Take:
+    """An unbroken stretch of samples."""
+
+    samples: int
+    read: Read
+    timing: Timing
+    breaks: tuple[int, ...] = ()
+    """The samples at which shots were fired, in order."""
+    cause: str = ""
+    """Of the gap before it."""
+
+    @property
+    def start_ns(self) -> int:
+        return self.timing.time_ns(0)
+
+    @property
+    def end_ns(self) -> int:
+        return self.timing.time_ns(self.samples)
+
+    def samples_before(self, time_ns: int) -> int:
+        count = math.ceil(self.timing.sample_at(time_ns) - _ROUNDING_SAMPLES)
+        return min(max(count, 0), self.samples)
+
+
+@dataclass(frozen=True, eq=False)
+class Reel:
+    """What one ADC recorded, in order of time."""
 
     name: str
-    length_ns: int
     sample_rate_hz: float
-    """A rate that the ADC can make."""
-    has_soundings: bool
-    shots: Sequence[tuple[int, float]]
-    """Time and range, in order of time. The time break is on the nearest sample."""
+    channels: tuple[Channel, ...]
+    takes: tuple[Take, ...]
 
-    def tables(self) -> dict[str, Any]:
-        """The [ship] and [quicklook] tables of the configuration."""
 
-    def channels(self) -> list[dict[str, Any]]:
-        """The analogue channels of the configuration."""
+class Talk(NamedTuple):
+    """What one text instrument said."""
 
-    def buoys(self) -> list[BuoyCue]:
-        """The receivers that do not move with the ship."""
+    settings: dict[str, Any]
+    """Its table in the configuration, without a port."""
+    lines: Callable[[int], Iterator[tuple[int, bytes]]]
+    """Given a time, what was sent from then on, and when."""
 
-    def analogue_v(self, number: int, block: Block) -> Floats:
-        """The voltage on one ADC input."""
 
-    def motion(self, time_ns: int) -> Motion:
-        """What the GPS shows."""
+class Entry(NamedTuple):
+    """Something that the watch did, to be done again."""
 
-    def water_depth_m(self, time_ns: int) -> float:
-        """What the echo sounder shows, or NaN."""
+    at_ns: int
+    service: str
+    request: Request
+
+
+@dataclass(eq=False, kw_only=True)
+class Tape:
+    name: str
+    reels: list[Reel]
+    """Each fits one DATAQ."""
+    talks: dict[str, Talk] = field(default_factory=dict)
+    entries: list[Entry] = field(default_factory=list)
+    ship: ShipSettings = field(default_factory=ShipSettings)
+    quicklook: QuicklookSettings = field(default_factory=QuicklookSettings)
+    cast: Cast | None = None
+    year: int | None = None
+    """For a time code that may carry none."""
+    merged_logs: list[Path] = field(default_factory=list)
+    """Other ships' shots, which the new recording keeps too."""
+    notes: list[str] = field(default_factory=list)
+    """Whatever was assumed, changed or left out."""
+
+    @property
+    def start_ns(self) -> int:
+        return min(reel.takes[0].start_ns for reel in self.reels)
+
+    @property
+    def end_ns(self) -> int:
+        return max(reel.takes[-1].end_ns for reel in self.reels)
+
+    def shots_ns(self) -> list[int]:
+        fired = (
+            [take.timing.time_ns(sample) for take in reel.takes for sample in take.breaks]
+            for reel in self.reels
+        )
+        return max(fired, key=len)

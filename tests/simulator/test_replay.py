@@ -1,4 +1,4 @@
-from pathlib import Path
+"""Gathers as tapes, and the decks that play any tape."""
 
 import numpy as np
 import pynmea2
@@ -8,99 +8,159 @@ from geographiclib.geodesic import Geodesic
 
 from daq.config import load_config
 from daq.errors import InputError
+from daq.formats.traces import write_gather
 from daq.gather import Gather
-from simulator.replay.gather_tape import GatherTape
-from simulator.replay.player import Player, open_tape
+from simulator.replay.options import ReplayOptions
+from simulator.replay.player import Player
+from simulator.replay.positions import position_ns
+from simulator.replay.sources import open_tape
+from simulator.replay.transport import Transport
 
 SECOND = 10**9
+NOON_NS = 1_406_894_400 * SECOND
 
 
-def player_of(samples, interval_s=0.002, **fields):
-    gather = Gather.of(samples, interval_s, **{"offset_m": 100.0, **fields})
-    return Player(GatherTape(gather, Path("line.sgy")), lead_in_s=0)
+@pytest.fixture
+def tape_of(tmp_path):
+    def make(samples, interval_s=0.002, options=None, **fields):
+        gather = Gather.of(samples, interval_s, **{"offset_m": 100.0, **fields})
+        write_gather(tmp_path / "line.sgy", gather, overwrite=True)
+        return open_tape(tmp_path / "line.sgy", options)
+
+    return make
 
 
-def played(player):
-    """The hydrophone's counts and the time breaks, from an ADC started between two samples."""
-    rate_hz = player.configuration()["instruments"]["adc"]["sample_rate_hz"]
-    player.adc.advance(player.cues.start_ns + 123_456)
-    player.adc.receive(f"slist 1 8\rsrate 3000\rdec {round(20000 / rate_hz)}\rstart\r".encode())
-    ticks = range(player.cues.start_ns + SECOND, player.cues.end_ns, 777_777_777)
+def played(tape):
+    """The hydrophone's counts and the time breaks, as they come down the wire."""
+    player = Player(tape)
+    player.adc.receive(b"slist 1 8\rstart\r")
+    ticks = range(player.cues.start_ns, player.cues.end_ns, 777_777_777)
     scans = np.frombuffer(b"".join(map(player.adc.advance, ticks)), "<i2").reshape(-1, 2)
     return scans[:, 0], np.flatnonzero(np.diff(scans[:, 1] >> 8 & 1) == 1) + 1
 
 
+def fixes_around_shots(tape):
+    """The fixes of the seconds either side of each shot."""
+    text = {ns: lines.decode().split()[0] for ns, lines in tape.talks["gps"].lines(tape.start_ns)}
+    seconds = [shot_ns // SECOND * SECOND for shot_ns in tape.shots_ns()]
+    return [[pynmea2.parse(text[at + n * SECOND]) for n in (0, 1)] for at in seconds]
+
+
 @pytest.mark.parametrize("start_s", [0.0, -0.5, 7.0])
-def test_every_sample_lands_at_its_time_after_the_time_break(start_s):
+def test_every_sample_lands_at_its_time_after_the_time_break(tape_of, start_s):
     samples = np.random.default_rng(0).integers(-29999, 30000, (3, 1000))
     samples[0, 0] = 30000
-    counts, breaks = played(player_of(samples, start_s=start_s))
+    counts, breaks = played(tape_of(samples, start_s=start_s))
     firsts = breaks + round(start_s * 500)
     assert np.array_equal([counts[first : first + 1000] for first in firsts], samples)
     assert np.count_nonzero(counts) == np.count_nonzero(samples)
 
 
-def test_weak_traces_survive_beside_a_huge_one_which_does_not_clip():
+def test_weak_traces_survive_beside_a_huge_one_which_does_not_clip(tape_of):
     samples = np.random.default_rng(0).normal(0, 1e-6, (4, 500))
-    samples[0, 10], samples[3] = 1.0, np.nan
-    counts, breaks = played(player_of(samples))
+    samples[0, 10], samples[3] = 1.0, 0.0
+    counts, breaks = played(tape_of(samples))
     assert np.corrcoef(counts[breaks[1] :][:500], samples[1])[0, 1] > 0.9999
     assert 20000 < counts.max() < 32767
     assert not counts[breaks[3] :].any()
 
 
-def test_rate_that_the_adc_cannot_make_is_resampled():
-    player = player_of(np.sin(2 * np.pi * 20 * np.arange(1400) / 700), 1 / 700)
-    counts, (first,) = played(player)
-    expected = 30000 * np.sin(2 * np.pi * 20 * np.arange(2000) / 1000)
-    assert counts[first:][100:1900] == pytest.approx(expected[100:1900], abs=150)
+@pytest.mark.parametrize("rate_hz", [700, 312.5, 44100, 62.5, 40])
+def test_rate_that_no_stock_dataq_makes_is_reached_by_whole_divisors(tape_of, rate_hz):
+    player = Player(tape_of(np.ones((1, 100)), 1 / rate_hz))
+    dividend_hz = int(player.adc.receive(b"info 9\r").split()[-1])
+    asked_hz = player.configuration()["instruments"]["adc"]["sample_rate_hz"]
+    divisor = max(round(dividend_hz / asked_hz), 375)
+    assert dividend_hz / divisor == pytest.approx(rate_hz, rel=1e-9 if rate_hz > 100 else 3e-5)
 
 
-def test_gps_holds_each_signed_offset_around_its_time_break():
+def test_gps_holds_each_signed_offset_around_its_time_break(tape_of):
     offsets_m = [4806.25, -0.37, -3945.0]
-    player = player_of(np.ones((3, 100)), offset_m=offsets_m)
-    (buoy,) = player.cues.buoys
-    text = player.instruments["gps"].advance(player.cues.end_ns).decode()
-    fixes = [pynmea2.parse(line) for line in text.splitlines() if "GGA" in line]
-    for first, offset_m in zip(played(player)[1], offsets_m, strict=True):
-        second = round(first / 500)
-        for fix in fixes[second - 3 : second + 2]:
+    tape = tape_of(np.ones((3, 100)), offset_m=offsets_m)
+    (buoy,) = Player(tape).cues.buoys
+    for fixes, offset_m in zip(fixes_around_shots(tape), offsets_m, strict=True):
+        for fix in fixes:
             place = (buoy.latitude_deg, buoy.longitude_deg)
             line = Geodesic.WGS84.Inverse(*place, fix.latitude, fix.longitude)
             north_m = line["s12"] * np.cos(np.radians(line["azi1"]))
             assert north_m == pytest.approx(offset_m, abs=0.005)
 
 
-def test_replay_on_ports_carries_the_depths_and_cannot_fire(sail, tmp_path):
+def test_headers_give_the_real_times_and_places_and_a_long_pause_is_a_gap(tape_of):
+    shots_ns = NOON_NS + np.array([7200_500, 0, 20_122, 41_004]) * 10**6
+    longitudes_deg = np.array([179.99, -179.98, -179.97, -179.96])
+    offsets_m = [Geodesic.WGS84.Inverse(-22, 180, -22, lon)["s12"] for lon in longitudes_deg]
+    places = {"source_latitude_deg": -22, "source_longitude_deg": longitudes_deg}
+    places |= {"receiver_latitude_deg": -22, "receiver_longitude_deg": 180}
+    tape = tape_of(np.ones((4, 500)), shot_utc_ns=shots_ns, offset_m=offsets_m, **places)
+    assert tape.shots_ns() == pytest.approx(np.sort(shots_ns), abs=1000, rel=0)
+    found_deg = [fixes[0].longitude for fixes in fixes_around_shots(tape)]
+    assert found_deg == pytest.approx(np.roll(longitudes_deg, -1), abs=1e-6)
+    assert [len(take.breaks) for take in tape.reels[0].takes] == [3, 1]
+
+
+def test_overlapping_traces_of_one_record_are_joined_again_and_others_are_spaced_out(tape_of):
+    record = np.random.default_rng(1).integers(-29999, 30000, 20_000)
+    record[0] = 30000
+    firsts = np.array([0, 2001, 4003, 6004])
+    traces = np.array([record[first : first + 6000] for first in firsts])
+    shots_ns = NOON_NS + np.rint(firsts / 500.07 * SECOND).astype(int)
+    counts, breaks = played(tape_of(traces, shot_utc_ns=shots_ns))
+    assert np.array_equal(breaks - breaks[0], firsts)
+    assert np.array_equal(counts[breaks[0] :][:12_004], record[:12_004])
+
+    tape = tape_of(traces[::-1], shot_utc_ns=shots_ns)
+    counts, breaks = played(tape)
+    assert np.array_equal([counts[first : first + 6000] for first in breaks], traces[::-1])
+    assert "made up" in tape.notes[-1]
+
+
+def test_replay_on_ports_carries_the_depths_and_cannot_fire(tape_of, tmp_path):
     depths = {"source_depth_m": 6.0, "receiver_depth_m": 9.0, "water_depth_m": 2500.0}
-    ship = sail(player_of(np.ones((2, 1000)), start_s=0.5, **depths))
-    config, cues = load_config(tmp_path / "ship.toml"), ship.simulation.world.cues
+    tape = tape_of(np.ones((2, 1000)), start_s=0.5, **depths)
+    with Transport(Player(tape), tmp_path) as transport, pytest.raises(InputError, match="not a"):
+        transport.command("fault uncommanded")
+    config, cues = load_config(tmp_path / "ship.toml"), transport.world.cues
     quicklook = config.quicklook
     assert set(config.instruments) == {"adc", "gps", "sounder"}
     assert (quicklook.ranges, quicklook.start_s, quicklook.window_s) == ("headers", 0.5, 2.0)
     assert (quicklook.water_speed_m_s, cues.firing_start_ns, cues.truth) == (None, None, None)
     assert (config.ship.source_depth_m, cues.buoys[0].hydrophone_depth_m) == (6, 9)
-    adc, sounder = ship.scan(entries=(0, 8), dec=40), ship.open("sounder")
-    ship.command("go")
-    assert ship.read_scans(adc, 1000, width=2)[:, 0].tolist() == [0] * 1000
-    assert sounder.readline().startswith(b"$SDDPT,2500.00,")
-    with pytest.raises(InputError, match="no source"):
-        ship.command("fault uncommanded")
+    assert config.clock.year == 2025
+    assert next(tape.talks["sounder"].lines(0))[1].startswith(b"$SDDPT,2500.00,")
 
 
 @pytest.mark.parametrize(
-    ("fields", "message"), [({"offset_m": np.nan}, "no offset"), ({"start_s": -5.0}, "from -5")]
+    ("fields", "message"),
+    [
+        ({"offset_m": np.nan}, "no offsets"),
+        ({"start_s": -15.0}, "from -15"),
+        ({"options": ReplayOptions(tracks=("1=trigger",))}, "--track does not apply"),
+    ],
 )
-def test_gather_that_cannot_be_played_is_refused(fields, message):
+def test_gather_that_cannot_be_played_is_refused(tape_of, fields, message):
     with pytest.raises(InputError, match=rf"line\.sgy.*{message}"):
-        player_of(np.ones((1, 10)), **fields)
+        tape_of(np.ones((1, 10)), **fields)
+
+
+def test_places_on_the_tape_are_read_as_people_type_them(tape_of):
+    tape = tape_of(np.ones((3, 100)), shot_utc_ns=NOON_NS + np.array([0, 30, 60]) * SECOND)
+    start_ns = NOON_NS - 10 * SECOND
+    expected_s = {"90": 90, "1:30.5": 90.5, "+30": 130, "-1:00": 40, "50%": 120, "Shot 2": 38}
+    for text, seconds in (expected_s | {"2014-08-01T12:00:05Z": 15}).items():
+        assert position_ns(text, tape, start_ns + 100 * SECOND) == start_ns + seconds * SECOND
+    assert Player(tape, "20", "+5").cues.end_ns == start_ns + 25 * SECOND
+    assert Player(tape, "-40").cues.start_ns == start_ns + 200 * SECOND
+    for span, message in [(["shot 4"], "has 3 shots"), (["9", "8"], "no samples"), (["x"], "1:30")]:
+        with pytest.raises(InputError, match=message):
+            Player(tape, *span)
 
 
 def test_real_streamer_shot_comes_through_with_its_weak_reflections(shared):
     path = shared / "field/gathers/istrici_Shot_sx4800.su"
     with segyio.su.open(path, ignore_geometry=True, endian="big") as file:
         original = file.trace.raw[:]
-    counts, breaks = played(Player(open_tape(path), lead_in_s=0))
+    counts, breaks = played(open_tape(path))
     assert len(breaks) == 100
     assert np.abs(counts).max() < 32767
     for trace in (0, 50, 99):

@@ -1,23 +1,197 @@
 """`timebreak replay`."""
 
+import signal
+import threading
+from contextlib import suppress
+from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from tui.commands.rehearse import _PANEL, Headless, Out, Speed, _rehearse
-from tui.output import JsonFlag
+from daq.errors import InputError
+from tui.output import JsonFlag, has_terminal, print_json, printable, tell
+
+if TYPE_CHECKING:
+    from daq.geodesy import Place
+    from simulator.replay.options import ReplayOptions
+    from tui.system.replay import Replay
 
 app = typer.Typer()
+_WRITTEN_NAMES = ("ship.toml", "cast.csv", "cues.json", "time")
 
 
-@app.command(rich_help_panel=_PANEL)
+class Ranges(StrEnum):
+    DIRECT = "direct"
+    HEADERS = "headers"
+
+
+def _tape(text: str, **options: Any) -> Any:
+    return typer.Option(help=text, rich_help_panel="What is on the tape", **options)
+
+
+def _survey(text: str, **options: Any) -> Any:
+    return typer.Option(help=text, rich_help_panel="What the tape does not say", **options)
+
+
+@app.command(rich_help_panel="Without a ship")
 def replay(
-    file: Annotated[Path, typer.Argument(help="A SEG-Y or SU gather.")],
-    headless: Headless = False,
-    speed: Speed = None,
-    out: Out = None,
+    file: Annotated[
+        Path,
+        typer.Argument(help="A recording, SEG-Y, SU, miniSEED, WAV, FLAC, or a nine-track image."),
+    ],
+    headless: Annotated[
+        bool, typer.Option("--headless", help="No console. Type pause, go, speed N or seek PLACE.")
+    ] = False,
+    speed: Annotated[float | None, typer.Option(help="Seconds of tape per real second.")] = None,
+    out: Annotated[
+        Path | None, typer.Option(help="Where to record. By default a new directory here.")
+    ] = None,
+    start: Annotated[
+        str | None, typer.Option(metavar="PLACE", help="Such as 90, 1:30, 50%, 'shot 12' or a UTC.")
+    ] = None,
+    end: Annotated[str | None, typer.Option(metavar="PLACE", help="Where to stop.")] = None,
+    paused: Annotated[bool, typer.Option("--paused", help="Wait for `go`.")] = False,
+    channel: Annotated[list[str] | None, _tape("Play only this signal. Repeatable.")] = None,
+    track: Annotated[
+        list[str] | None,
+        _tape("Such as 1=sonobuoy, 2=trigger, 3=wwvb or 4=reference:4000. Repeatable."),
+    ] = None,
+    tracks: Annotated[Path | None, _tape("A TOML file that says which track is what.")] = None,
+    layout: Annotated[Path | None, _tape("A TOML file that describes multiplexed words.")] = None,
+    year: Annotated[int | None, _tape("For a code or a log with none.", min=1965, max=2200)] = None,
+    shots: Annotated[Path | None, _survey("A shot table or a P1/90 file.")] = None,
+    nmea: Annotated[list[Path] | None, _survey("A log of stamped sentences. Repeatable.")] = None,
+    receiver: Annotated[str | None, _survey("Where it lay.", metavar="LAT,LON")] = None,
+    receiver_depth: Annotated[float | None, _survey("In metres.", min=0, max=12_000)] = None,
+    source_depth: Annotated[float | None, _survey("In metres.", min=0, max=12_000)] = None,
+    water_speed: Annotated[float | None, _survey("At the surface.", min=1350, max=1650)] = None,
+    water_profile: Annotated[Path | None, _survey("A cast.")] = None,
+    ranges: Annotated[Ranges | None, _survey("From the direct wave, or the navigation.")] = None,
+    length: Annotated[float | None, _survey("Of each trace, in seconds.", min=0.1, max=120)] = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Play recorded data through the emulators and the live system."""
-    _rehearse("replay", f"--replay={file}", headless, speed, out, as_json)
+    from simulator.replay.options import ReplayOptions
+    from tui.commands.files.progress import with_progress
+    from tui.system.rehearsal import output_directory
+
+    directory = output_directory(out, "replay")
+    _refuse_to_touch(directory, file, [tracks, layout, shots, water_profile, *(nmea or ())])
+    options = ReplayOptions(
+        channels=tuple(dict.fromkeys(channel or ())),
+        tracks=tuple(track or ()),
+        sheet=tracks,
+        layout=layout,
+        shots=shots,
+        logs=tuple(nmea or ()),
+        year=year,
+        receiver=_place(receiver) if receiver else None,
+        source_depth_m=source_depth,
+        receiver_depth_m=receiver_depth,
+        water_speed_m_s=water_speed,
+        water_profile=water_profile,
+        ranges=None if ranges is None else "direct" if ranges is Ranges.DIRECT else "headers",
+        window_s=length,
+        scratch=next(each for each in (directory, *directory.parents) if each.is_dir()),
+        progress=with_progress,
+    )
+    plain = headless or as_json or paused or not has_terminal()
+    _play(file, options, directory, (start, end), speed, paused, plain, as_json)
+
+
+def _play(
+    file: Path,
+    options: "ReplayOptions",
+    directory: Path,
+    span: tuple[str | None, str | None],
+    speed: float | None,
+    paused: bool,
+    plain: bool,
+    as_json: bool,
+) -> None:
+    from simulator.replay.player import Player
+    from simulator.replay.sources import open_tape
+    from simulator.replay.transport import Transport
+    from tui.system.replay import replaying
+
+    tape = open_tape(file, options)
+    transport = Transport(Player(tape, *span), directory, speed=speed)
+    for note in tape.notes:
+        tell(note)
+    interrupted = False
+    with replaying(transport, paused=paused) as run:
+        try:
+            _run_plainly(run) if plain else _run_in_console(run)
+        except KeyboardInterrupt:
+            interrupted = True
+        tell("Closing the recording.")
+    _print_result(run, tape.notes, as_json)
+    if interrupted:
+        raise typer.Exit(130)
+
+
+def _run_in_console(run: "Replay") -> None:
+    from tui.console.terminal import live_console, run_in_terminal
+
+    run_in_terminal(live_console(run.config, rehearsal=run))
+
+
+def _run_plainly(run: "Replay") -> None:
+    tell(f"Recording in {run.config.directory}")
+    tell("Type pause, go, speed N, seek PLACE or stop." + " It is paused." * run.paused)
+    # In a shell's background, reading the terminal must fail rather than suspend us.
+    signal.signal(signal.SIGTTIN, signal.SIG_IGN)
+    threading.Thread(target=_obey_typed_lines, args=[run], daemon=True).start()
+    shown = 0
+    while run.is_alive():
+        run.join(0.1)
+        if (fifths := int(run.progress * 5)) > shown:
+            tell(f"{20 * fifths}% of the tape")
+        shown = fifths
+
+
+def _obey_typed_lines(run: "Replay") -> None:
+    """Unbuffered, since a thread that holds sys.stdin's lock would abort the interpreter's exit."""
+    with suppress(OSError), open(0, "rb", buffering=0, closefd=False) as typed:
+        for line in typed:
+            try:
+                run.obey(line.decode(errors="replace"))
+                tell(run.state)
+            except InputError as error:
+                tell(str(error))
+    if run.paused:
+        tell("Nothing more can be typed, so the tape plays on.")
+        run.resume()
+
+
+def _print_result(run: "Replay", notes: list[str], as_json: bool) -> None:
+    from tui.model_table import print_model
+    from tui.system.rehearsal import final_model
+
+    model, directory = final_model(run.config), run.config.directory
+    if as_json:
+        print_json(model | {"recording": str(directory), "tape_notes": notes})
+    else:
+        print_model(model, None)
+        print(printable(f"\nThe recording is in {directory}"))
+
+
+def _refuse_to_touch(directory: Path, file: Path, others: list[Path | None]) -> None:
+    original = file.resolve()
+    inside = directory.is_relative_to(original) and any(original.glob("*.h5"))
+    if inside or (original.suffix == ".h5" and directory == original.parent):
+        raise InputError(f"{directory} is within the original recording. Give another --out.")
+    for path in filter(None, [file, *others]):
+        if path.resolve() in [directory / name for name in _WRITTEN_NAMES]:
+            raise InputError(f"{path} would be replaced by the replay's own. Give another --out.")
+
+
+def _place(text: str) -> "Place":
+    from daq.geodesy import Place
+
+    with suppress(ValueError):
+        latitude_deg, longitude_deg = map(float, text.replace(",", " ").split())
+        if abs(latitude_deg) <= 90 and abs(longitude_deg) <= 360:
+            return Place(latitude_deg, longitude_deg)
+    raise InputError(f"--receiver {text}: give decimal degrees, such as --receiver=-22.01,17.94.")
