@@ -33,7 +33,7 @@ TRUE_M_S = [1660, 1991, 2442]
 def ship(tmp_path_factory, timebreak):
     network = {"address": "127.0.0.1", "port": free_ports()}
     directory = tmp_path_factory.mktemp("ship")
-    ship = Ship(directory, timebreak, network=network, recording={"file_length_s": 200})
+    ship = Ship(directory, timebreak, speed=2, network=network, recording={"file_length_s": 200})
     with contextlib.closing(ship.start()):
         watch, (buoy,) = Watch(ship.config), Cues.load(directory / "cues.json").buoys
         place = Place(buoy.latitude_deg, buoy.longitude_deg)
@@ -46,7 +46,7 @@ def ship(tmp_path_factory, timebreak):
         watch.make_safe()
         files = len(closed_files(ship.recording))
         wait_for(lambda: len(closed_files(ship.recording)) > files + 1)
-        ship.simulator.send("speed 1")
+        ship.simulator.send("speed 2")
         ship.shots = watch.source_status().last_shot
         everything = ReadSection(ship.shots)
         wait_for(
