@@ -41,7 +41,7 @@ def arm(watch: Watch) -> Form:
             raise InputError("Not armed. Type ARM to confirm, or press Esc.")
         return lambda: watch.arm(source)
 
-    explanation = "Is everyone clear of the source? It will not fire until you say so."
+    explanation = "Is everyone clear of the source? Arming does not fire it."
     return _starting(watch, "Arm the source", "Armed.", armed, [Field("Type ARM")], explanation)
 
 
