@@ -20,7 +20,8 @@ from processing.water.waves import WaterWaves
 RESOLVED = 0.02
 """A layer whose velocity is less sure than this is joined to a neighbour."""
 WORTH_GIVING = 0.06
-"""Where the spread is too short for that, as a streamer's is, a layer may be up to this unsure."""
+"""Where the spread is too short or the signal too weak for that, a layer may be this unsure."""
+_SHORT_SPREAD_SINE = 0.55
 _CLEAR = 20.0
 _READING_ERROR_S = 0.002
 
@@ -72,7 +73,7 @@ def resolved_layers(
             for e in chosen
         ]
         layering = fit(choices)
-        spare = _spare_horizon(layering)
+        spare = _spare_horizon(layering, _worst_allowed(layering, spread))
         if spare is None:
             return layering
         given_up.add(chosen[spare])
@@ -118,14 +119,20 @@ def _doubt(interval: Interval) -> float:
     return interval.relative_error if possible else 1.0 + interval.relative_error
 
 
-def _spare_horizon(layering: Layering) -> int | None:
+def _worst_allowed(layering: Layering, spread: Spread) -> float:
+    """The fractional error above which a layer is not given."""
+    if spread.arrivals().slowness_s_m.max() * spread.water.velocity_m_s < _SHORT_SPREAD_SINE:
+        return WORTH_GIVING
+    best = min((layering.joined_error(0, last) for last in range(len(layering.choices))), default=0)
+    return float(np.clip(2 * best, RESOLVED, WORTH_GIVING))
+
+
+def _spare_horizon(layering: Layering, limit: float) -> int | None:
     """Of the worst layer's top and base, the less clear. The deepest stays if it can."""
     choices, last = layering.choices, len(layering.choices) - 1
     for index, picks in enumerate(layering.picks[1:]):
         if len(picks) < 3 and not choices[index].by_user:
             return index
-    best = min((layering.joined_error(0, index) for index in range(last + 1)), default=0.0)
-    limit = float(np.clip(3 * best, RESOLVED, WORTH_GIVING)) if best > RESOLVED / 2 else RESOLVED
     doubts = [_doubt(interval) for interval in layering.intervals()]
     for layer in map(int, np.argsort(doubts)[::-1]):
         if doubts[layer] <= limit or choices[layer].by_user:

@@ -15,9 +15,9 @@ from processing.signal.band import Band, analytic_section, choose_band
 from processing.signal.interference import remove_crosstalk
 from processing.signal.quality import Quality
 from processing.signal.section import Section
+from processing.water.beliefs import Setting
 from processing.water.column import CAST_ERROR, NOMINAL_SPEED_M_S, direct_speed
 from processing.water.line import order_along_line
-from processing.water.station import Setting
 
 FEWEST_TRACES = 12
 _SHORTEST_TRACE_S = 0.5

@@ -42,7 +42,7 @@ def design_bubble_filter(section: Section, traces: Ints, time_s: Floats) -> Bubb
         float(noise_level(envelope[lag_s < -2 * section.pulse_s])) if section.pulse_s < 0.1 else 0.0
     )
     tail = (1 - first) * (lag_s > 0) * np.clip((_LONGEST_TRAIN_S - lag_s) / 0.1, 0, 1)
-    if (envelope * tail).max() < max(_FAINTEST_BUBBLE * envelope.max(), 4.5 * noise):
+    if (envelope * tail).max() <= max(_FAINTEST_BUBBLE * envelope.max(), 4.5 * noise):
         return None
     power = ndimage.uniform_filter1d(envelope**2, 2 * section.steps(section.pulse_s))
     tail *= np.clip(1 - 2 * noise**2 / (power + 1e-30), 0, 1)

@@ -79,7 +79,7 @@ def water_echoes(section: Section, spread: NearSpread) -> list[Echo]:
     step_s = stride * section.interval_s
     echoes, top_s = [], 0.12
     while top_s < last_s:
-        time_s = np.arange(top_s - 0.1, 1.4 * top_s + 0.1, step_s)
+        time_s = np.arange(top_s - 0.1, 1.4 * top_s + 0.1 + step_s, step_s)
         traces = spread.near(top_s)
         panel = np.array(
             [

@@ -32,6 +32,7 @@ HOPELESS = {
     "noise without navigation": Gather.of(noise(4), INTERVAL_S),
     "record too short": replace(GATHER, samples=GATHER.samples[:, :500]),
     "a few samples": replace(GATHER, samples=GATHER.samples[:, :10]),
+    "sampled at 50 Hz": Gather.of(noise(6).cumsum(axis=1), 0.02, offset_m=LINE_M),
     "one offset": replace(GATHER.select(np.zeros(30, dtype=int)), offset_m=np.zeros(30)),
 }
 
