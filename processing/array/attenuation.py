@@ -29,6 +29,9 @@ class Attenuation:
     by_time: LinearFit
     by_length: LinearFit
     confidence: float
+    turning_depth_m: Floats
+    slope_np_per_hz: Floats
+    """This and the turning depth are the data, with one value for each ray."""
 
     @property
     def inverse_q(self) -> Floats:
@@ -41,6 +44,20 @@ class Attenuation:
     @property
     def k_db_m_khz(self) -> Floats:
         return self.by_length.values
+
+    @property
+    def notes(self) -> list[str]:
+        notes, thickness_m = [], self.bottom_m - self.top_m
+        if self.by_time.kept < len(thickness_m):
+            notes.append(
+                "Singular values are dropped, so each layer's value is an average with its "
+                "neighbours', and the errors are those of that average."
+            )
+        if self.inverse_q.min() < 0:
+            notes.append("A layer amplifies, which none can. Keep fewer singular values.")
+        if thickness_m[-1] > 1.001 * thickness_m[0]:
+            notes.append(f"The last layer reaches the deepest ray, at {self.bottom_m[-1]:.0f} m.")
+        return notes
 
     def to_json(self) -> list[dict[str, float]]:
         half = self.by_time.reach(self.confidence) * self.inverse_q_sigma
@@ -97,7 +114,15 @@ def invert_attenuation(
         by_time = _steadied(np.pi * time_s, slope_np_per_hz, by_time)
     decibels = DB_PER_NEPER * slope_np_per_hz if slope_db_per_hz is None else slope_db_per_hz
     by_length = linear_fit(length_m / 1000, decibels, keep=by_time.kept)
-    return Attenuation(bounds_m[:-1], bounds_m[1:], by_time, by_length, confidence)
+    return Attenuation(
+        bounds_m[:-1],
+        bounds_m[1:],
+        by_time,
+        by_length,
+        confidence,
+        turning_depth_m,
+        slope_np_per_hz,
+    )
 
 
 def paths_in_layers(

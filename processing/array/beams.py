@@ -102,7 +102,7 @@ def _heard_the_shot(traces: Floats) -> Bools:
 
 
 def _beam_peaks(pulses: Complexes, lags: Ints) -> list[tuple[int, int, float]]:
-    """Row of the lags, sample and height of each coherent peak of the delayed sums, strongest first."""
+    """Row of the lags, sample and height of each coherent peak of the beams, strongest first."""
     margin, count = int(np.abs(lags).max()), pulses.shape[1]
     padded = np.pad(pulses, ((0, 0), (margin, margin)))
     beams = np.empty((len(lags), count), dtype=np.float32)

@@ -25,6 +25,10 @@ class Bounds:
     max_depth_m: Floats
     used: Bools
 
+    def to_json(self) -> list[dict[str, float]]:
+        rows = np.transpose([self.velocity_m_s, self.min_depth_m, self.max_depth_m]).tolist()
+        return [{"velocity_m_s": v, "min_depth_m": a, "max_depth_m": b} for v, a, b in rows]
+
 
 def extremal_bounds(
     slowness_s_m: Floats,

@@ -149,7 +149,7 @@ def _attenuation(
 
 
 def _robust_values(design: Floats, observed: Floats, finest: float) -> Floats:
-    sigma = np.ones(len(observed))
+    sigma: Floats = np.ones(len(observed))
     for _ in range(15):
         values = solve(design, observed, sigma).values
         miss = observed - design @ values

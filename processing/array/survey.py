@@ -9,7 +9,7 @@ import numpy as np
 from daq.cast import Cast
 from daq.errors import InputError
 from daq.gather import Gather
-from processing.array.beams import Arrival, ArrayShot, find_arrivals
+from processing.array.beams import ArrayShot, Arrival, find_arrivals
 from processing.array.paths import (
     REFRACTED,
     SedimentRay,

@@ -1,6 +1,7 @@
 """Sediment over basement, by stripping the sediment off or by solving for both at once."""
 
 from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 from scipy.linalg import block_diag
@@ -36,6 +37,15 @@ class BasementFit:
     top: int
     """The profile's first point in the basement."""
 
+    def to_json(self) -> dict[str, Any]:
+        shapes = basement_depths(self).items()
+        return {
+            "profile": self.profile.to_json(),
+            "basement_depth_m": float(self.profile.depth_m[self.top]),
+            "basement_depth_sigma_m": float(self.profile.depth_sigma_m[self.top]),
+            "transitions": [{"shape": s.value, "basement_depth_m": depth} for s, depth in shapes],
+        }
+
 
 def strip_to_basement(
     sediment: TauZetaFit, range_m: Floats, time_s: Floats, shape: Shape = Shape.BOTH
@@ -49,7 +59,7 @@ def strip_to_basement(
     gap = _gap(above, curve)
     zone = transition_zone(gap, shape)
     depth_m, velocity = _joined(above, zone, gap.basement_m_s)
-    top = len(depth_m) - len(zone)
+    top = min(len(above.depth_m) + 1, len(depth_m) - 1)
     first = int(curve.time_s.argmin())
     vertical_slowness = (gap.sediment_m_s**-2 - gap.basement_m_s**-2) ** 0.5
     zone_sigma_m = np.hypot(above.depth_sigma_m[-1], data.sigma_s[first] / 2 / vertical_slowness)

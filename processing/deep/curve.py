@@ -33,6 +33,8 @@ class Curve:
     freedom: int
     straight: bool
     """No rise of velocity shows above the scatter."""
+    held: bool = False
+    """A curve whose slope falls somewhere would fit significantly better."""
 
     @property
     def velocity_m_s(self) -> Floats:
@@ -74,6 +76,26 @@ def sediment_curve(
         )
     problem = _Problem(range_m, time_s, 1 / count, surface_velocity_m_s)
     return problem.curve(degree or problem.degree_from(min(DWAN_DEGREE, distinct)))
+
+
+def legs_of(bounces: Ints, range_m: Floats, time_s: Floats, surface_velocity_m_s: float) -> Ints:
+    """The legs of each pick, whether its bounces are counted from 0 for a primary or from 1.
+
+    If none is 0, they are counted from 1 unless the picks make a far smoother curve otherwise.
+    """
+    if bounces.min(initial=1) == 0 or not len(bounces):
+        return bounces + 1
+    if bounces.max() == bounces.min():
+        return bounces if bounces.max() == 1 else bounces + 1
+
+    def scatter_s(legs: Ints) -> float:
+        try:
+            curve = sediment_curve(range_m, time_s, surface_velocity_m_s, legs)
+        except InputError:
+            return np.inf
+        return float(np.sqrt(np.mean((curve.residual_s * legs) ** 2)))
+
+    return bounces + 1 if scatter_s(bounces + 1) < 0.7 * scatter_s(bounces) else bounces
 
 
 def basement_curve(range_m: Floats, time_s: Floats) -> Curve:
@@ -122,7 +144,7 @@ class _Problem:
         fit, terms = self._fit(degree), self._terms(degree)
         values, chi_square = fit.values, fit.chi_square
         inside_s = np.linspace(self._start_s, self.time_s.max(), 200)[1:]
-        if degree > 1 and self._sum(terms, values).deriv(2)(inside_s).min() <= 0:
+        if falls := degree > 1 and self._sum(terms, values).deriv(2)(inside_s).min() <= 0:
             values, chi_square = self._rising(degree, fit)
         range_of = self._sum(terms, values)
         velocity = range_of.deriv()(self.time_s)
@@ -138,6 +160,7 @@ class _Problem:
             -slopes @ fit.inverse * velocity,
             fit.freedom,
             degree == 1,
+            bool(falls) and _differ(chi_square, fit, 1),
         )
 
     def _rising(self, degree: int, free: LinearFit) -> tuple[Floats, float]:
@@ -175,9 +198,9 @@ class _Problem:
         return 0.0 if self.surface_velocity_m_s else float(self.time_s.min())
 
     def _terms(self, degree: int) -> list[Polynomial]:
-        """Bernstein's polynomials, twice integrated: any positive sum of them has a rising slope."""
-        span = {"domain": [self._start_s, float(self.time_s.max())], "window": [0, 1]}
-        s, order = Polynomial([0, 1], span["domain"], span["window"]), degree - 2
+        """Bernstein's polynomials, twice integrated: a positive sum of them has a rising slope."""
+        s = Polynomial([0, 1], [self._start_s, float(self.time_s.max())], [0, 1])
+        order = degree - 2
         bends = [comb(order, k) * s**k * (1 - s) ** (order - k) for k in range(order + 1)]
         return ([] if self.surface_velocity_m_s else [s**0, s]) + [b.integ(2) for b in bends]
 

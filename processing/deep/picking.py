@@ -27,9 +27,10 @@ class Peaks(NamedTuple):
 
 def envelope_peaks(envelope: Floats, interval_s: float) -> Peaks:
     """Peaks that stand well above the noise, and clear of their neighbours' flanks."""
-    found, shape = find_peaks(envelope, _NOISE_MEDIANS * np.median(envelope), prominence=0.0)
+    least = _NOISE_MEDIANS * float(np.median(envelope))
+    found, shape = find_peaks(envelope, height=least, prominence=0.0)
     found = found[shape["prominences"] > 0.3 * envelope[found]]
-    times_s = np.array([peak_position(envelope, index) for index in found]) * interval_s
+    times_s = np.array([peak_position(envelope, index) for index in found.tolist()]) * interval_s
     return Peaks(times_s, envelope[found])
 
 
@@ -71,7 +72,7 @@ class Gallery:
         self._peaks, self._surface_m_s = peaks, surface_velocity_m_s
         places = np.column_stack([peaks.range_m, peaks.shot_depth_m])
         self._shots, self._shot_of = np.unique(places, axis=0, return_inverse=True)
-        self._descents = [descent(sea, *shot, 1 / self.velocity_m_s) for shot in self._shots]
+        self._descents = [descent(sea, x, z, 1 / self.velocity_m_s) for x, z in self._shots]
 
     def lateness_s(self, leg: Rays) -> Floats:
         """Each peak's time less that of each phase, as peaks × legs."""

@@ -31,8 +31,8 @@ def sediment_properties(
 ) -> Properties:
     """The properties at each point of a profile that starts at the sea floor.
 
-    Pore water is free to drain, so the effective pressure is g ∫ (ρ − ρw) dz. Heat flows steadily
-    and by conduction alone, so the temperature is T₀ + q ∫ dz / k.
+    Pore water is free to drain, so the effective pressure is the buoyant weight above. Heat flows
+    steadily and by conduction alone, so the temperature is T₀ + q ∫ dz / k.
     """
     outside = (velocity_m_s < VALID_M_S[0]) | (velocity_m_s > VALID_M_S[1])
     if outside.any():
@@ -58,11 +58,11 @@ def bulk_density(velocity_m_s: ArrayLike) -> Floats:
     """Hamilton's (1978) regressions for silt, clay, turbidites, mudstone and shale, in kg/m³."""
     km_s = np.asarray(velocity_m_s, dtype=float) / 1000
     soft, hard = 1.135 * km_s - 0.190, 0.917 + 0.744 * km_s - 0.080 * km_s**2
-    return 1000 * np.where(km_s <= 2.007, soft, hard)
+    return np.asarray(1000 * np.where(km_s <= 2.007, soft, hard))
 
 
 def porosity(density_kg_m3: Floats) -> Floats:
-    """The fraction of the volume that is water: (ρg − ρ) / (ρg − ρw)."""
+    """The fraction of the volume that is water, if the rest is grains of one density."""
     return (GRAIN_KG_M3 - density_kg_m3) / (GRAIN_KG_M3 - PORE_WATER_KG_M3)
 
 
@@ -72,4 +72,4 @@ def thermal_conductivity(density_kg_m3: Floats) -> Floats:
     w is the water's share of the wet weight.
     """
     water_share = porosity(density_kg_m3) * PORE_WATER_KG_M3 / density_kg_m3
-    return 100 * _JOULES_PER_CALORIE / (168 + 678 * water_share)
+    return np.asarray(100 * _JOULES_PER_CALORIE / (168 + 678 * water_share))

@@ -6,6 +6,7 @@ must rise with depth, and not change along the line.
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
@@ -19,6 +20,7 @@ from processing.rays import layer_crossings
 
 _MOST_LAYERS = 48
 WILD_SIGMAS = 4.0
+_ROUGH_S = 0.025
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +49,33 @@ class TauZetaFit:
     chi_square: float
     zeta_share: float
     """The part of the solution that rests on ζ rather than τ."""
+
+    @property
+    def notes(self) -> list[str]:
+        notes, scatter_s = [], float(self.curve.sigma_s.max())
+        if scatter_s > _ROUGH_S:
+            notes.append(
+                f"The picks scatter by {1000 * scatter_s:.0f} ms, more than picking explains. "
+                "Check the surface velocity, and mark any multiples and basement arrivals."
+            )
+        if self.curve.held:
+            notes.append(
+                "The best curve's phase velocity falls in places, so it is held to rise. "
+                "A low-velocity zone would put everything under it deeper than this."
+            )
+        return notes
+
+    def to_json(self) -> dict[str, Any]:
+        return {
+            "profile": self.profile.to_json(),
+            "degree": self.curve.range_of.degree(),
+            "curve_coefficients": self.curve.range_of.convert().coef[1:].tolist(),
+            "scatter_s": float(self.curve.sigma_s.max()),
+            "chi_square": self.chi_square,
+            "zeta_share": self.zeta_share,
+            "resolution": np.diag(self.resolution).tolist(),
+            "thickness_covariance_m2": self.thickness_covariance_m2.tolist(),
+        }
 
 
 def invert_tau_zeta(

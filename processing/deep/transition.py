@@ -8,7 +8,6 @@ the zone's base.
 from dataclasses import dataclass
 from enum import StrEnum
 
-import numpy as np
 from scipy.optimize import brentq
 
 from daq.errors import InputError

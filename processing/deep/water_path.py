@@ -42,6 +42,20 @@ class Reduced(NamedTuple):
     """Along the sea floor, with all of a multiple's legs."""
     curve: Curve
 
+    def to_json(self) -> list[dict[str, float]]:
+        curve, legs = self.curve, np.rint(self.rays.time_s / self.curve.time_s).astype(int)
+        columns = {
+            "bounces": legs - 1,
+            "x_m": self.rays.range_m,
+            "t_s": self.rays.time_s,
+            "t_sigma_s": curve.sigma_s * legs,
+            "velocity_m_s": curve.velocity_m_s,
+            "velocity_sigma_m_s": np.linalg.norm(curve.velocity_response * curve.sigma_s, axis=1),
+            "residual_s": curve.residual_s * legs,
+        }
+        rows = zip(*(column.tolist() for column in columns.values()), strict=True)
+        return [dict(zip(columns, row, strict=True)) for row in rows]
+
 
 def remove_water_path(sea: Sea, picks: Refractions, surface_velocity_m_s: float) -> Reduced:
     """Picks of rays that turn in the sediment, with their whispering-gallery multiples.

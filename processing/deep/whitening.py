@@ -37,7 +37,12 @@ class Whitened:
         causal[0] /= 2
         wavelet = np.exp(fft.rfft(causal))
         frequency_hz = fft.rfftfreq(length, interval_s)
-        return cls(spectra / wavelet, frequency_hz, np.abs(wavelet) ** 2, traces.shape[1])
+        return cls(
+            np.asarray(spectra / wavelet, complex),
+            frequency_hz,
+            np.abs(wavelet) ** 2,
+            traces.shape[1],
+        )
 
     @property
     def centre_hz(self) -> float:

@@ -5,6 +5,7 @@ h = b (exp(g T₀) − 1) / g. Parameters are arrays of layers × (b, g, T₀).
 """
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from scipy.optimize import least_squares
@@ -43,13 +44,19 @@ class Misfit:
             parameters[free] = values
             return parameters
 
+        def overshoot_s(values: Floats) -> Any:
+            return -self.residual_s(whole(values))
+
+        def jacobian(values: Floats) -> Any:
+            return self.derivatives(whole(values), free)
+
         lowest, highest, scale = (
             np.broadcast_to(a, free.shape)[free] for a in (LOWEST, HIGHEST, _SCALE)
         )
         best = least_squares(
-            lambda values: -self.residual_s(whole(values)),
+            overshoot_s,
             np.clip(start[free], lowest, highest),
-            lambda values: self.derivatives(whole(values), free),
+            jacobian,
             (lowest, highest),
             x_scale=scale,
             ftol=1e-6,

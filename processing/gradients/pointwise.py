@@ -33,12 +33,20 @@ class PointwiseLayer:
     trend_m_s_per_km: float
     trend_sigma_m_s_per_km: float
 
+    @property
+    def has_trend(self) -> bool:
+        """One beyond chance, which also changes the velocity by a thousandth over the picks."""
+        least = 1e-3 * self.velocity_m_s / (float(np.ptp(self.range_m)) / 1000)
+        return abs(self.trend_m_s_per_km) > max(3 * self.trend_sigma_m_s_per_km, least)
+
 
 def pointwise_velocities(picks: BranchPicks, cover: Layers | None = None) -> list[PointwiseLayer]:
-    """Each layer from the top down, from its reflections. The mean of one strips it from the next."""
+    """Each layer in turn, from its reflections. The mean of one strips it from the next."""
     reflections = picks.select(~picks.turning)
     if not len(reflections):
         raise InputError("there are no reflections among the picks, and this method needs them.")
+    if cover and reflections.layer.min() == 0:
+        raise InputError("layer 0 is the water. Give either its reflection or its depth and speed.")
     cover, found = cover or Layers.uniform([], []), []
     for layer in range(min(int(reflections.layer.min()), 1), int(reflections.layer.max()) + 1):
         own = reflections.select(reflections.layer == layer)
@@ -60,7 +68,7 @@ def _solve(layer: int, cover: Layers, range_m: Floats, time_s: Floats) -> Pointw
     steps = 1e-3 * (axes * np.sqrt(np.abs(variances) + 1e-20)).T
     moved = np.array([_points(cover, range_m, fit.values + step)[0] for step in steps])
     errors = 1e3 * (moved - velocity).T
-    good = np.isfinite(errors).all(axis=1)
+    good = np.isfinite(errors.sum(axis=1))
     if good.sum() < max(3, len(good) / 2):
         raise InputError(
             "with the layers above taken off, the reflection leaves no positive range and time, "

@@ -1,0 +1,30 @@
+"""Panels that have depth below the sea floor down the side."""
+
+from typing import Any
+
+import numpy as np
+from matplotlib.axes import Axes
+
+from processing.figures.style import BLUE
+from processing.gradients.profile import Profile
+from processing.layers import Layers
+
+
+def depth_axes(axes: Axes, across: str, down: str = "Depth below the sea floor, m") -> None:
+    """Call it after drawing."""
+    axes.set(xlabel=across, ylabel=down, ylim=(axes.dataLim.y1 * 1.03, 0))
+
+
+def draw_profile(axes: Axes, profile: Profile) -> None:
+    label = f"{profile.confidence:.0%} bounds"
+    axes.fill_between(profile.velocity_m_s, *profile.bounds_m, alpha=0.25, lw=0, label=label)
+    axes.plot(profile.velocity_m_s, profile.depth_m, ".-", color=BLUE)
+    depth_axes(axes, "Velocity, m/s")
+    axes.legend(loc="upper right")
+
+
+def draw_layers(axes: Axes, layers: Layers, **look: Any) -> None:
+    bottoms_m = np.cumsum(layers.thickness_m)
+    depth_m = np.column_stack([bottoms_m - layers.thickness_m, bottoms_m])
+    velocity = np.column_stack([layers.top_velocity_m_s, layers.bottom_velocity_m_s])
+    axes.plot(velocity.ravel(), depth_m.ravel(), **look)
