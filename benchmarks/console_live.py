@@ -9,13 +9,13 @@ import argparse
 import contextlib
 import os
 import re
-import sys
 import tempfile
 import time
 from pathlib import Path
 
 import numpy as np
 
+from benchmarks.console_load import TIMEBREAK, cpu_s
 from daq.bus.client import Subscriber
 from daq.messages import Samples, TimeBreak
 from simulator.scenario import scenario_text
@@ -25,7 +25,6 @@ from tui.system.simulation import SimulatorProcess
 from tui.system.watch import Watch
 
 INTERVAL_S = 4
-TIMEBREAK = Path(sys.executable).with_name("timebreak")
 
 
 def write_scenario(path, shots):
@@ -84,7 +83,10 @@ def measure(script, simulator, shots, length_s):
         caught_up(terminal, watch, window_s)
         delays_s = section_delays_s(terminal, watch.route, window_s, length_s / 2)
         terminal.type("4")
+        quicklook = watch.route.site.pid_of("quicklook")
+        before_s = cpu_s(quicklook)
         fitted = first_seen(terminal, r"Fitted to (\d+) shots", length_s)
+        spent_s = cpu_s(quicklook) - before_s
     print(
         f"window closed to shot on the section, {len(delays_s)} shots: "
         f"median {np.median(delays_s):.2f} s, slowest {max(delays_s):.2f} s"
@@ -97,6 +99,7 @@ def measure(script, simulator, shots, length_s):
         )
     else:
         print(f"fewer than two new results in {length_s:g} s")
+    print(f"quick-look's CPU time for each result: {spent_s / max(len(fitted) - 1, 1):.1f} s")
     print(f"load average {os.getloadavg()[0]:.1f} on {os.cpu_count()} cores")
 
 

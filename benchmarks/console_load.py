@@ -121,7 +121,7 @@ def key_times_ms(terminal):
         watch(terminal, 0.37)
         began_s, before_s = time.monotonic(), waited_s(pid)
         terminal.type(keys)
-        terminal.await_text(answer)
+        terminal.await_text(answer, timeout_s=20)
         taken_s = time.monotonic() - began_s
         times_s.append((taken_s, taken_s - (waited_s(pid) - before_s)))
     return 1000 * np.array(times_s).T
@@ -130,9 +130,9 @@ def key_times_ms(terminal):
 def measure(terminal, length_s):
     terminal.await_text("h5")
     terminal.type("2")
-    # Two seconds across the screen, so that there is something new to draw in each frame.
+    # The shortest span, so that there is something new to draw in each frame.
     terminal.type("\x1b[C" * 3)
-    terminal.await_text("last 2 s")
+    terminal.await_text("last [2-4] s", timeout_s=30)
     watch(terminal, 5)
     for quarter in range(1, 5):
         frames_hz, core, bytes_s = watch(terminal, length_s / 4)

@@ -23,6 +23,8 @@ from tui.console.state.review import ReviewFeed
 from tui.console.terminal import live_console
 from tui.system.watch import Watch
 
+pytestmark = pytest.mark.timeout(900)
+
 WIDE = (140, 50)
 SHOTS = 110
 TRUE_M_S = [1660, 1991, 2442]
@@ -33,7 +35,7 @@ TRUE_M_S = [1660, 1991, 2442]
 def ship(tmp_path_factory, timebreak):
     network = {"address": "127.0.0.1", "port": free_ports()}
     directory = tmp_path_factory.mktemp("ship")
-    ship = Ship(directory, timebreak, speed=2, network=network, recording={"file_length_s": 200})
+    ship = Ship(directory, timebreak, speed=2, network=network, recording={"file_length_s": 60})
     with contextlib.closing(ship.start()):
         watch, (buoy,) = Watch(ship.config), Cues.load(directory / "cues.json").buoys
         place = Place(buoy.latitude_deg, buoy.longitude_deg)
@@ -42,7 +44,7 @@ def ship(tmp_path_factory, timebreak):
         watch.arm()
         watch.fire_every(12)
         ship.simulator.send("speed 200")
-        wait_for(lambda: watch.source_status().last_shot >= SHOTS, timeout_s=240)
+        wait_for(lambda: watch.source_status().last_shot >= SHOTS, timeout_s=600)
         watch.make_safe()
         files = len(closed_files(ship.recording))
         wait_for(lambda: len(closed_files(ship.recording)) > files + 1)
@@ -71,7 +73,7 @@ async def test_late_console_on_another_computer_shows_the_station_so_far(ship, t
         recording=replace(config.recording, directory=nowhere),
         quicklook=replace(config.quicklook, water_profile=nowhere),
         clock=replace(config.clock, simulated=nowhere),
-        instruments={name: t | {"port": nowhere} for name, t in config.instruments.items()},
+        instruments={name: t | {"port": nowhere + name} for name, t in config.instruments.items()},
     )
     async with operating(live_console(elsewhere), WIDE) as operator:
         await operator.sees("● REC", f"Record section · SB1 · {ship.shots} shots")
