@@ -44,8 +44,8 @@ def shot_gathers(
     own = wired.pop(recorded.stream)
     if not own:
         raise InputError(
-            f'{recorded.recording.path}: {recorded.stream} has no channel with role = "hydrophone". '
-            "For a sonobuoy, use `timebreak quicklook`."
+            f"{recorded.recording.path}: {recorded.stream} has no channel with "
+            'role = "hydrophone". For a sonobuoy, use `timebreak quicklook`.'
         )
     chosen = recorded.station(station)
     cuts = list(recorded.cuts(recorded.stations[chosen], [channel.name for channel in own]))
