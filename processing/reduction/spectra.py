@@ -1,0 +1,107 @@
+"""Power spectra, and the band-pass filter that is chosen from them."""
+
+from dataclasses import dataclass
+from fractions import Fraction
+from typing import Any
+
+import numpy as np
+from scipy import signal
+from scipy.special import chdtri
+
+from daq.arrays import Floats
+from daq.errors import InputError
+
+_FEWEST_SAMPLES = 16
+
+
+@dataclass(frozen=True, eq=False)
+class PowerSpectrum:
+    frequency_hz: Floats
+    power: Floats
+    """One-sided density, in the traces' unit squared per Hz. Its integral is their variance."""
+    segments: int
+
+    def bounds(self, confidence: float = 0.95) -> tuple[Floats, Floats]:
+        """From χ² with two degrees of freedom to a segment, which holds for steady noise."""
+        freedom, tail = 2 * self.segments, (1 - confidence) / 2
+        low, high = freedom / chdtri(freedom, [tail, 1 - tail])
+        return self.power * low, self.power * high
+
+    @property
+    def peak_hz(self) -> float:
+        return float(self.frequency_hz[self.power.argmax()])
+
+    @property
+    def middle_hz(self) -> float:
+        """Half of the power lies below it."""
+        return self.band_hz(0.0)[0]
+
+    @property
+    def rms(self) -> float:
+        return float(np.sqrt(self.power.sum() * self.frequency_hz[1]))
+
+    def band_hz(self, share: float = 0.9) -> tuple[float, float]:
+        """Between these lies this share of the power, with equal parts left out on each side."""
+        running = (np.cumsum(self.power) - self.power / 2) / self.power.sum()
+        low, high = np.interp([(1 - share) / 2, (1 + share) / 2], running, self.frequency_hz)
+        return float(low), float(high)
+
+    def to_json(self) -> dict[str, Any]:
+        low, high = self.bounds()
+        return {
+            "peak_hz": self.peak_hz,
+            "band_hz": self.band_hz(),
+            "rms": self.rms,
+            "segments": self.segments,
+            "frequency_hz": self.frequency_hz,
+            "power": self.power,
+            "min_power": low,
+            "max_power": high,
+        }
+
+
+def power_spectrum(samples: Floats, interval_s: float, segment_s: float = 1.0) -> PowerSpectrum:
+    """The mean periodogram of all live traces, in Hann segments that do not overlap."""
+    live = samples[np.ptp(samples, axis=1) > 0].astype(float)
+    width = min(max(round(segment_s / interval_s), _FEWEST_SAMPLES), samples.shape[1])
+    if width < _FEWEST_SAMPLES or not len(live):
+        raise InputError(
+            f"a spectrum needs a live trace of {_FEWEST_SAMPLES} samples or more. Widen the window."
+        )
+    frequency_hz, power = signal.welch(live, 1 / interval_s, "hann", width, noverlap=0)
+    return PowerSpectrum(frequency_hz, power.mean(axis=0), len(live) * (live.shape[1] // width))
+
+
+def butterworth(
+    samples: Floats, interval_s: float, low_hz: float, high_hz: float, order: int = 4
+) -> Floats:
+    """A Butterworth filter run forward and back, so that no arrival moves.
+
+    The two passes halve the amplitude at each corner. A low corner of zero makes it a low-pass.
+    """
+    nyquist_hz = 0.5 / interval_s
+    if not 0 <= low_hz < high_hz < nyquist_hz:
+        raise InputError(
+            f"the band from {low_hz:g} to {high_hz:g} Hz is not possible. Give a lower and then a "
+            f"higher frequency, below the {nyquist_hz:g} Hz that the sampling allows."
+        )
+    if low_hz:
+        sections = signal.butter(
+            order, [low_hz, high_hz], "bandpass", output="sos", fs=1 / interval_s
+        )
+    else:
+        sections = signal.butter(order, high_hz, "lowpass", output="sos", fs=1 / interval_s)
+    padding = min(round(3 / (low_hz or high_hz) / interval_s), samples.shape[-1] - 1)
+    filtered = signal.sosfiltfilt(sections, samples, padtype="even", padlen=padding)
+    return np.asarray(filtered, dtype=samples.dtype)
+
+
+def at_interval(wavelet: Floats, own_interval_s: float, interval_s: float) -> Floats:
+    """A wavelet on another sample interval, filtered so that nothing aliases."""
+    if not 1e-3 <= own_interval_s / interval_s <= 100:
+        raise InputError(
+            f"the wavelet's interval of {own_interval_s:g} s is far from the traces' "
+            f"{interval_s:g} s. Check the unit of its times."
+        )
+    ratio = Fraction(own_interval_s / interval_s).limit_denominator(1000)
+    return np.asarray(signal.resample_poly(wavelet, ratio.numerator, ratio.denominator))
