@@ -1,0 +1,1 @@
+"""Velocity against time and depth over a region, from its stations' layers (LeTourneau, 1991)."""

@@ -1,0 +1,135 @@
+"""Everything that a group of stations gives: its functions, their table, and the odd stations."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from daq.errors import InputError
+from processing.regional.anomalies import Departure, departures
+from processing.regional.functions import (
+    FEWEST_FOR_JACKKNIFE,
+    FORMS,
+    Form,
+    VelocityFunction,
+    fit_velocity_function,
+)
+from processing.regional.stations import Points, Station, doubtful_combinations, midpoints
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    stations: tuple[Station, ...]
+    points: Points
+    functions: dict[Form, VelocityFunction]
+    """Those that the points are enough for. The linear one is always there."""
+    departures: dict[int, Departure]
+    """By index of station, each against the others of its own area."""
+    notes: tuple[str, ...]
+
+    @property
+    def preferred(self) -> VelocityFunction:
+        """The parabola, unless it has no errors or does not stay positive."""
+        parabola = self.functions.get("parabolic")
+        if parabola is None or parabola.covariance is None:
+            return self.functions["linear"]
+        positive = parabola.velocity_at(np.linspace(0, parabola.last_s, 50)).min() > 0
+        return parabola if positive else self.functions["linear"]
+
+    @property
+    def anomalous(self) -> list[int]:
+        return [number for number, departure in self.departures.items() if departure.anomalous]
+
+    def to_json(self) -> dict[str, Any]:
+        document: dict[str, Any] = {}
+        for form in FORMS:
+            function = self.functions.get(form)
+            document[form] = function and function.coefficients.tolist()
+            sigma = function.sigma if function else None
+            document[f"{form}_sigma"] = None if sigma is None else sigma.tolist()
+        coefficients, sigma = self.preferred.against_depth()
+        return document | {
+            "correlation": {form: f.correlation for form, f in self.functions.items()},
+            "rms_residual_m_s": {form: f.rms_m_s for form, f in self.functions.items()},
+            "velocity_depth": coefficients.tolist(),
+            "velocity_depth_sigma": None if sigma is None else sigma.tolist(),
+            "profile_from": self.preferred.form,
+            "profile": _profile(self.preferred),
+            "points": len(self.points.time_s),
+            "stations": [self._summary(number) for number in range(len(self.stations))],
+            "anomalous": [self.stations[number].name for number in self.anomalous],
+            "notes": list(self.notes),
+        }
+
+    def _summary(self, number: int) -> dict[str, Any]:
+        station, departure = self.stations[number], self.departures.get(number)
+        return {
+            "station": station.name,
+            "area": station.area,
+            "layers": len(station.single_layers),
+            "departure": departure and departure.fraction,
+            "departure_sigmas": departure and departure.score,
+            "anomalous": bool(departure and departure.anomalous),
+        }
+
+
+def describe_region(
+    stations: Sequence[Station],
+    anchor_weight: float = 1.0,
+    midpoint_correction: bool = False,
+    combined: bool = True,
+) -> Region:
+    """The functions of one station or of many. Anomalous stations are named, and kept."""
+    points = midpoints(stations, combined)
+    functions, notes = {}, []
+    for form in FORMS:
+        try:
+            functions[form] = fit_velocity_function(
+                points, form, anchor_weight, midpoint_correction
+            )
+        except InputError as error:
+            if form == "linear":
+                raise
+            notes.append(f"There is no {form} function: {error}")
+    notes += _cautions(stations, functions)
+    notes += [note for s in stations if combined for note in doubtful_combinations(s)]
+    found: dict[int, Departure] = {}
+    areas = np.array([station.area for station in stations])
+    for area in np.unique(areas):
+        found |= departures(points.select(areas[points.station] == area))
+    return Region(tuple(stations), points, functions, dict(sorted(found.items())), tuple(notes))
+
+
+def _cautions(stations: Sequence[Station], functions: dict[Form, VelocityFunction]) -> list[str]:
+    notes = []
+    if all(station.surface_velocity_m_s is None for station in stations):
+        notes.append(
+            "No station has a surface velocity, so nothing holds the curves at the sea floor."
+        )
+    if exact := [form for form, function in functions.items() if function.covariance is None]:
+        notes.append(f"Too few points are left over to give errors for: {', '.join(exact)}.")
+    if len(stations) < FEWEST_FOR_JACKKNIFE:
+        notes.append(
+            f"With fewer than {FEWEST_FOR_JACKKNIFE} stations, errors show only the scatter about "
+            "the curve, and no station is judged against the others."
+        )
+    parabola = functions.get("parabolic")
+    if parabola and parabola.coefficients[2] < 0:
+        turn_s = -parabola.coefficients[1] / (2 * parabola.coefficients[2])
+        if 0 < turn_s < parabola.last_s:
+            notes.append(f"The parabola turns over at {turn_s:.2f} s. Distrust it below that.")
+    return notes
+
+
+def _profile(function: VelocityFunction) -> list[dict[str, float | None]]:
+    step_s = next((s for s in (0.01, 0.02, 0.05, 0.1, 0.2) if function.last_s < 12 * s), 0.5)
+    time_s = (np.arange(int(function.last_s / step_s) + 1) * step_s).round(2)
+    margin = function.margin_at(time_s)
+    columns = {
+        "time_s": time_s.tolist(),
+        "depth_m": function.depth_at(time_s).tolist(),
+        "velocity_m_s": function.velocity_at(time_s).tolist(),
+        "velocity_margin_m_s": [None] * len(time_s) if margin is None else margin.tolist(),
+    }
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]

@@ -1,0 +1,112 @@
+"""The top of the sediment: a core's velocity at the sea floor, and how the floor reflects."""
+
+import math
+
+import gsw
+import numpy as np
+from numpy.polynomial.polynomial import polyval
+from numpy.typing import ArrayLike
+
+from daq.arrays import Floats
+from daq.errors import InputError
+from processing.layered.coefficients import reflection_coefficient
+from processing.signal.section import Complexes
+
+_ATMOSPHERE_KG_CM2 = 1.0332
+_KG_CM2_PER_DBAR = 0.101972
+
+
+def water_speed_m_s(
+    temperature_c: ArrayLike,
+    salinity: ArrayLike,
+    depth_m: ArrayLike,
+    latitude_deg: ArrayLike = 30.0,
+    wilson: bool = False,
+) -> Floats:
+    """Sound speed in sea water of a practical salinity, by TEOS-10 or else by Wilson (1960)."""
+    pressure_dbar = gsw.p_from_z(-np.asarray(depth_m, dtype=float), latitude_deg)
+    if wilson:
+        pressure = _ATMOSPHERE_KG_CM2 + _KG_CM2_PER_DBAR * pressure_dbar
+        return _wilson(np.asarray(temperature_c, float), np.asarray(salinity, float) - 35, pressure)
+    absolute_g_kg = gsw.SR_from_SP(salinity)
+    return np.asarray(gsw.sound_speed_t_exact(absolute_g_kg, temperature_c, pressure_dbar))
+
+
+def in_situ_velocity_m_s(
+    laboratory_m_s: ArrayLike,
+    laboratory_c: ArrayLike,
+    bottom_c: ArrayLike,
+    salinity: ArrayLike,
+    depth_m: ArrayLike,
+    latitude_deg: ArrayLike = 30.0,
+    wilson: bool = False,
+) -> Floats:
+    """A core's velocity at the sea floor: V + c(bottom) − c(laboratory).
+
+    Soft sediment is mostly pore water, so temperature and pressure change its velocity as they do
+    that of the bottom water. This does not hold for rock. With `wilson` it is done as with his
+    tables, which allow the laboratory only the terms in temperature and in salinity.
+    """
+    below = water_speed_m_s(bottom_c, salinity, depth_m, latitude_deg, wilson)
+    if wilson:
+        on_deck = _wilson_alone(np.asarray(laboratory_c), np.asarray(salinity) - 35.0, np.zeros(()))
+    else:
+        on_deck = water_speed_m_s(laboratory_c, salinity, 0.0)
+    return np.asarray(np.asarray(laboratory_m_s, dtype=float) + below - on_deck)
+
+
+def velocimeter_velocity_m_s(
+    lead_s: ArrayLike, reference_m_s: ArrayLike, path_m: ArrayLike
+) -> Floats:
+    """A core's velocity from how much sooner a pulse crosses it than the same liner of water.
+
+    1/V = 1/c − lead/path, where the path is the liner's inside diameter.
+    """
+    slowness = 1 / np.asarray(reference_m_s, float) - np.divide(lead_s, path_m)
+    if np.any(slowness <= 0):
+        raise InputError("a pulse leads by more than its whole time in the liner. Check the units.")
+    return np.asarray(1 / slowness)
+
+
+def rayleigh_coefficient(
+    grazing_deg: ArrayLike, velocity_ratio: float, density_ratio: float
+) -> Complexes:
+    """The sea floor's reflection coefficient, for a fluid sediment without loss.
+
+    The ratios are of sediment to bottom water, and the angle is from the horizontal.
+    """
+    cosine = np.cos(np.radians(np.asarray(grazing_deg, dtype=float)))
+    return reflection_coefficient(cosine, 1.0, velocity_ratio, density_ratio)
+
+
+def critical_grazing_deg(velocity_ratio: float) -> float | None:
+    """Below this angle all is reflected: cos θ = c_water / c_sediment. A slow floor has none."""
+    return math.degrees(math.acos(1 / velocity_ratio)) if velocity_ratio > 1 else None
+
+
+def intromission_grazing_deg(velocity_ratio: float, density_ratio: float) -> float | None:
+    """At this angle nothing is reflected: sin²θ = (n² − 1) / (m² − 1).
+
+    n is c_water / c_sediment and m the density ratio. A floor that is dense but slow has one.
+    """
+    if density_ratio == 1:
+        return None
+    square = (velocity_ratio**-2 - 1) / (density_ratio**2 - 1)
+    return math.degrees(math.asin(square**0.5)) if 0 < square <= 1 else None
+
+
+def _wilson_alone(t: Floats, s: Floats, p: Floats) -> Floats:
+    """The terms in one of °C, salinity less 35, and absolute pressure in kg/cm²."""
+    return np.asarray(
+        polyval(t, [1449.14, 4.5721, -4.4532e-2, -2.6045e-4, 7.9851e-6])
+        + polyval(p, [0.0, 1.60272e-1, 1.0268e-5, 3.5216e-9, -3.3603e-12])
+        + polyval(s, [0.0, 1.39799, 1.69202e-3])
+    )
+
+
+def _wilson(t: Floats, s: Floats, p: Floats) -> Floats:
+    with_salt = -1.1244e-2 * t + 7.7711e-7 * t**2 + 7.7016e-5 * p - 1.2943e-7 * p**2
+    with_salt += p * t * (3.1580e-8 + 1.5790e-9 * t)
+    with_heat = polyval(t, [-1.8607e-4, 7.4812e-6, 4.5283e-8])
+    with_heat = with_heat + p * (-2.5294e-7 + 1.8563e-9 * t - 1.9646e-10 * p)
+    return np.asarray(_wilson_alone(t, s, p) + s * with_salt + p * t * with_heat)
