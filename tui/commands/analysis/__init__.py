@@ -1,0 +1,38 @@
+"""Commands that work on a finished profile or a whole cruise: traces, layers and regions."""
+
+import typer
+
+from tui.commands.analysis import cruise, layers, process, regional, seabed, synthetic, traces
+from tui.commands.invert import methods
+
+_PANEL = "After the profile"
+
+app = typer.Typer()
+app.command(rich_help_panel=_PANEL)(process.process)
+
+plot = typer.Typer(no_args_is_help=True)
+for command in (traces.section, traces.power, traces.velocities, traces.slant, synthetic.synthetic):
+    plot.command()(command)
+app.add_typer(
+    plot,
+    name="plot",
+    help="Record sections, spectra, slant stacks and synthetics of a gather.",
+    rich_help_panel=_PANEL,
+)
+
+app.command(rich_help_panel=_PANEL)(cruise.cruise)
+app.command(rich_help_panel=_PANEL)(regional.regional)
+
+floor = typer.Typer(no_args_is_help=True)
+floor.command()(seabed.cores)
+floor.command()(seabed.reflection)
+app.add_typer(
+    floor,
+    name="seabed",
+    help="Core velocities at the sea floor, and its reflection coefficient.",
+    rich_help_panel=_PANEL,
+)
+
+methods.command("t2x2")(layers.squares)
+methods.command()(layers.refractions)
+methods.command()(layers.herglotz)

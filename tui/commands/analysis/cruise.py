@@ -1,0 +1,117 @@
+"""`timebreak cruise`: quick-look on every station, into the table that `regional` reads."""
+
+import os
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from daq.errors import InputError
+from tui.commands.analysis.options import Number, Overwrite, bounded, check_outputs, print_notes
+from tui.commands.invert import WaterSpeed
+from tui.output import JsonFlag, print_json, print_table, tell
+
+if TYPE_CHECKING:
+    from tui.commands.analysis.station_jobs import Job, Outcome
+
+_HEADINGS = (
+    *("station", "area", "lat_deg", "lon_deg", "water_depth_m", "surface_velocity_m_s", "layer"),
+    *("velocity_m_s", "thickness_m", "velocity_sigma_m_s", "thickness_sigma_m"),
+)
+
+
+def cruise(
+    sources: Annotated[
+        list[Path],
+        typer.Argument(
+            help="Gathers, recordings, folders of them, or a table with a column file and if "
+            "wanted station, area, cast, water_speed_m_s, surface_velocity_m_s, lat_deg, lon_deg."
+        ),
+    ],
+    out: Annotated[Path, typer.Option(metavar="CSV", help="The table of layers to write.")],
+    area: Annotated[str, typer.Option(metavar="NAME", help="For stations without one.")] = "",
+    water_speed: WaterSpeed = None,
+    water_profile: Annotated[
+        Path | None, typer.Option(metavar="CAST", help="For stations without a cast of their own.")
+    ] = None,
+    velocity_ratio: Annotated[
+        Number,
+        bounded(
+            "RATIO", "Without a core: surface velocity over the cast's at the floor.", 0.9, 1.3
+        ),
+    ] = None,
+    jobs: Annotated[int | None, bounded("COUNT", "At once; by default one a core.", 1, 256)] = None,
+    timeout: Annotated[float, bounded("S", "Give up on a station after this.", 0.01, 1e6)] = 1800.0,
+    overwrite: Overwrite = False,
+    json: JsonFlag = False,
+) -> None:
+    """Run quick-look on many stations on all cores, and write the table that regional reads."""
+    from daq.formats.casts import read_cast
+    from daq.formats.tables import write_table
+    from tui.commands.analysis.station_jobs import Job, run_jobs
+    from tui.commands.analysis.station_lists import find_jobs
+
+    if out.suffix.lower() != ".csv":
+        raise InputError(f"{out}: the table is written as .csv. Choose such a name.")
+    check_outputs(overwrite, [], out, inputs=sources)
+    if water_profile:
+        read_cast(water_profile)  # or its one fault would fail every station
+    cast = str(water_profile) if water_profile else None
+    wanted = find_jobs(sources, Job("", "", area, cast, water_speed, velocity_ratio=velocity_ratio))
+    done = {}
+    for number, outcome in run_jobs(wanted, jobs or _cores(), timeout):
+        done[number] = outcome
+        tell(f"{len(done)} of {len(wanted)}: {wanted[number].station}: {outcome.error or 'done'}")
+    pairs = [(job, done[number]) for number, job in enumerate(wanted)]
+    rows = [row for job, outcome in pairs for row in _rows(job, outcome)]
+    if not rows:
+        raise InputError(
+            f"no station gave a layer, so {out} was not written. The reasons are above."
+        )
+    write_table(out, _HEADINGS, rows, overwrite)
+    if json:
+        failed = [job.station for job, outcome in pairs if outcome.error]
+        print_json(
+            {"table": out, "stations": [_summary(*pair) for pair in pairs], "failed": failed}
+        )
+    else:
+        _print_cruise(pairs)
+        print(f"\nNext: timebreak regional {out}")
+
+
+def _cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _rows(job: "Job", outcome: "Outcome") -> list[list[object]]:
+    from processing.regional.station_tables import layer_name
+
+    if outcome.error:
+        return []
+    surface_m_s = outcome.surface_velocity_m_s and round(outcome.surface_velocity_m_s, 1)
+    place = [round(angle, 5) for angle in outcome.place] if outcome.place else [None, None]
+    station = [job.station, job.area, *place, round(outcome.model["water"]["depth_m"]), surface_m_s]
+    return [
+        [*station, layer_name(number), *(round(layer[key], 1) for key in _HEADINGS[7:])]
+        for number, layer in enumerate(outcome.model["layers"])
+    ]
+
+
+def _summary(job: "Job", outcome: "Outcome") -> dict[str, Any]:
+    named = {"station": job.station, "file": job.file, "cast": job.cast, "error": outcome.error}
+    return named | outcome.model
+
+
+def _print_cruise(pairs: list[tuple["Job", "Outcome"]]) -> None:
+    def row(job: "Job", outcome: "Outcome") -> list[str]:
+        if outcome.error:
+            return [job.station, "-", "-", "failed"]
+        layers = outcome.model["layers"]
+        speeds = [f"{n['velocity_m_s']:.0f} ± {n['velocity_sigma_m_s']:.0f}" for n in layers]
+        depths = outcome.model["water"]["depth_m"], sum(n["thickness_m"] for n in layers)
+        return [job.station, *(f"{depth:.0f}" for depth in depths), ", ".join(speeds)]
+
+    print_table(["Station", "Water m", "Layers m", "Velocities m/s"], [row(*p) for p in pairs])
+    print_notes(
+        f"{job.station} is left out: {outcome.error}" for job, outcome in pairs if outcome.error
+    )

@@ -1,0 +1,152 @@
+"""`timebreak regional`: velocity against time and depth, from a table of stations."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from daq.errors import InputError
+from tui.commands.analysis.options import (
+    FigurePath,
+    Overwrite,
+    blaming,
+    bounded,
+    check_outputs,
+    print_notes,
+    with_error,
+)
+from tui.output import JsonFlag, print_json, print_table, printable
+
+if TYPE_CHECKING:
+    from processing.regional.stations import Station
+
+Names = list[str] | None
+_SHAPES = {"linear": "a + bt", "parabolic": "a + bt + ct²", "exponential": "a exp(bt)"}
+
+
+def regional(
+    stations: Annotated[
+        Path,
+        typer.Argument(
+            help="A row for each layer: station, layer, velocity_m_s, thickness_m; and if known "
+            "area, lat_deg, lon_deg, surface_velocity_m_s."
+        ),
+    ],
+    area: Annotated[Names, typer.Option(metavar="NAME", help="Only this area. Repeatable.")] = None,
+    station: Annotated[Names, typer.Option(metavar="NAMES", help="Only these, as 85,86.")] = None,
+    exclude: Annotated[Names, typer.Option(metavar="NAMES", help="Without these stations.")] = None,
+    anchor_weight: Annotated[
+        float, bounded("WEIGHT", "How many layers a surface velocity counts as.", 0, 1e6)
+    ] = 1.0,
+    midpoint_correction: Annotated[
+        bool, typer.Option("--midpoint-correction", help="Fit the parabola's mean over each layer.")
+    ] = False,
+    combined: Annotated[bool, typer.Option(help="Use combined layers, such as A&B.")] = True,
+    figure: FigurePath = None,
+    station_map: Annotated[
+        Path | None, typer.Option("--map", metavar="OUT", help="Draw where the stations are.")
+    ] = None,
+    fence: Annotated[Path | None, typer.Option(metavar="OUT", help="Draw a fence diagram.")] = None,
+    overwrite: Overwrite = False,
+    json: JsonFlag = False,
+) -> None:
+    """Fit velocity against time and depth to a region's stations, and name the anomalous ones."""
+    from daq.formats.tables import read_table
+    from processing.regional.region import describe_region
+    from processing.regional.station_tables import stations_of
+
+    check_outputs(overwrite, [figure, station_map, fence])
+    with blaming(stations):
+        chosen = _chosen(stations_of(read_table(stations)), area, station, exclude)
+        region = describe_region(chosen, anchor_weight, midpoint_correction, combined)
+    areas = list(dict.fromkeys(each.area for each in chosen if each.area))
+    title = ", ".join(areas) if 0 < len(areas) <= 3 else stations.name
+    title += f": station {chosen[0].name}" if len(chosen) == 1 else f": {len(chosen)} stations"
+    if figure or station_map or fence:
+        from processing.figures.regions import fence_figure, functions_figure, map_figure
+        from processing.figures.saving import save_figure
+
+        with blaming(stations):
+            drawn = [(figure, functions_figure(region, title))] if figure else []
+            drawn += [(station_map, map_figure(region, title))] if station_map else []
+            drawn += [(fence, fence_figure(chosen, title))] if fence else []
+        for path, drawing in drawn:
+            save_figure(drawing, path, overwrite)
+    document = region.to_json() | {"areas": areas}
+    if len(areas) > 1 and not area:
+        document["notes"].append(f"All areas are pooled. --area takes: {', '.join(areas)}.")
+    if json:
+        print_json(document)
+    else:
+        print(printable(f"{title}, {document['points']} points\n"))
+        _print_region(document)
+
+
+def _chosen(
+    stations: list["Station"], areas: Names, wanted: Names, unwanted: Names
+) -> list["Station"]:
+    if areas:
+        if not any(each.area for each in stations):
+            raise InputError("no station has an area. Add a column named area, or drop --area.")
+        kept = _matched("area", areas, [each.area for each in stations])
+        stations = [each for each in stations if each.area in kept]
+    names = [each.name for each in stations]
+    kept = _matched("station", wanted, names) if wanted else set(names)
+    kept -= _matched("station", unwanted or [], names)
+    if not kept:
+        raise InputError("no station is left. Exclude fewer.")
+    return [each for each in stations if each.name in kept]
+
+
+def _matched(kind: str, typed: list[str], known: list[str]) -> set[str]:
+    """Case and spacing do not count. Commas make a list, unless a name has them."""
+    from daq.settings import suggestion
+
+    def plain(name: str) -> str:
+        return " ".join(name.replace("_", " ").casefold().split())
+
+    plains = set(map(plain, known))
+    names = [n for text in typed for n in ([text] if plain(text) in plains else text.split(","))]
+    for name in names:
+        if plain(name) not in plains:
+            hint = suggestion(name, set(filter(None, known)))
+            raise InputError(f"there is no {kind} {name.strip()!r} to choose. {hint}")
+    return {name for name in known if plain(name) in set(map(plain, names))}
+
+
+def _print_region(document: dict[str, Any]) -> None:
+    rows = []
+    for form, shape in _SHAPES.items():
+        if values := document[form]:
+            sigmas = document[f"{form}_sigma"] or [None] * len(values)
+            digits = [0, 3 * (form == "exponential"), 0]
+            cells = [*map(with_error, values, sigmas, digits), ""][:3]
+            fit = (
+                f"{document['rms_residual_m_s'][form]:.0f}",
+                f"{document['correlation'][form]:.3f}",
+            )
+            rows.append([shape, *cells, *fit])
+    print_table(["V m/s, one-way t s", "a", "b", "c", "Rms m/s", "Correlation"], rows)
+    top, slope, bend = document["velocity_depth"]
+    print(f"\nAgainst depth d in km: V = {top:.0f} {1e3 * slope:+.0f} d {1e6 * bend:+.0f} d² m/s\n")
+    print_table(
+        ["One-way s", "Below sea floor m", f"Velocity m/s ({document['profile_from']}, 95%)"],
+        [
+            [
+                f"{row['time_s']:.2f}",
+                f"{row['depth_m']:.0f}",
+                with_error(row["velocity_m_s"], row["velocity_margin_m_s"]),
+            ]
+            for row in document["profile"]
+        ],
+    )
+    if odd := [row for row in document["stations"] if row["anomalous"]]:
+        print()
+        print_table(
+            ["Anomalous station", "Area", "Velocity beside the others", "Sigmas"],
+            [
+                [r["station"], r["area"], f"{r['departure']:+.1%}", f"{r['departure_sigmas']:+.1f}"]
+                for r in odd
+            ],
+        )
+    print_notes(document["notes"])

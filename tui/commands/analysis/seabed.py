@@ -1,0 +1,195 @@
+"""`timebreak seabed`: the top of the sediment, from cores."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from daq.errors import InputError
+from tui.commands.analysis.options import FigurePath, Overwrite, bounded, check_outputs, with_error
+from tui.output import JsonFlag, print_json, print_table
+
+if TYPE_CHECKING:
+    from daq.arrays import Floats
+    from daq.formats.tables import Table
+
+_LINER_M = 0.059
+
+
+def cores(
+    file: Annotated[
+        Path,
+        typer.Argument(
+            help="Columns velocity_m_s, lab_temperature_c, water_depth_m, bottom_temperature_c, "
+            "salinity; and if wanted core, lat_deg, velocity_sigma_m_s."
+        ),
+    ],
+    wilson: Annotated[
+        bool, typer.Option("--wilson", help="Wilson's 1960 equation, in place of TEOS-10.")
+    ] = False,
+    temperature_error: Annotated[
+        float, bounded("KELVIN", "The standard error of each temperature.", 0, 10)
+    ] = 0.2,
+    figure: FigurePath = None,
+    overwrite: Overwrite = False,
+    json: JsonFlag = False,
+) -> None:
+    """Correct velocities measured on cores to the temperature and pressure of the sea floor."""
+    from daq.formats.tables import read_table
+
+    check_outputs(overwrite, [figure])
+    rows = _corrected(read_table(file), wilson, temperature_error)
+    if figure:
+        from processing.figures.regions import cores_figure
+        from processing.figures.saving import save_figure
+
+        keys = ("water_depth_m", "laboratory_m_s", "velocity_m_s", "bottom_water_m_s")
+        save_figure(cores_figure(*([row[key] for row in rows] for key in keys)), figure, overwrite)
+    if json:
+        print_json({"cores": rows, "equation": "Wilson 1960" if wilson else "TEOS-10"})
+        return
+    print_table(
+        ["Core", "Laboratory m/s", "Sea floor m/s", "Bottom water m/s", "Ratio"],
+        [
+            [
+                row["core"],
+                f"{row['laboratory_m_s']:.1f}",
+                with_error(row["velocity_m_s"], row["velocity_sigma_m_s"], 1),
+                f"{row['bottom_water_m_s']:.1f}",
+                f"{row['velocity_ratio']:.4f}",
+            ]
+            for row in rows
+        ],
+    )
+
+
+def reflection(
+    file: Annotated[
+        Path | None, typer.Argument(help="Columns velocity_ratio and density_ratio; and site.")
+    ] = None,
+    velocity_ratio: Annotated[
+        list[float] | None, bounded("RATIO", "Sediment over bottom water. Repeatable.", 0.1, 6)
+    ] = None,
+    density_ratio: Annotated[float | None, bounded("RATIO", "Likewise.", 0.5, 4)] = None,
+    figure: FigurePath = None,
+    overwrite: Overwrite = False,
+    json: JsonFlag = False,
+) -> None:
+    """Rayleigh's reflection coefficient of the sea floor against grazing angle."""
+    import numpy as np
+
+    from processing.regional import seabed
+
+    check_outputs(overwrite, [figure])
+    angle_deg = np.linspace(0.0, 90.0, 361)
+    sites: list[dict[str, Any]] = []
+    for name, velocity, density in _sites(file, velocity_ratio, density_ratio):
+        coefficient = seabed.rayleigh_coefficient(angle_deg, velocity, density)
+        sites.append(
+            {
+                "site": name,
+                "velocity_ratio": velocity,
+                "density_ratio": density,
+                "critical_deg": seabed.critical_grazing_deg(velocity),
+                "intromission_deg": seabed.intromission_grazing_deg(velocity, density),
+                "magnitude": np.abs(coefficient),
+                "phase_deg": np.abs(np.angle(coefficient, deg=True)),
+            }
+        )
+    if figure:
+        from processing.figures.regions import reflection_figure
+        from processing.figures.saving import save_figure
+
+        curves = [(site["site"], site["magnitude"], site["phase_deg"]) for site in sites]
+        save_figure(reflection_figure(angle_deg, curves), figure, overwrite)
+    if json:
+        print_json({"grazing_deg": angle_deg, "sites": sites})
+        return
+    shown = np.searchsorted(angle_deg, [1, 2, 5, 10, 15, 20, 30, 45, 60, 90])
+    rows = [[f"{angle_deg[at]:g}", *(f"{s['magnitude'][at]:.3f}" for s in sites)] for at in shown]
+    for kind in ("critical", "intromission"):
+        angles = [site[f"{kind}_deg"] for site in sites]
+        rows.append([f"{kind} angle", *("none" if a is None else f"{a:.1f}°" for a in angles)])
+    print_table(["Grazing, degrees", *(f"|R| {site['site']}" for site in sites)], rows)
+
+
+def _sites(
+    file: Path | None, velocity_ratios: list[float] | None, density_ratio: float | None
+) -> list[tuple[str, float, float]]:
+    from daq.formats.tables import read_table
+
+    if not file and velocity_ratios and density_ratio:
+        return [(f"ratio {ratio:g}", ratio, density_ratio) for ratio in velocity_ratios]
+    if not file or velocity_ratios or density_ratio:
+        raise InputError("give either a file, or both --velocity-ratio and --density-ratio.")
+    table = read_table(file)
+    velocity = table.numbers("velocity_ratio", within=(0.1, 6), allow_empty=False)
+    density = table.numbers("density_ratio", within=(0.5, 4), allow_empty=False)
+    return list(zip(_names(table), velocity.tolist(), density.tolist(), strict=True))
+
+
+def _names(table: "Table") -> list[str]:
+    also = ("site", "station", "sample", "name")
+    numbered = [str(row + 1) for row in range(len(table))]
+    return table.texts("core", also) if table.has("core", also) else numbered
+
+
+def _corrected(table: "Table", wilson: bool, sigma_c: float) -> list[dict[str, Any]]:
+    import numpy as np
+
+    from processing.regional.seabed import in_situ_velocity_m_s, water_speed_m_s
+
+    def celsius(*stems: str) -> "Floats":
+        also = [
+            f"{s} {t} {u}"
+            for s in stems
+            for t in ("temperature", "temp")
+            for u in ("c", "deg c", "")
+        ]
+        return table.numbers(f"{stems[0]}_temperature_c", also, within=(-3, 40), allow_empty=False)
+
+    def optional(name: str, default: float, low: float, high: float) -> "Floats":
+        given = table.numbers(name, within=(low, high)) if table.has(name) else np.nan
+        return np.nan_to_num(given + np.zeros(len(table)), nan=default)
+
+    lab_c, bottom_c = celsius("lab", "laboratory"), celsius("bottom", "in situ")
+    also = ("salinity psu", "salinity ppt", "bottom salinity")
+    sea = (
+        table.numbers("salinity", also, within=(0, 42), allow_empty=False),
+        table.numbers(
+            "water_depth_m", ("depth",), within=(0, 11500), reaching=6, allow_empty=False
+        ),
+        optional("lat_deg", 30.0, -90, 90),
+    )
+    measured = _measured(table, lab_c)
+    velocity, warm_lab, warm_floor = (
+        in_situ_velocity_m_s(measured, lab_c + lab, bottom_c + floor, *sea, wilson)
+        for lab, floor in ((0.0, 0.0), (sigma_c, 0.0), (0.0, sigma_c))
+    )
+    errors = [warm_lab - velocity, warm_floor - velocity, optional("velocity_sigma_m_s", 0, 0, 500)]
+    water = water_speed_m_s(bottom_c, *sea, wilson)
+    columns = {
+        "core": _names(table),
+        "water_depth_m": sea[1].tolist(),
+        "laboratory_m_s": measured.tolist(),
+        "velocity_m_s": velocity.tolist(),
+        "velocity_sigma_m_s": np.linalg.norm(errors, axis=0).tolist(),
+        "bottom_water_m_s": water.tolist(),
+        "velocity_ratio": (velocity / water).tolist(),
+    }
+    return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]
+
+
+def _measured(table: "Table", lab_c: "Floats") -> "Floats":
+    """The velocity itself, or a velocimeter's lead over distilled water in the same liner."""
+    from processing.regional.seabed import velocimeter_velocity_m_s, water_speed_m_s
+
+    also = ("lab velocity", "laboratory velocity", "measured velocity")
+    if table.has("velocity_m_s", also) or not table.has("lead_s"):
+        return table.numbers("velocity_m_s", also, within=(1000, 2500), allow_empty=False)
+    lead_s = table.numbers("lead_s", within=(-2e-5, 2e-5), allow_empty=False)
+    sized = table.has("liner_m")
+    liner_m = table.numbers("liner_m", within=(0.04, 0.3), allow_empty=False) if sized else _LINER_M
+    if not sized:
+        table.warn(f"There is no column liner_m; the inside diameter is taken as {_LINER_M} m.")
+    return velocimeter_velocity_m_s(lead_s, water_speed_m_s(lab_c, 0.0, 0.0), liner_m)

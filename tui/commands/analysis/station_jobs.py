@@ -1,0 +1,128 @@
+"""Quick-look on each station in a process of its own, so that no crash or hang costs another."""
+
+import os
+import subprocess
+import sys
+from collections.abc import Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor, as_completed
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import msgspec
+
+from daq.errors import InputError
+
+if TYPE_CHECKING:
+    from daq.gather import Gather
+
+_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+
+
+@dataclass(frozen=True)
+class Job:
+    station: str
+    file: str
+    area: str = ""
+    cast: str | None = None
+    water_speed_m_s: float | None = None
+    surface_velocity_m_s: float | None = None
+    velocity_ratio: float | None = None
+    place: tuple[float, float] | None = None
+    recorded_as: str | None = None
+    """The station's name within a recording."""
+
+
+@dataclass(frozen=True)
+class Outcome:
+    error: str | None = None
+    model: dict[str, Any] = field(default_factory=dict)
+    place: tuple[float, float] | None = None
+    surface_velocity_m_s: float | None = None
+
+
+def run_jobs(jobs: Sequence[Job], workers: int, timeout_s: float) -> Iterator[tuple[int, Outcome]]:
+    """Each job's index and outcome, as it ends."""
+    pool = ThreadPoolExecutor(workers)
+    try:
+        running = {pool.submit(_run, job, timeout_s): at for at, job in enumerate(jobs)}
+        for future in as_completed(running):
+            yield running[future], future.result()
+    finally:
+        pool.shutdown(cancel_futures=True)
+
+
+def is_recording(path: Path) -> bool:
+    return path.is_dir() or path.suffix.lower() == ".h5"
+
+
+def _run(job: Job, timeout_s: float) -> Outcome:
+    # -P keeps a user's own processing.py, in the current folder, from being imported.
+    command = [sys.executable, "-P", "-c", f"from {__name__} import serve; serve()"]
+    try:
+        done = subprocess.run(
+            command,
+            input=msgspec.json.encode(job),
+            capture_output=True,
+            timeout=timeout_s,
+            env=os.environ | _ONE_THREAD,
+            check=False,
+        )
+    except subprocess.TimeoutExpired:
+        return Outcome(f"no answer within {timeout_s:g} s. Raise --timeout.")
+    if done.returncode == 0:
+        return msgspec.json.decode(done.stdout, type=Outcome)
+    last = done.stderr.decode(errors="replace").strip().splitlines()[-1:]
+    return Outcome(f"quick-look ended with status {done.returncode}. {''.join(last)}".strip())
+
+
+def _analysed(job: Job) -> Outcome:
+    from daq.formats.casts import read_cast
+    from daq.formats.traces import read_gather
+    from processing.quicklook import Options, analyse
+    from processing.water.column import water_column
+
+    if is_recording(path := Path(job.file)):
+        from processing.live.recorded import recorded_station
+
+        gather, options = recorded_station(path, job.recorded_as)
+    else:
+        gather, options = read_gather(path), Options()
+    cast = read_cast(Path(job.cast)) if job.cast else options.water_profile
+    speed_m_s = job.water_speed_m_s or options.water_speed_m_s
+    result = analyse(gather, replace(options, water_profile=cast, water_speed_m_s=speed_m_s))
+    document = result.to_json()
+    model = {key: document[key] for key in ("water", "layers", "refractors", "notes")}
+    if not (result.water and result.layers):
+        return Outcome(" ".join(["no layer was found.", *result.notes[-1:]]), model)
+    surface_m_s = job.surface_velocity_m_s
+    if surface_m_s is None and job.velocity_ratio:
+        if cast is None:
+            model["notes"].append("--velocity-ratio needs a cast, so there is no surface velocity.")
+        else:
+            bottom_m_s = water_column(cast, result.water.thickness_m).bottom_velocity_m_s[-1]
+            surface_m_s = job.velocity_ratio * float(bottom_m_s)
+    return Outcome(None, model, job.place or _place(gather), surface_m_s)
+
+
+def _place(gather: "Gather") -> tuple[float, float] | None:
+    """The receiver's, or else the source's, at the shortest range that has one."""
+    import numpy as np
+
+    order = np.argsort(np.abs(gather.offset_m))
+    for latitude, longitude in (
+        (gather.receiver_latitude_deg[order], gather.receiver_longitude_deg[order]),
+        (gather.source_latitude_deg[order], gather.source_longitude_deg[order]),
+    ):
+        if (known := np.isfinite(latitude + longitude)).any():
+            return float(latitude[known][0]), float(longitude[known][0])
+    return None
+
+
+def serve() -> None:
+    """A worker: one job from standard input, and its outcome to standard output."""
+    try:
+        outcome = _analysed(msgspec.json.decode(sys.stdin.buffer.read(), type=Job))
+    except (InputError, OSError) as error:
+        outcome = Outcome(str(error))
+    sys.stdout.buffer.write(msgspec.json.encode(outcome))

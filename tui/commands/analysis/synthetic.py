@@ -1,0 +1,137 @@
+"""`timebreak plot synthetic`: the record section that a model predicts, beside the data."""
+
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from daq.errors import InputError
+from tui.commands.analysis.options import (
+    FigurePath,
+    Number,
+    Overwrite,
+    blaming,
+    bounded,
+    check_outputs,
+    check_trace_suffix,
+    print_notes,
+    span,
+    time_window,
+)
+from tui.commands.analysis.traces import Balance, Reduce, Window, live_traces, read_wavelet
+from tui.output import JsonFlag, print_json, print_table, tell
+
+if TYPE_CHECKING:
+    from daq.gather import Gather
+    from processing.layered.plane_waves import Medium
+
+
+def synthetic(
+    model: Annotated[
+        Path,
+        typer.Argument(
+            help="A model as .json or .csv; or depth_m from the surface, velocity_m_s and if "
+            "wanted density_kg_m3, with a depth repeated at each step."
+        ),
+    ],
+    data: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Take its geometry, and draw it beside.")
+    ] = None,
+    half_space: Annotated[Number, bounded("M/S", "Below the model's layers.", 100, 2e4)] = None,
+    ranges: Annotated[
+        str | None, typer.Option(metavar="FROM:TO", help="In m; without data, 200:20000.")
+    ] = None,
+    traces: Annotated[int, bounded("COUNT", "How many, without data.", 1, 5000)] = 60,
+    frequency: Annotated[
+        Number, bounded("HZ", "The Ricker pulse's peak; by default the data's, or 12.", 0.5, 500)
+    ] = None,
+    wavelet: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="A signature that starts at the shot.")
+    ] = None,
+    source_depth: Annotated[Number, bounded("M", "For its ghost; 0 for none.", 0, 11000)] = None,
+    receiver_depth: Annotated[Number, bounded("M", "Likewise; or on the floor.", 0, 11500)] = None,
+    direct: Annotated[bool, typer.Option(help="Include the direct wave.")] = True,
+    reduce: Reduce = None,
+    window: Window = None,
+    balance: Balance = True,
+    out: Annotated[Path | None, typer.Option(metavar="SGY", help="Write the traces.")] = None,
+    figure: FigurePath = None,
+    overwrite: Overwrite = False,
+    json: JsonFlag = False,
+) -> None:
+    """A synthetic record section by disc-ray (WKBJ) theory, with head waves and turning rays."""
+    from daq.formats.traces import write_gather
+    from processing.layered.disc_rays import blank_section, ricker, synthetic_section
+    from processing.layered.plane_waves import describe_waves
+    from processing.reduction.chain import require_ranges
+    from processing.reduction.spectra import power_spectrum
+
+    check_trace_suffix(out)
+    check_outputs(overwrite, [figure], out, inputs=filter(None, [model, data]))
+    window_s = time_window(window)
+    medium, notes = _read_medium(model, half_space)
+    if data:
+        with blaming(data):
+            like = live_traces(data, ranges)
+            require_ranges(like, "a synthetic")
+            frequency = frequency or power_spectrum(like.samples, like.sample_interval_s).middle_hz
+    else:
+        frequency = frequency or 12.0
+        like = blank_section(
+            medium, span("--ranges", ranges or "200:20000", 0, 1e6), traces, frequency
+        )
+    interval_s = like.sample_interval_s
+    if not wavelet and frequency * interval_s > 0.25:
+        raise InputError(f"{frequency:g} Hz is too high for the sampling. Lower --frequency.")
+    pulse = (read_wavelet(wavelet, interval_s), 0.0) if wavelet else ricker(frequency, interval_s)
+    placed = _with_depths(like, source_depth, receiver_depth)
+    with blaming(model):
+        made = replace(placed, samples=synthetic_section(medium, placed, *pulse, direct=direct))
+    for note in write_gather(out, made, overwrite, [f"Synthetic of {model.name}"]) if out else []:
+        tell(note)
+    if figure:
+        from processing.figures.gathers import sections_figure
+        from processing.figures.saving import save_figure
+
+        panels = {**({data.name: like} if data else {}), f"Synthetic of {model.name}": made}
+        save_figure(sections_figure(panels, reduce, window_s, None, balance), figure, overwrite)
+    waves = describe_waves(medium)
+    if json:
+        peak_hz = None if wavelet else frequency
+        print_json({"waves": waves, "traces": len(made), "frequency_hz": peak_hz, "notes": notes})
+    else:
+        headings = ["Wave", "Depth m", "Velocity m/s", "From range m", "Intercept s"]
+        print_table(headings, map(_row, waves))
+        print_notes(notes)
+
+
+def _row(wave: dict[str, Any]) -> list[str]:
+    speed = "-" if wave["velocity_m_s"] is None else f"{wave['velocity_m_s']:.0f}"
+    numbers = f"{wave['first_range_m']:.0f}", f"{wave['intercept_s']:.3f}"
+    return [wave["kind"], f"{wave['depth_m']:.0f}", speed, *numbers]
+
+
+def _with_depths(gather: "Gather", source_m: Number, receiver_m: Number) -> "Gather":
+    import numpy as np
+
+    given = {"source_depth_m": source_m, "receiver_depth_m": receiver_m}
+    depths: dict[str, Any] = {k: np.full(len(gather), m) for k, m in given.items() if m is not None}
+    return replace(gather, **depths)
+
+
+def _read_medium(path: Path, half_space_m_s: Number) -> tuple["Medium", list[str]]:
+    from daq.formats.documents import read_json
+    from daq.formats.models import read_model
+    from daq.formats.tables import read_table
+    from processing.layered.model_tables import Below, medium_of_model, medium_of_profile
+
+    if path.suffix.lower() == ".json":
+        model = read_model(path)
+        half_space_m_s = half_space_m_s or read_json(path, Below).velocity_under(model)
+    elif (table := read_table(path, quiet=True)).has("thickness_m"):
+        model = read_model(path)
+    else:
+        return medium_of_profile(table, half_space_m_s), []
+    unknown = "Nothing is known below the last layer, so its base is silent. Add --half-space."
+    return medium_of_model(model, half_space_m_s), [] if half_space_m_s else [unknown]

@@ -1,0 +1,282 @@
+"""`timebreak plot`: a gather as a record section, and its spectra and scans."""
+
+from dataclasses import replace
+from enum import StrEnum
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from daq.errors import InputError
+from tui.commands.analysis.options import (
+    FigurePath,
+    Number,
+    Overwrite,
+    blaming,
+    bounded,
+    check_outputs,
+    check_trace_suffix,
+    span,
+    time_window,
+    with_error,
+)
+from tui.commands.analysis.station_jobs import is_recording
+from tui.output import JsonFlag, print_json, print_table, printable
+
+if TYPE_CHECKING:
+    from daq.arrays import Floats
+    from daq.gather import Gather
+
+GatherFile = Annotated[Path, typer.Argument(help="SEG-Y, SU, or a recording's last station.")]
+Window = Annotated[str | None, typer.Option(metavar="FROM:TO", help="Only these times, in s.")]
+Ranges = Annotated[str | None, typer.Option(metavar="FROM:TO", help="Only these ranges, in m.")]
+Reduce = Annotated[Number, bounded("M/S", "Show time less range over this.", 1000, 2e4)]
+Balance = Annotated[bool, typer.Option(help="Scale each trace by itself.")]
+Steps = Annotated[int, bounded("COUNT", "How many values to try.", 3, 1000)]
+_ALL_TIME_S = (0.0, 600.0)
+
+
+class Measure(StrEnum):
+    SEMBLANCE = "semblance"
+    SUMMATION = "summation"
+    CROSS_CORRELATION = "cross-correlation"
+
+
+class Style(StrEnum):
+    WIGGLE = "wiggle"
+    DENSITY = "density"
+
+
+def section(
+    file: GatherFile,
+    figure: Annotated[Path, typer.Option(metavar="OUT", help="Where: .png, .pdf or .svg.")],
+    reduce: Reduce = None,
+    window: Window = None,
+    ranges: Ranges = None,
+    style: Annotated[Style | None, typer.Option(help="By default wiggles, if few.")] = None,
+    balance: Balance = True,
+    overwrite: Overwrite = False,
+    json: JsonFlag = False,
+) -> None:
+    """Draw a record section, in reduced time if wanted."""
+    from processing.figures.gathers import sections_figure
+    from processing.figures.saving import save_figure
+    from processing.reduction.chain import require_ranges
+    from processing.reduction.corrections import windowed
+
+    check_outputs(overwrite, [figure])
+    gather, window_s = live_traces(file, ranges), time_window(window)
+    with blaming(file):
+        if reduce:
+            require_ranges(gather, "--reduce")
+        if window_s:
+            gather = windowed(gather, window_s, reduce)
+    stored = bool(window_s)
+    drawing = sections_figure(
+        {file.name: gather}, reduce, None, style.value if style else None, balance, stored
+    )
+    save_figure(drawing, figure, overwrite)
+    if json:
+        print_json({"figure": figure, "traces": len(gather)})
+    else:
+        print(printable(f"Drew {len(gather)} live traces in {figure}."))
+
+
+def power(
+    file: GatherFile,
+    window: Annotated[
+        list[str] | None, typer.Option(metavar="FROM:TO", help="Times in s. Repeat to compare.")
+    ] = None,
+    reduce: Annotated[Number, bounded("M/S", "The windows are in reduced time.", 1000, 2e4)] = None,
+    ranges: Ranges = None,
+    segment: Annotated[float, bounded("S", "Longer resolves finer.", 1e-4, 600)] = 1.0,
+    figure: FigurePath = None,
+    overwrite: Overwrite = False,
+    json: JsonFlag = False,
+) -> None:
+    """Power spectra of the traces, or of windows of signal and noise, to choose a filter by."""
+    from processing.reduction.chain import require_ranges
+    from processing.reduction.corrections import windowed
+    from processing.reduction.spectra import power_spectrum
+
+    check_outputs(overwrite, [figure])
+    gather = live_traces(file, ranges)
+    windows = {f"{text} s": time_window(text) for text in window or []} or {"all": None}
+    spectra = {}
+    with blaming(file):
+        if reduce:
+            require_ranges(gather, "--reduce")
+        for name, window_s in windows.items():
+            cut = windowed(gather, window_s, reduce) if window_s else gather
+            spectra[name] = power_spectrum(cut.samples, cut.sample_interval_s, segment)
+    if figure:
+        from processing.figures.gathers import power_figure
+        from processing.figures.saving import save_figure
+
+        save_figure(power_figure(spectra, file.name), figure, overwrite)
+    if json:
+        print_json({"spectra": [{"window": name, **s.to_json()} for name, s in spectra.items()]})
+        return
+    print_table(
+        ["Window", "Peak Hz", "90% of the power Hz", "Rms", "Segments"],
+        [
+            [
+                name,
+                with_error(s.peak_hz, s.frequency_hz[1] / 2, 1),
+                "{:.1f} to {:.1f}".format(*s.band_hz()),
+                f"{s.rms:.3g}",
+                str(s.segments),
+            ]
+            for name, s in spectra.items()
+        ],
+    )
+
+
+def velocities(
+    file: GatherFile,
+    measure: Annotated[Measure, typer.Option(help="Of coherence.")] = Measure.SEMBLANCE,
+    between: Annotated[
+        str, typer.Option(metavar="FROM:TO", help="Rms velocities, m/s.")
+    ] = "1400:2400",
+    steps: Steps = 201,
+    gate: Annotated[float, bounded("S", "Average over this time.", 0, 2)] = 0.056,
+    window: Window = None,
+    ranges: Ranges = None,
+    figure: FigurePath = None,
+    overwrite: Overwrite = False,
+    json: JsonFlag = False,
+) -> None:
+    """The velocity spectrum: coherence along hyperbolas, and its peaks."""
+    import numpy as np
+
+    from processing.reduction.chain import require_ranges
+    from processing.reduction.stacks import coherence_spectrum
+
+    check_outputs(overwrite, [figure])
+    trials = np.linspace(*span("--between", between, 300, 2e4), steps)
+    gather, window_s = live_traces(file, ranges), time_window(window) or _ALL_TIME_S
+    with blaming(file):
+        require_ranges(gather, "a velocity spectrum")
+        scan = coherence_spectrum(gather, trials, window_s, measure.value, gate)
+    peaks = scan.peaks(max(2 * gate, 0.05))
+    if figure:
+        from processing.figures.gathers import scan_figure
+        from processing.figures.saving import save_figure
+
+        save_figure(scan_figure(scan, peaks, measure.value, file.name), figure, overwrite)
+    if json:
+        keys = ("time_s", "velocity_m_s", "half_width_m_s", "coherence")
+        print_json({"measure": measure, "peaks": [dict(zip(keys, p, strict=True)) for p in peaks]})
+    else:
+        rows = [
+            [f"{p.time_s:.3f}", with_error(p.value, p.half_width), f"{p.height:.3g}"] for p in peaks
+        ]
+        print_table(["Vertical time s", "Rms velocity m/s ± half width", measure.title()], rows)
+
+
+def slant(
+    file: GatherFile,
+    between: Annotated[str, typer.Option(metavar="FROM:TO", help="Slownesses, s/km.")] = "0:0.7",
+    steps: Steps = 281,
+    window: Annotated[str | None, typer.Option(metavar="FROM:TO", help="Intercepts, s.")] = None,
+    ranges: Ranges = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="SGY", help="Write it, with µs/km as the offsets.")
+    ] = None,
+    figure: FigurePath = None,
+    overwrite: Overwrite = False,
+    json: JsonFlag = False,
+) -> None:
+    """The slant stack, in which a refraction is a point at its slowness and intercept."""
+    import numpy as np
+
+    from daq.formats.traces import write_gather
+    from daq.gather import Gather
+    from processing.reduction.chain import require_ranges
+    from processing.reduction.stacks import envelope, slant_stack
+
+    check_trace_suffix(out)
+    check_outputs(overwrite, [figure], out, inputs=[file])
+    trials = np.linspace(*span("--between", between, -5, 5), steps) / 1000
+    gather = live_traces(file, ranges)
+    with blaming(file):
+        require_ranges(gather, "a slant stack")
+        stack = slant_stack(gather, trials, time_window(window) or (-0.2, _ALL_TIME_S[1]))
+    scan = envelope(stack)
+    peaks = scan.peaks()
+    if out:
+        placed = {"start_s": stack.time_s[0], "offset_m": 1e9 * trials}
+        traces = Gather.of(stack.strength, gather.sample_interval_s, **placed)
+        write_gather(out, traces, overwrite, [f"Slant stack of {file.name}; offsets are us/km"])
+    if figure:
+        from processing.figures.gathers import scan_figure
+        from processing.figures.saving import save_figure
+
+        save_figure(scan_figure(scan, peaks, None, file.name), figure, overwrite)
+    found = [(p.time_s, 1e3 * p.value, 1e3 * p.half_width, p.height) for p in peaks]
+    if json:
+        keys = ("intercept_s", "p_s_per_km", "half_width_s_per_km", "amplitude")
+        print_json({"peaks": [dict(zip(keys, peak, strict=True)) for peak in found]})
+        return
+    print_table(
+        ["Intercept s", "Slowness s/km ± half width", "Velocity m/s", "Amplitude"],
+        [
+            [
+                f"{t:.3f}",
+                with_error(p, half, 4),
+                f"{1e3 / p:.0f}" if abs(p) > half else "-",
+                f"{size:.3g}",
+            ]
+            for t, p, half, size in found
+        ],
+    )
+
+
+def open_gather(file: Path) -> "Gather":
+    from daq.formats.traces import read_gather
+
+    if not is_recording(file):
+        return read_gather(file)
+    from processing.live.recorded import recorded_station
+
+    return recorded_station(file)[0]
+
+
+def live_traces(file: Path, ranges: str | None = None) -> "Gather":
+    """Without dead traces, which would dilute every sum."""
+    import numpy as np
+
+    limits_m = None if ranges is None else span("--ranges", ranges, -2e6, 2e6)
+    gather = open_gather(file)
+    gather = replace(gather, samples=np.nan_to_num(gather.samples, posinf=0, neginf=0))
+    kept = np.ptp(gather.samples, axis=1) > 0
+    if limits_m:
+        offset_m = gather.offset_m if limits_m[0] < 0 else np.abs(gather.offset_m)
+        kept &= (offset_m >= limits_m[0]) & (offset_m <= limits_m[1])
+    if not kept.any():
+        remedy = f" at {ranges} m. Widen --ranges." if ranges else ". Check the recording."
+        raise InputError(f"{file} has no live trace{remedy}")
+    return gather.select(kept)
+
+
+def read_wavelet(path: Path, interval_s: float) -> "Floats":
+    """The first trace of a trace file, or a table's columns `amplitude` and perhaps `time_s`."""
+    import numpy as np
+
+    from daq.formats.tables import read_table
+    from daq.formats.traces import TRACE_SUFFIXES, read_gather
+    from processing.reduction.spectra import at_interval
+
+    if path.suffix.lower() in TRACE_SUFFIXES:
+        first = read_gather(path)
+        wavelet, own_s = np.nan_to_num(first.samples[0].astype(float)), first.sample_interval_s
+    else:
+        table = read_table(path, ("amplitude",))
+        wavelet, own_s = table.numbers("amplitude", ("pressure",), allow_empty=False), interval_s
+        if table.has("time_s") and len(table) > 1:
+            steps_s = np.diff(table.numbers("time_s", allow_empty=False))
+            own_s = float(steps_s.mean())
+            if (uneven := np.abs(steps_s - own_s) >= 0.1 * own_s).any():
+                raise table.error(int(uneven.argmax()) + 1, "the times must rise in even steps.")
+    with blaming(path):
+        return at_interval(wavelet, own_s, interval_s)
