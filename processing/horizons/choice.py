@@ -4,8 +4,7 @@ from collections.abc import Collection, Sequence
 
 import numpy as np
 
-from processing.horizons.events import Event, interval_velocity
-from processing.horizons.multiples import SLOWEST_SEDIMENT_M_S
+from processing.horizons.events import SLOWEST_SEDIMENT_M_S, Event, interval_velocity
 
 THICKNESS_RULE = 1 / 12
 """Of the water depth: the thinnest layer that wide-angle work resolves (LeTourneau, 1991)."""

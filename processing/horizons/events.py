@@ -11,6 +11,7 @@ from processing.moveout import Arrivals, cosines
 from processing.signal.section import Complexes, running_mean
 
 FEWEST_ROWS = 8
+SLOWEST_SEDIMENT_M_S = 1420.0
 _WIDEST_SINE = 0.7
 _SOFTEST_M_S = 1550.0
 _BINS = 12
@@ -31,6 +32,8 @@ class Event:
     amplitude_sigma: float = 0.0
     persistent: bool = False
     """It is there across the spread, and is no chance touch of some other arrival."""
+    widest_sine: float = _WIDEST_SINE
+    """Of the rays on which it is measured."""
 
     @property
     def velocity_m_s(self) -> float:
@@ -43,7 +46,7 @@ class Event:
         return np.full(2, self.time_s / 2), np.sqrt(square * np.array([1 - contrast, 1 + contrast]))
 
     def widest_slowness_s_m(self) -> float:
-        return _WIDEST_SINE / max(self.velocity_m_s, 1400.0)
+        return self.widest_sine / max(self.velocity_m_s, 1400.0)
 
     def delay_s(self, slowness_s_m: Floats) -> Floats:
         """Its τ(p) less the water's."""
@@ -87,7 +90,7 @@ def refined(spread: Spread, event: Event, move_s: float | None = None) -> Event:
         found = align(bins, shape, section.period_s, shift_s, bend_s)
         time_s = max(event.time_s + found.shift_s, section.interval_s)
         moment = max(event.moment_m2_s + found.weight, 300.0**2 * time_s)
-        event, shift_s = Event(time_s, moment), 0.5 * shift_s
+        event, shift_s = Event(time_s, moment, widest_sine=event.widest_sine), 0.5 * shift_s
     return measured(spread, event)
 
 

@@ -10,14 +10,16 @@ from dataclasses import dataclass
 import numpy as np
 
 from daq.arrays import Floats
-from processing.horizons.events import Event, interval_velocity
+from processing.horizons.choice import unshadowed
+from processing.horizons.events import SLOWEST_SEDIMENT_M_S, Event, interval_velocity
 from processing.horizons.scan import Catalogue
 from processing.horizons.spread import Spread
 
-SLOWEST_SEDIMENT_M_S = 1420.0
 FASTEST_ROCK_M_S = 7500.0
 _HARDEST_FLOOR = 0.45
 """The largest reflection coefficient assumed for a sea floor of sediment."""
+_MULTIPLE_LEVEL = 0.03
+"""Of the strongest buried reflection: multiples of high order reach this everywhere."""
 _PARENTS = 10
 
 
@@ -136,6 +138,9 @@ def _is_coda(primaries: list[Event]) -> bool:
     stronger = [event for event in above if event.strength > last.strength]
     if any(interval_velocity(event, last)[1] < SLOWEST_SEDIMENT_M_S for event in stronger):
         return True
+    if last.strength < _MULTIPLE_LEVEL * max((e.strength for e in above[1:]), default=0.0):
+        return True
+    above = [above[0], *unshadowed(above[1:], above[0])]
     parent = next((e for e in reversed(above) if e.strength > 2.5 * last.strength), None)
     if parent is None:
         return False

@@ -50,7 +50,7 @@ def pick_horizon(
     shape = bins.slowness_s_m**2 / cosines(bins.slowness_s_m, velocity_m_s)
     even = _evened(bins, pulse_s)
     if below_m_s is None:
-        critical = _where_it_brightens(bins, pulse_s)
+        critical = _where_still_bright(bins, pulse_s)
         below_m_s, found = _best_critical(even, critical, shape, velocity_m_s, period_s, pulse_s)
     else:
         found = align(even, shape, period_s, 0.5 * pulse_s, 0.5 * period_s)
@@ -87,12 +87,12 @@ def critical_phase(slowness_s_m: Floats, above_m_s: float, below_m_s: float) -> 
     return np.asarray(2 * np.arctan(evanescent / (vertical * (below_m_s / above_m_s) ** 0.25)))
 
 
-def _where_it_brightens(bins: Bins, pulse_s: float) -> Floats:
-    """The slownesses that could be critical: there a reflection is total, and so stronger."""
+def _where_still_bright(bins: Bins, pulse_s: float) -> Floats:
+    """The slownesses that could be critical: a total reflection outlasts spreading and loss."""
     amplitude = np.abs(bins.stacks[:, np.abs(bins.lag_s) <= pulse_s]).max(axis=1) / bins.gain
     onward = np.array([amplitude[first : first + 3].mean() for first in range(len(amplitude))])
     steep = np.median(amplitude[: max(len(amplitude) // 4, 1)])
-    return np.asarray(bins.slowness_s_m[(onward > steep) & (bins.slowness_s_m > 1 / 7500)])
+    return np.asarray(bins.slowness_s_m[(onward > 0.6 * steep) & (bins.slowness_s_m > 1 / 7500)])
 
 
 def _best_critical(

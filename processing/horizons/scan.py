@@ -30,6 +30,8 @@ DETECTION = 4.8
 _PANEL_S = 0.2
 _SLOWEST_M_S = 1350.0
 _FAINTEST = 0.02
+"""Of the strongest event, just under the sea floor. Deeper ones may be fainter."""
+_STEEP_SINE = 0.5
 _MOST_EVENTS = 70
 _MOST_TRIES = 150
 _PEAKS_PER_PANEL = 12
@@ -99,13 +101,16 @@ def _take_strongest(rest: Spread, peaks: list[Event], removed: dict[Event, Remov
     while queue and tries < _MOST_TRIES and len(removed) <= _MOST_EVENTS:
         _, number, peak = heapq.heappop(queue)
         strength = stack_strength(rest, peak)
-        if strength < max(faintest, 0.5 * peak.strength):
+        if strength < max(faintest / (1 + peak.time_s), 0.5 * peak.strength):
             continue
         if queue and strength < -0.9 * queue[0][0]:
             heapq.heappush(queue, (-strength, number, peak))
             continue
         tries += 1
         event = _main_lobe(rest, refined(rest, peak))
+        if not event.persistent and event.signal_to_noise > 2 * DETECTION:
+            # Its bright part past the critical angle may have drawn the curve off the rest.
+            event = _main_lobe(rest, refined(rest, replace(peak, widest_sine=_STEEP_SINE)))
         if event.persistent and event.signal_to_noise > DETECTION and event not in removed:
             removed[event] = remove(rest, event.curve(rest)[0])
             faintest = max(faintest, _FAINTEST * event.strength)
@@ -120,9 +125,9 @@ def _panel(spread: Spread, time_s: float, reach_s: float) -> _Panel:
     moment = _SLOWEST_M_S**2 * max(time_s - reach_s, 0.02)
     curves = []
     while moment < fastest_m_s**2 * (time_s + reach_s):
-        # Near the floor a panel's ends differ greatly in velocity, so the curve is that of the
-        # time at which its moment is likeliest, moved to the panel's middle.
-        likely_s = float(np.clip(moment / 1900.0**2, max(time_s - reach_s, 0.02), time_s + reach_s))
+        likely_s = time_s
+        if time_s < 2 * reach_s:  # next to the floor, one moment spans all velocities in a panel
+            likely_s = float(np.clip(moment / 1900.0**2, 0.02, time_s + reach_s))
         event = Event(likely_s, moment)
         arrivals, rows = event.curve(spread)
         if len(rows) < FEWEST_ROWS:

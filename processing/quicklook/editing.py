@@ -6,9 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from processing.horizons.choice import choose_horizons, clutter, unshadowed
-from processing.horizons.events import Event
+from processing.horizons.events import SLOWEST_SEDIMENT_M_S, Event
 from processing.horizons.layering import Choice, Layering, fit_picks
-from processing.horizons.multiples import SLOWEST_SEDIMENT_M_S
 from processing.horizons.scan import Catalogue, best_event_near
 from processing.horizons.spread import Spread
 from processing.inversion.picks import HorizonPicks, Interval
