@@ -91,11 +91,12 @@ def ran_unevenly(level: Floats, rate_hz: float, code: Code) -> bool:
     cell_samples = rate_hz / code.cells_per_s
     edges = edges_of(level, rate_hz, code).on_time
     spans = np.diff(edges) / cell_samples
-    spans = spans[np.abs(spans - 1) < 2 * SPEED_TOLERANCE]
+    whole = np.abs(spans - 1) < 2 * SPEED_TOLERANCE
+    spans, rows = spans[whole], 1 + np.count_nonzero(~whole)
     if len(spans) < 10:
         return False
     # A radio's edges jitter by themselves, which wow can hardly be told from.
-    jitter = float(spans.std())
+    jitter = float(spans.std() * np.sqrt(rows))
     if abs(spans.mean() - 1) > _STEADY_SPEED + 3 * jitter / len(spans):
         return True
     wander_s = np.cumsum(spans - spans.mean()).std() / code.cells_per_s

@@ -11,6 +11,8 @@ from processing.tape.pulses import Edges, code_edges
 SPEED_TOLERANCE = 0.05
 _FLUTTER_BAND_HZ = 150.0
 _CODE_BOX_S = {"irig-b": 0.0005, "wwvb": 0.005}
+_JITTER = 0.025
+"""Cells that change in length by more than this show a noisy code, not the tape's wow."""
 _LONGEST_SILENCE_CELLS = 5
 """Across more than this, the count of cells cannot be trusted."""
 
@@ -51,5 +53,8 @@ def speed_from_code(samples: Floats, rate_hz: float, code: Code) -> Floats:
         if len(row) >= 3:
             counted = np.cumsum([0, *whole[row[:-1]]]) * cell_samples
             inside = np.arange(int(edges[row[0]]) + 1, int(edges[row[-1]]) + 1)
-            speed[inside] = CubicSpline(edges[row], counted, bc_type="natural")(inside, 1)
+            if np.diff(np.diff(edges[row]) / whole[row[:-1]]).std() > _JITTER * cell_samples:
+                speed[inside] = np.polyfit(edges[row], counted, 1)[0]
+            else:
+                speed[inside] = CubicSpline(edges[row], counted, bc_type="natural")(inside, 1)
     return speed

@@ -62,6 +62,11 @@ def read_audio(path: Path) -> Stream:
     )
 
 
+def is_sound(stream: Stream) -> bool:
+    """Whether it came from a sound file, and so perhaps from an analogue tape."""
+    return stream.kind in soundfile.available_formats()
+
+
 def write_audio(
     path: Path, signal: Signal, blocks: Iterable[Block], overwrite: bool = False
 ) -> list[str]:

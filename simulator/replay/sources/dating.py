@@ -15,7 +15,8 @@ from daq.clock.timecode.decoder import Decoder
 from daq.errors import InputError
 from daq.formats import limits
 from daq.formats.streams import Gap, Stream
-from daq.formats.streams.stream import Frames
+from daq.formats.streams.audio import is_sound
+from daq.formats.streams.stream import Frames, Progress
 from daq.timebase import NS_PER_S, UNKNOWN_TIME_NS, to_datetime, to_ns
 from simulator.replay.sources.track_sheet import TrackSheet
 from simulator.replay.tape import UNDATED_START_NS, Read, Take
@@ -53,22 +54,26 @@ class _Piece(NamedTuple):
 
 
 def dated_takes(
-    path: Path, stream: Stream, codes: list[CodeTrack], sheet: TrackSheet, notes: list[str]
+    path: Path,
+    stream: Stream,
+    codes: list[CodeTrack],
+    sheet: TrackSheet,
+    notes: list[str],
+    progress: Progress | None,
 ) -> Dated:
     """By a time code if one can be read; else as stated; else by the file's own stamps."""
     start = sheet.start_utc and sheet.start_utc.replace(tzinfo=sheet.start_utc.tzinfo or UTC)
     start_ns = to_ns(start) if start else stream.start_utc_ns
     # A sound file's tag may date the digitising, not the cruise.
-    trusted = start or (start_ns != UNKNOWN_TIME_NS and stream.kind not in ("WAV", "RF64", "FLAC"))
+    trusted = start or (start_ns != UNKNOWN_TIME_NS and not is_sound(stream))
     year = sheet.year or (to_datetime(start_ns).year if trusted else None)
     stops = [gap for gap in stream.gaps if not gap.samples]
     pieces: list[_Piece] = []
     unknown = 0
     for stop, following in pairwise([Gap(0, 0, ""), *stops, Gap(stream.samples, 0, "")]):
         first, end = stop.first_sample, following.first_sample
-        stamps = next(
-            filter(None, (_decoded(path, stream, c, first, end, year) for c in codes)), None
-        )
+        readings = (_decoded(path, stream, c, range(first, end), year, progress) for c in codes)
+        stamps = next(filter(None, readings), None)
         if stamps is None and codes and not pieces:
             notes.append(f"The time code on track {codes[0].name} cannot be read at the start.")
         if stamps is None and not pieces and start_ns != UNKNOWN_TIME_NS:
@@ -89,19 +94,25 @@ def dated_takes(
 
 
 def _decoded(
-    path: Path, stream: Stream, track: CodeTrack, first: int, end: int, year: int | None
+    path: Path,
+    stream: Stream,
+    track: CodeTrack,
+    span: range,
+    year: int | None,
+    progress: Progress | None,
 ) -> _Stamps | None:
     if stream.sample_rate_hz < track.code.lowest_rate_hz:
         return None
     decoder = Decoder(track.code, stream.sample_rate_hz, year=year)
     step = limits.BLOCK_SAMPLES // len(stream.channels)
     seconds = []
-    for at in range(first, end, step):
-        seconds += decoder.feed(stream.read(at, min(step, end - at))[:, track.column])
+    firsts = span[::step]
+    for at in progress(firsts, len(firsts), lambda _: 1) if progress else firsts:
+        seconds += decoder.feed(stream.read(at, min(step, span.stop - at))[:, track.column])
     seconds = [second for second in seconds + decoder.finish() if not second.leap]
     if decoder.lacks_year and not seconds:
         raise InputError(f"{path}: the time code on track {track.name} has no year. Give --year.")
-    samples = np.array([first + second.sample for second in seconds])
+    samples = np.array([span.start + second.sample for second in seconds])
     utc_ns = np.array([second.utc_s * NS_PER_S for second in seconds]) + nanoseconds(track.delay_s)
     return (samples, utc_ns) if seconds else None
 

@@ -44,7 +44,7 @@ def stream_tape(path: Path, options: ReplayOptions) -> Tape:
         for at, each in enumerate(tracks)
         if each.track.code
     ]
-    placed, dated = dated_takes(path, stream, codes, sheet, notes)
+    placed, dated = dated_takes(path, stream, codes, sheet, notes, options.progress)
     onsets = _onsets(path, stream, tracks)
     takes = in_order([_with_onsets(take, first, onsets) for first, take in placed], notes)
     if log and options.shots:

@@ -12,6 +12,7 @@ from daq.clock.timecode.codes import CODES
 from daq.errors import InputError
 from daq.formats import limits
 from daq.formats.streams import Stream
+from daq.formats.streams.audio import is_sound
 from daq.formats.streams.files import column_numbers
 from processing.tape import carriers
 from processing.tape.correction import Track
@@ -75,7 +76,8 @@ def _survey(path: Path, stream: Stream, column: int, sheet: TrackSheet) -> Heard
         track = replace(
             track, fm_carrier_hz=carrier_hz, fm_deviation=settings.fm_deviation, amplitude=amplitude
         )
-    return _with_timing(place, Heard(name, settings, track, bool(stated)), samples, rate_hz)
+    heard = _with_timing(place, Heard(name, settings, track, bool(stated)), samples, rate_hz)
+    return heard._replace(uneven=heard.uneven and is_sound(stream))
 
 
 def _with_timing(place: str, heard: Heard, samples: Floats, rate_hz: float) -> Heard:

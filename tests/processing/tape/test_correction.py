@@ -6,6 +6,7 @@ from daq.clock.timecode.codes import IRIG_B, WWVB
 from processing.tape.correction import Track, corrected
 from processing.tape.identify import identify, ran_unevenly
 from processing.tape.pulses import pulse_height, pulse_onsets
+from processing.tape.speed import speed_from_code
 from tests.processing.tape import synthesis as made
 
 RATE_HZ, NEW_RATE_HZ = 16_000, 2000
@@ -118,6 +119,14 @@ TRACKS = {
 def test_each_kind_of_track_is_told_by_its_sound(kind):
     track = made.digitised(TRACKS[kind](made.true_times_s(24, RATE_HZ)))[:, 0]
     assert identify(track, RATE_HZ).kind == kind
+
+
+def test_jitter_of_a_radio_is_neither_taken_for_wow_nor_put_into_the_signal():
+    times_s = np.arange(130 * 500) / 500
+    late_s = np.random.default_rng(0).uniform(0, 0.06, 140)
+    jittered = made.wwvb((times_s - late_s[(times_s + 0.1).astype(int)]).clip(min=0))
+    assert not ran_unevenly(jittered, 500, WWVB)
+    assert np.nanstd(speed_from_code(jittered, 500, WWVB)) < 1e-3
 
 
 def test_code_from_a_crystal_is_not_taken_for_a_tape():
