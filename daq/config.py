@@ -9,9 +9,18 @@ from msgspec.structs import replace
 
 from daq.errors import InputError
 from daq.settings import NonNegative, Positive, Settings, parse_settings, read_toml
-from daq.timebase import HostTimebase, SharedTimebase, Timebase
+from daq.timebase import NS_PER_S, HostTimebase, SharedTimebase, Timebase
 
-SERVICE_NAMES = ("supervisor", "bus", "recorder", "clock", "logbook", "quicklook", "journals")
+SERVICE_NAMES = (
+    "supervisor",
+    "bus",
+    "recorder",
+    "clock",
+    "logbook",
+    "quicklook",
+    "reports",
+    "journals",
+)
 _NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,31}")
 
 
@@ -44,6 +53,11 @@ class QuicklookSettings(Settings, frozen=True, kw_only=True):
     water_profile: str | None = None
     """A file holding a cast."""
     ranges: Literal["direct", "headers"] | None = None
+
+    @property
+    def tail_ns(self) -> int:
+        """How long after a time break its trace has surely been recorded."""
+        return round((max(self.start_s, 0) + self.window_s + 1) * NS_PER_S)
 
     def __post_init__(self) -> None:
         if self.start_s + self.window_s <= 0:

@@ -8,7 +8,7 @@ from daq.archive import directory
 from daq.archive.gaps import Continuity, Gap
 from daq.archive.writer import FileWriter
 from daq.config import Config
-from daq.messages import Layout, Message, Position
+from daq.messages import Layout, Line, Message, Position
 from daq.timebase import NS_PER_S
 
 _log = logging.getLogger(__name__)
@@ -31,6 +31,7 @@ class Archiver:
         self._note_progress()
         self.file: FileWriter | None = None
         self._close_at_ns = 0
+        self._line_closed_ns: int | None = None
 
     def add(self, message: Message) -> Gap | None:
         """Archive a stream's next record, and return the gap that it closes."""
@@ -41,6 +42,9 @@ class Archiver:
         checkpoint.positions[stream] = message.position
         if isinstance(message.body, Layout):
             checkpoint.layouts[stream] = message
+        if isinstance(message.body, Line) and not message.body.started:
+            # Its report is made from closed files.
+            self._line_closed_ns = self._timebase.steady_ns() + self._config.quicklook.tail_ns
         if stream not in checkpoint.continuity:
             checkpoint.continuity[stream] = Continuity()
         if gap := checkpoint.continuity[stream].observe(message):
@@ -50,12 +54,16 @@ class Archiver:
         return gap
 
     def close_file_if_due(self) -> None:
-        if self._timebase.steady_ns() >= self._close_at_ns:
+        now_ns = self._timebase.steady_ns()
+        if self._line_closed_ns is not None and now_ns >= self._line_closed_ns:
+            self._line_closed_ns, self._close_at_ns = None, now_ns
+        if now_ns >= self._close_at_ns:
             self.close_file()
 
     def close_file(self) -> None:
         if self.file:
-            self.file.close(self.checkpoint, self._timebase.now_ns())
+            self.checkpoint.closed_ns = self._timebase.now_ns()
+            self.file.close(self.checkpoint)
             self.file = None
             self._note_progress()
             self._on_closed(self.checkpoint.positions)

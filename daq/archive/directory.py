@@ -24,6 +24,7 @@ class Checkpoint(msgspec.Struct):
     """How far the closed files reach. Each file holds the one that it ends at."""
 
     file_number: int = 0
+    closed_ns: int = 0
     positions: dict[str, Position] = {}
     layouts: dict[str, Message] = {}
     continuity: dict[str, Continuity] = {}

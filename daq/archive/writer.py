@@ -118,12 +118,12 @@ class FileWriter:
         if self._buffered_bytes > _BUFFER_BYTES:
             self._write_rows()
 
-    def close(self, checkpoint: Checkpoint, now_ns: int) -> None:
+    def close(self, checkpoint: Checkpoint) -> None:
         for array in self._arrays.values():
             array.finish()
         self._write_rows()
         self._file["checkpoint"] = msgspec.json.encode(checkpoint).decode()
-        self._file.attrs["closed_utc"] = iso_utc(now_ns)
+        self._file.attrs["closed_utc"] = iso_utc(checkpoint.closed_ns)
         self._file.flush()
         self._file.close()
         seal(self._open_path)

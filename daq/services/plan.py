@@ -23,7 +23,8 @@ class Stage(IntEnum):
     DERIVED = 1
     QUICKLOOK = 2
     RECORDER = 3
-    BUS = 4
+    REPORTS = 4
+    BUS = 5
 
 
 class ServicePlan(msgspec.Struct, frozen=True):

@@ -27,6 +27,7 @@ _PATIENCE_S = {
     Stage.DERIVED: 30.0,
     Stage.QUICKLOOK: 60.0,
     Stage.RECORDER: 1800.0,
+    Stage.REPORTS: 300.0,
     Stage.BUS: 10.0,
 }
 _RECORDER_ATTEMPTS = 3

@@ -2,6 +2,7 @@
 
 import warnings
 from pathlib import Path
+from typing import BinaryIO
 
 from matplotlib.figure import Figure
 
@@ -22,7 +23,12 @@ def check_figure_path(path: Path, overwrite: bool = False) -> None:
 def save_figure(figure: Figure, path: Path, overwrite: bool = False) -> None:
     """Write the figure whole or not at all, in the format of the extension."""
     check_figure_path(path, overwrite)
-    with new_file(path, overwrite) as draft, styled(), warnings.catch_warnings():
+    with new_file(path, overwrite) as draft:
+        write_figure(figure, draft, path.suffix[1:].lower())
+
+
+def write_figure(figure: Figure, target: Path | BinaryIO, kind: str) -> None:
+    with styled(), warnings.catch_warnings():
         # A name in a script that the font lacks is drawn as boxes, which is warning enough.
         warnings.filterwarnings("ignore", "Glyph .* missing|Matplotlib currently does not support")
-        figure.savefig(draft, format=path.suffix[1:].lower())
+        figure.savefig(target, format=kind)

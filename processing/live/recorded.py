@@ -17,6 +17,7 @@ from daq.gather import Gather
 from daq.messages import TimeBreak, Velocities
 from daq.settings import suggestion
 from processing.live.cutter import Break, Cut, Cutter
+from processing.live.fitting import Fitting
 from processing.live.merged import merged_shots
 from processing.live.station import (
     configured_options,
@@ -27,7 +28,7 @@ from processing.live.station import (
 from processing.live.survey import SURVEY_RECORDS, Station, Survey
 from processing.quicklook import Options
 
-_FEWEST_SHOTS = 10
+FEWEST_SHOTS = 10
 """Fewer than this after the last station are test shots, not another station."""
 
 
@@ -64,7 +65,7 @@ class RecordedChannel:
                 f"{self.recording.path}: holds no time break, so there is nothing to cut traces "
                 "at. If another ship fired, `timebreak merge` takes its shot log."
             )
-        return ([s for s in named if len(self.stations[s]) >= _FEWEST_SHOTS] or named)[-1]
+        return ([s for s in named if len(self.stations[s]) >= FEWEST_SHOTS] or named)[-1]
 
     def cuts(self, shots: Sequence[Break], channels: Sequence[str] = ()) -> Iterator[Cut]:
         """The traces of these shots, a shot at a time: of this channel, or others of its ADC."""
@@ -82,6 +83,14 @@ class RecordedChannel:
         cuts = list(self.cuts(self.stations[station], names))
         geometry = self.survey.geometry([cut.shot for cut in cuts], self.channel, station)
         return station_gathers(geometry, cuts, near)
+
+    def prepared(self, station: Station) -> tuple[Gather, Options]:
+        """What the live quick-look had: traces, settings, vertical profile and edits."""
+        gather, profile = self.gathers(station)
+        rows = self.recording.rows(Velocities)
+        results = [r.body for r in rows if r.host_ns >= station.start_ns]
+        edits = Fitting(station.name, self.options(), results).options
+        return gather, replace(edits, vertical_profile=profile)
 
     def shot_log(self, stations: Iterable[Station]) -> ShotLog:
         """The time and place of each shot of these stations, and its distance from their buoy."""
@@ -110,8 +119,7 @@ def recorded_station(
 ) -> tuple[Gather, Options]:
     """A station's traces from a recording, and the options that the ship configured."""
     recorded = RecordedChannel(Recording(path), channel)
-    gather, profile = recorded.gathers(recorded.station(station))
-    return gather, replace(recorded.options(), vertical_profile=profile)
+    return recorded.prepared(recorded.station(station))
 
 
 def _find_channel(recording: Recording, wanted: str | None) -> tuple[str, Channel]:

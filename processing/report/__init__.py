@@ -1,0 +1,1 @@
+"""A station's report: one HTML page that needs nothing else."""

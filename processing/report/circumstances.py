@@ -1,0 +1,101 @@
+"""What a recording says of how a station was shot: its timing, its gaps and the log."""
+
+import math
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import NamedTuple
+
+from daq.archive.gaps import Gap
+from daq.messages import Alarm, Body, Buoy, Line, Mitigation, Note, SourceChange
+from daq.timebase import NS_PER_S
+from processing.live.recorded import RecordedChannel
+from processing.live.survey import Station
+
+_AROUND_NS = 1800 * NS_PER_S
+"""The log from this long before and after a station belongs with it."""
+
+
+class Timing(NamedTuple):
+    source: str
+    shots: int
+    worst_sigma_s: float
+
+
+class Entry(NamedTuple):
+    host_ns: int
+    kind: str
+    text: str
+    place: str = ""
+
+
+@dataclass(frozen=True)
+class Circumstances:
+    ship: str
+    timing: list[Timing]
+    gaps: list[tuple[str, Gap]]
+    """With the instrument of each."""
+    log: list[Entry]
+
+
+def circumstances_of(recorded: RecordedChannel, station: Station) -> Circumstances:
+    shots, recording = recorded.stations[station], recorded.recording
+    first_ns = shots[0].host_ns
+    last_ns = shots[-1].host_ns + recorded.config.quicklook.tail_ns
+    gaps = [
+        (row.stream, row.body)
+        for row in recording.rows(Gap)
+        if first_ns - row.body.duration_s * NS_PER_S <= row.body.start_ns <= last_ns
+    ]
+    log = [
+        Entry(getattr(message.body, "dropped_ns", message.host_ns), *words, _place(message.body))
+        for message in recording.records(Alarm, Buoy, Line, Mitigation, Note, SourceChange)
+        if (words := _words(message.body))
+    ]
+    return Circumstances(
+        recorded.config.ship.name,
+        list(_timing(recorded, station)),
+        sorted(gaps, key=lambda pair: pair[1].start_ns),
+        sorted(
+            (e for e in log if first_ns - _AROUND_NS <= e.host_ns <= last_ns + _AROUND_NS),
+            key=lambda entry: entry.host_ns,
+        ),
+    )
+
+
+def _timing(recorded: RecordedChannel, station: Station) -> Iterator[Timing]:
+    shots = recorded.stations[station]
+    times = recorded.survey.sample_times({shot.segment for shot in shots})
+    sigmas_s: dict[str, list[float]] = defaultdict(list)
+    for segment, sample, _ in shots:
+        if segment in times.segments:
+            sigmas_s[times.source(segment, sample)].append(times.sigma_s(segment, sample))
+        else:
+            sigmas_s["host"].append(math.inf)
+    for source, each in sigmas_s.items():
+        yield Timing(source, len(each), max(each))
+
+
+def _words(body: Body) -> tuple[str, str] | None:
+    match body:
+        case Note(text):
+            return "note", text
+        case Line(name, started):
+            return "line", f"{name} {'started' if started else 'ended'}"
+        case Buoy(name, channel):
+            return "buoy", f"{name} dropped, on channel {channel}"
+        case SourceChange(state, reason):
+            return "source", f"{state}: {reason}"
+        case Mitigation(event, detail, animal):
+            return "permit", ": ".join(filter(None, (event, animal, detail)))
+        case Alarm(_, severity, text, active=True):
+            return severity, text
+    return None
+
+
+def _place(body: Body) -> str:
+    if isinstance(body, Buoy | Mitigation | Note | SourceChange) and math.isfinite(
+        body.latitude_deg
+    ):
+        return f"{body.latitude_deg:.4f}, {body.longitude_deg:.4f}"
+    return ""

@@ -1,0 +1,181 @@
+"""The figures of a station's report."""
+
+from collections.abc import Iterator
+from itertools import cycle
+from typing import NamedTuple
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.figure import Figure
+
+from daq.gather import Gather
+from daq.geodesy import Place, east_north_m
+from processing.figures.layers import draw_t2_x2, draw_velocity_depth
+from processing.figures.sections import draw_arrival, draw_record_section, draw_velocity_spectrum
+from processing.figures.style import BLUE, COLOURS, GREY, INK, ORANGE, new_figure, styled
+from processing.quicklook import Result
+
+_WIDTH_IN = 9.5
+_MARGIN_S = 0.4
+
+
+class Plate(NamedTuple):
+    name: str
+    """Fit for a file's name."""
+    caption: str
+    figure: Figure
+
+
+def station_plates(gather: Gather, result: Result) -> list[Plate]:
+    """Those that the result has something to show in."""
+    with styled():
+        return list(_plates(gather, result))
+
+
+def horizon_names(result: Result) -> list[str]:
+    return ["sea floor", *(f"base of {n}" for n in range(1, len(result.horizons)))]
+
+
+def _plates(gather: Gather, result: Result) -> Iterator[Plate]:
+    if len(gather) and gather.samples.shape[1]:
+        caption = "Record section, bare and with the picks (dots) and the model's times (lines)."
+        yield Plate("section", caption, _section(gather, result))
+    if result.horizons:
+        caption = "Velocity spectrum with the horizons used; velocity with one standard error."
+        yield Plate("velocities", caption, _velocities(result))
+        caption = "The picks squared, with each horizon's rms velocity; picked less modelled times."
+        yield Plate("fit", caption, _fit(result))
+    if np.isfinite(gather.offset_m).any() or np.isfinite(gather.source_latitude_deg).any():
+        caption = "The shots; and how far the ranges used lie from those of the navigation."
+        yield Plate("track", caption, _track(gather, result))
+
+
+def _section(gather: Gather, result: Result) -> Figure:
+    figure, panels = new_figure(rows=2 if result.horizons else 1, size_in=(_WIDTH_IN, 11.0))
+    if not result.horizons:
+        figure.set_figheight(6.0)
+    section, range_m = result.section, np.abs(result.ranges_m)
+    if section is None:
+        ranged = np.isfinite(gather.offset_m).any()
+        across_m = gather.offset_m if ranged else 1000.0 * np.arange(1, len(gather) + 1)
+        interval_s = gather.sample_interval_s
+        draw_record_section(panels[0], gather.samples, interval_s, gather.start_s, across_m)
+        panels[0].set_xlabel("Offset, km" if ranged else "Trace")
+        return figure
+    range_m[section.traces] = section.range_m
+    traces = section.samples, section.sample_interval_s, section.start_s, section.range_m
+    draw_record_section(panels[0], *traces)
+    if result.horizons:
+        latest_s = max(float(np.max(h.recorded_pick_s, initial=h.time_s)) for h in result.horizons)
+        earliest_s = float(np.nanmin(result.horizons[0].curve_s))
+        window_s = max(earliest_s - _MARGIN_S, 0.0), latest_s + _MARGIN_S
+        draw_record_section(panels[1], *traces, window_s=window_s, style="density")
+        panels[1].images[0].set(cmap="gray_r", alpha=0.6)
+        _overlay(panels[1], result, range_m)
+    return figure
+
+
+def _overlay(axes: Axes, result: Result, range_m: np.ndarray) -> None:
+    for horizon, name, colour in zip(result.horizons, horizon_names(result), cycle(COLOURS)):
+        draw_arrival(axes, range_m, horizon.curve_s, label=name, colour=colour)
+        picked_m = range_m[horizon.pick_traces]
+        draw_arrival(axes, picked_m, horizon.recorded_pick_s, colour=colour, picks=True)
+    for number, curve_s in enumerate(result.refraction_curves_s):
+        draw_arrival(axes, range_m, curve_s, label=None if number else "refractions", colour=INK)
+    axes.legend(loc="lower left", frameon=True, framealpha=0.85, edgecolor="none")
+
+
+def _velocities(result: Result) -> Figure:
+    figure, (scan, depths) = new_figure(columns=2, size_in=(_WIDTH_IN, 4.6))
+    horizons = result.horizons
+    if spectrum := result.velocity_spectrum:
+        marks = [h.time_s for h in horizons], [h.rms_velocity_m_s for h in horizons]
+        window_s = horizons[0].time_s - _MARGIN_S, horizons[-1].time_s + 2 * _MARGIN_S
+        grid = spectrum.time_s, spectrum.velocity_m_s, spectrum.semblance
+        figure.colorbar(draw_velocity_spectrum(scan, *grid, window_s, marks), label="Semblance")
+    layers = [(n.thickness_m, n.velocity_m_s, n.velocity_sigma_m_s) for n in result.layers]
+    if layers:
+        draw_velocity_depth(depths, *np.transpose(layers), label="reflections")
+    placed = [r for r in result.refractors if r.depth_m is not None]
+    if placed:
+        depths.errorbar(
+            [r.velocity_m_s for r in placed],
+            [r.depth_m or 0.0 for r in placed],
+            [r.depth_sigma_m or 0.0 for r in placed],
+            [r.velocity_sigma_m_s for r in placed],
+            "D",
+            color=ORANGE,
+            label="refractions",
+        )
+        depths.autoscale()
+        depths.yaxis.set_inverted(True)
+    if layers or placed:
+        depths.set(xlabel="Velocity, m/s", ylabel="Depth below the sea floor, m")
+        depths.legend(loc="upper right")
+    else:
+        _say(depths, "No layer was found")
+    return figure
+
+
+def _fit(result: Result) -> Figure:
+    figure, (squares, residuals) = new_figure(columns=2, size_in=(_WIDTH_IN, 4.6))
+    horizons = result.horizons
+    draw_t2_x2(
+        squares,
+        [h.picks.range_m for h in horizons],
+        [h.picks.time_s for h in horizons],
+        horizon_names(result),
+        [(h.time_s, h.rms_velocity_m_s) for h in horizons],
+    )
+    residuals.axhline(0, color=GREY, lw=0.8)
+    for horizon, colour in zip(horizons, cycle(COLOURS)):
+        range_km = np.abs(horizon.picks.range_m) / 1000
+        residuals.plot(range_km, 1000 * horizon.residual_s, ".", color=colour)
+    residuals.set(xlabel="Range, km", ylabel="Residual, ms")
+    return figure
+
+
+def _track(gather: Gather, result: Result) -> Figure:
+    figure, (chart, drift) = new_figure(columns=2, size_in=(_WIDTH_IN, 3.8))
+    _chart(chart, gather)
+    offset_m, sources = np.abs(gather.offset_m), np.array(result.range_sources)
+    change_m = np.abs(result.ranges_m) - offset_m
+    measured = np.isfinite(change_m) & (sources != "headers")
+    if not measured.any():
+        _say(drift, "Drift was not measured")
+        return figure
+    for source in dict.fromkeys(sources[measured]):
+        chosen = measured & (sources == source)
+        drift.plot(offset_m[chosen] / 1000, change_m[chosen], ".", label=source)
+    drift.set(xlabel="Offset by navigation, km", ylabel="Range less offset, m")
+    drift.legend(title="Range from")
+    return figure
+
+
+def _chart(axes: Axes, gather: Gather) -> None:
+    shots = _places(gather.source_latitude_deg, gather.source_longitude_deg)
+    if not shots:
+        _say(axes, "No positions")
+        return
+    receivers = _places(gather.receiver_latitude_deg, gather.receiver_longitude_deg)
+    origin = (receivers or shots)[0]
+    for places, form, colour, label in [
+        (shots, ".", BLUE, "shots"),
+        (receivers, "v", ORANGE, "receiver, as logged"),
+    ]:
+        if places:
+            east_north_km = np.array([east_north_m(origin, place) for place in places]) / 1000
+            axes.plot(*east_north_km.T, form, color=colour, label=label, ms=3 if form == "." else 8)
+    axes.set_aspect("equal", adjustable="datalim")
+    axes.set(xlabel=f"East of {origin[1]:.4f}°, km", ylabel=f"North of {origin[0]:.4f}°, km")
+    axes.legend()
+
+
+def _places(latitude_deg: np.ndarray, longitude_deg: np.ndarray) -> list[Place]:
+    known = np.isfinite(latitude_deg + longitude_deg)
+    return list(dict.fromkeys(map(Place, latitude_deg[known], longitude_deg[known])))
+
+
+def _say(axes: Axes, text: str) -> None:
+    axes.set_axis_off()
+    axes.text(0.5, 0.5, text, ha="center", color=GREY, transform=axes.transAxes)

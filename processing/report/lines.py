@@ -1,0 +1,36 @@
+"""The reports of a line's stations, from the recording."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from daq.archive.recording import Recording
+from daq.formats.output import safe_file_name
+from daq.messages import TimeBreak
+from daq.timebase import to_datetime
+from processing.live.recorded import FEWEST_SHOTS, RecordedChannel
+from processing.quicklook import analyse
+from processing.report.circumstances import circumstances_of
+from processing.report.figures import station_plates
+from processing.report.page import write_report
+
+
+def write_line_reports(
+    recording: Recording, line: str, start_ns: int, end_ns: int, folder: Path
+) -> Iterator[Path]:
+    """One for each station shot between two host times, unless it has one already."""
+    if len(recording.rows(TimeBreak)) < FEWEST_SHOTS:
+        return
+    recorded = RecordedChannel(recording)
+    for station, shots in recorded.stations.items():
+        if sum(start_ns <= shot.host_ns <= end_ns for shot in shots) < FEWEST_SHOTS:
+            continue
+        title = " ".join(dict.fromkeys([line, station.name]))
+        stamp = f"{to_datetime(shots[0].host_ns):%Y%m%dT%H%M%S}Z"
+        path = folder / f"{stamp}_{safe_file_name(title)}.html"
+        if not path.exists():
+            gather, options = recorded.prepared(station)
+            result = analyse(gather, options)
+            folder.mkdir(exist_ok=True)
+            plates = station_plates(gather, result)
+            write_report(path, title, gather, result, plates, circumstances_of(recorded, station))
+            yield path

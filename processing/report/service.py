@@ -1,0 +1,100 @@
+"""The `reports` service: writes a line's reports once it has ended and its files are closed."""
+
+import itertools
+import logging
+import os
+from concurrent.futures import Future, ThreadPoolExecutor
+from typing import NamedTuple
+
+from daq.archive.directory import Checkpoint, files_since, load_checkpoint
+from daq.archive.recording import Recording
+from daq.journal.reader import Journals
+from daq.messages import START, Buoy, Line, Message, Position
+from daq.services.node import Node
+from daq.services.service import Service, run_service
+from daq.timebase import NS_PER_S
+
+_log = logging.getLogger(__name__)
+_RECENT_NS = 12 * 3600 * NS_PER_S
+
+
+class _EndedLine(NamedTuple):
+    name: str
+    start_ns: int
+    end_ns: int
+    ended_at: Position
+    first_needed_ns: int
+    """Its first buoy may have been dropped before it started."""
+
+
+class Reporter(Service):
+    def __init__(self, node: Node) -> None:
+        super().__init__(node)
+        self._journals = Journals(node.site.journal_directory)
+        self._log: list[Message] = []
+        self._done: set[Position] = set()
+        self._worker = ThreadPoolExecutor(max_workers=1)
+        self._writing: Future[None] | None = None
+        self._detail = "none yet"
+
+    def report(self) -> tuple[bool, str]:
+        if self._writing is None or self._writing.done():
+            self._collect()
+            self._start_next(stopping=False)
+        return True, self._detail
+
+    def finish(self) -> None:
+        self._collect()
+        while self._start_next(stopping=True):
+            self._collect()
+
+    def _start_next(self, *, stopping: bool) -> bool:
+        after = self._log[-1].position if self._log else START
+        self._log += self._journals.fetch("logbook", after).messages
+        since_ns = self.node.timebase.now_ns() - _RECENT_NS
+        for line in _ended_lines(self._log):
+            if line.end_ns < since_ns or line.ended_at in self._done:
+                continue
+            checkpoint = load_checkpoint(self.node.config.directory)
+            whole = checkpoint.closed_ns >= line.end_ns + self.node.config.quicklook.tail_ns
+            if checkpoint.positions.get("logbook", START) >= line.ended_at and (whole or stopping):
+                self._done.add(line.ended_at)
+                self._writing = self._worker.submit(self._write, line, checkpoint)
+                return True
+        return False
+
+    def _write(self, line: _EndedLine, checkpoint: Checkpoint) -> None:
+        # These take seconds and a hundred megabytes, which a system that ends no line is spared.
+        from processing.report.lines import write_line_reports
+
+        directory = self.node.config.directory
+        recording = Recording(directory, files_since(directory, line.first_needed_ns, checkpoint))
+        for path in write_line_reports(recording, *line[:3], directory / "reports"):
+            self._detail = f"wrote {path.name}"
+
+    def _collect(self) -> None:
+        writing, self._writing = self._writing, None
+        if writing and (error := writing.exception()):
+            _log.error("a report failed", exc_info=error)
+            self.node.raise_alarm("failed", "warning", f"The line's report failed: {error}")
+        elif writing:
+            self.node.clear_alarm("failed")
+
+
+def _ended_lines(log: list[Message]) -> list[_EndedLine]:
+    marks = [(m, m.body) for m in log if isinstance(m.body, Line)]
+    drops = [(m.host_ns, m.body.dropped_ns) for m in log if isinstance(m.body, Buoy)]
+    lines = []
+    for (start, started), (end, ended) in itertools.pairwise(marks):
+        if started.started and not ended.started:
+            recent = [min(d) for d in drops if start.host_ns - _RECENT_NS < min(d) < start.host_ns]
+            needed_ns = min([start.host_ns, *recent])
+            lines.append(
+                _EndedLine(ended.name, start.host_ns, end.host_ns, end.position, needed_ns)
+            )
+    return lines
+
+
+if __name__ == "__main__":
+    os.nice(10)
+    run_service(Reporter)
