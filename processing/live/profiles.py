@@ -59,16 +59,20 @@ def from_sea_floor(line: Line, surface_velocity_m_s: float | None = None) -> Doc
 
 
 def from_array(
-    line: Line, log: ShotLog, surface_velocity_m_s: float | None = None, layers: int = 4
+    line: Line,
+    log: ShotLog,
+    surface_velocity_m_s: float | None = None,
+    layers: int | None = None,
+    layer_thickness_m: float | None = None,
 ) -> Document:
-    """`log` gives the time and range of each shot."""
+    """`log` gives the time and range of each shot. The other arguments are `array_profile`'s."""
     if np.isnan(log.offset_m).all():
         raise InputError("The shot log gives no ranges. Add a column named range_m.")
     recorded, shots = _open(line, log)
     cast = _cast(line, recorded)
     _require_depths(line, shots[0])
     shots = [shot for shot in shots if np.isfinite(shot.offset_m).all()]
-    result = array_profile(shots, cast, surface_velocity_m_s, layers)
+    result = array_profile(shots, cast, surface_velocity_m_s, layers, layer_thickness_m)
     document = result.to_json()
     document["attenuation"] = result.attenuation.to_json() if result.attenuation else []
     floor_m = float(np.nanmedian([shot.receiver_water_depth_m[0] for shot in shots]))

@@ -63,7 +63,10 @@ def array(
     directory: Directory,
     shots: Annotated[Path, typer.Argument(help="A table of each shot's utc and range_m.")],
     surface_velocity: SurfaceVelocity = None,
-    layers: Annotated[int, typer.Option(min=1, max=20, help="Of the velocity profile.")] = 4,
+    layers: Annotated[int | None, typer.Option(min=1, max=40, help="Of velocity.")] = None,
+    layer_thickness: Annotated[
+        float | None, typer.Option(metavar="M", help="Of the layers of attenuation.")
+    ] = None,
     water_profile: WaterProfile = None,
     station: Station = None,
     as_json: JsonFlag = False,
@@ -73,8 +76,9 @@ def array(
     from processing.live.profiles import from_array
 
     _check("--surface-velocity", surface_velocity, 1300, 3000, "m/s")
-    line = _line(directory, station, water_profile)
-    _deliver(from_array(line, read_shots(shots), surface_velocity, layers), as_json)
+    _check("--layer-thickness", layer_thickness, 10, 20_000, "m")
+    line, log = _line(directory, station, water_profile), read_shots(shots)
+    _deliver(from_array(line, log, surface_velocity, layers, layer_thickness), as_json)
 
 
 def _line(directory: Path, station: str | None, water_profile: Path | None) -> "Line":
