@@ -51,7 +51,7 @@ def replay(
         str | None, typer.Option(metavar="PLACE", help="Such as 90, 1:30, 50%, 'shot 12' or a UTC.")
     ] = None,
     end: Annotated[str | None, typer.Option(metavar="PLACE", help="Where to stop.")] = None,
-    paused: Annotated[bool, typer.Option("--paused", help="Wait for `go`.")] = False,
+    paused: Annotated[bool, typer.Option("--paused", help="Start with the tape still.")] = False,
     channel: Annotated[list[str] | None, _tape("Play only this signal. Repeatable.")] = None,
     track: Annotated[
         list[str] | None,
@@ -96,7 +96,7 @@ def replay(
         scratch=next(each for each in (directory, *directory.parents) if each.is_dir()),
         progress=with_progress,
     )
-    plain = headless or as_json or paused or not has_terminal()
+    plain = headless or as_json or not has_terminal()
     _play(file, options, directory, (start, end), speed, paused, plain, as_json)
 
 
@@ -132,9 +132,10 @@ def _play(
 
 
 def _run_in_console(run: "Replay") -> None:
-    from tui.console.terminal import live_console, run_in_terminal
+    from tui.console.replay import ReplayConsole
+    from tui.console.terminal import run_in_terminal
 
-    run_in_terminal(live_console(run.config, rehearsal=run))
+    run_in_terminal(ReplayConsole(run))
 
 
 def _run_plainly(run: "Replay") -> None:
