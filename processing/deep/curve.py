@@ -1,6 +1,6 @@
 """A smooth travel-time curve X(T) at the sea floor, whose slope is each ray's phase velocity."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from math import comb
 
 import numpy as np
@@ -125,6 +125,7 @@ class _Problem:
     time_s: Floats
     relative_sigma: Floats
     surface_velocity_m_s: float | None
+    _known_terms: dict[int, list[Polynomial]] = field(default_factory=dict)
 
     def degree_from(self, lowest: int) -> int:
         """Two terms are tried as well as one, since a branch may lack a power."""
@@ -199,6 +200,11 @@ class _Problem:
 
     def _terms(self, degree: int) -> list[Polynomial]:
         """Bernstein's polynomials, twice integrated: a positive sum of them has a rising slope."""
+        if degree not in self._known_terms:
+            self._known_terms[degree] = self._bernstein(degree)
+        return self._known_terms[degree]
+
+    def _bernstein(self, degree: int) -> list[Polynomial]:
         s = Polynomial([0, 1], [self._start_s, float(self.time_s.max())], [0, 1])
         order = degree - 2
         bends = [comb(order, k) * s**k * (1 - s) ** (order - k) for k in range(order + 1)]

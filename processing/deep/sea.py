@@ -13,8 +13,8 @@ from daq.formats.casts import extend_cast
 from processing.layers import Layers
 from processing.rays import Rays, trace_rays
 
-_TOLERANCE_M_S = 0.005
-_MOST_POINTS = 80
+_TOLERANCE_M_S = 0.002
+_MOST_POINTS = 160
 _SPARE_M = 50.0
 
 

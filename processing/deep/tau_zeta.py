@@ -5,6 +5,7 @@ Once the velocities that bound the layers are chosen, both are linear in the thi
 must rise with depth, and not change along the line.
 """
 
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -91,7 +92,8 @@ def invert_tau_zeta(
     """Depth against velocity, with a layer of constant gradient down to each ray's turning point.
 
     Ranges and times are those along the sea floor, and `legs` is 1 for a primary. The errors of
-    depth hold the picks' scatter, the surface velocity's error and the coarseness of the layers.
+    depth hold the picks' scatter, the surface velocity's error, and the coarseness of curve and
+    layers.
     """
     curve = sediment_curve(range_m, time_s, surface_velocity_m_s, legs, degree)
     data = tau_zeta_of(curve)
@@ -101,11 +103,21 @@ def invert_tau_zeta(
     variance = np.append(0.0, np.sum(np.cumsum(spread, axis=0) ** 2, axis=1))
     smooth_m = _smooth_depths(curve, velocity)
     variance += (depth_m - smooth_m) ** 2
+    with suppress(InputError):
+        # One more term shows what the curve's form may hide, if there are picks to spare for it.
+        freer = sediment_curve(
+            range_m, time_s, surface_velocity_m_s, legs, curve.range_of.degree() + 1
+        )
+        if freer.freedom > 2:
+            variance += (_smooth_depths(freer, velocity) - smooth_m) ** 2
     if surface_sigma_m_s:
         slower = sediment_curve(
             range_m, time_s, surface_velocity_m_s - surface_sigma_m_s, legs, curve.range_of.degree()
         )
-        variance[1:] += (_smooth_depths(slower, velocity) - smooth_m)[1:] ** 2
+        # The shift changes sign with depth, at places that are not known so closely.
+        variance[1:] += np.maximum.accumulate(
+            (_smooth_depths(slower, velocity) - smooth_m)[1:] ** 2
+        )
     reach = interval_reach(confidence, curve.freedom)
     return TauZetaFit(
         Profile(depth_m, velocity, np.sqrt(variance), confidence, reach),

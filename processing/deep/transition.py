@@ -14,6 +14,8 @@ from daq.errors import InputError
 from processing.layers import Layers
 from processing.rays import trace_rays
 
+_CLOSE_M = 1e-4
+
 
 class Shape(StrEnum):
     """Dwan's models 1 to 4."""
@@ -80,7 +82,7 @@ def _sediment(gap: Gap, delay_s: float, gradient_per_s: float) -> Layers:
             f"at {gradient_per_s:.2f} /s the sediment would reach the basement's velocity before "
             "it had delayed the basement's rays enough. Choose the constant or the ramp transition."
         )
-    return down(brentq(lambda h: _delay_s(gap, down(h)) - delay_s, 0.0, most_m))
+    return down(brentq(lambda h: _delay_s(gap, down(h)) - delay_s, 0.0, most_m, xtol=_CLOSE_M))
 
 
 def _both(gap: Gap) -> Layers:
@@ -102,10 +104,14 @@ def _both(gap: Gap) -> Layers:
     least_m = 1e-6
     most_m = (gap.basement_m_s - zone(least_m).bottom_velocity_m_s[0]) / gradient
     if _delay_s(gap, basement(most_m)) > gap.delay_s:
-        most_m = brentq(lambda h: _delay_s(gap, basement(h)) - gap.delay_s, 0.0, most_m)
+        most_m = brentq(
+            lambda h: _delay_s(gap, basement(h)) - gap.delay_s, 0.0, most_m, xtol=_CLOSE_M
+        )
     if most_m <= least_m or overshoot_m(least_m) >= 0:
         return _sediment(gap, gap.delay_s, gap.sediment_gradient_per_s)
-    return zone(most_m if overshoot_m(most_m) <= 0 else brentq(overshoot_m, least_m, most_m))
+    if overshoot_m(most_m) <= 0:
+        return zone(most_m)
+    return zone(brentq(overshoot_m, least_m, most_m, xtol=10 * _CLOSE_M))
 
 
 def _delay_s(gap: Gap, layers: Layers) -> float:

@@ -36,7 +36,9 @@ class Misfit:
     cover: Layers
     picks: BranchPicks
 
-    def minimise(self, start: Floats, free: Bools) -> tuple[Floats, Floats]:
+    def minimise(
+        self, start: Floats, free: Bools, tolerance: float = 1e-5
+    ) -> tuple[Floats, Floats]:
         """The best parameters, moving only the free ones; and the residuals, in seconds."""
 
         def whole(values: Floats) -> Floats:
@@ -59,7 +61,7 @@ class Misfit:
             jacobian,
             (lowest, highest),
             x_scale=scale,
-            ftol=1e-6,
+            ftol=tolerance,
             xtol=1e-9,
             gtol=1e-14,
             max_nfev=60,

@@ -155,4 +155,10 @@ def _turning_starts(misfit: Misfit) -> Floats:
     scatter_s = np.array([Misfit(cover, own).residual_s(trial[None]).std() for trial in trials])
     groups = np.array_split(np.arange(len(trials)), 9)
     best = np.array([group[scatter_s[group].argmin()] for group in groups])
-    return np.asarray(trials[best[np.argsort(scatter_s[best])[:_STARTS]]])
+    return _distinct_minima(Misfit(cover, own), trials[best[np.argsort(scatter_s[best])[:_STARTS]]])
+
+
+def _distinct_minima(refractions: Misfit, starts: Floats) -> Floats:
+    free = np.array([[True, True, False]])
+    minima = np.vstack([refractions.minimise(start[None], free, 1e-3)[0] for start in starts])
+    return minima[np.unique(np.log(minima[:, GRADIENT] + 0.01).round(1), return_index=True)[1]]

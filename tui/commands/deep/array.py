@@ -1,0 +1,193 @@
+"""`timebreak array`: deep shots heard by a vertical array."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from tui.commands.analysis.options import FigurePath, Overwrite, blaming, bounded
+from tui.commands.deep.inversions import ATTENUATION_COLUMNS
+from tui.commands.deep.options import (
+    AnySurfaceVelocity,
+    Column,
+    Delivery,
+    OutTable,
+    ReceiverDepth,
+    SeaFloor,
+    WaterProfile,
+    profile_columns,
+)
+from tui.output import JsonFlag
+
+if TYPE_CHECKING:
+    from daq.gather import Gather
+
+Traces = Annotated[
+    Path,
+    typer.Argument(
+        help="SEG-Y or SU: a trace for each element and shot, with the element's depth, "
+        "the shot's number and its range."
+    ),
+]
+WaterDepth = Annotated[float | None, bounded("M", "Of a level floor.", 1, 11_000)]
+AngleError = Annotated[float, bounded("DEG", "Standard error of each angle.", 0.001, 5)]
+
+
+def beams(
+    file: Traces,
+    water_profile: WaterProfile,
+    water_depth: WaterDepth = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="OUT.csv", help="Save the refractions, for `invert`.")
+    ] = None,
+    figure: FigurePath = None,
+    overwrite: Overwrite = False,
+    json: JsonFlag = False,
+) -> None:
+    """Each arrival's angle, path and ray parameter; and each refraction's spectral slope."""
+    from daq.formats.casts import read_cast
+    from processing.array.survey import survey_shots
+
+    delivery = Delivery([file, water_profile], json, figure, out, overwrite)
+    gathers, cast = _read_shots(file, water_depth), read_cast(water_profile)
+    with blaming(file):
+        survey = survey_shots(gathers, cast)
+    rows = [arrival.to_json() for arrival in survey.arrivals]
+    delivery.draw(lambda figures: figures.arrivals_figure(survey.arrivals, file.name))
+    delivery.save([row for row in rows if row["x_m"]])
+    columns = [
+        Column("Shot", "shot", "d"),
+        Column("Path", "path", "s"),
+        Column("Delay s", "delay_s", ".3f"),
+        Column("Angle °", "angle_deg", ".3f", "angle_sigma_deg"),
+        Column("p s/km", "p_s_per_km", ".5f"),
+        Column("X m", "x_m"),
+        Column("T s", "t_s", ".3f"),
+        Column("Slope Np/Hz", "slope_np_per_hz", ".4f", "slope_sigma_np_per_hz"),
+    ]
+    delivery.show({"arrivals": rows, "notes": survey.notes}, {"arrivals": columns})
+
+
+def shots(
+    angles: Annotated[
+        Path, typer.Argument(help="Columns range_m (or radar_range_m) and D_deg, up from below.")
+    ],
+    water_profile: WaterProfile,
+    receiver_depth: ReceiverDepth,
+    sea_floor: SeaFloor = None,
+    water_depth: WaterDepth = None,
+    angle_error: AngleError = 0.05,
+    out: OutTable = None,
+    figure: FigurePath = None,
+    overwrite: Overwrite = False,
+    json: JsonFlag = False,
+) -> None:
+    """Each shot's depth and travel time, by following the direct ray out to its range."""
+    from daq.formats.tables import read_table
+    from tui.commands.deep.angles import locate_shots
+    from tui.commands.deep.tables import read_sea
+
+    delivery = Delivery([angles, water_profile, sea_floor], json, figure, out, overwrite)
+    sea = read_sea(water_profile, sea_floor, water_depth)
+    located, notes = locate_shots(read_table(angles), sea, receiver_depth, angle_error)
+    rows = [shot.to_json() for shot in located]
+    delivery.draw(lambda figures: figures.shots_figure(sea, receiver_depth, rows, angles.name))
+    delivery.save(rows)
+    columns = [
+        Column("Shot", "shot", "s"),
+        Column("Range m", "range_m"),
+        Column("Depth m", "depth_m", ".0f", "depth_sigma_m"),
+        Column("Direct time s", "direct_time_s", ".3f"),
+    ]
+    delivery.show({"shots": rows, "notes": notes}, {"shots": columns})
+
+
+def reduce(
+    angles: Annotated[
+        Path,
+        typer.Argument(
+            help="Columns shot, radar_range_m and D_deg; and any of BR_deg, BR-S_deg, S-BR_deg "
+            "and S-BR-S_deg."
+        ),
+    ],
+    delays: Annotated[
+        Path, typer.Argument(help="Columns shot, and BR_ms and so on: times after the direct wave.")
+    ],
+    water_profile: WaterProfile,
+    receiver_depth: ReceiverDepth,
+    sea_floor: SeaFloor = None,
+    water_depth: WaterDepth = None,
+    dip: Annotated[
+        bool, typer.Option("--dip", help="Let the floor's slope turn the rays.")
+    ] = False,
+    angle_error: AngleError = 0.05,
+    out: OutTable = None,
+    figure: FigurePath = None,
+    overwrite: Overwrite = False,
+    json: JsonFlag = False,
+) -> None:
+    """Take the water path off the refractions, ready for `invert gradients` and `invert bounds`."""
+    from daq.formats.tables import read_table
+    from tui.commands.deep.angles import locate_shots, reduce_arrivals
+    from tui.commands.deep.tables import read_sea
+
+    delivery = Delivery([angles, delays, water_profile, sea_floor], json, figure, out, overwrite)
+    sea, table = read_sea(water_profile, sea_floor, water_depth), read_table(angles)
+    located, notes = locate_shots(table, sea, receiver_depth, angle_error)
+    rows, more = reduce_arrivals(table, read_table(delays), sea, located, angle_error, dip)
+    delivery.draw(lambda figures: figures.rays_figure(rows, angles.name))
+    delivery.save(rows)
+    columns = [
+        Column("Shot", "shot", "s"),
+        Column("Path", "path", "s"),
+        Column("p s/km", "p_s_per_km", ".5f"),
+        Column("X m", "x_m", ".0f", "x_sigma_m"),
+        Column("T s", "t_s", ".3f", "t_sigma_s"),
+        Column("τ s", "tau_s", ".4f"),
+    ]
+    delivery.show({"rays": rows, "notes": notes + more}, {"rays": columns})
+
+
+def profile(
+    file: Traces,
+    water_profile: WaterProfile,
+    surface_velocity: AnySurfaceVelocity = None,
+    layers: Annotated[int | None, bounded("N", "Of the velocity profile.", 1, 40)] = None,
+    layer_thickness: Annotated[
+        float | None, bounded("M", "Of the layers of attenuation.", 10, 20_000)
+    ] = None,
+    water_depth: WaterDepth = None,
+    out: OutTable = None,
+    figure: FigurePath = None,
+    overwrite: Overwrite = False,
+    json: JsonFlag = False,
+) -> None:
+    """All the steps, hands off: from traces to velocity and 1/Q against depth."""
+    from daq.formats.casts import read_cast
+    from processing.array.chain import array_profile
+
+    delivery = Delivery([file, water_profile], json, figure, out, overwrite)
+    gathers, cast = _read_shots(file, water_depth), read_cast(water_profile)
+    with blaming(file):
+        found = array_profile(gathers, cast, surface_velocity, layers, layer_thickness)
+    delivery.draw(lambda figures: figures.array_figure(found, file.name))
+    delivery.save(found.profile.to_json())
+    delivery.show(
+        found.to_json(),
+        {"profile": profile_columns(found.profile.confidence), "layers": ATTENUATION_COLUMNS},
+        f"{found.rays.shape[1]} rays leave {found.velocity.rms_m:.0f} m rms in range.",
+    )
+
+
+def _read_shots(path: Path, water_depth_m: float | None) -> list["Gather"]:
+    from dataclasses import replace
+
+    import numpy as np
+
+    from daq.formats.traces import read_gather
+
+    gather = read_gather(path)
+    if water_depth_m:
+        level = np.full(len(gather), water_depth_m)
+        gather = replace(gather, water_depth_m=level, receiver_water_depth_m=level)
+    return [gather.select(gather.shot_number == shot) for shot in np.unique(gather.shot_number)]

@@ -1,0 +1,157 @@
+"""`timebreak gradient`: layers with gradients, from picks at the sea surface."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from daq.errors import InputError
+from tui.commands.analysis.options import FigurePath, Overwrite, blaming, bounded
+from tui.commands.deep.options import Column, Confidence, Delivery, OutTable
+from tui.output import JsonFlag
+
+if TYPE_CHECKING:
+    from processing.layers import Layers
+
+Picks = Annotated[
+    Path,
+    typer.Argument(
+        help="Columns layer (0 for the water, then 1, 2…), phase (refraction, or reflection from "
+        "the layer's base), x_m and t_s."
+    ),
+]
+WaterDepth = Annotated[float | None, bounded("M", "If the water is known.", 1, 11_000)]
+MeanSpeed = Annotated[float | None, bounded("M/S", "Its mean, top to bottom.", 1350, 1650)]
+Cast = Annotated[Path | None, typer.Option(metavar="CAST", help="Or its speed against depth.")]
+
+
+def times(
+    model: Annotated[
+        Path, typer.Argument(help="Columns top_velocity_m_s, gradient_per_s and thickness_m.")
+    ],
+    water_depth: WaterDepth = None,
+    water_velocity: MeanSpeed = None,
+    water_profile: Cast = None,
+    rays: Annotated[int, bounded("N", "For each branch.", 2, 2000)] = 20,
+    out: OutTable = None,
+    figure: FigurePath = None,
+    overwrite: Overwrite = False,
+    json: JsonFlag = False,
+) -> None:
+    """Travel times of each layer's reflection and of the rays that turn in it."""
+    from processing.gradients.times import reflection_branch, turning_branch
+    from tui.commands.deep.tables import read_gradient_model
+
+    delivery = Delivery([model, water_profile], json, figure, out, overwrite)
+    layers, water = read_gradient_model(model), _water(water_depth, water_velocity, water_profile)
+    rows, notes = [], []
+    for number in range(1, len(layers) + 1):
+        stack = water.over(layers[:number]) if water else layers[:number]
+        turning, reflected = turning_branch(stack, rays), reflection_branch(stack, rays)
+        for phase, branch in (("refraction", turning), ("reflection", reflected)):
+            rows += [
+                {"layer": number, "phase": phase, "p_s_per_km": 1000 * p, "x_m": x, "t_s": t}
+                for p, x, t in zip(*(column.tolist() for column in branch), strict=True)
+            ]
+        if not len(turning.time_s):
+            notes.append(f"No ray turns in layer {number}: none of it is faster than all above.")
+    delivery.draw(lambda figures: figures.branches_figure(layers, rows, model.name))
+    delivery.save(rows)
+    columns = [
+        Column("Layer", "layer", "d"),
+        Column("Phase", "phase", "s"),
+        Column("p s/km", "p_s_per_km", ".5f"),
+        Column("X m", "x_m", ".1f"),
+        Column("T s", "t_s", ".4f"),
+    ]
+    delivery.show({"rays": rows, "notes": notes}, {"rays": columns})
+
+
+def fit(
+    picks: Picks,
+    water_depth: WaterDepth = None,
+    water_velocity: MeanSpeed = None,
+    water_profile: Cast = None,
+    confidence: Confidence = 0.95,
+    out: OutTable = None,
+    figure: FigurePath = None,
+    overwrite: Overwrite = False,
+    json: JsonFlag = False,
+) -> None:
+    """Each layer's top velocity, gradient and thickness, with confidence regions."""
+    from processing.gradients.fit import fit_gradient_layers
+    from tui.commands.deep.tables import read_branch_picks
+
+    delivery = Delivery([picks, water_profile], json, figure, out, overwrite)
+    given, water = read_branch_picks(picks), _water(water_depth, water_velocity, water_profile)
+    with blaming(picks):
+        found = fit_gradient_layers(given, water, confidence)
+    document = found.to_json()
+    document["notes"] += _no_water(water, int(given.layer.min()))
+    delivery.draw(lambda figures: figures.gradient_fit_figure(found, given, picks.name))
+    delivery.save(document["layers"])
+    columns = [
+        Column("Layer", "layer", "d"),
+        Column("Top m/s", "top_velocity_m_s", ".1f", "top_velocity_sigma_m_s"),
+        Column("Gradient 1/s", "gradient_per_s", ".2f"),
+        Column(f"{confidence:.0%} from", "min_gradient_per_s", ".2f"),
+        Column("to", "max_gradient_per_s", ".2f"),
+        Column("Thickness m", "thickness_m", ".1f", "thickness_sigma_m"),
+        Column("Mean m/s", "mean_velocity_m_s", ".0f", "mean_velocity_sigma_m_s"),
+    ]
+    summary = f"The picks scatter by {1000 * found.scatter_s:.2f} ms about the fit."
+    delivery.show(document, {"layers": columns}, summary)
+
+
+def pointwise(
+    picks: Picks,
+    water_depth: WaterDepth = None,
+    water_velocity: MeanSpeed = None,
+    water_profile: Cast = None,
+    figure: FigurePath = None,
+    overwrite: Overwrite = False,
+    json: JsonFlag = False,
+) -> None:
+    """An interval velocity from every reflection pick: its mean, and its trend with range."""
+    from dataclasses import asdict
+
+    from processing.gradients.pointwise import pointwise_velocities
+    from tui.commands.deep.tables import read_branch_picks
+
+    delivery = Delivery([picks, water_profile], json, figure, None, overwrite)
+    given, water = read_branch_picks(picks), _water(water_depth, water_velocity, water_profile)
+    with blaming(picks):
+        found = pointwise_velocities(given, water)
+    notes = [
+        f"Layer {layer.layer}: the velocity changes with range. The layer is not uniform or not "
+        "flat, or one above it is wrong."
+        for layer in found
+        if layer.has_trend
+    ]
+    delivery.draw(lambda figures: figures.pointwise_figure(found, picks.name))
+    columns = [
+        Column("Layer", "layer", "d"),
+        Column("Velocity m/s", "velocity_m_s", ".1f", "velocity_sigma_m_s"),
+        Column("Thickness m", "thickness_m", ".1f"),
+        Column("Trend m/s per km", "trend_m_s_per_km", ".1f", "trend_sigma_m_s_per_km"),
+    ]
+    notes += _no_water(water, found[0].layer)
+    delivery.show({"layers": list(map(asdict, found)), "notes": notes}, {"layers": columns})
+
+
+def _water(depth_m: float | None, velocity_m_s: float | None, cast: Path | None) -> "Layers | None":
+    from processing.layers import Layers
+    from tui.commands.deep.tables import read_sea
+
+    if depth_m and velocity_m_s and not cast:
+        return Layers.uniform(depth_m, velocity_m_s)
+    if depth_m and cast and not velocity_m_s:
+        return read_sea(cast, None, depth_m).path(0.0, depth_m)
+    if depth_m or velocity_m_s or cast:
+        raise InputError("give --water-depth with one of --water-velocity and --water-profile.")
+    return None
+
+
+def _no_water(water: "Layers | None", first_layer: int) -> list[str]:
+    note = "No water is given, so the picks are taken to be at the top of layer 1."
+    return [note] if water is None and first_layer else []

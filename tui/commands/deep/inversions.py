@@ -1,0 +1,244 @@
+"""The `timebreak invert` commands that take rays in the sediment."""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from daq.errors import InputError
+from tui.commands.analysis.options import FigurePath, Overwrite, blaming, bounded
+from tui.commands.deep.options import (
+    Column,
+    Confidence,
+    Delivery,
+    LayerCount,
+    OutTable,
+    SurfaceVelocity,
+    profile_columns,
+)
+from tui.output import JsonFlag
+
+Rays = Annotated[Path, typer.Argument(help="Columns p_s_per_km, x_m and t_s, in the sediment.")]
+ATTENUATION_COLUMNS = (
+    Column("From m", "top_m"),
+    Column("To m", "bottom_m"),
+    Column("1/Q", "inverse_q", ".4f", "inverse_q_sigma"),
+    Column("k dB/m/kHz", "k_db_m_khz", ".3f", "k_sigma_db_m_khz"),
+    Column("Resolution", "resolution", ".2f"),
+)
+_STRAY = "The rays on {} are too slow to enter the sediment, and are left out."
+
+
+class Scheme(StrEnum):
+    GENERAL = "general"
+    STRIPPING = "stripping"
+
+
+class Transition(StrEnum):
+    CONSTANT = "constant"
+    RAMP = "ramp"
+    SEDIMENT = "sediment"
+    BOTH = "both"
+
+
+def gradients(
+    rays: Rays,
+    layers: LayerCount,
+    surface_velocity: SurfaceVelocity,
+    confidence: Confidence = 0.90,
+    out: OutTable = None,
+    figure: FigurePath = None,
+    overwrite: Overwrite = False,
+    json: JsonFlag = False,
+) -> None:
+    """Velocity against depth from rays of known slowness, by least squares on X(p)."""
+    from processing.array.slowness_layers import invert_ranges
+    from tui.commands.deep.tables import listed_lines, read_rays
+
+    delivery = Delivery([rays], json, figure, out, overwrite)
+    table, slowness, range_m, time_s = read_rays(rays)
+    with blaming(rays):
+        found = invert_ranges(slowness, range_m, surface_velocity, layers, confidence)
+    miss_s = (time_s - slowness * range_m - found.predicted(slowness)[1])[found.used]
+    document: dict[str, Any] = {
+        "profile": found.profile.to_json(),
+        "confidence": confidence,
+        "range_rms_m": found.rms_m,
+        "tau_rms_s": float((miss_s**2).mean() ** 0.5),
+        "notes": [] if found.used.all() else [_STRAY.format(listed_lines(table, ~found.used))],
+    }
+    delivery.draw(lambda f: f.slowness_figure(found, slowness, range_m, time_s, rays.name))
+    delivery.save(document["profile"])
+    delivery.show(
+        document,
+        {"profile": profile_columns(confidence)},
+        f"{found.used.sum()} rays leave {found.rms_m:.0f} m rms in range. Their τ, which is not "
+        f"fitted, is off by {1000 * document['tau_rms_s']:.0f} ms rms.",
+    )
+
+
+def tau_zeta(
+    picks: Annotated[
+        Path,
+        typer.Argument(
+            help="Columns x_m and t_s at the sea floor; optionally bounces (0 for a primary) "
+            "and phase (sediment or basement)."
+        ),
+    ],
+    surface_velocity: SurfaceVelocity,
+    surface_velocity_sigma: Annotated[float, bounded("M/S", "Its standard error.", 0, 200)] = 0.0,
+    degree: Annotated[
+        int | None, bounded("N", "Of the curve X(T). By default 4, or more if needed.", 2, 9)
+    ] = None,
+    scheme: Annotated[Scheme, typer.Option(help="For basement picks.")] = Scheme.GENERAL,
+    transition: Annotated[
+        Transition, typer.Option(help="The shape of the zone above the first basement ray.")
+    ] = Transition.BOTH,
+    confidence: Confidence = 0.95,
+    out: OutTable = None,
+    figure: FigurePath = None,
+    overwrite: Overwrite = False,
+    json: JsonFlag = False,
+) -> None:
+    """Velocity against depth from a travel-time curve at the sea floor, with errors of depth."""
+    import numpy as np
+
+    from daq.formats.tables import read_table
+    from processing.deep import basement
+    from processing.deep.curve import legs_of
+    from processing.deep.tau_zeta import invert_tau_zeta, wild_picks
+    from processing.deep.transition import Shape
+    from tui.commands.deep import tables
+
+    delivery = Delivery([picks], json, figure, out, overwrite)
+    table = read_table(picks)
+    range_m, time_s = tables.ranges(table, least_m=0.0), tables.times(table, least_s=0.0)
+    deep, bounces = tables.in_basement(table), tables.bounces(table)
+    # The curve goes through the origin in any case.
+    rows = np.flatnonzero(~deep & ((range_m > 0) | (time_s > 0)))
+    if (zero := (range_m > 0) != (time_s > 0)).any():
+        raise table.error(int(zero.argmax()), "range or time is zero. Correct it.")
+    with blaming(picks):
+        legs = legs_of(bounces[rows], range_m[rows], time_s[rows], surface_velocity)
+        found = invert_tau_zeta(
+            range_m[rows],
+            time_s[rows],
+            surface_velocity,
+            legs,
+            surface_sigma_m_s=surface_velocity_sigma,
+            degree=degree,
+            confidence=confidence,
+        )
+        general = scheme is Scheme.GENERAL
+        solve = basement.solve_with_basement if general else basement.strip_to_basement
+        below = solve(found, range_m[deep], time_s[deep], Shape(transition)) if deep.any() else None
+    document = {**found.to_json(), **(below.to_json() if below else {}), "confidence": confidence}
+    document["notes"] = notes = found.notes
+    if np.array_equal(legs, bounces[rows]):
+        notes.append("No pick has 0 bounces, so 1 is taken to mean a primary.")
+    if len(wild := wild_picks(found.curve)):
+        notes.append(f"Far off the curve: {tables.listed_lines(table, rows[wild])}. Check them.")
+    delivery.draw(lambda figures: figures.tau_zeta_figure(found, below, picks.name))
+    delivery.save(document["profile"])
+    document.setdefault("transitions", [])
+    shapes = [Column("Transition", "shape", "s"), Column("Basement at m", "basement_depth_m")]
+    delivery.show(
+        document,
+        {"profile": profile_columns(confidence), "transitions": shapes},
+        f"A curve of degree {document['degree']} leaves {1000 * document['scatter_s']:.1f} ms of "
+        f"scatter. ζ carries {found.zeta_share:.0%} of the sediment's solution.",
+    )
+
+
+def bounds(
+    rays: Rays,
+    surface_velocity: SurfaceVelocity,
+    tau_error: Annotated[float, bounded("S", "The most that any τ is wrong by.", 1e-5, 10)],
+    range_error: Annotated[
+        float | None, bounded("M", "The same for range. It tightens the bounds.", 0.1, 1e5)
+    ] = None,
+    out: OutTable = None,
+    figure: FigurePath = None,
+    overwrite: Overwrite = False,
+    json: JsonFlag = False,
+) -> None:
+    """The least and the greatest depth of each velocity, over all profiles that fit the rays."""
+    from processing.array.bounds import extremal_bounds
+    from tui.commands.deep.tables import listed_lines, read_rays
+
+    delivery = Delivery([rays], json, figure, out, overwrite)
+    table, slowness, range_m, time_s = read_rays(rays)
+    with blaming(rays):
+        found = extremal_bounds(slowness, range_m, time_s, surface_velocity, tau_error, range_error)
+    notes = [] if found.used.all() else [_STRAY.format(listed_lines(table, ~found.used))]
+    if range_error is None:
+        notes.append(
+            "τ alone cannot limit the depth of the last velocity: its maximum is only that of "
+            "the layers used. --range-error limits it."
+        )
+    tau_s = time_s - slowness * range_m
+    delivery.draw(lambda f: f.bounds_figure(found, slowness, tau_s, tau_error, rays.name))
+    delivery.save(found.to_json())
+    columns = [
+        Column("Velocity m/s", "velocity_m_s", ".1f"),
+        Column("Least depth m", "min_depth_m"),
+        Column("Greatest depth m", "max_depth_m"),
+    ]
+    delivery.show({"bounds": found.to_json(), "notes": notes}, {"bounds": columns})
+
+
+def attenuation(
+    slopes: Annotated[
+        Path,
+        typer.Argument(
+            help="Columns turning_depth_m (or p_s_per_km), and slope_np_per_hz or "
+            "slope_db_per_hz, positive for loss."
+        ),
+    ],
+    profile: Annotated[Path, typer.Option(metavar="CSV", help="Columns depth_m, velocity_m_s.")],
+    layers: LayerCount,
+    layer_thickness: Annotated[float, bounded("M", "Of each layer.", 1, 20_000)],
+    singular_values: Annotated[
+        int | None, bounded("N", "How many to keep. By default all, unless unstable.", 1, 200)
+    ] = None,
+    confidence: Confidence = 0.90,
+    out: OutTable = None,
+    figure: FigurePath = None,
+    overwrite: Overwrite = False,
+    json: JsonFlag = False,
+) -> None:
+    """1/Q and the attenuation coefficient k against depth, from the slopes of spectral ratios."""
+    from processing.array.attenuation import invert_attenuation
+    from processing.layers import Layers
+    from tui.commands.deep.tables import read_profile, read_slopes
+
+    delivery = Delivery([slopes, profile], json, figure, out, overwrite)
+    if singular_values and singular_values > layers:
+        raise InputError(f"{layers} layers have only {layers} singular values. Keep no more.")
+    model = Layers.from_profile(*read_profile(profile))
+    with blaming(slopes):
+        given = read_slopes(slopes, model)
+        found = invert_attenuation(
+            model,
+            given.turning_depth_m,
+            given.np_per_hz,
+            layers,
+            layer_thickness,
+            slope_db_per_hz=given.db_per_hz,
+            keep=singular_values,
+            confidence=confidence,
+        )
+    document = {
+        "layers": found.to_json(),
+        "singular_values_kept": found.by_time.kept,
+        "confidence": confidence,
+        "notes": given.notes + found.notes,
+    }
+    delivery.draw(lambda figures: figures.attenuation_figure(found, slopes.name))
+    delivery.save(found.to_json())
+    delivery.show(
+        document,
+        {"layers": ATTENUATION_COLUMNS},
+        f"{len(given.np_per_hz)} slopes; {found.by_time.kept} of {layers} singular values kept.",
+    )
