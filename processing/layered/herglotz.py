@@ -13,19 +13,23 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.polynomial import Polynomial
+from scipy.integrate import cumulative_trapezoid
 
 from daq.arrays import Floats, Ints
 from daq.errors import InputError
 from processing.deep.curve import Curve, herglotz_depths, sediment_curve
 from processing.deep.tau_zeta import wild_picks
 from processing.gradients.profile import Profile
+from processing.inversion.least_squares import robust_sigma
 from processing.linear import interval_reach, linear_fit
 
 _NODES = 2000
+_JUMP_SIGMAS = 6.0
+_LEAST_JUMP_S = 0.015
 
 
 class TurningRays(NamedTuple):
-    """Ranges, with either their times or their slownesses."""
+    """Ranges with their slownesses, or else their times. With both, the times are a check."""
 
     range_m: Floats
     time_s: Floats | None = None
@@ -43,6 +47,8 @@ def invert_turning_rays(
     if rays.slowness_s_m is not None:
         sigma_m = None if rays.range_sigma_m is None else rays.range_sigma_m / legs
         one_leg_m = rays.range_m / legs
+        if rays.time_s is not None:
+            _check_delays(rays.slowness_s_m, one_leg_m, rays.time_s / legs)
         return (
             profile_from_rays(rays.slowness_s_m, one_leg_m, surface_velocity_m_s, sigma_m),
             None,
@@ -56,6 +62,15 @@ def invert_turning_rays(
         "the curve. It is used as it stands: check it."
         for at in wild_picks(curve)
     ]
+    order = np.argsort(curve.range_m)
+    range_m, gaps_m = curve.range_m[order], np.diff(curve.range_m[order])
+    if (at := _jump(curve.residual_s[order])) is not None:
+        raise _low_velocity_zone(f"the times jump after {range_m[at]:.0f} m")
+    if gaps_m.max() > max(0.15 * range_m[-1], 4 * np.median(gaps_m)):
+        notes.append(
+            f"There are no picks for {gaps_m.max():.0f} m after {range_m[gaps_m.argmax()]:.0f} m. "
+            "If that is the shadow of a low-velocity zone, the depths below it are wrong."
+        )
     if curve.range_m.min() > 0.3 * curve.range_m.max():
         notes.append(
             "There are no picks at short range, so the upper part is only the curve's guess."
@@ -130,6 +145,33 @@ def profile_from_rays(
         np.append(0.0, np.linalg.norm(kernel * sigma_m, axis=1)),
         confidence,
         interval_reach(confidence, freedom),
+    )
+
+
+def _check_delays(slowness_s_m: Floats, range_m: Floats, time_s: Floats) -> None:
+    """τ = T − pX grows by X dp from ray to ray. A low-velocity zone adds a step to it."""
+    order = np.argsort(-slowness_s_m)
+    p, x = slowness_s_m[order], range_m[order]
+    unexplained_s = time_s[order] - p * x + cumulative_trapezoid(x, p, initial=0)
+    if (at := _jump(unexplained_s, np.abs(np.diff(x) * np.diff(p)) / 2)) is not None:
+        raise _low_velocity_zone(f"the delay time jumps after the ray of {1 / p[at]:.0f} m/s")
+
+
+def _jump(series_s: Floats, allowed_s: Floats | float = 0.0) -> int | None:
+    """After which value the series steps up and stays up, far beyond its usual changes."""
+    if len(series_s) < 8:
+        return None
+    steps_s = np.diff(series_s)
+    pairs_s = np.minimum(series_s[2:-1], series_s[3:]) - np.maximum(series_s[:-3], series_s[1:-2])
+    limit_s = np.maximum(_JUMP_SIGMAS * robust_sigma(steps_s), _LEAST_JUMP_S) + allowed_s
+    excess_s = np.minimum(steps_s, np.pad(2 * pairs_s, 1)) - limit_s
+    return int(excess_s.argmax()) if excess_s.max() > 0 else None
+
+
+def _low_velocity_zone(sign: str) -> InputError:
+    return InputError(
+        f"{sign}, as under a low-velocity zone, whose depths this method cannot give. "
+        "Keep only the rays before the jump, or check that all are of one branch."
     )
 
 

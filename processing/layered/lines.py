@@ -77,7 +77,10 @@ def fit_lines(branches: Sequence[Branch]) -> list[Line]:
     fits = []
     for branch in branches:
         if len(np.unique(branch.range_m)) < 2:
-            raise InputError(f"branch {branch.name} needs picks at two or more different ranges.")
+            raise InputError(
+                f"branch {branch.name!r} has picks at only one range. Check how it is spelled, "
+                "add picks, or leave it out with --skip."
+            )
         sigma_s = 1.0 if branch.sigma_s is None else branch.sigma_s
         fits.append(linear_fit(_design(branch.range_m), branch.time_s, sigma_s))
         if not 1 / 20_000 < fits[-1].values[1] < 1 / 100:

@@ -14,6 +14,7 @@ from processing.layered.herglotz import TurningRays
 from processing.layered.lines import Branch
 
 _LEAST_APART_S = 0.02
+_TIME = ("t", "travel time", "traveltime", "arrival", "arrival time", "first arrival", "pick")
 _BRANCH = ("phase", "layer", "refractor", "segment")
 _END = ("direction", "profile", "side")
 _REVERSE = ("r", "rev", "reverse", "reversed", "back", "backward")
@@ -30,8 +31,7 @@ def ranges_of(table: Table, water_speed_m_s: float | None = None) -> Floats:
 
 
 def times_of(table: Table) -> Floats:
-    also = ("t", "travel time", "traveltime", "arrival", "arrival time", "first arrival", "pick")
-    return table.numbers("time_s", also, within=(0, 400), reaching=0.01)
+    return table.numbers("time_s", _TIME, within=(0, 400), reaching=0.01)
 
 
 def ends_of(table: Table, water_speed_m_s: float | None = None) -> list[list[Branch]]:
@@ -91,7 +91,9 @@ def turning_rays_of(table: Table) -> TurningRays:
     sigma_m = (
         table.numbers("x_sigma_m", within=(0, 1e5), allow_empty=False)[kept] if weighed else None
     )
-    return TurningRays(range_m[kept], None, other[kept], sigma_m, legs)
+    time_s = times_of(table)[kept] if table.has("time_s", _TIME) else np.full(1, np.nan)
+    timed_s = time_s if np.isfinite(time_s).all() else None
+    return TurningRays(range_m[kept], timed_s, other[kept], sigma_m, legs)
 
 
 def ends_of_arrivals(arrivals: Arrivals) -> tuple[list[list[Branch]], float | None]:

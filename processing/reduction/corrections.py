@@ -34,7 +34,7 @@ def delayed(gather: Gather, delay_s: ArrayLike) -> Gather:
 def windowed(
     gather: Gather, window_s: tuple[float, float] | None, reduction_m_s: float | None = None
 ) -> Gather:
-    """All traces on one grid of time, or of T − |X|/V. By default it holds every sample."""
+    """All traces on one grid of time, or of T − |X|/V. It ends where the last record does."""
     lead_s = np.abs(gather.offset_m) / reduction_m_s if reduction_m_s else np.zeros(len(gather))
     interval_s, first_s = gather.sample_interval_s, gather.start_s - lead_s
     earliest_s = float(first_s.min())
@@ -45,6 +45,8 @@ def windowed(
             f"the window from {top_s:g} to {bottom_s:g} s holds no data. "
             f"Choose one within {earliest_s:.3f} to {latest_s:.3f} s."
         )
+    top_s += max(np.floor((earliest_s - top_s) / interval_s + 1e-6), 0) * interval_s
+    bottom_s = min(bottom_s, latest_s)
     time_s = top_s + np.arange(int((bottom_s - top_s) / interval_s + 1e-6) + 1) * interval_s
     samples = resampled(gather, time_s + lead_s[:, None])
     return replace(gather, samples=samples, start_s=np.full(len(gather), top_s))

@@ -172,7 +172,8 @@ def _top_down(table: Table, station: str, rows: list[_Row]) -> list[_Row]:
             raise table.error(
                 row.number,
                 f"the layers of station {station} above {row.name} have a gap or an overlap, so "
-                "its time is not known. List each layer once, from the sea floor down.",
+                "its time is not known. List each layer once, under one spelling of the station "
+                "and of its area.",
             )
         reached = rank[row.parts[-1]]
     return rows

@@ -67,3 +67,15 @@ def test_rays_that_no_rising_velocity_gives_are_explained():
         profile_from_rays(slowness, range_m, 1600)
     with pytest.raises(InputError, match="at least 4"):
         profile_from_rays(slowness[:3], range_m[:3], 1500)
+
+
+@pytest.mark.parametrize("given", ["times", "slownesses"])
+def test_the_step_that_a_low_velocity_zone_makes_is_refused(given):
+    slowness = 1 / np.linspace(1520, 2800, 60)
+    top, buried = (np.sqrt(1 - (slowness * v) ** 2) for v in (1500, 1400))
+    under = slowness < 1 / 2000
+    range_m = 2 * top / slowness + under * 300 * slowness * 1400 / buried
+    time_s = 2 * np.arctanh(top) + under * 300 / (1400 * buried)
+    rays = TurningRays(range_m, time_s, slowness if given == "slownesses" else None)
+    with pytest.raises(InputError, match="low-velocity zone"):
+        invert_turning_rays(rays, 1500)

@@ -73,7 +73,8 @@ def process(
         Path | None, _text("FILE", "The signature: a trace or a table.", _DECON)
     ] = None,
     wavelet_window: Annotated[
-        list[str] | None, _text("FROM:TO", "Or its times; repeated, for variable.", _DECON)
+        list[str] | None,
+        _text("FROM:TO", "Or its times, from the onset. Repeat for variable.", _DECON),
     ] = None,
     wavelet_trace: Annotated[
         int | None, bounded("NUMBER", "Where; by default the nearest.", 1, 1e9, _DECON)
