@@ -66,9 +66,12 @@ def _section(gather: Gather, result: Result) -> Figure:
     traces = section.samples, section.sample_interval_s, section.start_s, section.range_m
     draw_record_section(panels[0], *traces)
     if result.horizons:
-        latest_s = max(float(np.max(h.recorded_pick_s, initial=h.time_s)) for h in result.horizons)
-        earliest_s = float(np.nanmin(result.horizons[0].curve_s))
-        window_s = max(earliest_s - _MARGIN_S, 0.0), latest_s + _MARGIN_S
+        curves_s = np.array([horizon.curve_s for horizon in result.horizons])
+        bottom_s, top_s = panels[0].get_ylim()
+        window_s = (
+            max(float(np.nanmin(curves_s)) - _MARGIN_S, top_s),
+            min(float(np.nanmax(curves_s)) + _MARGIN_S, bottom_s),
+        )
         draw_record_section(panels[1], *traces, window_s=window_s, style="density")
         panels[1].images[0].set(cmap="gray_r", alpha=0.6)
         _overlay(panels[1], result, range_m)

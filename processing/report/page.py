@@ -64,4 +64,4 @@ def _measure(value: float | None, sigma: float | None) -> str:
 
 
 def _milliseconds(seconds: float | None) -> str:
-    return f"{1000 * seconds:.1f}" if seconds is not None and math.isfinite(seconds) else "–"
+    return f"{1000 * seconds:.2f}" if seconds is not None and math.isfinite(seconds) else "–"
