@@ -3,7 +3,6 @@
 import math
 import zlib
 from collections.abc import Iterable
-from dataclasses import replace
 
 import numpy as np
 
@@ -14,7 +13,7 @@ from daq.messages import Message, Trace
 from daq.timebase import NS_PER_S
 from processing.live.answers import SectionPage
 from processing.live.cutter import Break, Cut, Cutter
-from processing.live.station import with_samples
+from processing.live.station import profile_channel, station_gathers
 from processing.live.survey import Station, Survey
 
 LONGEST_STATION_NS = 12 * 3600 * NS_PER_S
@@ -35,7 +34,7 @@ class LiveSection:
     ) -> None:
         """Of the ADC's `others`, the first with the role "near" gives the vertical profile."""
         self.stream, self.channel = stream, channel
-        self._near = next((c for c in others if c.role == "near" and c.name != channel.name), None)
+        self._near = profile_channel(channel, others)
         self._names = [each.name for each in (channel, self._near) if each]
         self._cutter = Cutter(self._names, settings.start_s, settings.window_s)
         self._survey = survey
@@ -71,21 +70,12 @@ class LiveSection:
         self.station = station
         self._cuts.append(cut)
 
-    def gathers(self, traces: slice = slice(None)) -> tuple[Gather, Gather | None]:
+    def gathers(self) -> tuple[Gather, Gather | None]:
         """The station's traces, and its vertical profile."""
-        cuts, near = self._cuts[traces], self._near
+        cuts = self._cuts
         station = self.station or Station("", 0, None)
         geometry = self._survey.geometry([cut.shot for cut in cuts], self.channel, station)
-        if near is None:
-            return with_samples(geometry, cuts), None
-        towed = replace(
-            geometry,
-            offset_m=np.full(len(cuts), near.offset_m),
-            receiver_depth_m=np.full(len(cuts), near.depth_m or math.nan),
-            receiver_latitude_deg=geometry.source_latitude_deg,
-            receiver_longitude_deg=geometry.source_longitude_deg,
-        )
-        return with_samples(geometry, cuts), with_samples(towed, cuts, row=1)
+        return station_gathers(geometry, cuts, self._near)
 
     def page(self, first: int) -> SectionPage:
         """Traces for display, from one index on."""

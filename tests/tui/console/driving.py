@@ -46,7 +46,7 @@ class Operator:
         self.type("\t".join(answers) + "\n")
         await self.until(lambda: not self.in_dialog)
 
-    async def until(self, condition, timeout_s=180):
+    async def until(self, condition, timeout_s=120):
         deadline = time.monotonic() + timeout_s
         while not (value := condition()):
             assert time.monotonic() < deadline, f"it never happened:\n{self.screen}\n{self.notices}"
