@@ -91,7 +91,7 @@ def describe_region(
         except InputError as error:
             if form == "linear":
                 raise
-            notes.append(f"There is no {form} function: {error}")
+            notes.append(f"Too few points: {error}")
     notes += _cautions(stations, functions)
     notes += [note for s in stations if combined for note in doubtful_combinations(s)]
     found: dict[int, Departure] = {}
