@@ -138,8 +138,6 @@ def _is_coda(primaries: list[Event]) -> bool:
     stronger = [event for event in above if event.strength > last.strength]
     if any(interval_velocity(event, last)[1] < SLOWEST_SEDIMENT_M_S for event in stronger):
         return True
-    if last.strength < _MULTIPLE_LEVEL * max((e.strength for e in above[1:]), default=0.0):
-        return True
     above = [above[0], *unshadowed(above[1:], above[0])]
     parent = next((e for e in reversed(above) if e.strength > 2.5 * last.strength), None)
     if parent is None:
@@ -149,5 +147,7 @@ def _is_coda(primaries: list[Event]) -> bool:
         return likeliest < 1530 and last.time_s > 1.0
     top = [e for e in above if e.time_s < parent.time_s - 0.15 and e.strength > 0.5 * last.strength]
     cover_m_s = interval_velocity(top[-1] if top else above[0], parent)[1]
+    if last.strength < _MULTIPLE_LEVEL * max(event.strength for event in primaries[1:]):
+        return least < cover_m_s or likeliest < 1.1 * cover_m_s
     faint = last.strength < 0.2 * parent.strength
     return least < cover_m_s if faint else likeliest < 0.8 * cover_m_s
