@@ -1,6 +1,7 @@
 """Checking that a recording is whole."""
 
 import itertools
+from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -34,7 +35,9 @@ def verify(path: Path) -> Verdict:
     notes: list[str] = []
     if path.is_dir():
         problems += [f"{name} is missing" for name in _missing(folder, files)]
-        if waiting := _unarchived(folder, recording):
+        if waiting := _unarchived(
+            folder, recording.config().instruments if recording.files else None
+        ):
             if recording.files and Site(recording.config()).living():
                 notes.append("Still recording: the open file is not checked.")
             else:
@@ -48,6 +51,11 @@ def verify(path: Path) -> Verdict:
         ]
     samples, gaps = _account(recording)
     return Verdict(len(files), samples, gaps, problems, notes)
+
+
+def unarchived_instruments(site: Site) -> list[str]:
+    """Those whose journals hold data that no closed file does."""
+    return _unarchived(site.config.directory, site.config.instruments)
 
 
 def _locate(path: Path) -> tuple[Path, list[Path]]:
@@ -66,10 +74,10 @@ def _missing(folder: Path, files: list[Path]) -> list[str]:
     return [*sorted(listed - present), *(f"file number {number}" for number in unlisted)]
 
 
-def _unarchived(folder: Path, recording: Recording) -> list[str]:
+def _unarchived(folder: Path, streams: Iterable[str] | None) -> list[str]:
     journals = Journals(journal_directory(folder))
     archived = directory.load_checkpoint(folder).positions
-    instruments = recording.config().instruments if recording.files else journals.streams()
+    instruments = journals.streams() if streams is None else streams
     return [
         name for name in instruments if journals.fetch(name, archived.get(name, START)).messages
     ]

@@ -34,6 +34,9 @@ def new_socket(kind: zmq.SocketType) -> Socket:
     made: Socket = zmq.Context.instance().socket(kind)
     made.linger = 0
     made.hwm = _QUEUE_MESSAGES
+    if kind == zmq.SUB:
+        # What it sends is its subscriptions, all at once after a reconnection.
+        made.sndhwm = 0
     made.maxmsgsize = _DISCONNECT_BYTES
     # A cut cable sends no goodbye; these make TCP notice and reconnect within seconds.
     made.tcp_keepalive = 1

@@ -66,11 +66,14 @@ def test_recorder_stopped_for_minutes_of_data_catches_up_and_the_journal_shrinks
     assert_nothing_lost(ship)
 
 
-def test_stop_closes_everything_with_supervisor_and_recorder_both_dead(ship, tmp_path):
+def test_stop_closes_everything_with_supervisor_and_recorder_dead_and_the_file_broken(
+    ship, tmp_path
+):
     ship = ship(instruments=["adc"], recording={"copy_directory": str(tmp_path / "copy")}).start()
     ship.kill("supervisor")
     ship.kill("recorder")
     ship.record_more()
+    ship.config_file.write_text("[half edited")
     ship.stop()
     assert not ship.site.living()
     assert_nothing_lost(ship)

@@ -2,11 +2,15 @@
 
 import signal
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from daq.errors import InputError
 from tui.output import JsonFlag, has_terminal, print_json, printable, tell
+
+if TYPE_CHECKING:
+    from daq.site import Site
 
 app = typer.Typer()
 PANEL = "On the ship"
@@ -35,6 +39,7 @@ def run(
         start_logging()
         tell(f"Recording in {plan.config.directory}. Ctrl-C or `timebreak stop` ends it.")
         supervise(plan, lambda: bool(stop))
+        _require_all_archived(plan.site, config)
     else:
         start_supervisor(plan, tied=False)
         console(config)
@@ -52,32 +57,29 @@ def console(
 ) -> None:
     """Attach a console. Closing it stops nothing."""
     from daq.archive.recording import is_recording
-    from daq.config import load_config
-    from daq.errors import InputError
-    from daq.site import Site
+    from daq.services.plan import current_site
     from tui.console import review_recording, run_console
 
-    loaded = None if is_recording(config) else load_config(config)
+    site = None if is_recording(config) else current_site(config)
     if not has_terminal():
         raise InputError("The console needs a terminal. `timebreak status` works without one.")
-    if loaded is None:
+    if site is None:
         review_recording(config)
         return
-    run_console(loaded, read_only=read_only)
-    if Site(loaded).living():
+    run_console(site.config, read_only=read_only)
+    if site.living():
         tell(f"Still recording. `timebreak stop {config}` ends it.")
-    elif loaded.network:
+    elif site.config.network:
         tell("Closing this console stopped nothing on the recording computer.")
 
 
 @app.command(rich_help_panel=PANEL)
 def status(config: ConfigFile, computer: Computer = None, as_json: JsonFlag = False) -> None:
     """Show each service's state, the disk, and the alarms."""
-    from daq.config import load_config
-    from daq.site import Site
+    from daq.services.plan import current_site
     from tui.system.status import take_snapshot
 
-    snapshot = take_snapshot(Site(load_config(config), computer))
+    snapshot = take_snapshot(current_site(config, computer))
     if as_json:
         print_json({"running": bool(snapshot.services), **vars(snapshot)})
         return
@@ -96,12 +98,12 @@ def status(config: ConfigFile, computer: Computer = None, as_json: JsonFlag = Fa
 @app.command(rich_help_panel=PANEL)
 def stop(config: ConfigFile, computer: Computer = None) -> None:
     """Make the source safe and end the recording. Returns when its files are closed."""
-    from daq.config import load_config
+    from daq.services.plan import current_site
     from daq.services.supervisor import stop_system
-    from daq.site import Site
 
-    site = Site(load_config(config), computer)
+    site = current_site(config, computer)
     if stop_system(site):
+        _require_all_archived(site, config)
         tell(f"Stopped. The recording is in {site.config.directory}")
     else:
         tell("Timebreak was not running here.")
@@ -111,7 +113,6 @@ def stop(config: ConfigFile, computer: Computer = None) -> None:
 def recover(config: ConfigFile) -> None:
     """After a crash, move what the journals hold into HDF5, without touching an instrument."""
     from daq.config import load_config
-    from daq.errors import InputError
     from daq.services.plan import Plan
     from daq.services.supervisor import supervise
     from tui.system.launch import RECORDER
@@ -122,4 +123,17 @@ def recover(config: ConfigFile) -> None:
     if not plan.site.journal_directory.is_dir():
         raise InputError(f"{plan.config.directory}: nothing has been recorded there.")
     supervise(plan, lambda: True)
+    _require_all_archived(plan.site, config)
     tell(f"Done. `timebreak verify {plan.config.directory}` checks the recording.")
+
+
+def _require_all_archived(site: "Site", config: Path) -> None:
+    from daq.archive.verify import unarchived_instruments
+
+    # Another computer keeps journals only; and a new run may have begun already.
+    if not site.computer and not site.living() and (waiting := unarchived_instruments(site)):
+        raise InputError(
+            f"The last data of {', '.join(waiting)} are in the journals but not yet in HDF5. If "
+            f"the disk is full make room, else see {site.log_file('recorder')}. Then run "
+            f"`timebreak recover {config}`."
+        )
