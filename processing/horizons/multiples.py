@@ -147,7 +147,9 @@ def _is_coda(primaries: list[Event]) -> bool:
         return likeliest < 1530 and last.time_s > 1.0
     top = [e for e in above if e.time_s < parent.time_s - 0.15 and e.strength > 0.5 * last.strength]
     cover_m_s = interval_velocity(top[-1] if top else above[0], parent)[1]
+    faint = last.strength < 0.2 * parent.strength
+    if faint and last.signal_to_noise < 8 and likeliest > 1.6 * cover_m_s:
+        return True  # a chance line-up of what is left of crossing arrivals
     if last.strength < _MULTIPLE_LEVEL * max(event.strength for event in primaries[1:]):
         return least < cover_m_s or likeliest < 1.1 * cover_m_s
-    faint = last.strength < 0.2 * parent.strength
     return least < cover_m_s if faint else likeliest < 0.8 * cover_m_s

@@ -14,7 +14,11 @@ from tui.output import JsonFlag, print_json, tell
 if TYPE_CHECKING:
     from daq.gather import Gather
     from processing.inversion.picks import HorizonPicks
+    from processing.live.recorded import RecordedChannel
+    from processing.live.survey import Station
     from processing.quicklook import Options, Result
+
+    Recorded = tuple[RecordedChannel, Station]
 
 app = typer.Typer()
 
@@ -53,6 +57,12 @@ def quicklook(
     reduction_velocity: Annotated[
         Number, typer.Option(metavar="M/S", help="The file is stored in time reduced by this.")
     ] = None,
+    report: Annotated[
+        Path | None, typer.Option(metavar="OUT.html", help="Write a self-contained report.")
+    ] = None,
+    figures: Annotated[
+        Path | None, typer.Option(metavar="OUT.png|pdf", help="Save its figures as OUT-NAME.")
+    ] = None,
     station: Annotated[str | None, _setting("NAME", "Which station.", "Recordings")] = None,
     channel: Annotated[str | None, _setting("NAME", "Which channel.", "Recordings")] = None,
     receiver: Annotated[Receiver | None, _setting(None, "Where the receiver is.")] = None,
@@ -84,8 +94,10 @@ def quicklook(
     from daq.formats.traces import read_gather
     from processing.quicklook import analyse
 
-    if export_picks:
-        check_free(export_picks, overwrite)
+    for output in filter(None, (export_picks, report)):
+        check_free(output, overwrite)
+    if figures:
+        _check_figures(figures, overwrite)
     given: dict[str, Any] = {
         "water_speed_m_s": water_speed,
         "water_profile": water_profile and read_cast(water_profile),
@@ -103,7 +115,7 @@ def quicklook(
         "penetration_s": _within("--penetration", penetration, 0.2, 12, "s"),
         "sea_floor_s": _within("--sea-floor", sea_floor, 0.1, 16, "s"),
     }
-    gather, options = _open(file, station, channel)
+    gather, options, recorded = _open(file, station, channel)
     options = replace(options, **{key: value for key, value in given.items() if value is not None})
     options = _edited(options, add or [], drop or [], pin or [])
     if picks:
@@ -117,6 +129,8 @@ def quicklook(
     document["inputs"] |= {key: str(path) for key, path in paths.items() if path}
     if export_picks:
         _export(result, export_picks, overwrite)
+    if report or figures:
+        _draw(file, gather, result, recorded, report, figures, overwrite)
     if json:
         print_json(document)
     else:
@@ -141,17 +155,58 @@ def print_findings(document: dict[str, Any]) -> None:
         )
 
 
-def _open(file: Path, station: str | None, channel: str | None) -> tuple["Gather", "Options"]:
+def _open(
+    file: Path, station: str | None, channel: str | None
+) -> tuple["Gather", "Options", "Recorded | None"]:
     from daq.formats.traces import read_gather
     from processing.quicklook import Options
 
     if file.is_dir() or file.suffix.lower() == ".h5":
-        from processing.live.recorded import recorded_station
+        from daq.archive.recording import Recording
+        from processing.live.recorded import RecordedChannel
 
-        return recorded_station(file, station, channel)
+        recorded = RecordedChannel(Recording(file), channel)
+        chosen = recorded.station(station)
+        return *recorded.prepared(chosen), (recorded, chosen)
     if station or channel:
         raise InputError(f"{file}: --station and --channel are for recordings. Leave them out.")
-    return read_gather(file), Options()
+    return read_gather(file), Options(), None
+
+
+def _check_figures(figures: Path, overwrite: bool) -> None:
+    from processing.figures.saving import check_figure_path
+    from processing.report.figures import PLATE_NAMES
+
+    for name in PLATE_NAMES:
+        check_figure_path(_figure_path(figures, name), overwrite)
+
+
+def _figure_path(figures: Path, name: str) -> Path:
+    return figures.parent / f"{figures.stem}-{name}{figures.suffix}"
+
+
+def _draw(
+    file: Path,
+    gather: "Gather",
+    result: "Result",
+    recorded: "Recorded | None",
+    report: Path | None,
+    figures: Path | None,
+    overwrite: bool,
+) -> None:
+    from processing.figures.saving import save_figure
+    from processing.report.circumstances import circumstances_of
+    from processing.report.figures import station_plates
+    from processing.report.page import write_report
+
+    plates = station_plates(gather, result)
+    if report:
+        title = recorded[1].name if recorded else file.name
+        circumstances = circumstances_of(*recorded) if recorded else None
+        write_report(report, title, gather, result, plates, circumstances, overwrite)
+    if figures:
+        for plate in plates:
+            save_figure(plate.figure, _figure_path(figures, plate.name), overwrite)
 
 
 def _within(option: str, value: Number, low: float, high: float, unit: str) -> Number:
