@@ -21,6 +21,7 @@ from simulator.world import TIME_BREAK_S
 _INPUTS = list(range(8))
 _LINES = [f"D{number}" for number in range(7)]
 _HIGH_COUNTS = 16000
+_PULSE_S = 0.2
 _MOST_UNLOCKED = 0.02
 LOCK_S = 240.0
 """A scan this long is sure to lock to WWVB."""
@@ -28,11 +29,15 @@ LOCK_S = 240.0
 _Level = Callable[[Take, int, int], Bools]
 
 
-def _code_for(reel: Reel) -> Code | None:
-    """WWVB takes minutes to lock. IRIG-B takes seconds, but is thirty times the work to read."""
+def _hurried(reel: Reel) -> bool:
+    """Whether shots lie in takes that may end before WWVB has locked."""
     brief = sum(len(t.breaks) for t in reel.takes if t.samples < LOCK_S * reel.sample_rate_hz)
-    hurried = brief > _MOST_UNLOCKED * sum(len(take.breaks) for take in reel.takes)
-    codes = (IRIG_B, WWVB) if hurried else (WWVB,)
+    return brief > _MOST_UNLOCKED * sum(len(take.breaks) for take in reel.takes)
+
+
+def _code_for(reel: Reel) -> Code | None:
+    """IRIG-B locks in seconds, but is thirty times the work to read."""
+    codes = (IRIG_B, WWVB) if _hurried(reel) else (WWVB,)
     return next((code for code in codes if reel.sample_rate_hz >= code.lowest_rate_hz), None)
 
 
@@ -41,13 +46,17 @@ def code_year(utc_ns: int) -> int:
     return min(max(to_datetime(utc_ns).year, 1965), 2200)
 
 
-def wired(reel: Reel, *, timed: bool) -> list[Reel]:
-    """As many units as it takes. If `timed`, one with no time code of its own is given one."""
+def wired(reel: Reel, *, timed: bool, logged: bool = False) -> list[Reel]:
+    """As many units as it takes. If `timed`, one with no time code of its own is given one.
+
+    The sentences of a `logged` GPS came late, so a unit that may have to go by them is given a
+    pulse each second too.
+    """
     analogue = [at for at, channel in enumerate(reel.channels) if not channel.digital]
     others = [analogue[at : at + len(_INPUTS)] for at in range(0, len(analogue), len(_INPUTS))][1:]
     first = [at for at in range(len(reel.channels)) if not any(at in group for group in others)]
     return [
-        _unit(reel, columns, f"-{number}" if number > 1 else "", timed)
+        _unit(reel, columns, f"-{number}" if number > 1 else "", timed, logged)
         for number, columns in enumerate([first, *others], 1)
     ]
 
@@ -64,7 +73,7 @@ def in_order(takes: Sequence[Take], notes: list[str]) -> tuple[Take, ...]:
     return tuple(placed)
 
 
-def _unit(reel: Reel, columns: list[int], suffix: str, timed: bool) -> Reel:
+def _unit(reel: Reel, columns: list[int], suffix: str, timed: bool, logged: bool) -> Reel:
     channels = _on_own_inputs([reel.channels[at] for at in columns])
     used = {channel.input for channel in channels}
     places: list[int | str] = [*_LINES, *_INPUTS]
@@ -80,9 +89,11 @@ def _unit(reel: Reel, columns: list[int], suffix: str, timed: bool) -> Reel:
     if fired and free and not any(channel.gives_time_breaks for channel in channels):
         add("time_break", "time_break", _time_break)
     code = _code_for(reel)
+    delay_s = _delay_s(max(reel.takes, key=lambda take: take.samples).timing)
     if timed and free and code and not any(channel.role in CODES for channel in channels):
-        delay_s = _delay_s(max(reel.takes, key=lambda take: take.samples).timing)
         add("time_code", code.name, partial(_time_code, code, delay_s), delay_s)
+    if logged and free and (code is None or (code is WWVB and _hurried(reel))):
+        add("seconds", "pps", partial(_second_pulses, delay_s), delay_s)
 
     def read(take: Take, first: int, count: int) -> Frames:
         extra = (high * level(take, first, count) for level, high in added)
@@ -113,6 +124,11 @@ def _delay_s(timing: Timing) -> float:
     """That puts a code's edges midway between samples, which is where a clock takes them to be."""
     second = timing.sample_at(timing.time_ns(0) // NS_PER_S * NS_PER_S)
     return round((0.5 - second) % 1 / timing.rate_hz, 9)
+
+
+def _second_pulses(delay_s: float, take: Take, first: int, count: int) -> Bools:
+    lead_s = take.timing.origin_ns % NS_PER_S / NS_PER_S - delay_s
+    return (take.timing.seconds_at(np.arange(first, first + count)) + lead_s) % 1 < _PULSE_S
 
 
 def _time_code(code: Code, delay_s: float, take: Take, first: int, count: int) -> Bools:

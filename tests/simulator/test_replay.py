@@ -10,6 +10,7 @@ from daq.config import load_config
 from daq.errors import InputError
 from daq.formats.traces import write_gather
 from daq.gather import Gather
+from drivers.instruments.dataq import rate_divisors
 from simulator.replay.options import ReplayOptions
 from simulator.replay.player import Player
 from simulator.replay.positions import position_ns
@@ -70,8 +71,10 @@ def test_rate_that_no_stock_dataq_makes_is_reached_by_whole_divisors(tape_of, ra
     player = Player(tape_of(np.ones((1, 100)), 1 / rate_hz))
     dividend_hz = int(player.adc.receive(b"info 9\r").split()[-1])
     asked_hz = player.configuration()["instruments"]["adc"]["sample_rate_hz"]
-    divisor = max(round(dividend_hz / asked_hz), 375)
-    assert dividend_hz / divisor == pytest.approx(rate_hz, rel=1e-9 if rate_hz > 100 else 3e-5)
+    srate, dec = rate_divisors(dividend_hz, asked_hz)
+    assert dividend_hz / (srate * dec) == pytest.approx(
+        rate_hz, rel=1e-9 if rate_hz > 100 else 3e-5
+    )
 
 
 def test_gps_holds_each_signed_offset_around_its_time_break(tape_of):

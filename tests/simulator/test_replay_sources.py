@@ -187,6 +187,16 @@ def test_real_logs_are_played_alongside_at_their_own_times(miniseed, shared):
         opened(miniseed[0], logs=(shared / "field/nmea/gpsd_hemi.log",))
 
 
+def test_scan_too_short_for_wwvb_gets_second_pulses_for_a_logged_gps(miniseed, tmp_path):
+    (shots := tmp_path / "shots.csv").write_text("utc\n2014-08-01T00:00:10Z\n")
+    (log := tmp_path / "gps.log").write_text("2014-08-01T00:00:01.3Z $GPZDA,000001,01,08,2014,,\n")
+    reel = opened(miniseed[0], shots=shots, logs=(log,)).reels[0]
+    pulses = reel.channels[-1]
+    edges_s = (np.flatnonzero(np.diff(counts_of(reel)[0][:, -1]) == 1) + 0.5) / 200
+    assert pulses.role == "pps"
+    assert edges_s - pulses.delay_s == pytest.approx(np.arange(25))
+
+
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 @pytest.mark.parametrize(
     "form",

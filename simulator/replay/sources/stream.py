@@ -58,7 +58,7 @@ def stream_tape(path: Path, options: ReplayOptions) -> Tape:
     followed = next((c.name for c in reel.channels if c.role in ("sonobuoy", "hydrophone")), None)
     tape = Tape(
         name=path.stem,
-        reels=wired(reel, timed=True),
+        reels=wired(reel, timed=True, logged=bool(options.logs)),
         quicklook=QuicklookSettings(channel=followed),
         year=code_year(takes[0].start_ns),
         notes=notes,
