@@ -1,5 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
+# The tests that run whole systems mostly wait, so this may exceed the number of cores.
+WORKERS ?= 3
 BIN := $(VENV)/bin
 
 .PHONY: demo test lint clean
@@ -8,7 +10,7 @@ demo: $(VENV)/.installed
 	@$(BIN)/timebreak demo
 
 test: $(VENV)/.installed-dev
-	$(BIN)/pytest
+	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses $(WORKERS) --dist loadfile
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

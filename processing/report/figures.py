@@ -15,13 +15,14 @@ from processing.figures.sections import draw_arrival, draw_record_section, draw_
 from processing.figures.style import BLUE, COLOURS, GREY, INK, ORANGE, new_figure, styled
 from processing.quicklook import Result
 
+PLATE_NAMES = ("section", "velocities", "fit", "track")
 _WIDTH_IN = 9.5
 _MARGIN_S = 0.4
 
 
 class Plate(NamedTuple):
     name: str
-    """Fit for a file's name."""
+    """One of `PLATE_NAMES`."""
     caption: str
     figure: Figure
 

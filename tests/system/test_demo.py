@@ -59,6 +59,8 @@ def test_demo_from_a_wheel_finds_every_layer_within_2_percent(
     assert {row.body.outcome for row in recording.rows(Shot)} == {"fired"}
     assert recording.rows(ClockFit)[-1].body.source == "wwvb"
     assert [row.body.text for row in recording.rows(Alarm) if row.stream != "recorder"] == []
+    (report,) = (directory / "reports").iterdir()
+    assert f"<td>{model['layers'][2]['velocity_m_s']:.0f} ± " in report.read_text(encoding="utf-8")
     assert timebreak.json("quicklook", directory)["layers"] == model["layers"]
 
 

@@ -1,0 +1,86 @@
+import base64
+from html.parser import HTMLParser
+
+import numpy as np
+import pytest
+
+from daq.archive.recording import Recording
+from daq.formats.traces import write_gather
+from daq.gather import Gather
+from daq.messages import Buoy, Interruption, Line, Note, TimeBreak
+from processing.report.lines import write_line_reports
+from simulator.scenario import load_scenario
+from simulator.synthetic import station_gather
+from tests.records import START_NS, Stream, config_for, layout, samples, write_recording
+
+HOSTILE = '../<script src="x">$\\frac$ & 鲸'
+
+
+class Page(HTMLParser):
+    def __init__(self, path):
+        super().__init__()
+        self.tags, self.texts, self.links = set(), [], []
+        self.feed(path.read_text(encoding="utf-8"))
+
+    def handle_starttag(self, tag, attributes):
+        self.tags.add(tag)
+        self.links += [value for name, value in attributes if name in ("src", "href")]
+
+    def handle_data(self, data):
+        self.texts.append(data.strip())
+
+
+def test_report_is_self_contained_and_gives_the_printed_velocities(timebreak, tmp_path):
+    gather, _ = station_gather(load_scenario("sonobuoy"))
+    write_gather(tmp_path / "a<b>.sgy", gather.select(slice(None, None, 3)))
+    command = ["quicklook", tmp_path / "a<b>.sgy", "--water-speed", 1512]
+    command += ["--report", tmp_path / "out.html", "--figures", tmp_path / "figure.pdf"]
+
+    model = timebreak.json(*command)
+
+    page = Page(tmp_path / "out.html")
+    assert "a<b>.sgy" in page.texts
+    assert len(model["layers"]) == 3
+    for layer in model["layers"]:
+        shown = [
+            float(text.split(" ± ")[0])
+            for text in page.texts
+            if text[:4].isdigit() and " ± " in text
+        ]
+        assert pytest.approx(layer["velocity_m_s"], abs=0.5) in shown
+    pictures = [
+        base64.b64decode(link.removeprefix("data:image/png;base64,")) for link in page.links
+    ]
+    assert [picture[:4] for picture in pictures] == [b"\x89PNG"] * 4
+    saved = {path.name: path.read_bytes()[:4] for path in tmp_path.glob("figure-*")}
+    assert saved == {f"figure-{n}.pdf": b"%PDF" for n in ("section", "velocities", "fit", "track")}
+    assert "exists already" in timebreak.error(*command)
+
+
+def test_report_of_noise_says_that_there_are_no_velocities(timebreak, tmp_path):
+    noise = np.random.default_rng(1).normal(size=(30, 500))
+    write_gather(tmp_path / "noise.sgy", Gather.of(noise, 0.004))
+    timebreak.json("quicklook", tmp_path / "noise.sgy", "--report", tmp_path / "out.html")
+    assert "No velocities." in Page(tmp_path / "out.html").texts
+
+
+def test_line_report_has_gaps_and_log_with_users_text_as_text(tmp_path):
+    adc, log = Stream("adc"), Stream("logbook")
+    messages = [log(0, Line(HOSTILE, True)), log(0, Buoy(HOSTILE, "buoy", START_NS))]
+    for segment, start_s in [(1, 1), (2, 105)]:
+        messages.append(adc(start_s, layout(segment)))
+        messages += [adc(start_s + n, TimeBreak(segment, 100 * n)) for n in range(8)]
+        messages += [adc(start_s + 30, samples(0, 3000, segment))]
+        messages += [adc(start_s + 30, Interruption("the cable parted"))]
+    messages += [log(50, Note(HOSTILE + "!", 31.5, -121.0)), log(200, Line(HOSTILE, False))]
+    recording = Recording(write_recording(config_for(tmp_path), messages))
+    arguments = recording, HOSTILE, START_NS, START_NS + 200 * 10**9, tmp_path / "reports"
+
+    (path,) = write_line_reports(*arguments)
+
+    page = Page(path)
+    assert path.parent == tmp_path / "reports"
+    assert "script" not in page.tags
+    expected = {HOSTILE, HOSTILE + "!", "31.5000, -121.0000", "the cable parted", "74.0"}
+    assert expected <= set(page.texts)
+    assert list(write_line_reports(*arguments)) == []
