@@ -56,7 +56,8 @@ def apex_offset_m(section: Section, offset_m: Floats) -> float:
     near = near[:: max(len(near) // 200, 1)]
     loudest = np.abs(section.samples[near]).argmax(axis=1)
     time_s = section.start_s[near] + loudest * section.interval_s
-    design, sigma = np.vander(offset_m[near], 3), np.ones(len(near))
+    design = np.vander(offset_m[near], 3)
+    sigma: Floats = np.ones(len(near))
     for _ in range(10):
         curve = solve(design, time_s**2, sigma).values
         miss_s = time_s - np.sqrt(np.maximum(design @ curve, 0.0))
