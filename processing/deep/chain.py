@@ -34,6 +34,7 @@ HAMILTON_RATIO = 1.033
 """Of the velocity in sand-silt-clay to that in the water above it (Hamilton, 1970)."""
 _GUESS_SIGMA_M_S = 25.0
 _FEWEST_PICKS = 6
+_ONE_PLACE_M = 25.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,6 +119,8 @@ def _locate(
     receiver_m = float(np.median(gather.receiver_depth_m))
     if not receiver_m > 0:
         raise InputError("the traces do not give the hydrophone's depth. Give the receiver depth.")
+    if np.ptp(gather.receiver_depth_m) > _ONE_PLACE_M:
+        raise InputError("the traces are from different depths. Give those of one hydrophone.")
     sea = Sea.of(cast, Floor.level(receiver_m))
     picked = enumerate(pick_water_waves(sea, receiver_m, peaks))
     waves = {index: times_s for index, times_s in picked if times_s is not None}

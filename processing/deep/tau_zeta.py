@@ -96,6 +96,7 @@ def invert_tau_zeta(
     layers.
     """
     curve = sediment_curve(range_m, time_s, surface_velocity_m_s, legs, degree)
+    _refuse_straight(curve)
     data = tau_zeta_of(curve)
     velocity, fit = fit_rising_layers(data, surface_velocity_m_s)
     depth_m = np.append(0.0, np.cumsum(fit.values))
@@ -188,6 +189,15 @@ def wild_picks(curve: Curve) -> Ints:
     size = np.abs(curve.residual_s / curve.sigma_s)
     usual = max(1.4826 * float(np.median(size)), 1e-3 / float(curve.sigma_s.max()) / WILD_SIGMAS)
     return np.flatnonzero(size > WILD_SIGMAS * usual * (len(size) / curve.freedom) ** 0.5)
+
+
+def _refuse_straight(curve: Curve) -> None:
+    line = linear_fit(np.vander(curve.range_m, 2), curve.time_s)
+    if np.std(curve.residual_s) > max(3 * float(np.std(line.residual)), 0.005):
+        raise InputError(
+            f"the picks lie on a straight line, at {1 / line.values[0]:.0f} m/s, as a head wave's "
+            "do. Rays that turn in a gradient lie on a curve. Use `invert refractions` for these."
+        )
 
 
 def _smooth_depths(curve: Curve, velocity_m_s: Floats) -> Floats:

@@ -79,7 +79,7 @@ def test_the_general_bounds_hold_the_basement_and_are_the_wider():
             (low, high), true_m = fit.profile.bounds_m, depth_of(fit.profile.velocity_m_s)
             tally.append(np.mean(((low <= true_m) & (true_m <= high))[fit.top :]))
         assert general.profile.depth_sigma_m[-1] > stripped.profile.depth_sigma_m[-1]
-    assert np.mean(held) > 0.91
+    assert np.mean(held) > 0.91 > np.mean(narrow)
 
 
 def test_a_head_wave_gives_the_depth_and_velocity_of_the_basements_top():

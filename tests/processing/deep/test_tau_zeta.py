@@ -93,7 +93,7 @@ def test_a_doubtful_surface_velocity_widens_the_errors_by_what_it_would_move():
     )
     moved_m = wrong.depth_m - np.interp(wrong.velocity_m_s, right.velocity_m_s, right.depth_m)
     added_m = np.sqrt(doubted.depth_sigma_m**2 - wrong.depth_sigma_m**2)
-    assert added_m.max() == pytest.approx(np.abs(moved_m[1:-1]).max(), rel=0.5)
+    assert added_m[1:-1].max() == pytest.approx(np.abs(moved_m[1:-1]).max(), rel=0.5)
     miss_m = np.abs(doubted.depth_m - fan.depth_of(doubted.velocity_m_s))
     assert np.all(miss_m[1:] < 2 * doubted.depth_sigma_m[1:])
 
@@ -109,6 +109,8 @@ def test_a_slip_in_one_pick_is_found():
     ("range_m", "time_s", "complaint"),
     [
         (DWAN(TIME_S[:2]), TIME_S[:2], "too few"),
+        (1700 * TIME_S, TIME_S, "straight line|low-velocity zone"),
+        (1600 * np.arange(1.0, 5), np.arange(1.0, 5), "straight line"),
         (1400 * TIME_S, TIME_S, "no faster"),
         (1554.8 * TIME_S + 400 * TIME_S**2 - 90 * TIME_S**3, TIME_S, "low-velocity zone"),
         (2500 * TIME_S - 100 * TIME_S**2, TIME_S, "low-velocity zone"),
