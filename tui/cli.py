@@ -4,19 +4,40 @@ import importlib
 import io
 import pkgutil
 import sys
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperGroup
 
 import tui.commands
 from daq.errors import InputError, RefusedError
 from daq.version import VERSION
 from tui.output import printable
 
+_PANELS = {
+    "Without a ship": "demo replay simulate scenario",
+    "On the ship": "init check run console status ctl stop recover keys",
+    "Velocities": "quicklook profile invert gradient deep array",
+    "After the profile": "process plot cruise regional seabed",
+    "Files": "info convert verify merge shots mitigation timecode",
+}
+
+
+class _Commands(TyperGroup):
+    """Lists the subcommands by task, and any that no panel names at the end."""
+
+    def list_commands(self, ctx: Any) -> list[str]:
+        listed = {name: panel for panel, names in _PANELS.items() for name in names.split()}
+        for name, panel in listed.items():
+            vars(self.commands[name])["rich_help_panel"] = panel
+        return [*listed, *(name for name in self.commands if name not in listed)]
+
 
 def build_app() -> typer.Typer:
     """The command, with the subcommands of every module in `tui.commands`."""
-    app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+    app = typer.Typer(
+        cls=_Commands, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
+    )
     app.callback(invoke_without_command=True)(_top_level)
     for module in pkgutil.iter_modules(tui.commands.__path__, "tui.commands."):
         app.add_typer(importlib.import_module(module.name).app)

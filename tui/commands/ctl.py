@@ -9,7 +9,7 @@ import typer
 from msgspec.structs import asdict
 
 from daq.errors import InputError
-from tui.commands.ship import PANEL, ConfigFile
+from tui.commands.ship import ConfigFile
 from tui.output import JsonFlag, has_terminal, print_json, printable, tell
 
 if TYPE_CHECKING:
@@ -18,7 +18,7 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 ctl = typer.Typer(no_args_is_help=True, subcommand_metavar="ACTION ...")
-app.add_typer(ctl, name="ctl", rich_help_panel=PANEL)
+app.add_typer(ctl, name="ctl")
 
 SourceName = Annotated[str | None, typer.Option("--source", help="If there are several.")]
 BuoyChannel = Annotated[int | None, typer.Option(help="The buoy's radio channel, 1 to 99.")]

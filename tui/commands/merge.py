@@ -13,7 +13,7 @@ app = typer.Typer()
 _POOR_TIME_S = 0.02
 
 
-@app.command(rich_help_panel="Files")
+@app.command()
 def merge(
     directory: Annotated[Path, typer.Argument(metavar="DIR", help="The receiver's recording.")],
     shots: Annotated[Path, typer.Argument(help="A shot table, P1/90 file or recording.")],

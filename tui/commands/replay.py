@@ -34,7 +34,7 @@ def _survey(text: str, **options: Any) -> Any:
     return typer.Option(help=text, rich_help_panel="What the tape does not say", **options)
 
 
-@app.command(rich_help_panel="Without a ship")
+@app.command()
 def replay(
     file: Annotated[
         Path,

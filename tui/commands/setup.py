@@ -12,10 +12,9 @@ from tui.commands.ship import Computer, ConfigFile
 from tui.output import JsonFlag, print_json, printable, tell
 
 app = typer.Typer()
-_PANEL = "Setting up"
 
 
-@app.command(rich_help_panel=_PANEL)
+@app.command()
 def init(config: Annotated[Path, typer.Argument(metavar="[CONFIG]")] = Path("ship.toml")) -> None:
     """Write a commented configuration to edit."""
     try:
@@ -26,7 +25,7 @@ def init(config: Annotated[Path, typer.Argument(metavar="[CONFIG]")] = Path("shi
     tell(f"Wrote {config}. Edit it, then: timebreak check {config}")
 
 
-@app.command(rich_help_panel=_PANEL)
+@app.command()
 def check(config: ConfigFile, computer: Computer = None, as_json: JsonFlag = False) -> None:
     """Check a configuration and look for each instrument. It never fires a source."""
     from drivers.probe import advice, probe_instruments
@@ -50,7 +49,7 @@ def check(config: ConfigFile, computer: Computer = None, as_json: JsonFlag = Fal
         raise typer.Exit(1)
 
 
-@app.command(rich_help_panel=_PANEL)
+@app.command()
 def keys(directory: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path("keys")) -> None:
     """Make the keys that other computers need to join the system."""
     from daq.bus.keys import ROLES, make_keys

@@ -13,7 +13,6 @@ if TYPE_CHECKING:
     from daq.site import Site
 
 app = typer.Typer()
-PANEL = "On the ship"
 
 ConfigFile = Annotated[Path, typer.Argument(metavar="CONFIG", help="The ship's TOML file.")]
 Computer = Annotated[
@@ -21,7 +20,7 @@ Computer = Annotated[
 ]
 
 
-@app.command(rich_help_panel=PANEL)
+@app.command()
 def run(
     config: ConfigFile,
     headless: Annotated[bool, typer.Option("--headless", help="Stay in the foreground.")] = False,
@@ -45,7 +44,7 @@ def run(
         console(config)
 
 
-@app.command(rich_help_panel=PANEL)
+@app.command()
 def console(
     config: Annotated[
         Path,
@@ -73,7 +72,7 @@ def console(
         tell("Closing this console stopped nothing on the recording computer.")
 
 
-@app.command(rich_help_panel=PANEL)
+@app.command()
 def status(config: ConfigFile, computer: Computer = None, as_json: JsonFlag = False) -> None:
     """Show each service's state, the disk, and the alarms."""
     from daq.services.plan import current_site
@@ -95,7 +94,7 @@ def status(config: ConfigFile, computer: Computer = None, as_json: JsonFlag = Fa
         print(printable(f"{alarm.severity.upper()}: {alarm.text}"))
 
 
-@app.command(rich_help_panel=PANEL)
+@app.command()
 def stop(config: ConfigFile, computer: Computer = None) -> None:
     """Make the source safe and end the recording. Returns when its files are closed."""
     from daq.services.plan import current_site
@@ -109,7 +108,7 @@ def stop(config: ConfigFile, computer: Computer = None) -> None:
         tell("Timebreak was not running here.")
 
 
-@app.command(rich_help_panel=PANEL)
+@app.command()
 def recover(config: ConfigFile) -> None:
     """After a crash, move what the journals hold into HDF5, without touching an instrument."""
     from daq.config import load_config

@@ -55,7 +55,7 @@ _STEPS_SHOWN = {
 }
 
 
-@app.command(rich_help_panel="Files")
+@app.command()
 def shots(
     directory: Directory,
     out: Out = None,
@@ -114,7 +114,7 @@ def shots(
     _deliver("shots", _SHOT_COLUMNS, _SHOTS_SHOWN, rows, out, overwrite, as_json)
 
 
-@app.command(rich_help_panel="Files")
+@app.command()
 def mitigation(
     directory: Directory, out: Out = None, overwrite: Overwrite = False, as_json: JsonFlag = False
 ) -> None:

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
 app = typer.Typer()
 
 
-@app.command(rich_help_panel="Files")
+@app.command()
 def verify(
     directory: Annotated[Path, typer.Argument(metavar="DIR")], as_json: JsonFlag = False
 ) -> None:

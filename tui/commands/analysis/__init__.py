@@ -5,10 +5,8 @@ import typer
 from tui.commands.analysis import cruise, layers, process, regional, seabed, synthetic, traces
 from tui.commands.invert import methods
 
-_PANEL = "After the profile"
-
 app = typer.Typer()
-app.command(rich_help_panel=_PANEL)(process.process)
+app.command()(process.process)
 
 plot = typer.Typer(no_args_is_help=True)
 for command in (traces.section, traces.power, traces.velocities, traces.slant, synthetic.synthetic):
@@ -17,11 +15,10 @@ app.add_typer(
     plot,
     name="plot",
     help="Record sections, spectra, slant stacks and synthetics of a gather.",
-    rich_help_panel=_PANEL,
 )
 
-app.command(rich_help_panel=_PANEL)(cruise.cruise)
-app.command(rich_help_panel=_PANEL)(regional.regional)
+app.command()(cruise.cruise)
+app.command()(regional.regional)
 
 floor = typer.Typer(no_args_is_help=True)
 floor.command()(seabed.cores)
@@ -30,7 +27,6 @@ app.add_typer(
     floor,
     name="seabed",
     help="Core velocities at the sea floor, and its reflection coefficient.",
-    rich_help_panel=_PANEL,
 )
 
 methods.command("t2x2")(layers.squares)

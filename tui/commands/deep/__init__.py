@@ -19,7 +19,7 @@ def _group(name: str, text: str, *commands: Callable[..., None]) -> None:
     group = typer.Typer(no_args_is_help=True)
     for command in commands:
         group.command()(command)
-    app.add_typer(group, name=name, help=text, rich_help_panel="Rays that turn in the sediment")
+    app.add_typer(group, name=name, help=text)
 
 
 _group(
