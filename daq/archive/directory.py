@@ -10,6 +10,8 @@ import msgspec
 
 from daq import durable
 from daq.archive.gaps import Continuity
+from daq.archive.seal import is_intact
+from daq.journal.format import checkpoint_file
 from daq.messages import Message, Position
 from daq.site import journal_directory
 from daq.timebase import to_datetime
@@ -79,15 +81,17 @@ def save_checkpoint(directory: Path, checkpoint: Checkpoint) -> None:
 
 
 def load_checkpoint(directory: Path) -> Checkpoint:
-    found = [Checkpoint()]
-    with contextlib.suppress(OSError, msgspec.DecodeError):
-        found.append(msgspec.json.decode(_checkpoint_file(directory).read_bytes(), type=Checkpoint))
-    files = closed_files(directory)
-    for path in reversed(files):
-        with contextlib.suppress(OSError, KeyError, ValueError), h5py.File(path) as file:
-            found.append(msgspec.json.decode(file["checkpoint"][()], type=Checkpoint))
-            break
-    return max(found, key=lambda checkpoint: checkpoint.file_number)
+    try:
+        saved = msgspec.json.decode(_checkpoint_file(directory).read_bytes(), type=Checkpoint)
+    except (OSError, msgspec.DecodeError, UnicodeDecodeError):
+        saved = Checkpoint()
+    for path in reversed(closed_files(directory)):
+        # HDF5 can crash on a damaged file.
+        with contextlib.suppress(FileNotFoundError):
+            if (file_number(path.name) or 0) > saved.file_number and is_intact(path):
+                with h5py.File(path, locking=False) as file:
+                    return msgspec.json.decode(file["checkpoint"][()], type=Checkpoint)
+    return saved
 
 
 def last_file_number(directory: Path) -> int:
@@ -105,4 +109,4 @@ def set_aside_open_files(directory: Path) -> list[Path]:
 
 
 def _checkpoint_file(directory: Path) -> Path:
-    return journal_directory(directory) / "checkpoint.json"
+    return checkpoint_file(journal_directory(directory))

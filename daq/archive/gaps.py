@@ -66,6 +66,8 @@ class Continuity(msgspec.Struct):
             gap = self._until(message)
             self._mark(message, STOPPED.cause)
             return gap
+        if self.cause == STOPPED.cause != interruption.cause:
+            self.cause = f"{self.cause}, and then: {interruption.cause}"
         self.cause = self.cause or interruption.cause
         return None
 

@@ -1,5 +1,6 @@
 """Verified copies of closed files in a second directory."""
 
+import contextlib
 import shutil
 import threading
 from pathlib import Path
@@ -36,13 +37,21 @@ class Mirror:
             self._wake.clear()
             last_pass = self._finishing
             troubles = [self._attempt(path) for path in closed_files(self._source)]
-            self.trouble = next(filter(None, troubles), None)
+            self.trouble = next(filter(None, troubles), None) or self._same_disk()
             if last_pass:
                 return
             self._wake.wait(_RETRY_S)
 
+    def _same_disk(self) -> str | None:
+        with contextlib.suppress(OSError):
+            if self._target.stat().st_dev == self._source.stat().st_dev:
+                return (
+                    f"The copies in {self._target} are on the recording's disk. Is theirs mounted?"
+                )
+        return None
+
     def _attempt(self, path: Path) -> str | None:
-        if path not in self._copied:
+        if path not in self._copied or not (self._target / path.name).exists():
             try:
                 self._copy(path)
             except OSError as error:

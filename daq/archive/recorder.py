@@ -39,9 +39,10 @@ class Recorder(Service):
         if self._disk.full:
             self._pause()
             self.node.wait_for_request(0.1)
-        else:
-            self._archive(self._follow().receive(0.1))
+        elif self._archive(self._follow().receive(0.1)):
             self._archiver.close_file_if_due()
+        else:
+            self._pause()
 
     def report(self) -> tuple[bool, str]:
         disk, file = self._disk, self._archiver.file
@@ -49,6 +50,8 @@ class Recorder(Service):
         now = time.monotonic()
         self.node.set_alarms("disk", disk.alarms())
         self.node.set_alarms("gap", [a for a, until in self._gap_alarms.values() if now < until])
+        superseded = self._follower.superseded if self._follower else ()
+        self.node.set_alarms("clock", [_not_followed(stream) for stream in superseded])
         trouble = self._mirror and self._mirror.trouble
         self.node.set_alarms("copy", [Alarm("failed", "warning", trouble)] if trouble else [])
         name = file.path.name if file else ""
@@ -63,7 +66,7 @@ class Recorder(Service):
         while not self._disk.full and not self._archive(self._follow().drain()):
             self._pause()
             self._disk.look()
-        self._archiver.close_file()
+        self._pause()
         if self._mirror:
             self._mirror.finish()
 
@@ -107,6 +110,11 @@ class Recorder(Service):
                 self._follow().trim(stream, position)
         if self._mirror:
             self._mirror.wake()
+
+
+def _not_followed(stream: str) -> Alarm:
+    text = f"{stream} is not being archived: set its computer's clock right, then restart it"
+    return Alarm(stream, "critical", text)
 
 
 if __name__ == "__main__":

@@ -13,6 +13,7 @@ from daq import messages
 from daq.archive.gaps import Gap
 from daq.channels import Channel
 from daq.messages import Layout, Message
+from daq.timebase import UNKNOWN_TIME_NS
 
 FORMAT_VERSION = 1
 
@@ -97,8 +98,20 @@ def flatten(message: Message, body: msgspec.Struct) -> tuple[Any, ...]:
     return message.run, message.sequence, message.host_ns, message.steady_ns, *values
 
 
+def as_array(rows: list[tuple[Any, ...]], kind: type[msgspec.Struct]) -> np.ndarray:
+    try:
+        return np.array(rows, _row_dtype(kind))
+    except OverflowError:
+        # One absurd reading must not keep everything behind it out of the recording.
+        fitting = [
+            tuple(UNKNOWN_TIME_NS if isinstance(v, int) and v >= 2**63 else v for v in row)
+            for row in rows
+        ]
+        return np.array(fitting, _row_dtype(kind))
+
+
 @cache
-def row_dtype(kind: type[msgspec.Struct]) -> np.dtype[np.void]:
+def _row_dtype(kind: type[msgspec.Struct]) -> np.dtype[np.void]:
     own = [
         (field.name, _NUMBERS.get(field.type) or h5py.string_dtype())
         for field in msgspec.structs.fields(kind)

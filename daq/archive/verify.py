@@ -10,6 +10,7 @@ from daq.archive.gaps import Gap
 from daq.archive.recording import Recording, recording_files
 from daq.archive.seal import is_intact
 from daq.archive.tables import Block, Row
+from daq.config import Config, RecordingSettings
 from daq.journal.reader import Journals
 from daq.messages import START
 from daq.site import Site, journal_directory
@@ -38,7 +39,7 @@ def verify(path: Path) -> Verdict:
         if waiting := _unarchived(
             folder, recording.config().instruments if recording.files else None
         ):
-            if recording.files and Site(recording.config()).living():
+            if _is_being_recorded(folder):
                 notes.append("Still recording: the open file is not checked.")
             else:
                 problems.append(
@@ -56,6 +57,11 @@ def verify(path: Path) -> Verdict:
 def unarchived_instruments(site: Site) -> list[str]:
     """Those whose journals hold data that no closed file does."""
     return _unarchived(site.config.directory, site.config.instruments)
+
+
+def _is_being_recorded(folder: Path) -> bool:
+    settings = RecordingSettings(directory=str(folder.resolve()))
+    return bool(Site(Config(recording=settings, instruments={})).living())
 
 
 def _locate(path: Path) -> tuple[Path, list[Path]]:

@@ -5,12 +5,11 @@ from typing import Any
 
 import h5py
 import msgspec
-import numpy as np
 
 from daq import durable
 from daq.archive.directory import OPEN_SUFFIX, Checkpoint, file_name
 from daq.archive.seal import SEAL_BYTES, seal
-from daq.archive.tables import FORMAT_VERSION, TABLE_NAMES, Block, columns_of, flatten, row_dtype
+from daq.archive.tables import FORMAT_VERSION, TABLE_NAMES, Block, as_array, columns_of, flatten
 from daq.config import Config
 from daq.messages import Layout, Message, Samples
 from daq.timebase import iso_utc
@@ -143,7 +142,7 @@ class FileWriter:
     def _write_rows(self) -> None:
         for (stream, kind), rows in self._rows.items():
             group, name = self._file.require_group(f"streams/{stream}"), TABLE_NAMES[kind]
-            new = np.array(rows, row_dtype(kind))
+            new = as_array(rows, kind)
             if name in group:
                 table = group[name]
                 table.resize(len(table) + len(new), axis=0)

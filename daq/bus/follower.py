@@ -43,6 +43,8 @@ class Follower:
         )
         self.behind: set[str] = set(self.positions)
         """The streams whose journals are known to hold more."""
+        self.superseded: set[str] = set()
+        """Those whose journals have started again from behind our position."""
 
     def receive(self, timeout_s: float) -> list[Message]:
         live = self._subscriber.receive(0.0 if self.behind else timeout_s)
@@ -95,6 +97,7 @@ class Follower:
             self.positions[stream] = batch.messages[-1].position
         self._due[stream] = 0.0 if batch.more else time.monotonic() + _QUIET_S
         (self.behind.add if batch.more else self.behind.discard)(stream)
+        (self.superseded.add if batch.superseded else self.superseded.discard)(stream)
         return batch.messages
 
     def _keeper(self, stream: str) -> str | None:

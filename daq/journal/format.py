@@ -42,6 +42,11 @@ def journal_files(directory: Path) -> list[JournalFile]:
     return sorted(JournalFile(Position(int(m[1]), int(m[2])), path) for m, path in named if m)
 
 
+def checkpoint_file(journals: Path) -> Path:
+    """Where the recorder notes how far it has archived each stream."""
+    return journals / "checkpoint.json"
+
+
 def header(sequence: int, payload: bytes) -> bytes:
     checked = _CHECKED.pack(len(payload), sequence)
     return _PREFIX.pack(_MARKER, zlib.crc32(payload, zlib.crc32(checked))) + checked

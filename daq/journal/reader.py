@@ -17,6 +17,8 @@ class Batch(msgspec.Struct, frozen=True):
     messages: list[Message]
     more: bool
     """The journal goes on past these."""
+    superseded: bool = False
+    """Its newest run is older than the position asked after, so nothing in it can be followed."""
 
 
 class _Bookmark(NamedTuple):
@@ -51,7 +53,7 @@ class Journals:
                     messages.append(decode(entry.payload))
                     size += len(entry.payload)
                 self._bookmarks[stream] = _Bookmark(file.path, start + entry.end, position)
-        return Batch(messages, more=False)
+        return Batch(messages, more=False, superseded=_superseded(files, after))
 
     def everything(self, stream: str) -> list[Message]:
         """All that a small journal holds."""
@@ -65,6 +67,8 @@ class Journals:
     def trim(self, stream: str, archived: Position) -> None:
         """Delete the files whose records are all archived. The newest always stays."""
         files = journal_files(self._directory / stream)
+        if _superseded(files, archived):
+            return
         for file, following in itertools.pairwise(files):
             if following.first <= archived or following.first.follows(archived):
                 file.path.unlink(missing_ok=True)
@@ -78,3 +82,7 @@ class Journals:
                 return start, opened.read()
         except FileNotFoundError:
             return start, b""
+
+
+def _superseded(files: list[JournalFile], position: Position) -> bool:
+    return bool(files) and files[-1].first.run < position.run

@@ -7,8 +7,10 @@ import time
 from collections import deque
 from pathlib import Path
 
+import msgspec
+
 from daq import durable
-from daq.journal.format import file_name, header, journal_files
+from daq.journal.format import checkpoint_file, file_name, header, journal_files
 from daq.messages import Position
 
 FILE_BYTES = 4_000_000
@@ -30,7 +32,8 @@ class JournalWriter:
         self._directory = directory
         self._backlog_limit_bytes = backlog_limit_bytes
         last_run = max((file.first.run for file in journal_files(directory)), default=0)
-        # The time keeps runs rising even if the journal has been deleted.
+        last_run = max(last_run, _archived_run(directory))
+        # The time keeps runs rising on a computer that has neither journal nor checkpoint.
         self.position = Position(max(last_run + 1, time.time_ns() // 1_000_000), 0)
         self.trouble: str | None = None
         """Why the disk is refusing writes, while it is."""
@@ -125,3 +128,12 @@ class JournalWriter:
                 # The file may be trimmed already; a failing disk shows in the next write.
                 with contextlib.suppress(OSError):
                     durable.sync(path)
+
+
+def _archived_run(directory: Path) -> int:
+    """The recorder would take a run that is not above this for one that it has archived."""
+    try:
+        checkpoint = msgspec.json.decode(checkpoint_file(directory.parent).read_bytes())
+        return int(checkpoint["positions"][directory.name][0])
+    except (OSError, LookupError, TypeError, ValueError, msgspec.DecodeError):
+        return 0

@@ -9,12 +9,14 @@ import signal
 import sys
 import time
 from collections.abc import Callable, Iterator
-from contextlib import ExitStack, contextmanager
+from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
 
 from daq import locks
+from daq.bus.client import Subscriber
 from daq.errors import InputError
-from daq.messages import ServiceEvent, Severity
+from daq.journal.format import checkpoint_file
+from daq.messages import Alarm, Health, ServiceEvent, Severity
 from daq.services.child import Child
 from daq.services.node import Node
 from daq.services.plan import Plan, Stage, plan_file
@@ -31,12 +33,17 @@ _PATIENCE_S = {
     Stage.BUS: 10.0,
 }
 _RECORDER_ATTEMPTS = 3
+_STALLED_S = 20.0
+_TOUCH_INTERVAL_S = 3600.0
 
 
 class Supervisor(Service):
     def __init__(self, node: Node, plan: Plan) -> None:
         super().__init__(node)
         self._children = [Child(node.site, service) for service in plan.services]
+        self._heartbeats = Subscriber(node.route, kinds=[Health])
+        self._heard_s: dict[int, float] = {}
+        self._touched_s = time.monotonic()
         for child in self._children:
             if child.pid:
                 self._note(child, "adopted", child.pid)
@@ -55,7 +62,31 @@ class Supervisor(Service):
                 self.node.clear_alarm(name)
         self.node.wait_for_request(0.05)
 
+    def report(self) -> tuple[bool, str]:
+        self.node.set_alarms("stalled", self._stalled())
+        if time.monotonic() - self._touched_s > _TOUCH_INTERVAL_S:
+            self._touched_s = time.monotonic()
+            # Or the system's cleaner of /tmp would take them, some days into a cruise.
+            for path in (self.node.site.runtime, *self.node.site.runtime.iterdir()):
+                with suppress(OSError):
+                    os.utime(path, ns=(time.time_ns(), path.stat().st_mtime_ns))
+        return True, ""
+
+    def _stalled(self) -> list[Alarm]:
+        """A stalled service is left alone: it may be waiting for the disk, with data in hand."""
+        now_s = time.monotonic()
+        while messages := self._heartbeats.receive(0):
+            self._heard_s |= {m.body.pid: now_s for m in messages if isinstance(m.body, Health)}
+        names = {child.pid: child.plan.name for child in self._children if child.pid}
+        self._heard_s = {pid: at_s for pid, at_s in self._heard_s.items() if pid in names}
+        return [
+            Alarm(names[pid], "critical", f"{names[pid]} has been silent for {now_s - at_s:.0f} s")
+            for pid, at_s in self._heard_s.items()
+            if now_s - at_s > _STALLED_S
+        ]
+
     def finish(self) -> None:
+        self._heartbeats.close()
         for stage in Stage:
             children = [child for child in self._children if child.plan.stage == stage]
             if stage == Stage.RECORDER:
@@ -90,6 +121,7 @@ def supervise(plan: Plan, stopping: Callable[[], bool]) -> None:
             if inherited != plan:
                 _run(inherited, lambda: True)
         plan.save(plan_file(site))
+        _restore_checkpoint(site)
         _run(plan, stopping)
 
 
@@ -110,6 +142,16 @@ def stop_system(site: Site) -> bool:
     if site.living() and not site.pid_of(name):
         supervise(Plan.load(plan_file(site)), lambda: True)
     return was_running
+
+
+def _restore_checkpoint(site: Site) -> None:
+    """If the journals were deleted, new ones must still number their runs above the archive's."""
+    directory = site.config.directory
+    if not checkpoint_file(site.journal_directory).exists() and any(directory.glob("*.h5")):
+        from daq.archive.directory import load_checkpoint, save_checkpoint
+
+        with suppress(OSError):
+            save_checkpoint(directory, load_checkpoint(directory))
 
 
 def _run(plan: Plan, stopping: Callable[[], bool]) -> None:

@@ -14,6 +14,7 @@ from daq.messages import Fix, Heading, Record, Sounding, TimeReport
 from daq.timebase import NS_PER_S, UNKNOWN_TIME_NS, to_ns
 
 _DAY_NS = 86_400 * NS_PER_S
+_LIKELY_YEARS = range(1970, 2200)
 _GPS_ERA_NS = 1024 * 7 * _DAY_NS
 _SENTENCE = re.compile(
     r"\$(?P<kind>[A-Z0-9]{4,10}),[ -#%-)+-~]*(?P<checksum>\*[0-9A-Fa-f]{2})?\s*$", re.ASCII
@@ -108,6 +109,8 @@ class SentenceReader:
         self._course_deg = math.nan if course_deg is None else float(course_deg)
 
     def _date(self, day: date, sentence: Any, host_ns: int) -> Iterator[TimeReport]:
+        if day.year not in _LIKELY_YEARS:
+            return
         utc_ns = to_ns(datetime(day.year, day.month, day.day, tzinfo=UTC)) + _time_ns(sentence)
         # Old receivers lose count of the 1024-week eras of GPS.
         corrected_ns = utc_ns + round((host_ns - utc_ns) / _GPS_ERA_NS) * _GPS_ERA_NS

@@ -134,7 +134,8 @@ class Quicklook(Service):
 
     def _feed(self, message: Message, *, live: bool) -> None:
         self._survey.feed(message)
-        if isinstance(message.body, Layout):
+        # The recording may hold an instrument that has since been renamed or removed.
+        if isinstance(message.body, Layout) and message.stream in self.node.config.instruments:
             self._layouts[message.stream] = message.body
             self._open_section()
         if self._section is None:
@@ -151,7 +152,8 @@ class Quicklook(Service):
         """Which channel to cut is known only once its ADC has described itself."""
         config = self.node.config
         found = quicklook_channel(self._layouts, config.quicklook.channel)
-        if found and (self._section is None or self._section.channel.name != found[1].name):
+        current = self._section and (self._section.stream, self._section.channel.name)
+        if found and current != (found[0], found[1].name):
             others = self._layouts[found[0]].channels
             self._section = LiveSection(config.quicklook, self._survey, *found, others)
 

@@ -19,7 +19,9 @@ from processing.live.track import Series, longitude_as_point
 
 SURVEY_RECORDS = (Buoy, ClockFit, Fix, Line, Shot, Sounding)
 _NOWHERE = Place(math.nan, math.nan)
-_FIX_REACH_S = 60.0
+_FIX_REACH_S = 3.0
+_OUTAGE_S = 600.0
+"""A ship on a line holds its course and speed through an outage this long."""
 _SOUNDING_REACH_S = 120.0
 
 
@@ -59,9 +61,9 @@ class Survey:
         self._source_depth_m = math.nan if source_depth_m is None else source_depth_m
         self._fits: list[ClockFit] = []
         self._numbers: dict[tuple[int, float], int] = {}
-        self._by_utc: dict[str, Series] = defaultdict(lambda: Series(_FIX_REACH_S))
-        self._by_arrival: dict[str, Series] = defaultdict(lambda: Series(_FIX_REACH_S))
-        self._soundings = Series(_SOUNDING_REACH_S)
+        self._by_utc: dict[str, Series] = defaultdict(lambda: Series(_FIX_REACH_S, _OUTAGE_S))
+        self._by_arrival: dict[str, Series] = defaultdict(lambda: Series(_FIX_REACH_S, _OUTAGE_S))
+        self._soundings = Series(_SOUNDING_REACH_S, _OUTAGE_S)
         self._foreign: dict[Break, ForeignShot] = {}
         self._buoys: list[Buoy] = []
         self._lines: list[tuple[int, Line]] = []

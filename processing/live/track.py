@@ -7,10 +7,10 @@ from daq.timebase import NS_PER_S
 
 
 class Series:
-    """Rows of numbers against time, linear between neighbours that are close enough."""
+    """Rows of numbers against time: linear across `span_s`, and held for `reach_s` past an end."""
 
-    def __init__(self, reach_s: float) -> None:
-        self._reach_ns = round(reach_s * NS_PER_S)
+    def __init__(self, reach_s: float, span_s: float) -> None:
+        self._reach_ns, self._span_ns = round(reach_s * NS_PER_S), round(span_s * NS_PER_S)
         self._times_ns: list[int] = []
         self._rows: list[tuple[float, ...]] = []
 
@@ -22,12 +22,9 @@ class Series:
     def at(self, time_ns: int) -> tuple[float, ...] | None:
         """None where nothing was logged within reach."""
         times, after = self._times_ns, bisect.bisect(self._times_ns, time_ns)
-        near = [
-            i
-            for i in (after - 1, after)
-            if 0 <= i < len(times) and abs(times[i] - time_ns) <= self._reach_ns
-        ]
-        if len(near) < 2:
+        if not (0 < after < len(times) and times[after] - times[after - 1] <= self._span_ns):
+            either = (i for i in (after - 1, after) if 0 <= i < len(times))
+            near = [i for i in either if abs(times[i] - time_ns) <= self._reach_ns]
             return self._rows[near[0]] if near else None
         share = (time_ns - times[after - 1]) / (times[after] - times[after - 1])
         pairs = zip(self._rows[after - 1], self._rows[after], strict=True)

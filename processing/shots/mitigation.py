@@ -21,7 +21,7 @@ class MitigationEntry(NamedTuple):
 
 def mitigation_log(recording: Recording) -> list[MitigationEntry]:
     """In order of time, with each change of a source's state as a step."""
-    host_error_s = Series(_FIX_REACH_S)
+    host_error_s = Series(_FIX_REACH_S, span_s=2 * _FIX_REACH_S)
     for fix in recording.rows(Fix):
         if fix.body.utc_ns != UNKNOWN_TIME_NS:
             host_error_s.add(fix.host_ns, (fix.host_ns - fix.body.utc_ns) / NS_PER_S)

@@ -125,3 +125,11 @@ def test_each_record_is_synced_without_waiting_for_another(tmp_path, monkeypatch
     wanted = {path.stat().st_ino, path.parent.stat().st_ino}
     assert wait_for(lambda: wanted <= {found.st_ino for found in synced})
     journal.close()
+
+
+def test_journal_that_started_again_behind_the_archive_is_reported_and_kept(tmp_path, monkeypatch):
+    monkeypatch.setattr(writer, "FILE_BYTES", 200)
+    archived = Position(write_run(tmp_path, map(str, range(20))).run + 1, 5)
+    assert Journals(tmp_path).fetch("log", archived).superseded
+    Journals(tmp_path).trim("log", archived)
+    assert len(texts(tmp_path)) == 20

@@ -159,3 +159,8 @@ def test_wrong_baud_rate_is_recorded_and_raises_an_alarm(connect):
     cable.send(b"\xe6\x98\x00\xf8\r" * 12)
     assert "baud rate" in host.until(host.alarms)["driver:garbage"]
     assert host.records(Sentence)[0] == Sentence("\xe6\x98\x00\xf8")
+
+
+@pytest.mark.parametrize("year", ["26", "2326", "9999"])
+def test_absurd_year_gives_no_time(year):
+    assert SentenceReader().read(f"$GPZDA,120000.00,04,07,{year},00,00", START_NS) == []

@@ -59,6 +59,7 @@ def test_recorder_stopped_for_minutes_of_data_catches_up_and_the_journal_shrinks
     journal = ship.site.journal_directory / "adc"
     os.kill(ship.pid("recorder"), signal.SIGSTOP)
     wait_for(lambda: len(journal_files(journal)) >= 3)
+    wait_for(lambda: "recorder has been silent" in ship.alarm_texts())
     held_back = journal_files(journal)[1].path
     os.kill(ship.pid("recorder"), signal.SIGCONT)
     wait_for(lambda: not held_back.exists())
@@ -142,6 +143,7 @@ def test_second_run_is_refused_and_a_later_one_overwrites_nothing(ship):
         service["name"]: service["pid"] for service in services
     }.items()
     ship.record_more()
+    assert "Still recording" in ship.timebreak.json("verify", ship.recording)["notes"][0]
     ship.process.send_signal(signal.SIGINT)
     assert ship.process.wait() == 0
     assert ship.timebreak.json("status", ship.config_file)["services"] == []

@@ -16,7 +16,6 @@ if TYPE_CHECKING:
     from tui.system.rehearsal import ScriptedWatch
 
 app = typer.Typer()
-_PANEL = "Without a ship"
 
 Scenario = Annotated[str, typer.Argument(help="A built-in scenario's name, or a TOML file.")]
 Headless = Annotated[bool, typer.Option("--headless", help="Run without the console.")]
@@ -24,7 +23,7 @@ Speed = Annotated[float | None, typer.Option(help="Simulated seconds per real se
 Out = Annotated[Path | None, typer.Option(help="Where to record. By default a new directory here.")]
 
 
-@app.command(rich_help_panel=_PANEL)
+@app.command()
 def demo(
     scenario: Scenario = "sonobuoy",
     headless: Headless = False,
@@ -36,7 +35,7 @@ def demo(
     _rehearse("demo", f"--scenario={scenario}", headless, speed, out, as_json)
 
 
-@app.command(rich_help_panel=_PANEL)
+@app.command()
 def simulate(
     scenario: Scenario,
     out: Annotated[Path, typer.Option(help="Gets the ports, and a ship.toml for them.")],
@@ -67,7 +66,7 @@ def simulate(
         return
 
 
-@app.command(rich_help_panel=_PANEL)
+@app.command()
 def scenario(name: Annotated[str | None, typer.Argument()] = None) -> None:
     """List the built-in scenarios, or print one to copy and edit."""
     from simulator.scenario import load_scenario, scenario_names, scenario_text

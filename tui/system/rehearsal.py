@@ -1,7 +1,6 @@
-"""A whole profile against the simulator, with a scripted watch: `demo` and `replay`."""
+"""A whole profile against the simulator, with a scripted watch."""
 
 import json
-import signal
 import threading
 import time
 from collections.abc import Callable, Iterator
@@ -19,12 +18,11 @@ from daq.messages import Velocities
 from daq.services.plan import Plan
 from daq.timebase import NS_PER_S
 from simulator.cues import Cues
-from tui.system.launch import checked_plan, start_supervisor
+from tui.system.launch import checked_plan
 from tui.system.simulation import SimulatorProcess
-from tui.system.status import take_snapshot
+from tui.system.temporary import await_ready, interrupt_once, temporary_system
 from tui.system.watch import Watch
 
-_START_PATIENCE_S = 90.0
 _LOOK_INTERVAL_NS = 20 * NS_PER_S
 
 
@@ -59,7 +57,8 @@ class ScriptedWatch(threading.Thread):
             self.failure = str(error)
 
     def _stand_watch(self) -> None:
-        self._await_system()
+        if not await_ready(self._plan.site, self.cancel):
+            return
         cues, watch = self.cues, Watch(self.config)
         watch.start_line(cues.line)
         # Each drop is logged ahead, with its time and place, as time will not wait for us.
@@ -105,14 +104,6 @@ class ScriptedWatch(threading.Thread):
             if status.state == "ARMED":
                 (watch.ramp_up if status.waiting_for else watch.fire_every)(interval_s)
 
-    def _await_system(self) -> None:
-        deadline = time.monotonic() + _START_PATIENCE_S
-        while late := [s for s in take_snapshot(self._plan.site).services if not s.ready]:
-            self._await(lambda: True)
-            if time.monotonic() > deadline:
-                log = self._plan.site.log_file(late[0].name)
-                raise InputError(f"{late[0].name} did not start: {late[0].detail} See {log}.")
-
     def _arm(self, watch: Watch) -> None:
         """Arming is refused until the first samples have come."""
         deadline = time.monotonic() + 10
@@ -138,20 +129,13 @@ class ScriptedWatch(threading.Thread):
 @contextmanager
 def rehearsal(simulator: SimulatorProcess) -> Iterator[ScriptedWatch]:
     """However this is left, the recording is closed and no process remains."""
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        signal.signal(number, _interrupt)
+    interrupt_once()
     with simulator:
         plan = checked_plan(simulator.directory / "ship.toml")
         script = ScriptedWatch(plan, simulator)
-        supervisor = start_supervisor(plan, tied=True)
-        try:
+        with temporary_system(plan, script.cancel.set):
             script.start()
             yield script
-        finally:
-            _ignore_interrupts()
-            script.cancel.set()
-            supervisor.terminate()
-            supervisor.wait()
     if script.failure:
         raise InputError(script.failure)
 
@@ -175,14 +159,3 @@ def final_model(config: Config) -> dict[str, Any]:
         return {"water": None, "layers": [], "notes": ["No shot was recorded."]}
     model: dict[str, Any] = json.loads(max(last_words, key=lambda v: v.traces).result_json)
     return model
-
-
-def _interrupt(*_: object) -> None:
-    _ignore_interrupts()
-    raise KeyboardInterrupt
-
-
-def _ignore_interrupts() -> None:
-    """A second Ctrl-C must not cut short the closing of the recording."""
-    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
-        signal.signal(number, signal.SIG_IGN)

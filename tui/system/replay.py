@@ -1,11 +1,8 @@
 """A tape through the whole live system, with the controls of a tape machine."""
 
-import signal
 import threading
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
-from types import FrameType
 
 from daq.bus.client import ask
 from daq.bus.requests import EndLine
@@ -16,12 +13,10 @@ from daq.timebase import NS_PER_S, iso_utc
 from simulator.replay.tape import Entry
 from simulator.replay.transport import Transport
 from simulator.scenario import MAXIMUM_SPEED
-from tui.system.launch import checked_plan, start_supervisor
-from tui.system.status import take_snapshot
+from tui.system.launch import checked_plan
+from tui.system.temporary import START_PATIENCE_S, await_ready, interrupt_once, temporary_system
 
-_PATIENCE_S = 90.0
 _SLOWEST = 0.01
-_ENDING_SIGNALS = (signal.SIGINT, signal.SIGTERM, signal.SIGHUP)
 
 
 class Replay(threading.Thread):
@@ -86,6 +81,11 @@ class Replay(threading.Thread):
     def stop(self) -> None:
         self._cancel.set()
 
+    def halt(self) -> None:
+        """Stop, and hold the tape still while the recording is closed."""
+        self.stop()
+        self.pause()
+
     def turn_tape(self) -> None:
         """The transport's loop, which ends with the reason if the tape cannot be read."""
         try:
@@ -99,7 +99,11 @@ class Replay(threading.Thread):
             self.stop()
 
     def run(self) -> None:
-        if not self._await_system():
+        try:
+            if not await_ready(self._plan.site, self._cancel):
+                return
+        except InputError as error:
+            self.failure = str(error)
             return
         self._ready.set()
         self._set_paused(paused=None)
@@ -114,19 +118,9 @@ class Replay(threading.Thread):
             if self._ready.is_set():
                 self._transport.command("pause" if self.paused else "go")
 
-    def _await_system(self) -> bool:
-        site, deadline = self._plan.site, time.monotonic() + _PATIENCE_S
-        while late := [each for each in take_snapshot(site).services if not each.ready]:
-            if time.monotonic() > deadline:
-                log = site.log_file(late[0].name)
-                self.failure = f"{late[0].name} did not start: {late[0].detail} See {log}."
-            if self.failure or self._cancel.wait(0.01):
-                return False
-        return True
-
     def _enter(self, entry: Entry) -> None:
         try:
-            ask(self._route, entry.service, entry.request, _PATIENCE_S)
+            ask(self._route, entry.service, entry.request, START_PATIENCE_S)
         except RefusedError:
             # Whoever is at the console may have ended the line already.
             if not isinstance(entry.request, EndLine) and not self._cancel.is_set():
@@ -136,36 +130,18 @@ class Replay(threading.Thread):
 @contextmanager
 def replaying(transport: Transport, *, paused: bool = False) -> Iterator[Replay]:
     """However this is left, the recording is closed and no process remains."""
-    for number in _ENDING_SIGNALS:
-        signal.signal(number, _interrupt_once)
+    interrupt_once()
     with transport.opened():
         plan = checked_plan(transport.directory / "ship.toml")
         replay = Replay(plan, transport, paused=paused)
         turning = threading.Thread(target=replay.turn_tape, daemon=True)
         turning.start()
         try:
-            supervisor = start_supervisor(plan, tied=True)
-            try:
+            with temporary_system(plan, replay.halt):
                 replay.start()
                 yield replay
-            finally:
-                _ignore_signals()
-                replay.stop()
-                replay.pause()
-                supervisor.terminate()
-                supervisor.wait()
         finally:
             transport.stop()
             turning.join()
     if replay.failure:
         raise InputError(replay.failure)
-
-
-def _interrupt_once(_number: int, _frame: FrameType | None) -> None:
-    _ignore_signals()
-    raise KeyboardInterrupt
-
-
-def _ignore_signals() -> None:
-    for number in _ENDING_SIGNALS:
-        signal.signal(number, signal.SIG_IGN)

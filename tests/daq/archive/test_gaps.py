@@ -61,3 +61,11 @@ def test_instrument_that_never_returns_leaves_a_gap_until_the_stop():
     adc = Stream("adc")
     (gap,) = found([adc(1, samples(0, 100)), adc(2, Interruption("unplugged")), adc(61, STOPPED)])
     assert (gap.cause, gap.duration_s) == ("unplugged", 60.0)
+
+
+def test_outage_at_the_next_start_is_not_blamed_on_the_stop_alone():
+    adc = Stream("adc")
+    before = [adc(1, samples(0, 100)), adc(1, STOPPED)]
+    adc.restart()
+    (gap,) = found([*before, adc(5, Interruption("unplugged")), adc(99, samples(0, 100, 2))])
+    assert gap.cause == "recording was stopped, and then: unplugged"

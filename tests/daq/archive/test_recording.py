@@ -12,12 +12,13 @@ from msgspec.structs import replace
 
 from daq import messages
 from daq.archive.archiver import Archiver
+from daq.archive.directory import load_checkpoint
 from daq.archive.mirror import Mirror
 from daq.archive.recording import Recording
 from daq.archive.tables import TABLE_NAMES
 from daq.archive.verify import verify
 from daq.errors import InputError
-from daq.messages import Layout, Note, Samples, TimeBreak
+from daq.messages import Layout, Note, Samples, TimeBreak, TimeReport
 from tests.records import CHANNELS, Stream, config_for, layout, ramp, samples, write_recording
 
 
@@ -143,3 +144,16 @@ def test_mirror_copies_only_what_is_intact_and_overwrites_nothing(three_files, t
     assert not list(copies.glob(f"{second.stem}*"))
     assert (copies / third.name).read_text() == "someone else's"
     assert second.name in mirror.trouble
+
+
+def test_absurd_time_from_an_instrument_cannot_block_the_archive(tmp_path):
+    gps = Stream("gps")
+    write_recording(config_for(tmp_path), [gps(0, TimeReport(n, 0.5)) for n in (2**63 + 5, 7)])
+    assert [row.body.utc_ns for row in Recording(tmp_path).rows(TimeReport)] == [-(2**63), 7]
+
+
+def test_damaged_newest_file_is_not_opened_for_its_checkpoint(three_files):
+    shutil.rmtree(three_files / "journal")
+    newest = sorted(three_files.glob("*.h5"))[-1]
+    newest.write_bytes(newest.read_bytes().replace(b'"file_number":3', b'"file_number":9'))
+    assert load_checkpoint(three_files).file_number == 2

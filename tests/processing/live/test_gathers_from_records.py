@@ -71,6 +71,19 @@ def test_ship_is_placed_by_gps_time_when_the_shot_has_it_even_across_the_date_li
     assert (gather.source_depth_m[0], gather.receiver_depth_m[0]) == (5, 27)
 
 
+def test_ship_steams_on_through_an_outage_of_the_gps():
+    survey, other = Survey(None), Stream("other")
+    for body, at_s in [
+        (Buoy("SB1", "buoy", START_NS, 0.0, 0.0), 0),
+        (Fix(0.0, 0.0), 0),
+        (Fix(0.0, 0.003), 150),
+    ]:
+        survey.feed(other(at_s, body))
+    shots = [Break(1, 0, START_NS + at_s * 10**9) for at_s in (50, 100, 170)]
+    gather = survey.geometry(shots, CHANNELS[0], survey.station_at("buoy", START_NS))
+    assert gather.offset_m == pytest.approx([111.32, 222.64, math.nan], abs=0.01, nan_ok=True)
+
+
 def test_shot_with_no_fix_near_it_has_no_offset():
     survey, other = Survey(None), Stream("other")
     survey.feed(other(0, Fix(0.0, 0.0)))
