@@ -10,6 +10,8 @@ demo: $(VENV)/.installed
 	@$(BIN)/timebreak demo
 
 test: $(VENV)/.installed-dev
+	@# The tests start hundreds of processes, which may be unable to cache their own bytecode.
+	$(BIN)/python -m compileall -q daq drivers processing simulator tui
 	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses $(WORKERS) --dist loadfile
 
 lint: $(VENV)/.installed-dev

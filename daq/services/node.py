@@ -17,6 +17,7 @@ from daq.messages import Alarm, Body, Health, Message, Record, Samples, Severity
 from daq.site import Site
 
 _log = logging.getLogger(__name__)
+_STAMPS_APART_NS = 1_000_000
 
 
 class Node:
@@ -96,7 +97,10 @@ class Node:
         self._requests.close()
 
     def _encode(self, body: Body, sequence: int) -> bytes:
-        now_ns, steady_ns = self.timebase.now_ns(), self.timebase.steady_ns()
+        steady_ns, now_ns = self.timebase.steady_ns(), self.timebase.now_ns()
+        # Being held up between the two readings would look like a step of the host's clock.
+        while (later_ns := self.timebase.steady_ns()) - steady_ns > _STAMPS_APART_NS:
+            steady_ns, now_ns = later_ns, self.timebase.now_ns()
         run = self.journal.position.run
         return encode(Message(self.name, run, sequence, now_ns, steady_ns, body))
 

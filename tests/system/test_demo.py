@@ -61,7 +61,10 @@ def test_demo_from_a_wheel_finds_every_layer_within_2_percent(
     assert [row.body.text for row in recording.rows(Alarm) if row.stream != "recorder"] == []
     (report,) = (directory / "reports").iterdir()
     assert f"<td>{model['layers'][2]['velocity_m_s']:.0f} ± " in report.read_text(encoding="utf-8")
-    assert timebreak.json("quicklook", directory)["layers"] == model["layers"]
+    again = timebreak.json("quicklook", directory)
+    assert again["inputs"]["samples_crc32"] == model["inputs"]["samples_crc32"]
+    # The order of the sums, and so the last digit, differs between processes.
+    assert again["layers"] == [pytest.approx(layer, rel=1e-9) for layer in model["layers"]]
 
 
 def test_real_record_replayed_gives_its_water_and_agrees_with_the_file(timebreak, shared, tmp_path):
