@@ -48,11 +48,11 @@ def analyse(gather: Gather, options: Options) -> Result:
         _noted(result, *prepared.notes), prepared, fit, filled_offsets(gather)
     )
     if fit.waves.water is None:
-        return _noted(
-            result,
+        needs = (
             "No sea floor was found. It needs traces at ranges under about the water depth, long "
-            "enough to hold its echo, and a signal above the noise.",
+            "enough to hold its echo, and a signal above the noise."
         )
+        return _noted(result, f"{needs} {fit.doubt}" if fit.doubt else needs)
     notes = water_notes(prepared, fit)
     error = scale_error(prepared, fit.waves, notes)
     water = water_interval(fit.waves, error)

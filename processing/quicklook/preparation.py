@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 from scipy import ndimage, stats
 
-from daq.arrays import Floats, Ints
+from daq.arrays import Bools, Floats, Ints
 from daq.gather import Gather
 from daq.timebase import UNKNOWN_TIME_NS
 from processing.horizons.vertical_profile import VerticalProfile
@@ -18,10 +18,12 @@ from processing.signal.section import Section
 from processing.water.beliefs import Setting
 from processing.water.column import CAST_ERROR, NOMINAL_SPEED_M_S, direct_speed
 from processing.water.line import order_along_line
+from processing.water.navigation import off_track
 
 FEWEST_TRACES = 12
 _SHORTEST_TRACE_S = 0.5
 _SURFACE_RECEIVER_M = 400.0
+_SURFACE_SOURCE_M = 400.0
 
 
 class NotEnoughError(Exception):
@@ -53,9 +55,21 @@ def prepare(gather: Gather, quality: Quality, options: Options) -> Prepared:
         )
     usable = np.flatnonzero(np.isfinite(gather.start_s))
     usable = np.setdiff1d(usable, list(quality.rejected))
+    wrong = np.flatnonzero(_wrong_offsets(gather))
+    if len(wrong):
+        usable = np.setdiff1d(usable, wrong)
+        notes.append(
+            f"Traces left out because their offsets stand still or jump off the ship's track: "
+            f"{len(wrong)}, between traces {wrong[0]} and {wrong[-1]}. Check the navigation."
+        )
     if len(usable) < FEWEST_TRACES:
+        few = f"There are {len(usable)} usable traces; at least {FEWEST_TRACES} are needed."
+        raise NotEnoughError(f"{notes[-1]} {few}" if len(wrong) else few)
+    source_m = _depth(options.source_depth_m, gather.source_depth_m)
+    if source_m > _SURFACE_SOURCE_M:
         raise NotEnoughError(
-            f"There are {len(usable)} usable traces; at least {FEWEST_TRACES} are needed."
+            f"The source is {source_m:.0f} m deep, and quick-look needs one near the surface. "
+            "If the headers are wrong, give its depth."
         )
     offset_m = filled_offsets(gather)
     if offset_m is None and (not drifting or options.reduction_velocity_m_s):
@@ -71,6 +85,8 @@ def prepare(gather: Gather, quality: Quality, options: Options) -> Prepared:
         section = analytic_section(gather.samples, usable, gather.sample_interval_s, start_s, band)
         offset_m[usable] = _steady_steaming(section, usable) * (speed_m_s or NOMINAL_SPEED_M_S)
         notes.append("There is no navigation: ranges are from the water waves alone.")
+    elif missing := int(np.isnan(_stated_offsets(gather)).sum()):
+        notes.append(f"Traces with no offset, placed by the shots around them: {missing}.")
 
     shot_s = _shot_times(gather)
     order, line = order_along_line(offset_m[usable], shot_s[usable], gather.water_depth_m[usable])
@@ -86,7 +102,7 @@ def prepare(gather: Gather, quality: Quality, options: Options) -> Prepared:
         speed_m_s or NOMINAL_SPEED_M_S,
         speed_error,
         drifting,
-        _depth(options.source_depth_m, gather.source_depth_m),
+        source_m,
         _receiver_depth(gather, options),
         options.receiver or _receiver_by_headers(gather, options),
         options.sea_floor_s,
@@ -97,13 +113,12 @@ def prepare(gather: Gather, quality: Quality, options: Options) -> Prepared:
 
 
 def filled_offsets(gather: Gather) -> Floats | None:
-    """The offsets, with gaps in the navigation bridged; None if they say nothing."""
-    offset_m = np.where(np.abs(gather.offset_m) < 1e6, gather.offset_m, np.nan)
+    """The offsets, with gaps and faults in the navigation bridged; None if they say nothing."""
+    offset_m = np.where(_wrong_offsets(gather), np.nan, _stated_offsets(gather))
     known = np.flatnonzero(np.isfinite(offset_m))
     if len(known) < 2 or np.ptp(offset_m[known]) == 0:
         return None
-    shot_s = _shot_times(gather)
-    place = shot_s if np.all(np.diff(shot_s) > 0) else np.arange(len(gather), dtype=float)
+    place = _places(gather)
     rate = (offset_m[known[-1]] - offset_m[known[0]]) / (place[known[-1]] - place[known[0]])
     beyond = place - np.clip(place, place[known[0]], place[known[-1]])
     return np.asarray(np.interp(place, place[known], offset_m[known]) + rate * beyond)
@@ -132,6 +147,20 @@ def vertical_profile(
     start_s = np.nan_to_num(near.start_s)
     section = analytic_section(near.samples, theirs, near.sample_interval_s, start_s, prepared.band)
     return VerticalProfile(section, prepared.setting.line.offset_m[mine])
+
+
+def _stated_offsets(gather: Gather) -> Floats:
+    return np.where(np.abs(gather.offset_m) < 1e6, gather.offset_m, np.nan)
+
+
+def _wrong_offsets(gather: Gather) -> Bools:
+    return off_track(_stated_offsets(gather), _places(gather))
+
+
+def _places(gather: Gather) -> Floats:
+    """The shots' times if they rise from trace to trace, or else the traces' numbers."""
+    shot_s = _shot_times(gather)
+    return shot_s if np.all(np.diff(shot_s) > 0) else np.arange(len(gather), dtype=float)
 
 
 def _band(

@@ -104,6 +104,11 @@ def water_notes(prepared: Prepared, fit: WaterFit) -> list[str]:
     if waves.rays.crossings == 2 and not len(waves.direct_picks.trace):
         ranges = ", and ranges rest on the sea floor alone" * setting.drifting
         notes.append(f"No direct wave was found, so the source's delay is less sure{ranges}.")
+    if fit.sounding and abs(fit.sounding.depth_m / waves.rays.depth_m - 1) > 0.1:
+        notes.append(
+            f"The echo sounder gives {fit.sounding.depth_m:.0f} m of water, and the echo taken for "
+            f"the sea floor {waves.rays.depth_m:.0f} m. One is wrong: check before using the model."
+        )
     stated_m, found_m = setting.receiver_depth_m, fit.hydrophone.depth_m
     if found_m and not abs(found_m - stated_m) < 0.1 * found_m:
         notes.append(f"The ghost puts the hydrophone at {found_m:.0f} m.")

@@ -81,9 +81,13 @@ def with_floor(
     sounding: Sounding | None,
     waves: WaterWaves,
     vertical_s: float,
+    seen: WavePicks,
     on_floor: bool,
 ) -> WaterWaves:
-    """The model, ready to follow a sea floor that was seen at this vertical time."""
+    """The model, ready to follow a sea floor of about this vertical time.
+
+    Where it was `seen` stands in for a pick until the first is made.
+    """
     crossings = 1 if on_floor else 2
     depth_m = vertical_s * NOMINAL_SPEED_M_S / crossings
     depth_m *= (
@@ -106,10 +110,7 @@ def with_floor(
     waves = waves.believing(Unknown.WATER_SPEED, 0.0, speed_sigma)
     waves = waves.believing(Unknown.PULSE_S, 0.0, 0.15 * section.pulse_s)
     waves = waves.believing(Unknown.DEPTH_M, 0.0, 0.2 * depth_m)
-    # The echo stands in for a pick until the first is made.
-    nearest = np.array([np.argmin(np.abs(waves.offset_m))])
-    seen = WavePicks(nearest, waves.floor(nearest).time_s, np.array([0.4 * section.pulse_s]))
-    return replace(waves, floor_picks=seen).refitted()
+    return replace(waves, floor_picks=seen).refitted(2)
 
 
 def settled(waves: WaterWaves, setting: Setting) -> WaterWaves:

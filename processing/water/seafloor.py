@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from daq.arrays import Floats, Ints
+from daq.arrays import Bools, Floats, Ints
 from processing.inversion.least_squares import outlier_widening, robust_sigma, solve
 from processing.signal.section import Section, local_peaks
 from processing.water.column import NOMINAL_SPEED_M_S
@@ -14,11 +14,13 @@ from processing.water.tracking import Hydrophone
 CLEAR_RISE = 2.0
 _UNMISTAKABLE = 15.0
 _TRACES = 60
+_FEWEST_TRACES = 12
 _WIDEST_SINE = 0.55
 _SPEEDS_M_S = NOMINAL_SPEED_M_S * np.linspace(1.7, 0.3, 29) ** -0.5
 _WATER_SPEEDS_M_S = (1320.0, 1690.0)
 """Wide enough for ranges that drift has left 10% wrong."""
 _DEEPEST_HYDROPHONE_M = 350.0
+_RINGING_S = 0.8
 
 
 class Echo(NamedTuple):
@@ -40,13 +42,24 @@ class NearSpread(NamedTuple):
         level_s = np.hypot(vertical_time_s, self.range_m[traces] / speed_m_s)
         return np.asarray(level_s + self.late_s[traces])
 
+    @property
+    def pivot(self) -> int:
+        """The middle one of the nearest traces. An echo's time there does not hang on its speed."""
+        return int(np.argsort(self.range_m)[min(_FEWEST_TRACES, len(self.range_m)) // 2])
+
+    def vertical_time_s(self, nominal_s: Floats, speed_m_s: float) -> Floats:
+        """Of hyperbolas that meet, at the pivot, those of these times and the nominal speed."""
+        bend = NOMINAL_SPEED_M_S**-2 - speed_m_s**-2
+        squared_s2 = nominal_s**2 + self.range_m[self.pivot] ** 2 * bend
+        return np.asarray(np.sqrt(np.maximum(squared_s2, 0.0)))
+
     def near(
         self, vertical_time_s: float, count: int = _TRACES, sine: float = _WIDEST_SINE
     ) -> Ints:
         """Traces spread evenly over the steep angles, or else the nearest ones."""
         order = np.argsort(self.range_m)
         reach_m = NOMINAL_SPEED_M_S * vertical_time_s * sine / np.sqrt(1 - sine**2)
-        steep = order[: max(int(np.sum(self.range_m <= reach_m)), 12)]
+        steep = order[: max(int(np.sum(self.range_m <= reach_m)), _FEWEST_TRACES)]
         return np.asarray(steep[np.unique(np.linspace(0, len(steep) - 1, count).astype(int))])
 
 
@@ -71,36 +84,60 @@ def water_echoes(section: Section, spread: NearSpread) -> list[Echo]:
     """Arrivals with the moveout of water, in order of time.
 
     Medians of envelopes need no exact range, and pass over the direct waves of other shots.
-    The echoes of other shots bend too little or too much for their time.
+    The echoes of other shots bend too little or too much for their time, and what rings on
+    behind the direct wave is as loud along that wave's moveout as along a hyperbola.
     """
     last_s = float(np.median(section.start_s)) + section.samples.shape[1] * section.interval_s
-    stride = max(section.steps(section.pulse_s) // 3, 1)
-    envelope = ndimage.uniform_filter1d(np.abs(section.samples[:, ::stride]), 3, axis=1)
-    envelope[:, [0, -1]] = np.nan
-    step_s = stride * section.interval_s
+    loudness = _Loudness(section, spread)
+    step_s = loudness.step_s
     echoes, top_s = [], 0.12
     while top_s < last_s:
         time_s = np.arange(top_s - 0.1, 1.4 * top_s + 0.1 + step_s, step_s)
         traces = spread.near(top_s)
         panel = np.array(
-            [
-                _median_along(envelope, section, step_s, spread, traces, time_s, v)
-                for v in _SPEEDS_M_S
-            ]
+            [loudness.of_echoes(traces, spread.vertical_time_s(time_s, v), v) for v in _SPEEDS_M_S]
         )
-        found = _echoes_in(panel, time_s, spread.range_m[traces], section.pulse_s)
-        echoes += [echo for echo in found if top_s <= echo.vertical_time_s < 1.4 * top_s]
+        for nominal_s, speed, strength in _echoes_in(panel, time_s, len(traces), section.pulse_s):
+            vertical_s = float(spread.vertical_time_s(np.array(nominal_s), speed))
+            echo = Echo(vertical_s, speed, strength)
+            if top_s <= nominal_s < 1.4 * top_s and not loudness.trails_direct(traces, echo):
+                echoes.append(echo)
         top_s *= 1.4
     return echoes
 
 
 def likely_floors(echoes: list[Echo], expected_s: float | None) -> list[Echo]:
     """The strong echoes in order of time: only those near the expected time, if any are there."""
-    if expected_s is not None:
-        near = [e for e in echoes if abs(e.vertical_time_s - expected_s) < 0.15 + 0.04 * expected_s]
-        echoes = near or echoes
+    echoes = [echo for echo in echoes if is_expected(echo, expected_s)] or echoes
+    echoes = [echo for echo in echoes if not any(_outshines(late, echo) for late in echoes)]
     loudest = max((echo.strength - 1 for echo in echoes), default=0.0)
     return [echo for echo in echoes if echo.strength - 1 >= 0.2 * loudest]
+
+
+def is_expected(echo: Echo, expected_s: float | None) -> bool:
+    if expected_s is None:
+        return False
+    return abs(echo.vertical_time_s - expected_s) < 0.15 + 0.04 * expected_s
+
+
+def _outshines(late: Echo, early: Echo) -> bool:
+    """Whether, after spreading, the late echo is louder than anything under the early one."""
+    farther = late.vertical_time_s > 6 * early.vertical_time_s
+    return farther and late.strength - 1 > 1.5 * (early.strength - 1)
+
+
+def is_multiple(section: Section, spread: NearSpread, echo: Echo) -> bool:
+    """Whether a louder wave has crossed the same water a half or a third as often."""
+    loudness = _Loudness(section, spread)
+    traces = spread.near(echo.vertical_time_s / 2)
+    lag_s = np.arange(-0.1, 0.1, loudness.step_s)
+    for order in (2, 3):
+        time_s = echo.vertical_time_s / order + lag_s
+        strength = loudness.of_echoes(traces, time_s, NOMINAL_SPEED_M_S)
+        first = Echo(float(time_s[strength.argmax()]), NOMINAL_SPEED_M_S, float(strength.max()))
+        if first.strength > 1.3 * echo.strength and not loudness.trails_direct(traces, first):
+            return True
+    return False
 
 
 def is_one_wave(
@@ -192,34 +229,54 @@ def centre_on_pulse(
     return float(floor.vertical_time_s + lags[level.argmax()] * section.interval_s)
 
 
-def _median_along(
-    envelope: Floats,
-    section: Section,
-    step_s: float,
-    spread: NearSpread,
-    traces: Ints,
-    time_s: Floats,
-    speed_m_s: float,
-) -> Floats:
-    level_s = np.hypot(time_s[:, None], spread.range_m[traces] / speed_m_s)
-    columns = (level_s + (spread.late_s - section.start_s)[traces]) / step_s + 0.5
-    values = envelope[traces, np.clip(columns.astype(int), 0, envelope.shape[1] - 1)]
-    # So close behind the direct wave a hyperbola only follows that wave and its bubbles.
-    values[level_s - spread.range_m[traces] / NOMINAL_SPEED_M_S < 0.12] = 0.0
-    values = np.sort(np.nan_to_num(values), axis=1)
-    return np.asarray(values[:, len(traces) // 4 : len(traces) * 5 // 8 + 1].mean(axis=1) / 0.75)
+class _Loudness:
+    """Medians of the envelope along curves, noise being 1."""
+
+    def __init__(self, section: Section, spread: NearSpread) -> None:
+        stride = max(section.steps(section.pulse_s) // 3, 1)
+        self.step_s = stride * section.interval_s
+        self._envelope = ndimage.uniform_filter1d(np.abs(section.samples[:, ::stride]), 3, axis=1)
+        self._envelope[:, [0, -1]] = 0.0
+        self._shift_s = spread.late_s - section.start_s
+        self._range_m = spread.range_m
+
+    def of_echoes(self, traces: Ints, vertical_time_s: Floats, speed_m_s: float) -> Floats:
+        range_m = self._range_m[traces]
+        level_s = np.hypot(vertical_time_s[:, None], range_m / speed_m_s)
+        # So close behind the direct wave a hyperbola only follows that wave and its bubbles.
+        return self._along(traces, level_s, level_s - range_m / NOMINAL_SPEED_M_S >= 0.12)
+
+    def trails_direct(self, traces: Ints, echo: Echo) -> bool:
+        """Whether a curve that crosses the echo, parallel to the direct wave, explains it.
+
+        Within the ringing of a direct wave that is heard, it need only be nearly as loud.
+        """
+        direct_s = self._range_m[traces] / NOMINAL_SPEED_M_S
+        behind_s = np.hypot(echo.vertical_time_s, self._range_m[traces] / echo.speed_m_s) - direct_s
+        first_s, last_s = np.percentile(behind_s, [25, 75])
+        lag_s = np.arange(first_s, last_s + self.step_s, self.step_s)
+        parallel = self._along(traces, direct_s + lag_s[:, None]).max()
+        direct = self._along(traces, direct_s + np.arange(-0.1, 0.1, self.step_s)[:, None]).max()
+        ringing = first_s < _RINGING_S and direct > 0.25 * echo.strength
+        return bool(parallel > (0.7 if ringing else 1.15) * echo.strength)
+
+    def _along(self, traces: Ints, time_s: Floats, heard: Bools | bool = True) -> Floats:
+        columns = ((time_s + self._shift_s[traces]) / self.step_s + 0.5).astype(int)
+        values = self._envelope[traces, np.clip(columns, 0, self._envelope.shape[1] - 1)] * heard
+        middle = np.sort(values, axis=1)[:, len(traces) // 4 : len(traces) * 5 // 8 + 1]
+        return np.asarray(middle.mean(axis=1) / 0.75)
 
 
-def _echoes_in(panel: Floats, time_s: Floats, range_m: Floats, pulse_s: float) -> list[Echo]:
+def _echoes_in(panel: Floats, time_s: Floats, count: int, pulse_s: float) -> list[Echo]:
     best = panel.max(axis=0)
     step_s = time_s[1] - time_s[0]
     tops = ndimage.maximum_filter1d(best, 2 * round(pulse_s / step_s) + 1)
     echoes = []
     for column in local_peaks(best):
-        speeds = _SPEEDS_M_S[panel[:, column] >= 0.97 * best[column]]
+        speeds = _SPEEDS_M_S[panel[:, column] >= 0.97 * best[column] - 0.5 / count**0.5]
         speed = float(speeds[np.argmin(np.abs(speeds - NOMINAL_SPEED_M_S))])
         before = best[max(column - round(0.25 / step_s), 0) : column + 1].min()
-        loud = best[column] > max(1.15 + 2.6 / len(range_m) ** 0.5, 1.4 * before)
+        loud = best[column] > max(1.15 + 2.6 / count**0.5, 1.4 * before)
         if (
             loud
             and best[column] == tops[column]

@@ -12,10 +12,12 @@ from processing.water.beliefs import Setting, before_any_pick, settled, with_flo
 from processing.water.column import NOMINAL_SPEED_M_S
 from processing.water.line import Sounding, sound
 from processing.water.tracking import Hydrophone, floor_legs, track_direct, track_floor, trim_times
-from processing.water.waves import FIRST_SHAPE, Unknown, WaterWaves
+from processing.water.waves import FIRST_SHAPE, Unknown, WaterWaves, WavePicks
 
 _BLOCKS = 50
 _MOST_FLOORS_TRIED = 4
+_FARTHEST_START = 1.0
+"""In water depths. Farther out, waves from below catch up with the sea floor's and hide it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +30,8 @@ class WaterFit:
     bubbles: BubbleFilter | None = None
     sounding: Sounding | None = None
     hydrophone: Hydrophone = field(default_factory=Hydrophone)
+    doubt: str | None = None
+    """Why an echo that was followed is not taken for the sea floor."""
 
 
 def fit_water(section: Section, setting: Setting) -> WaterFit:
@@ -39,7 +43,7 @@ def fit_water(section: Section, setting: Setting) -> WaterFit:
     if bubbles := _bubbles_of_direct(section, setting, waves):
         fit = _find_floor(WaterFit(waves, section.filtered(bubbles), bubbles, sounding), setting)
         traces = np.arange(0, len(section), max(len(section) // 150, 1))
-        if not fit.waves.water or shortens(
+        if fit.waves.water and shortens(
             section, fit.section, traces, *floor_legs(fit.waves, traces, fit.hydrophone)
         ):
             return fit
@@ -52,11 +56,35 @@ def _find_floor(found: WaterFit, setting: Setting) -> WaterFit:
     late_s = waves[Unknown.DELAY_S] + tilt * setting.line.offset_m / NOMINAL_SPEED_M_S
     spread = seafloor.NearSpread(np.abs(waves.signed_range_m()), late_s)
     echoes = seafloor.water_echoes(found.section, spread)
-    floors = seafloor.likely_floors(echoes, _expected_floor_s(setting, sounding))
-    for floor in floors[:_MOST_FLOORS_TRIED]:
+    expected_s = _expected_floor_s(setting, sounding)
+    floors = seafloor.likely_floors(echoes, expected_s)
+    for index, floor in enumerate(floors[:_MOST_FLOORS_TRIED]):
         if fit := _follow_floor(found, setting, spread, floor):
-            return fit
+            if seafloor.is_expected(floor, expected_s):
+                return fit
+            doubt = _doubt(fit, spread, floor, floors[:index])
+            return replace(found, doubt=doubt) if doubt else fit
     return found
+
+
+def _doubt(
+    fit: WaterFit, spread: seafloor.NearSpread, floor: seafloor.Echo, passed: list[seafloor.Echo]
+) -> str | None:
+    """What speaks against an echo that neither the user nor the echo sounder vouches for."""
+    echo = f"The echo at {floor.vertical_time_s:.2f} s"
+    nearest_m = float(spread.range_m.min())
+    if nearest_m > _FARTHEST_START * fit.waves.rays.depth_m:
+        return (
+            f"{echo} is heard only from {nearest_m:.0f} m outward, too wide an angle to tell the "
+            "sea floor from what lies under it."
+        )
+    if seafloor.is_multiple(fit.section, spread, floor):
+        return f"{echo} may be the multiple of a louder one."
+    for earlier in passed:
+        apart_s = floor.vertical_time_s - earlier.vertical_time_s
+        if earlier.strength > floor.strength and apart_s > 2 * fit.section.pulse_s:
+            return f"{echo} comes after a louder one that could not be followed."
+    return None
 
 
 def _follow_floor(
@@ -78,7 +106,10 @@ def _follow_floor(
             vertical_s -= multiple.lateness_s
             lateness_s = waves[Unknown.DELAY_S] + multiple.lateness_s
             waves = waves.believing(Unknown.DELAY_S, lateness_s, 0.003 + 0.15 * section.pulse_s)
-    waves = with_floor(section, setting, found.sounding, waves, vertical_s, on_floor)
+    pivot = np.array([spread.pivot])
+    seen_s = spread.times(pivot, floor.vertical_time_s, floor.speed_m_s)
+    seen = WavePicks(pivot, seen_s, np.array([0.4 * section.pulse_s]))
+    waves = with_floor(section, setting, found.sounding, waves, vertical_s, seen, on_floor)
     size = max(len(section) // _BLOCKS, min(int((8 / floor.strength) ** 2), len(section) // 10))
     blocks = setting.line.blocks(size)
     waves = track_floor(section, waves, blocks, hydrophone)
