@@ -68,13 +68,17 @@ def choose_horizons(
 
 
 def _base(usable: Sequence[Event], primaries: Sequence[Event], pulse_s: float) -> list[Event]:
-    """The strongest reflection near the bottom: very near, if the true bottom can still be had."""
+    """The strongest reflection near the bottom: very near, if the true bottom can still be had.
+
+    It is judged at the nearer ranges. Past the critical angle a basement is so bright that what is
+    left of it there can stack to a stronger event than its own.
+    """
     if not usable:
         return []
     deepest_s = max(event.time_s for event in usable)
     share = 0.05 if deepest_s == max(event.time_s for event in primaries) else 0.15
     bottom = [e for e in usable if deepest_s - e.time_s < max(share * deepest_s, 2 * pulse_s)]
-    return [max(bottom, key=lambda event: event.strength)]
+    return [max(bottom, key=lambda event: event.amplitude)]
 
 
 def _stands_clear(event: Event, primaries: Sequence[Event], pulse_s: float) -> bool:
