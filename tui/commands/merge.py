@@ -43,9 +43,7 @@ def merge(
         )
     kept, sigma_s = keep_log(receiver.recording, log), max(shot.sigma_s for shot in placed)
     if sigma_s > _POOR_TIME_S:
-        tell(
-            f"Warning: this recording's time is good only to {sigma_s:.3f} s, and so are the traces."
-        )
+        tell(f"Warning: the times of this recording are good only to {sigma_s:.3f} s.")
     if as_json:
         print_json({"shots": len(log), "merged": len(placed), "sigma_s": sigma_s, "file": kept})
     else:
