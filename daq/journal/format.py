@@ -6,10 +6,11 @@ lets a reader find its way past damage.
 
 import re
 import struct
-import zlib
 from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
+
+from zlib_ng.zlib_ng import crc32  # The same sum as zlib's, ten times as fast.
 
 from daq.messages import Position
 
@@ -49,7 +50,7 @@ def checkpoint_file(journals: Path) -> Path:
 
 def header(sequence: int, payload: bytes) -> bytes:
     checked = _CHECKED.pack(len(payload), sequence)
-    return _PREFIX.pack(_MARKER, zlib.crc32(payload, zlib.crc32(checked))) + checked
+    return _PREFIX.pack(_MARKER, crc32(payload, crc32(checked))) + checked
 
 
 def entries(content: bytes) -> Iterator[Entry]:
@@ -60,7 +61,7 @@ def entries(content: bytes) -> Iterator[Entry]:
         _, crc = _PREFIX.unpack_from(content, start)
         length, sequence = _CHECKED.unpack_from(content, start + _PREFIX.size)
         end = start + _HEADER_BYTES + length
-        intact = end <= len(content) and zlib.crc32(view[start + _PREFIX.size : end]) == crc
+        intact = end <= len(content) and crc32(view[start + _PREFIX.size : end]) == crc
         if intact:
             yield Entry(sequence, view[start + _HEADER_BYTES : end], end)
         start = content.find(_MARKER, end if intact else start + 1)

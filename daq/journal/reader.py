@@ -11,6 +11,7 @@ from daq.journal.format import JournalFile, entries, journal_files
 from daq.messages import START, Message, Position, decode
 
 BATCH_BYTES = 2_000_000
+"""With one more file, a batch must still fit in a message on the bus."""
 
 
 class Batch(msgspec.Struct, frozen=True):
@@ -44,12 +45,13 @@ class Journals:
         messages: list[Message] = []
         size = 0
         for file in files[first:]:
+            # Whole files at a time, so that none is read twice.
+            if size >= BATCH_BYTES:
+                return Batch(messages, more=True)
             start, content = self._read(stream, file, after)
             for entry in entries(content):
                 position = Position(file.first.run, entry.sequence)
                 if position > after:
-                    if size >= BATCH_BYTES:
-                        return Batch(messages, more=True)
                     messages.append(decode(entry.payload))
                     size += len(entry.payload)
                 self._bookmarks[stream] = _Bookmark(file.path, start + entry.end, position)

@@ -17,6 +17,8 @@ _STEADY_S = 5.0
 _LOG_BYTES = 5_000_000
 # Threads in the maths libraries would only fight the drivers for the cores.
 ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+# Or glibc gives each block of samples fresh pages, which costs a fifth of the pipeline's time.
+_KEEP_FREED_MEMORY = {"MALLOC_MMAP_THRESHOLD_": "16000000", "MALLOC_TRIM_THRESHOLD_": "32000000"}
 
 
 class Child:
@@ -45,7 +47,7 @@ class Child:
                 stdin=subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
-                env={**ONE_THREAD, **os.environ},
+                env={**ONE_THREAD, **_KEEP_FREED_MEMORY, **os.environ},
             )
         self.pid, self._started_at = self._process.pid, time.monotonic()
         return self.pid
