@@ -32,7 +32,37 @@ def demo(
     as_json: JsonFlag = False,
 ) -> None:
     """Shoot a simulated profile, from instruments to velocities."""
-    _rehearse("demo", f"--scenario={scenario}", headless, speed, out, as_json)
+    from tui.profile_table import print_result
+    from tui.system.debrief import debrief
+    from tui.system.fleet import fleet
+    from tui.system.rehearsal import output_directory
+
+    out = output_directory(out, "demo")
+    interrupted = False
+    with fleet(out, f"--scenario={scenario}", speed) as scripts:
+        script = scripts[0]
+        try:
+            if headless or as_json or not has_terminal():
+                script.unattended = True
+                _show_progress(scripts)
+            else:
+                from tui.console import run_console
+
+                run_console(script.config, rehearsal=script)
+                if not script.is_alive():
+                    _show_progress(scripts[1:])
+        except KeyboardInterrupt:
+            interrupted = True
+        tell("Closing the recording.")
+    model, truth = debrief(scripts, out), script.cues.truth
+    directory = script.config.directory
+    if as_json:
+        print_json(model | {"recording": str(directory)} | ({"truth": truth} if truth else {}))
+    else:
+        print_result(model, truth)
+        print(printable(f"\nThe recording is in {directory}"))
+    if interrupted:
+        raise typer.Exit(130)
 
 
 @app.command()
@@ -76,42 +106,6 @@ def scenario(name: Annotated[str | None, typer.Argument()] = None) -> None:
     else:
         for each in scenario_names():
             print(f"{each:16}{load_scenario(each).description}")
-
-
-def _rehearse(
-    purpose: str, source: str, headless: bool, speed: float | None, out: Path | None, as_json: bool
-) -> None:
-    from tui.profile_table import print_result
-    from tui.system.debrief import debrief
-    from tui.system.fleet import fleet
-    from tui.system.rehearsal import output_directory
-
-    out = output_directory(out, purpose)
-    interrupted = False
-    with fleet(out, source, speed) as scripts:
-        script = scripts[0]
-        try:
-            if headless or as_json or not has_terminal():
-                script.unattended = True
-                _show_progress(scripts)
-            else:
-                from tui.console import run_console
-
-                run_console(script.config, rehearsal=script)
-                if not script.is_alive():
-                    _show_progress(scripts[1:])
-        except KeyboardInterrupt:
-            interrupted = True
-        tell("Closing the recording.")
-    model, truth = debrief(scripts, out), script.cues.truth
-    directory = script.config.directory
-    if as_json:
-        print_json(model | {"recording": str(directory)} | ({"truth": truth} if truth else {}))
-    else:
-        print_result(model, truth)
-        print(printable(f"\nThe recording is in {directory}"))
-    if interrupted:
-        raise typer.Exit(130)
 
 
 def _show_progress(scripts: "list[ScriptedWatch]") -> None:

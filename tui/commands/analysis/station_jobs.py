@@ -12,11 +12,10 @@ from typing import TYPE_CHECKING, Any
 import msgspec
 
 from daq.errors import InputError
+from daq.services.child import ONE_THREAD
 
 if TYPE_CHECKING:
     from daq.gather import Gather
-
-_ONE_THREAD = dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS", "MKL_NUM_THREADS"), "1")
 
 
 @dataclass(frozen=True)
@@ -65,7 +64,7 @@ def _run(job: Job, timeout_s: float) -> Outcome:
             input=msgspec.json.encode(job),
             capture_output=True,
             timeout=timeout_s,
-            env=os.environ | _ONE_THREAD,
+            env=os.environ | ONE_THREAD,
             check=False,
         )
     except subprocess.TimeoutExpired:
