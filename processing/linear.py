@@ -3,6 +3,8 @@
 With the rows of the design divided by their errors and written as U Λ Vᵀ, the values are
 V Λ⁻¹ Uᵀ d over the singular values that are kept. Their covariance is V Λ⁻² Vᵀ, their resolution
 V Vᵀ, and each datum's share of the solution is the diagonal of U Uᵀ.
+
+`linear_fit` gives all of these. `solve` is the bare step of an iterated fit, and takes priors.
 """
 
 from dataclasses import dataclass
@@ -13,15 +15,29 @@ from scipy.special import ndtri, stdtrit
 
 from daq.arrays import Floats
 from daq.errors import InputError
-from processing.inversion.least_squares import Estimate
 
 _NEGLIGIBLE = 1e-11
 
 
 @dataclass(frozen=True, eq=False)
-class LinearFit:
+class Estimate:
+    """Fitted values and their covariance."""
+
     values: Floats
     covariance: Floats
+
+    @property
+    def sigma(self) -> Floats:
+        return np.asarray(np.sqrt(np.diag(self.covariance)))
+
+    def sigma_of(self, gradient: Floats) -> Floats:
+        """Standard error of each quantity whose derivatives by the values are a row."""
+        variance = np.sum(gradient @ self.covariance * gradient, axis=-1)
+        return np.asarray(np.sqrt(np.maximum(variance, 0.0)))
+
+
+@dataclass(frozen=True, eq=False)
+class LinearFit(Estimate):
     resolution: Floats
     """Row i says how the true values are averaged into value i."""
     inverse: Floats
@@ -39,14 +55,6 @@ class LinearFit:
     @property
     def freedom(self) -> int:
         return len(self.residual) - self.kept
-
-    @property
-    def sigma(self) -> Floats:
-        return np.asarray(np.sqrt(np.diag(self.covariance)))
-
-    def sigma_of(self, gradient: Floats) -> Floats:
-        """Standard error of each quantity whose derivatives by the values are a row."""
-        return Estimate(self.values, self.covariance).sigma_of(gradient)
 
     def reach(self, confidence: float) -> float:
         """How many standard errors a two-sided interval spans on each side."""
@@ -71,20 +79,17 @@ def linear_fit(
     they count alike if anything is to be dropped, and else the columns are balanced.
     """
     known = sigma is not None and not relative
-    weight = np.broadcast_to(1 / np.asarray(1.0 if sigma is None else sigma, float), len(design))
-    weighted = design * weight[:, None]
-    if scale is None and keep is None and cutoff == _NEGLIGIBLE:
-        lengths = np.linalg.norm(weighted, axis=0)
-        scale = 1 / np.where(lengths > 0, lengths, 1.0)
-    size = np.broadcast_to(np.asarray(1.0 if scale is None else scale, float), design.shape[1])
-    left, singular, right = np.linalg.svd(weighted * size, full_matrices=False)
+    weight = _weights(1.0 if sigma is None else sigma, len(design))
+    if scale is None and (keep is not None or cutoff != _NEGLIGIBLE):
+        scale = 1.0
+    left, singular, right = _decomposed(design * weight[:, None], scale)
     kept = int(np.sum(singular[:keep] > cutoff * singular.max(initial=0.0)))
     if not known and len(design) <= kept:
         raise InputError(
             f"{len(design)} values leave no scatter from which to judge {design.shape[1]} "
             "unknowns. Give more values, or ask for fewer unknowns."
         )
-    root = size[:, None] * right[:kept].T / singular[:kept]
+    root = right[:, :kept] / singular[:kept]
     inverse = root @ left[:, :kept].T * weight
     values = inverse @ observed
     residual = observed - design @ values
@@ -104,7 +109,39 @@ def linear_fit(
     )
 
 
+def solve(
+    design: Floats,
+    observed: Floats,
+    sigma: ArrayLike = 1.0,
+    prior: ArrayLike = 0.0,
+    prior_sigma: ArrayLike = np.inf,
+) -> Estimate:
+    """The values that best give `observed = design @ values`, under independent normal priors.
+
+    A combination of values that nothing constrains gets a huge variance, not an exception.
+    """
+    weight, pull = _weights(sigma, len(design)), _weights(prior_sigma, design.shape[1])
+    left, singular, right = _decomposed(np.vstack([design * weight[:, None], np.diag(pull)]))
+    target = np.concatenate([observed * weight, pull * np.asarray(prior)])
+    root = right / np.hypot(singular, 1e-9)
+    return Estimate(root @ (left.T @ target), root @ root.T)
+
+
 def interval_reach(confidence: float, freedom: float | None = None) -> float:
     """Standard errors to each side of an interval: Student's t, or normal if they are known."""
     tail = (1 + confidence) / 2
     return float(ndtri(tail) if freedom is None else stdtrit(freedom, tail))
+
+
+def _weights(sigma: ArrayLike, count: int) -> Floats:
+    return np.broadcast_to(1 / np.asarray(sigma, dtype=float), count)
+
+
+def _decomposed(weighted: Floats, scale: ArrayLike | None = None) -> tuple[Floats, Floats, Floats]:
+    """U, Λ and V, with V in the values' own units. Without a `scale` the columns are balanced."""
+    if scale is None:
+        lengths = np.linalg.norm(weighted, axis=0)
+        scale = 1 / np.where(lengths > 0, lengths, 1.0)
+    size = np.broadcast_to(np.asarray(scale, dtype=float), weighted.shape[1])
+    left, singular, right = np.linalg.svd(weighted * size, full_matrices=False)
+    return left, singular, size[:, None] * right.T

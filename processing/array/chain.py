@@ -20,8 +20,9 @@ from processing.array.attenuation import (
 from processing.array.slowness_layers import SlownessFit, invert_ranges, slowness_kernels
 from processing.array.survey import NamedArrival, survey_shots
 from processing.gradients.profile import Profile
-from processing.inversion.least_squares import outlier_widening, robust_sigma, solve
 from processing.layers import Layers
+from processing.linear import solve
+from processing.robust import outlier_widening, robust_sigma
 
 _WILD_SIGMAS = 4.0
 _RAYS_PER_LAYER, _MOST_LAYERS = 8, 8

@@ -28,7 +28,7 @@ from processing.deep.water_path import (
 )
 from processing.deep.whitening import Whitened, usable_traces
 from processing.gradients.profile import Profile
-from processing.inversion.least_squares import robust_sigma
+from processing.robust import robust_sigma
 
 HAMILTON_RATIO = 1.033
 """Of the velocity in sand-silt-clay to that in the water above it (Hamilton, 1970)."""

@@ -16,9 +16,8 @@ from processing.gradients.misfit import GRADIENT, TIME, Misfit, layers_of
 from processing.gradients.solution import GradientScan, Solution
 from processing.gradients.stripping import own_picks, strip_down
 from processing.gradients.times import BranchPicks
-from processing.inversion.least_squares import Estimate
 from processing.layers import Layers
-from processing.linear import interval_reach
+from processing.linear import Estimate, interval_reach
 
 GIBSON_RATIO = 0.014
 """The most timing error, over a layer's one-way time, at which refractions give its gradient."""

@@ -8,8 +8,7 @@ import numpy as np
 from daq.arrays import Bools, Floats
 from processing.gradients.misfit import GRADIENT, TIME, TOP, Misfit, layers_of
 from processing.gradients.stripping import own_picks
-from processing.inversion.least_squares import Estimate, solve
-from processing.linear import interval_reach
+from processing.linear import Estimate, interval_reach, solve
 
 _TRIAL_GRADIENTS_PER_S = np.append(np.arange(0.0, 2.1, 0.2), [2.5, 3.0, 4.0, 6.0])
 _FINEST_S = 2e-5

@@ -11,10 +11,10 @@ from processing.horizons.events import FEWEST_ROWS, Event, interval_velocity
 from processing.horizons.picking import BEFORE_CRITICAL, WIDEST_SINE, pick_horizon
 from processing.horizons.scan import Catalogue
 from processing.horizons.spread import Spread
-from processing.inversion.least_squares import misfit_widening, outlier_widening
 from processing.inversion.picks import HorizonPicks, Interval
 from processing.inversion.ray_fit import Held, RayFit, fit_rays
 from processing.moveout import reflection
+from processing.robust import misfit_widening, outlier_widening
 from processing.water.waves import WaterWaves
 
 _MODEL_ERROR = 0.003

@@ -12,9 +12,10 @@ from processing.horizons.alignment import align, sample_bins
 from processing.horizons.events import Event
 from processing.horizons.multiples import Firing, surface_multiples
 from processing.horizons.spread import Spread
-from processing.inversion.least_squares import misfit_widening, solve
 from processing.inversion.picks import Interval
+from processing.linear import solve
 from processing.moveout import Arrivals, cosines
+from processing.robust import misfit_widening
 
 _VELOCITIES_M_S = (1600.0, 8500.0)
 _LONGEST_DELAY_S = 3.5

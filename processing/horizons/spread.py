@@ -8,9 +8,9 @@ from numpy.typing import ArrayLike
 from scipy import ndimage
 
 from daq.arrays import Floats, Ints
-from processing.inversion.least_squares import robust_sigma
 from processing.layers import Layers
 from processing.moveout import Arrivals, WaterRays, cosines, reflection
+from processing.robust import robust_sigma
 from processing.signal.interference import damp_bursts
 from processing.signal.section import Complexes, Section, noise_level
 from processing.water.station import WaterFit

@@ -7,8 +7,8 @@ import numpy as np
 
 from daq.arrays import Floats
 from daq.errors import InputError
-from processing.inversion.least_squares import Estimate, solve
 from processing.inversion.picks import HorizonPicks, Interval
+from processing.linear import Estimate, solve
 
 FEWEST_PICKS = 3
 

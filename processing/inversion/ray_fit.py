@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from daq.arrays import Floats
-from processing.inversion.least_squares import Estimate, solve
 from processing.inversion.picks import HorizonPicks, Interval
+from processing.linear import Estimate, solve
 from processing.moveout import WaterRays, cosines, reflection
 
 _MOST_STEPS = 40

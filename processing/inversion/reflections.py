@@ -15,10 +15,10 @@ from processing.inversion.dix import (
     fit_hyperbola,
     interval_velocity_squares,
 )
-from processing.inversion.least_squares import robust_sigma
 from processing.inversion.picks import HorizonPicks, Interval
 from processing.inversion.ray_fit import RayFit, fit_rays
 from processing.moveout import reflection
+from processing.robust import robust_sigma
 
 SLIP_SIGMAS = 5.0
 SMALLEST_SLIP_S = 0.005

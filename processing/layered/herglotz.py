@@ -20,8 +20,8 @@ from daq.errors import InputError
 from processing.deep.curve import Curve, herglotz_depths, sediment_curve
 from processing.deep.tau_zeta import wild_picks
 from processing.gradients.profile import Profile
-from processing.inversion.least_squares import robust_sigma
 from processing.linear import interval_reach, linear_fit
+from processing.robust import robust_sigma
 
 _NODES = 2000
 _JUMP_SIGMAS = 6.0

@@ -7,9 +7,9 @@ import numpy as np
 
 from daq.arrays import Floats
 from daq.errors import InputError
-from processing.inversion.least_squares import robust_sigma
 from processing.inversion.reflections import SLIP_SIGMAS, SMALLEST_SLIP_S, Slip
 from processing.linear import linear_fit
+from processing.robust import robust_sigma
 
 _OWN_SCATTER_PICKS = 10
 _MOST_BRANCHES = 8

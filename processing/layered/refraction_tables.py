@@ -9,9 +9,9 @@ from daq.arrays import Floats
 from daq.errors import InputError
 from daq.formats.rayinvr import Arrivals
 from daq.formats.tables import Table
-from processing.inversion.least_squares import robust_sigma
 from processing.layered.herglotz import TurningRays
 from processing.layered.lines import Branch
+from processing.robust import robust_sigma
 
 _LEAST_APART_S = 0.02
 _TIME = ("t", "travel time", "traveltime", "arrival", "arrival time", "first arrival", "pick")

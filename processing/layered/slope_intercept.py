@@ -20,9 +20,9 @@ from scipy.linalg import block_diag
 
 from daq.arrays import Floats
 from daq.errors import InputError
-from processing.inversion.least_squares import Estimate
 from processing.layered.lines import Line
 from processing.layers import Layers
+from processing.linear import Estimate
 from processing.rays import trace_rays
 
 

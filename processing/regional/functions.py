@@ -17,8 +17,7 @@ from numpy.typing import ArrayLike
 
 from daq.arrays import Floats
 from daq.errors import InputError
-from processing.inversion.least_squares import Estimate
-from processing.linear import interval_reach, linear_fit
+from processing.linear import Estimate, interval_reach, linear_fit
 from processing.regional.stations import Points
 
 Form = Literal["linear", "parabolic", "exponential"]

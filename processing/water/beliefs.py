@@ -7,8 +7,9 @@ import numpy as np
 
 from daq.arrays import Bools, Floats
 from daq.cast import Cast
-from processing.inversion.least_squares import Estimate, misfit_widening
+from processing.linear import Estimate
 from processing.moveout import WaterRays
+from processing.robust import misfit_widening
 from processing.signal.section import Section
 from processing.water.column import NOMINAL_SPEED_M_S, speed_error, water_column
 from processing.water.line import DRIFT_RATE_ERROR, Line, Sounding

@@ -6,7 +6,8 @@ import numpy as np
 from scipy import ndimage
 
 from daq.arrays import Bools, Floats, Ints
-from processing.inversion.least_squares import outlier_widening, robust_sigma, solve
+from processing.linear import solve
+from processing.robust import outlier_widening, robust_sigma
 from processing.signal.section import Section, local_peaks
 from processing.water.column import NOMINAL_SPEED_M_S
 from processing.water.tracking import Hydrophone

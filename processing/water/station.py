@@ -4,7 +4,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from processing.inversion.least_squares import robust_sigma
+from processing.robust import robust_sigma
 from processing.signal.bubbles import BubbleFilter, design_bubble_filter, shortens
 from processing.signal.section import Section
 from processing.water import seafloor

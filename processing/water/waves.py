@@ -15,8 +15,9 @@ from typing import NamedTuple, Self
 import numpy as np
 
 from daq.arrays import Floats, Ints
-from processing.inversion.least_squares import Estimate, outlier_widening, solve
+from processing.linear import Estimate, solve
 from processing.moveout import Arrivals, WaterRays, cosines, reflection
+from processing.robust import outlier_widening
 
 
 class Unknown(IntEnum):
