@@ -13,9 +13,13 @@ from daq.settings import parse_settings, suggestion
 from daq.timebase import HostTimebase, Timebase
 from drivers.driver import Driver, SerialSettings
 from drivers.receiver import Receiver
+from drivers.replay.adc import PlayedAdc
+from drivers.replay.log import PlayedLog
 from drivers.shooting.source import Source
 
 AnyDriver = Driver[Any, Any]
+_STAND_INS: dict[str, type[AnyDriver]] = {"played-adc": PlayedAdc, "played-log": PlayedLog}
+"""For replays only: no instrument speaks their protocols."""
 
 
 def make_driver(config: Config, name: str, timebase: Timebase, file: Path | str) -> AnyDriver:
@@ -23,6 +27,8 @@ def make_driver(config: Config, name: str, timebase: Timebase, file: Path | str)
     table, key = config.instruments[name], f"instruments.{name}"
     known = entry_points(group="timebreak.drivers")
     wanted = table.get("driver")
+    if config.clock.simulated and (stand_in := _STAND_INS.get(str(wanted))):
+        return stand_in(parse_settings(table, stand_in.settings_type, file, key), timebase)
     if not isinstance(wanted, str) or wanted not in known.names:
         problem = "add the key driver" if wanted is None else f"there is no driver {wanted!r}"
         raise InputError(f"{file}: {key}: {problem}. {suggestion(str(wanted), known.names)}")
@@ -48,7 +54,9 @@ def _mismatch(config: Config, drivers: Mapping[str, AnyDriver]) -> str | None:
     for name, count in Counter(channel.name for channel in channels).items():
         if count > 1:
             return f"{count} channels are named {name!r}. Give each a name of its own."
-    receivers = [name for name, driver in drivers.items() if isinstance(driver, Receiver)]
+    receivers = [
+        name for name, driver in drivers.items() if isinstance(driver, Receiver | PlayedLog)
+    ]
     for channel in channels:
         if channel.receiver and channel.receiver not in receivers:
             hint = suggestion(channel.receiver, receivers)

@@ -4,7 +4,7 @@ from typing import Annotated, Literal
 
 import msgspec
 
-from daq.messages import Animal, Position
+from daq.messages import Animal, ClockFit, Position
 
 Text = Annotated[str, msgspec.Meta(max_length=10_000)]
 
@@ -97,6 +97,27 @@ class SetGain(_Request, frozen=True):
     channel: Text
     range_v: float | None = None
     gain_db: float | None = None
+
+
+class RestartScan(_Request, frozen=True):
+    """In a replay, tells an ADC's driver that the next samples follow a gap."""
+
+    cause: Text
+
+
+class ExpectShots(_Request, frozen=True):
+    """In a replay, asks an ADC's driver for the segment of its scan.
+
+    Any `samples` are then that scan's only time breaks.
+    """
+
+    samples: tuple[int, ...] | None = None
+
+
+class AdoptFits(_Request, frozen=True):
+    """In a replay, gives `clock` the ship's times for a segment that is about to be played."""
+
+    fits: tuple[ClockFit, ...]
 
 
 class Tune(_Request, frozen=True):
@@ -202,6 +223,9 @@ Request = (
     | Acknowledge
     | EditHorizon
     | SetGain
+    | RestartScan
+    | ExpectShots
+    | AdoptFits
     | Tune
     | Arm
     | FireEvery

@@ -4,6 +4,8 @@ from collections.abc import Iterable
 
 from daq.archive.directory import load_checkpoint
 from daq.bus.follower import Follower
+from daq.bus.requests import AdoptFits, Request
+from daq.clock.adopted import AdoptedFits
 from daq.clock.timekeeper import Timekeeper
 from daq.messages import Message
 from daq.services.node import Node
@@ -14,6 +16,7 @@ class Clock(Service):
     def __init__(self, node: Node) -> None:
         super().__init__(node)
         self._timekeeper = Timekeeper(node.config.clock)
+        self._adopted = AdoptedFits()
         # After a restart, what the journals still hold is the quickest way back to a lock.
         checkpoint = load_checkpoint(node.config.directory)
         self._take(checkpoint.layouts.values())
@@ -21,6 +24,12 @@ class Clock(Service):
 
     def step(self) -> None:
         self._take(self._follower.receive(0.1))
+
+    def handle(self, request: Request) -> object:
+        if isinstance(request, AdoptFits) and self.node.config.clock.simulated:
+            self._adopted.add(request.fits)
+            return None
+        return super().handle(request)
 
     def report(self) -> tuple[bool, str]:
         self.node.set_alarms("time", self._timekeeper.alarms())
@@ -32,7 +41,8 @@ class Clock(Service):
     def _take(self, messages: Iterable[Message]) -> None:
         for message in messages:
             if message.sequence:
-                self.node.record(*self._timekeeper.feed(message))
+                own = self._timekeeper.feed(message)
+                self.node.record(*self._adopted.instead_of(own, message))
 
 
 if __name__ == "__main__":

@@ -1,17 +1,18 @@
-"""A tape behind the ports of a run. It has no source, and no port but those that the run makes."""
+"""A tape behind the ports of a run. Nothing can fire, and its only ports are the run's own."""
 
 from typing import Any
 
 import msgspec
 
-from daq.bus.requests import AddNote, DeployBuoy
+from daq.bus.requests import DeployBuoy
 from daq.errors import InputError
 from daq.timebase import NS_PER_S
 from simulator.cues import BuoyCue, Cues
 from simulator.faults import Fault
 from simulator.replay.deck import SLOWEST_SETTING_HZ, Deck, TalkDeck
+from simulator.replay.log_deck import LogDeck
 from simulator.replay.positions import position_ns, span_text
-from simulator.replay.tape import Entry, Reel, Tape
+from simulator.replay.tape import EditedStation, Reel, Tape
 from simulator.world import World
 
 MARGIN_NS = 2 * NS_PER_S
@@ -28,10 +29,13 @@ class Player(World):
         self.tape, self.cast = tape, tape.cast
         start_ns, end_ns = _span_ns(tape, start, end)
         self.decks = {reel.name: Deck(reel) for reel in tape.reels}
-        self.talkers = {name: TalkDeck(talk) for name, talk in tape.talks.items()}
+        self.talkers: dict[str, TalkDeck | LogDeck] = {
+            **{name: TalkDeck(talk) for name, talk in tape.talks.items()},
+            **{name: LogDeck(log, self.decks) for name, log in tape.logs.items()},
+        }
         self.adc = next(iter(self.decks.values()))
         self.instruments = {**self.decks, **self.talkers}
-        self.entries = sorted([*tape.entries, *_gap_notes(tape, start_ns)], key=lambda e: e.at_ns)
+        self.entries = sorted(tape.entries, key=lambda entry: entry.at_ns)
         self.cues = Cues(line=tape.name, start_ns=start_ns, end_ns=end_ns, buoys=_buoy_cues(tape))
         self.wind_to(start_ns)
 
@@ -41,15 +45,29 @@ class Player(World):
         for talker in self.talkers.values():
             talker.wind_to(time_ns)
 
+    def has_played_a_trace(self, station: EditedStation) -> bool:
+        settings = self.tape.quicklook
+        reach_s = settings.start_s + settings.window_s
+        return any(
+            station.start_ns <= each.take.timing.time_ns(sample) <= station.end_ns
+            and each.first <= sample + settings.start_s * deck.reel.sample_rate_hz
+            and sample + reach_s * deck.reel.sample_rate_hz < each.end
+            for deck in self.decks.values()
+            for each in deck.passes
+            for sample in each.breaks()
+        )
+
     def configuration(self) -> dict[str, Any]:
-        adcs = {reel.name: _adc_table(reel) for reel in self.tape.reels}
-        talkers = {name: talk.settings for name, talk in self.tape.talks.items()}
+        tape = self.tape
+        patient = {"silence_s": _NEVER_SILENT_S}
         return {
-            "ship": _table(self.tape.ship),
-            "quicklook": _table(self.tape.quicklook),
+            "ship": _table(tape.ship),
+            "quicklook": _table(tape.quicklook),
+            "clock": {"year": tape.year} if tape.year else {},
             "instruments": {
-                name: table | {"silence_s": _NEVER_SILENT_S}
-                for name, table in (adcs | talkers).items()
+                **{reel.name: _adc_table(reel) for reel in tape.reels},
+                **{name: talk.settings | patient for name, talk in tape.talks.items()},
+                **{name: {"driver": "played-log"} for name in tape.logs},
             },
         }
 
@@ -74,15 +92,6 @@ def _span_ns(tape: Tape, start: str | None, end: str | None) -> tuple[int, int]:
     return start_ns, end_ns
 
 
-def _gap_notes(tape: Tape, start_ns: int) -> list[Entry]:
-    """A driver can only say that its scan stopped, so the log says why the tape's did."""
-    return [
-        Entry(take.start_ns, "logbook", AddNote(f"Gap on the tape: {take.cause}"))
-        for take in tape.reels[0].takes[1:]
-        if take.cause and take.start_ns > start_ns
-    ]
-
-
 def _buoy_cues(tape: Tape) -> tuple[BuoyCue, ...]:
     return tuple(
         BuoyCue(
@@ -94,7 +103,7 @@ def _buoy_cues(tape: Tape) -> tuple[BuoyCue, ...]:
             hydrophone_depth_m=drop.hydrophone_depth_m,
             radio_channel=None,
         )
-        for at_ns, _, drop in tape.entries
+        for at_ns, _, drop, _ in tape.entries
         if isinstance(drop, DeployBuoy)
         and drop.latitude_deg is not None
         and drop.longitude_deg is not None
@@ -102,12 +111,17 @@ def _buoy_cues(tape: Tape) -> tuple[BuoyCue, ...]:
 
 
 def _adc_table(reel: Reel) -> dict[str, Any]:
+    channels = [_table(channel) for channel in reel.channels]
+    if reel.word:
+        bare = {"driver": "played-adc", "sample_rate_hz": reel.sample_rate_hz}
+        return bare | reel.word._asdict() | {"channels": channels}
     return {
         "driver": "dataq",
+        "silence_s": _NEVER_SILENT_S,
         "sample_rate_hz": max(reel.sample_rate_hz, SLOWEST_SETTING_HZ),
         # No byte slips on a pseudo-terminal, and the check holds back the last scans of a take.
         "check_alignment": False,
-        "channels": [_table(channel) for channel in reel.channels],
+        "channels": channels,
     }
 
 

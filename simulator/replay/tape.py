@@ -11,6 +11,7 @@ from daq.cast import Cast
 from daq.channels import Channel
 from daq.config import QuicklookSettings, ShipSettings
 from daq.formats.streams.stream import Frames
+from daq.messages import ClockFit, Record
 from daq.timebase import NS_PER_S
 from simulator.replay.timing import Timing
 
@@ -33,6 +34,8 @@ class Take:
     """The samples at which shots were fired, in order."""
     cause: str = ""
     """Of the gap before it."""
+    fits: tuple[ClockFit, ...] = ()
+    """The times that a ship's clock gave, by the take's own samples and in their order."""
 
     @property
     def start_ns(self) -> int:
@@ -47,6 +50,11 @@ class Take:
         return min(max(count, 0), self.samples)
 
 
+class Word(NamedTuple):
+    sample_format: str
+    full_scale_counts: int
+
+
 @dataclass(frozen=True, eq=False)
 class Reel:
     """What one ADC recorded, in order of time."""
@@ -55,6 +63,8 @@ class Reel:
     sample_rate_hz: float
     channels: tuple[Channel, ...]
     takes: tuple[Take, ...]
+    word: Word | None = None
+    """Set if no DATAQ could carry the counts, which are then sent bare."""
 
 
 class Talk(NamedTuple):
@@ -66,20 +76,37 @@ class Talk(NamedTuple):
     """Given a time, what was sent from then on, and when."""
 
 
+class Logged(NamedTuple):
+    """A record of a source or a receiver."""
+
+    at_ns: int
+    record: Record
+    take: Take | None = None
+    """For a shot, the take whose sample it names."""
+
+
+class EditedStation(NamedTuple):
+    name: str
+    start_ns: int
+    end_ns: int
+
+
 class Entry(NamedTuple):
     """Something that the watch did, to be done again."""
 
     at_ns: int
     service: str
     request: Request
+    station: EditedStation | None = None
+    """Quick-look must be showing this first."""
 
 
 @dataclass(eq=False, kw_only=True)
 class Tape:
     name: str
     reels: list[Reel]
-    """Each fits one DATAQ."""
     talks: dict[str, Talk] = field(default_factory=dict)
+    logs: dict[str, list[Logged]] = field(default_factory=dict)
     entries: list[Entry] = field(default_factory=list)
     ship: ShipSettings = field(default_factory=ShipSettings)
     quicklook: QuicklookSettings = field(default_factory=QuicklookSettings)

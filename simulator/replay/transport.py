@@ -6,17 +6,20 @@ so that a change of gain falls on the very sample that it did at sea.
 
 import shutil
 import time
+from bisect import insort
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack
 from pathlib import Path
 
-from daq.bus.requests import AddNote, SetGain
+import msgspec
+
+from daq.bus.requests import AddNote, AdoptFits, ExpectShots, RestartScan, SetGain
 from daq.errors import InputError
 from daq.settings import suggestion
 from daq.timebase import NS_PER_S, iso_utc
-from simulator.replay.deck import NEVER_NS
+from simulator.replay.deck import NEVER_NS, Pass
 from simulator.replay.player import MARGIN_NS, Player
 from simulator.replay.positions import position_ns
 from simulator.replay.tape import Entry, Reel
@@ -29,6 +32,7 @@ _SETTLING_S = 0.05
 """A host notes the time just after reading. Its first note of a scan sets its clock."""
 _IDLE_NS = 10 * NS_PER_S
 _TERMINAL_BYTES = 2048
+_FITS_AT_ONCE = 10_000
 _COMMANDS = ("go", "pause", "speed N", "seek PLACE")
 
 
@@ -37,7 +41,7 @@ class Transport(Simulation):
         super().__init__(player, directory, speed=speed)
         self.player = player
         self.speed = player.speed if speed is None else speed
-        self.on_entry: Callable[[Entry], None] | None = None
+        self.on_entry: Callable[[Entry], bytes] = _unheard
         """Called in another thread, since a driver may need its instrument in order to obey."""
         self._ports = self._rack.ports = {
             name: Port(emulator, self.port(name), buffered=True)
@@ -48,7 +52,7 @@ class Transport(Simulation):
         }
         self._entries = deque(player.entries)
         self._watch = ThreadPoolExecutor(max_workers=1)
-        self._errand: Future[None] | None = None
+        self._errand: Future[object] | None = None
         self._sought_ns: int | None = None
         self._settled_at: float | None = 0.0
 
@@ -64,11 +68,7 @@ class Transport(Simulation):
     def _open(self, stack: ExitStack) -> None:
         stack.callback(self._watch.shutdown, wait=False)
         super()._open(stack)
-        tape, ship_file = self.player.tape, self.directory / "ship.toml"
-        if tape.year:
-            text = ship_file.read_text(encoding="utf-8")
-            dated = text.replace("\n[clock]\n", f"\n[clock]\nyear = {tape.year}\n", 1)
-            ship_file.write_text(dated, encoding="utf-8")
+        tape = self.player.tape
         for log in tape.merged_logs:
             (folder := self.directory / "recording" / "merged").mkdir(parents=True, exist_ok=True)
             shutil.copyfile(log, folder / log.name)
@@ -120,7 +120,8 @@ class Transport(Simulation):
         decks = self.player.decks
         spent = [name for name, deck in decks.items() if deck.needs_new_scan]
         due = bool(self._entries) and self._entries[0].at_ns <= self.now_ns
-        if not (due or spent or self._sought_ns is not None or self._settled_at is None):
+        fresh = [name for name, deck in decks.items() if deck.needs_pass]
+        if not (due or spent or fresh or self._sought_ns is not None or self._settled_at is None):
             unready = any(deck.scan is None for deck in decks.values())
             return unready or time.monotonic() < (self._settled_at or 0.0)
         if not self._all_read() or any(deck.scan is None for deck in decks.values()):
@@ -128,13 +129,31 @@ class Transport(Simulation):
         if self._settled_at is None:
             self._settled_at = time.monotonic() + _SETTLING_S
         elif due:
-            entry = self._entries.popleft()
-            self._errand = self.on_entry and self._watch.submit(self.on_entry, entry)
+            self._make(self._entries.popleft())
         elif spent:
-            self._ports[spent[0]].send(decks[spent[0]].overflow(), self.now_ns)
+            self._make(Entry(self.now_ns, spent[0], RestartScan(decks[spent[0]].gap_cause)))
         elif self._sought_ns is not None:
             self._jump(self._sought_ns)
+        else:
+            name = fresh[0]
+            self._errand = self._watch.submit(self._introduce, name, *decks[name].begin_pass())
         return True
+
+    def _make(self, entry: Entry) -> None:
+        """An edit waits for its station's first trace, and lapses if that is never played."""
+        if entry.station is None or self.player.has_played_a_trace(entry.station):
+            self._errand = self._watch.submit(self.on_entry, entry)
+        elif self.now_ns < entry.station.end_ns:
+            later = entry._replace(at_ns=self.now_ns + NS_PER_S)
+            insort(self._entries, later, key=lambda each: each.at_ns)
+
+    def _introduce(self, name: str, coming: Pass, breaks: tuple[int, ...] | None) -> None:
+        """Tell the driver and the clock of what a scan is about to carry."""
+        answer = self.on_entry(Entry(self.now_ns, name, ExpectShots(breaks)))
+        coming.segment = msgspec.msgpack.decode(answer, type=int)
+        fits = tuple(coming.fits(name))
+        for at in range(0, len(fits), _FITS_AT_ONCE):
+            self.on_entry(Entry(self.now_ns, "clock", AdoptFits(fits[at : at + _FITS_AT_ONCE])))
 
     def _all_read(self) -> bool:
         return not any(port.reader_is_behind(NEVER_NS) for port in self._ports.values())
@@ -169,6 +188,10 @@ class Transport(Simulation):
         self.now_ns = now_ns
         if self._timebase:
             self._timebase.advance_to(now_ns)
+
+
+def _unheard(entry: Entry) -> bytes:
+    raise InputError(f"{entry.service}: no system is listening to this tape.")
 
 
 def _lag_ns(reel: Reel) -> int:

@@ -26,7 +26,7 @@ def write_ship_files(world: World, directory: Path, *, simulated_clock: bool) ->
     for name in world.instruments:
         configuration["instruments"][name]["port"] = str(directory / "ports" / name)
     if simulated_clock:
-        configuration["clock"] = {"simulated": str(directory / TIME_FILE)}
+        configuration.setdefault("clock", {})["simulated"] = str(directory / TIME_FILE)
     if world.cast:
         points = zip(world.cast.depth_m, world.cast.velocity_m_s, strict=True)
         rows = (f"{depth_m:.3f},{velocity_m_s:.3f}\n" for depth_m, velocity_m_s in points)

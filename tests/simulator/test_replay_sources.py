@@ -230,7 +230,7 @@ def test_damaged_line_of_a_log_spares_the_next(tmp_path_factory, at, damage):
     assert list(logged_lines(path, MIDNIGHT_NS))[-1].utc_ns == MIDNIGHT_NS + 9 * SECOND
 
 
-def test_sound_cards_recording_keeps_its_volts_through_sixteen_bits(tmp_path):
+def test_sound_cards_recording_keeps_every_bit_and_its_scale(tmp_path):
     counts = np.random.default_rng(3).integers(-(2**23), 2**23, (5000, 1), np.int32) << 4
     config = Config(
         recording=RecordingSettings(directory=str(tmp_path)),
@@ -245,7 +245,5 @@ def test_sound_cards_recording_keeps_its_volts_through_sixteen_bits(tmp_path):
         archiver.add(Message("card", 1, sequence, MIDNIGHT_NS, 0, body))
     archiver.close_file()
     (reel,) = opened(tmp_path).reels
-    (played,) = reel.channels
-    volts = counts_of(reel)[0] * (played.range_v / 32768 / 10 ** (played.gain_db / 20))
-    assert volts == pytest.approx(counts * (3.0 / 2**31), abs=3.0 / 2**19)
-    assert played.input == 0
+    assert np.array_equal(counts_of(reel)[0], counts)
+    assert (reel.channels, reel.word) == ((channel,), ("int32", 2**31))

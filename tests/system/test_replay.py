@@ -2,6 +2,7 @@
 
 import hashlib
 import itertools
+import json
 import subprocess
 
 import numpy as np
@@ -12,6 +13,7 @@ from msgspec.structs import replace
 from daq.archive.archiver import Archiver
 from daq.archive.gaps import Gap
 from daq.archive.recording import Recording
+from daq.archive.tables import Block
 from daq.channels import Channel
 from daq.config import Config, QuicklookSettings, RecordingSettings, load_config
 from daq.journal.reader import Journals
@@ -19,16 +21,22 @@ from daq.messages import (
     Buoy,
     ClockFit,
     Fix,
+    Interruption,
     Layout,
     Line,
     Message,
     Note,
     Samples,
     Sentence,
+    Shot,
     Sounding,
     TimeBreak,
+    Trigger,
+    Tuning,
+    Velocities,
 )
 from processing.live.recorded import RecordedChannel
+from processing.shots.recorded import shot_log
 from tests.processing.tape import synthesis as made
 from tests.waiting import wait_for
 
@@ -42,22 +50,32 @@ CHANNELS = (
 SEGMENTS = [(0, 20_003), (26, 19_001), (50, 17_777)]
 """When each began, and its samples."""
 GAIN_SAMPLE = 7_321
+CAUSES = ["the cable was pulled", "the scan was restarted to change a range"]
+CARD_HZ = 1234.567
+CARD = np.random.default_rng(9).integers(-(2**31), 2**31, (50_001, 21), np.int32)
+"""More bits and channels than a DATAQ has, at a rate that it cannot make."""
+EDITS = {"dropped_s": [1.25], "added_s": [], "pins": [{"time_s": 0.75, "velocity_m_s": 1800.0}]}
 
 
 def record(directory):
-    """Three scans: with a change of gain, then after a fault, then on another range."""
+    """Three scans: with a change of gain, then after a fault, then on another range.
+
+    A sound card runs beside them. Neither has a time code.
+    """
     directory.mkdir()
     instruments = {
         "adc": {"driver": "dataq", "port": str(directory / "no-adc")},
         "nav": {"driver": "nmea", "port": str(directory / "no-gps"), "transducer_depth_m": 4.0},
         "gun": {"driver": "pulse-generator", "port": str(directory / "no-gun")},
+        "radio": {"driver": "icom", "port": str(directory / "no-radio")},
+        "card": {"driver": "audio", "device": "none"},
     }
     settings = RecordingSettings(directory=str(directory), copy_directory=str(directory / "copy"))
     config = Config(
         recording=settings, instruments=instruments, quicklook=QuicklookSettings(window_s=2)
     )
     archiver = Archiver(config, lambda _: None)
-    sequences = {name: itertools.count(1) for name in ("adc", "nav", "clock", "logbook")}
+    sequences = {name: itertools.count(1) for name in config.streams()}
 
     def add(stream, at_s, body):
         at_ns = START_NS + round(at_s * SECOND)
@@ -79,16 +97,26 @@ def record(directory):
             "nav", second, Sentence(f"$GPGGA,{stamp},10{second / 10:07.4f},N,06000.0,E,1,8,1,,,,,,")
         )
         add("nav", second, Sentence(f"$SDDPT,{3000 + second},0"))
-    parts = []
+    add("radio", 0, Tuning(172_000_000, "WFM", -3.0))
+    add("radio", 40, Tuning(136_000_000, "WFM", -9.0))
+    add("quicklook", 33, Velocities("B7", 4, json.dumps({"settings": EDITS})))
+    inputs = tuple(Channel(name=f"c{n}", input=2 * n, range_v=3.0) for n in range(CARD.shape[1]))
+    add("card", 3, Layout(7, 0, CARD_HZ, inputs, (3.0 / 2**31,) * len(inputs), 2**31))
+    add("card", 3 + len(CARD) / CARD_HZ, Samples(7, 0, CARD_HZ, len(inputs), "<i4", CARD.tobytes()))
+    parts, numbers = [], itertools.count(501, 2)
     for segment, (start_s, length) in enumerate(SEGMENTS):
         counts = np.random.default_rng(segment).integers(-32768, 32768, (length, 2), np.int16)
         counts[:, 1] = np.arange(length) % 4001 // 20 == 150
         changes = [{}, {"gain_db": 12.0}, {"gain_db": 12.0, "range_v": 1.0}][segment]
+        if segment:
+            add("adc", start_s, Interruption(CAUSES[segment - 1]))
         add("adc", start_s, layout(segment, 0, **changes))
         fit = ClockFit("adc", segment, 0, START_NS + start_s * SECOND, RATE_HZ, 1e-4, "pps")
         add("clock", start_s, fit)
         for sample in range(3000, length, 4001):
             add("adc", start_s + sample / RATE_HZ, TimeBreak(segment, sample))
+            add("gun", start_s + sample / RATE_HZ, Trigger(number := next(numbers), 2))
+            add("gun", start_s + sample / RATE_HZ, Shot(number, "fired", "adc", segment, sample))
         for first, end in ((0, GAIN_SAMPLE), (GAIN_SAMPLE, length)):
             if first and not segment:
                 archiver.close_file()
@@ -100,9 +128,9 @@ def record(directory):
     return parts
 
 
-def segments(directory):
+def segments(directory, stream="adc"):
     found = {}
-    for message in Recording(directory).samples("adc"):
+    for message in Recording(directory).samples(stream):
         if isinstance(message.body, Samples):
             found.setdefault(message.body.segment, []).append(message.body.counts)
     return [np.concatenate(parts) for parts in found.values()]
@@ -128,15 +156,25 @@ def test_recording_comes_out_as_it_went_in_and_touches_nothing(timebreak, tmp_pa
     assert fingerprint(original) == before
     config = load_config(out / "ship.toml")
     assert {name: table["port"] for name, table in config.instruments.items()} == {
-        name: str(out / "ports" / name) for name in ("adc", "nav")
+        name: str(out / "ports" / name) for name in ("adc", "card", "nav", "gun", "radio")
     }
+    assert config.instruments["gun"]["driver"] == "played-log"
     assert config.recording.copy_directory is None
     for played, part in zip(segments(out), parts, strict=True):
-        assert np.array_equal(played[:, :2], part)
+        assert np.array_equal(played, part)
+    assert np.array_equal(*segments(out, "card"), CARD)
     expected_s = [s + n / RATE_HZ for s, length in SEGMENTS for n in range(3000, length, 4001)]
-    assert (shots_ns(out) - START_NS) / SECOND == pytest.approx(expected_s, abs=2e-4)
+    assert (shots_ns(out) - START_NS) / SECOND == pytest.approx(expected_s, abs=1e-8)
     again = Recording(out)
     assert [row.body.duration_s for row in again.rows(Gap, "adc")] == pytest.approx([6, 5], abs=1)
+    assert [row.body.cause for row in again.rows(Gap, "adc")] == CAUSES
+    assert again.layouts()["card"].sample_rate_hz == CARD_HZ
+    assert again.layouts()["adc"].channels[0].receiver == "radio"
+    assert [row.body.frequency_hz for row in again.rows(Tuning)] == [172_000_000, 136_000_000]
+    fired = [(shot.number, shot.outcome, shot.outputs) for shot in shot_log(again)]
+    assert fired == [(501 + 2 * n, "fired", 2) for n in range(len(expected_s))]
+    last = [row.body for row in again.rows(Velocities) if row.body.station == "B7"][-1]
+    assert EDITS.items() <= json.loads(last.result_json)["settings"].items()
     assert len(again.rows(Fix)) == 68
     assert [row.body.depth_m for row in again.rows(Sounding)] == list(range(3004, 3072))
     assert "rain" in [row.body.text for row in again.rows(Note)]
@@ -172,7 +210,8 @@ def test_fluttering_tape_gives_shot_times_within_a_millisecond(timebreak, tmp_pa
 
 def test_typed_commands_pause_and_seek_both_ways_leaving_gaps(timebreak, tmp_path):
     counts = np.column_stack(np.divmod(np.arange(300_000), 1000)).astype(np.int16)
-    wide = np.tile(counts, 5)
+    trigger = (np.arange(len(counts)) % 10_000 // 20 == 250) * np.int16(9000)
+    wide = np.column_stack([np.tile(counts, 5), trigger])
     soundfile.write(tmp_path / "count.wav", wide, 1000)
     out = tmp_path / "out"
     command = [timebreak.path, "replay", tmp_path / "count.wav", "--out", out, "--paused"]
@@ -180,13 +219,17 @@ def test_typed_commands_pause_and_seek_both_ways_leaving_gaps(timebreak, tmp_pat
         "--start=10",
         "--end=4:50",
         "--speed=1",
+        "--track=11=trigger",
         *(f"--track={n}=near" for n in range(1, 11)),
     ]
     pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.DEVNULL, "stderr": subprocess.PIPE}
 
-    def scans():
+    def scans(kind=Samples, after=0):
         journal = Journals(out / "recording" / "journal").everything("adc")
-        return len({m.body.segment for m in journal if isinstance(m.body, Samples)})
+        sampled = sorted({m.body.segment for m in journal if isinstance(m.body, Samples)})
+        return len(
+            {m.body.segment for m in journal if isinstance(m.body, kind)} & {*sampled[after:]}
+        )
 
     with subprocess.Popen(command, text=True, **pipes) as replay:
 
@@ -199,9 +242,9 @@ def test_typed_commands_pause_and_seek_both_ways_leaving_gaps(timebreak, tmp_pat
             wait_for(lambda: scans() == 1)
             say("pause", "Paused")
             say("seek nowhere", "not a place")
-            say("seek 150", "Paused, 150 s")
+            say("seek 154.8", "Paused, 155 s")
             say("go", "Playing")
-            wait_for(lambda: scans() == 2)
+            wait_for(lambda: scans() == 2 and scans(TimeBreak, after=1))
             say("seek 1:40", "Playing")
             say("speed 500", "500×")
             assert "Traceback" not in replay.communicate()[1]
@@ -210,7 +253,14 @@ def test_typed_commands_pause_and_seek_both_ways_leaving_gaps(timebreak, tmp_pat
 
     assert replay.returncode == 0
     played = segments(out)
-    for part, first in zip(played, (10_000, 150_000, 100_000), strict=True):
+    for part, first in zip(played, (10_000, 154_800, 100_000), strict=True):
         assert np.array_equal(part[:, :8], wide[first : first + len(part), :8])
     assert len(played[-1]) == 190_000
-    assert len(Recording(out).rows(Gap, "adc")) == len(Recording(out).rows(Gap, "adc-2")) == 2
+    for stream in ("adc", "adc-2"):
+        causes = [row.body.cause for row in Recording(out).rows(Gap, stream)]
+        assert causes == ["the tape was wound"] * 2
+    # The shot at 155 s is played twice, and recorded once.
+    scanned = {row.body.segment for row in Recording(out).rows(Block, "adc")}
+    firsts = dict(zip(sorted(scanned), (10_000, 154_800, 100_000), strict=True))
+    breaks = [firsts[r.body.segment] + r.body.sample for r in Recording(out).rows(TimeBreak, "adc")]
+    assert sorted(n for n in breaks if n > 100_000) == list(range(105_000, 290_000, 10_000))

@@ -1,15 +1,17 @@
 """A tape through the whole live system, with the controls of a tape machine."""
 
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from daq.bus.client import ask
-from daq.bus.requests import EndLine
+from daq.bus.client import ask, query
+from daq.bus.requests import EndLine, ReadAnalysis
 from daq.bus.sockets import Route
 from daq.errors import InputError, RefusedError
 from daq.services.plan import Plan
 from daq.timebase import NS_PER_S, iso_utc
+from processing.live.answers import Analysis
 from simulator.replay.tape import Entry
 from simulator.replay.transport import Transport
 from simulator.scenario import MAXIMUM_SPEED
@@ -91,7 +93,8 @@ class Replay(threading.Thread):
         try:
             self._transport.run()
         except (InputError, RefusedError) as error:
-            self.failure = str(error)
+            # Once told to stop, the system may be gone before it has answered.
+            self.failure = None if self._cancel.is_set() else str(error)
         except Exception as error:
             self.failure = f"The tape stopped: {error!r}"
             raise
@@ -118,13 +121,27 @@ class Replay(threading.Thread):
             if self._ready.is_set():
                 self._transport.command("pause" if self.paused else "go")
 
-    def _enter(self, entry: Entry) -> None:
+    def _enter(self, entry: Entry) -> bytes:
         try:
-            ask(self._route, entry.service, entry.request, START_PATIENCE_S)
+            if entry.station:
+                self._await_station(entry.station.name)
+            return ask(self._route, entry.service, entry.request, START_PATIENCE_S)
         except RefusedError:
-            # Whoever is at the console may have ended the line already.
-            if not isinstance(entry.request, EndLine) and not self._cancel.is_set():
-                raise
+            # Whoever is at the console may have ended the line, or begun another station.
+            if isinstance(entry.request, EndLine) or entry.station:
+                return b""
+            raise
+
+    def _await_station(self, name: str) -> None:
+        """Quick-look runs behind the tape, and an edit goes to whichever station it is fitting."""
+        deadline = time.monotonic() + START_PATIENCE_S
+        while True:
+            shown = query(self._route, "quicklook", ReadAnalysis(), Analysis, START_PATIENCE_S)
+            # A name may end in a time by the ship's computer, whose error is not replayed.
+            if shown.station.partition(" from ")[:2] == name.partition(" from ")[:2]:
+                return
+            if self._cancel.wait(0.05) or time.monotonic() > deadline:
+                raise RefusedError(f"Quick-look is not showing {name}.")
 
 
 @contextmanager

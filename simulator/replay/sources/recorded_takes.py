@@ -1,7 +1,6 @@
 """One ADC's samples in a Timebreak recording, as takes that can be read from anywhere."""
 
 from bisect import bisect
-from collections.abc import Iterator
 from dataclasses import dataclass, field
 from itertools import pairwise
 from pathlib import Path
@@ -20,6 +19,7 @@ from daq.messages import ClockFit, Layout, TimeBreak
 from daq.timebase import NS_PER_S
 from simulator.replay.tape import Take
 from simulator.replay.timing import Timing
+from simulator.replay.wiring import in_order
 
 _STAMP_INTERVAL_S = 10.0
 _LATENCY_NS = NS_PER_S
@@ -61,37 +61,54 @@ class _Run:
 
 
 class RecordedStream:
-    def __init__(self, recording: Recording, name: str) -> None:
+    def __init__(self, recording: Recording, name: str, notes: list[str]) -> None:
         self.path, self.name = recording.path, name
         self._runs = _runs(recording, name)
-        fits = (row.body for row in recording.rows(ClockFit))
-        self._times = SampleTimes(fit for fit in fits if fit.sampled_stream == name)
+        fits = [row.body for row in recording.rows(ClockFit) if row.body.sampled_stream == name]
+        self._times = SampleTimes(fits)
         layouts = [m.body for m in recording.records(Layout, stream=name)]
         self.changes = self._changes([each for each in layouts if isinstance(each, Layout)])
         self.host_lead_ns = self._host_lead_ns()
         """How far the recording computer's clock was ahead of the samples' time."""
         breaks = [row.body for row in recording.rows(TimeBreak, name)]
         causes = {(g.body.segment, g.body.sample): g.body.cause for g in recording.rows(Gap, name)}
-        self.takes = [
+        takes = [
             Take(
                 run.samples,
                 run.read,
                 self._timing(run),
                 tuple(_breaks_in(run, breaks)),
                 causes.get((run.segment, run.first_sample), ""),
+                self._fits(run, fits, _breaks_in(run, breaks)),
             )
             for run in self._runs
         ]
+        self.takes = in_order(takes, notes)
 
     @property
     def wide(self) -> bool:
         return any(take.read(0, 1).itemsize > 2 for take in self.takes)
 
-    def blocks(self, values: int) -> Iterator[Frames]:
-        step = values // len(self.changes[0].layout.channels)
-        for take in self.takes:
-            for first in range(0, take.samples, step):
-                yield take.read(first, min(step, take.samples - first))
+    def locate(self, segment: int, sample: int) -> tuple[Take, int] | None:
+        """The take that holds a recorded sample, and its number there."""
+        for run, take in zip(self._runs, self.takes, strict=True):
+            if run.segment == segment and 0 <= sample - run.first_sample < run.samples:
+                return take, sample - run.first_sample
+        return None
+
+    def _fits(self, run: _Run, fits: list[ClockFit], breaks: list[int]) -> tuple[ClockFit, ...]:
+        """With hindsight, and one at each shot: a replay may stop before the ship had a lock."""
+        own = sorted((f for f in fits if f.segment == run.segment), key=lambda fit: fit.sample)
+        fitted = [fit.sample - run.first_sample for fit in own]
+        samples = {0, run.samples - 1, *breaks, *(n for n in fitted if 0 <= n < run.samples)}
+
+        def fit(sample: int) -> ClockFit:
+            times, place = self._times, (run.segment, run.first_sample + sample)
+            rate_hz = own[min(bisect(fitted, sample), len(own) - 1)].sample_rate_hz
+            timed = times.utc_ns(*place), rate_hz, times.sigma_s(*place), times.source(*place)
+            return ClockFit(self.name, run.segment, sample, *timed)
+
+        return tuple(map(fit, sorted(samples))) if own else ()
 
     def _changes(self, layouts: list[Layout]) -> list[Change]:
         changes = []

@@ -13,24 +13,25 @@ import numpy as np
 from daq.archive.recording import Recording
 from daq.bus.requests import AddNote, DeployBuoy, EndLine, Request, SetGain, StartLine
 from daq.cast import Cast
-from daq.channels import ACOUSTIC_ROLES, MOST_GAIN_DB, Channel
+from daq.channels import ACOUSTIC_ROLES, Channel
 from daq.config import Config
 from daq.errors import InputError
 from daq.formats.casts import read_cast
 from daq.formats.streams.files import column_numbers
 from daq.formats.streams.stream import Frames
 from daq.messages import Buoy, Layout, Line, Note, Sentence, Velocities
-from simulator.emulators.dataq import RANGES_V
-from simulator.replay.deck import FASTEST_HZ
+from simulator.emulators.dataq import RANGES_V, can_sample_at
+from simulator.replay.deck import FASTEST_HZ, SLOWEST_SETTING_HZ
 from simulator.replay.options import ReplayOptions
+from simulator.replay.sources.recorded_edits import edit_entries
+from simulator.replay.sources.recorded_logs import recorded_logs
 from simulator.replay.sources.recorded_takes import RecordedStream
-from simulator.replay.sources.word_size import FULL_SCALE_COUNTS, fitting, unscaled
-from simulator.replay.tape import Entry, Read, Reel, Talk, Tape
-from simulator.replay.wiring import code_year, in_order, wired
+from simulator.replay.sources.word_size import FULL_SCALE_COUNTS
+from simulator.replay.tape import Entry, Read, Reel, Talk, Tape, Word
 
 _TALKING_DRIVERS = ("nmea", "knudsen")
 _DEVICE_KEYS = ("port", "computer")
-_SURVEYED_VALUES = 2**20
+_DATAQ_INPUTS = (*range(8), *(f"D{number}" for number in range(7)))
 
 
 def recorded_tape(path: Path, options: ReplayOptions) -> Tape:
@@ -39,18 +40,23 @@ def recorded_tape(path: Path, options: ReplayOptions) -> Tape:
     column_numbers(
         [c.name for each in layouts.values() for c in each.channels], options.channels, path
     )
-    streams = [each for name in layouts if (each := RecordedStream(recording, name)).takes]
     tape = Tape(name=path.resolve().stem, reels=[], ship=config.ship, year=config.clock.year)
+    wanted = [name for name, layout in layouts.items() if _columns(layout, options.channels)]
+    streams = [s for name in wanted if (s := RecordedStream(recording, name, tape.notes)).takes]
     for stream in streams:
-        _add_reels(tape, stream, options)
+        _add_reel(tape, stream, options)
     if not tape.reels:
         raise InputError(f"{path} holds no samples. `timebreak info` says what it has.")
     played = {channel.name for reel in tape.reels for channel in reel.channels}
     lead_ns = streams[0].host_lead_ns
     tape.entries += _log_entries(recording, played, lead_ns)
     tape.talks = _talks(recording, config, lead_ns)
+    tape.logs = recorded_logs(recording, streams, tape, lead_ns)
+    tape.reels = [_with_known_receivers(reel, tape) for reel in tape.reels]
     followed = config.quicklook.channel if config.quicklook.channel in played else None
     tape.quicklook = msgspec.structs.replace(config.quicklook, channel=followed, water_profile=None)
+    if not options.channels:
+        tape.entries += edit_entries(recording, lead_ns, tape.end_ns)
     tape.cast = _cast(recording, config, tape.notes)
     tape.merged_logs = sorted((recording.files[0].parent / "merged").glob("shots-*.csv"))
     if tape.merged_logs:
@@ -61,70 +67,72 @@ def recorded_tape(path: Path, options: ReplayOptions) -> Tape:
     return tape
 
 
-def _add_reels(tape: Tape, stream: RecordedStream, options: ReplayOptions) -> None:
-    layout = stream.changes[0].layout
-    columns = [
+def _columns(layout: Layout, wanted: tuple[str, ...]) -> list[int]:
+    """All; or those wanted, with the channels that time them."""
+    channels = layout.channels
+    if wanted and not any(channel.name in wanted for channel in channels):
+        return []
+    return [
         at
-        for at, channel in enumerate(layout.channels)
-        if channel.name in options.channels
-        or not (options.channels and channel.role in (*ACOUSTIC_ROLES, "other"))
+        for at, c in enumerate(channels)
+        if not wanted or c.name in wanted or c.role not in (*ACOUSTIC_ROLES, "other")
     ]
-    if options.channels and not any(c.name in options.channels for c in layout.channels):
-        return
-    if layout.sample_rate_hz > FASTEST_HZ:
-        raise InputError(
-            f"{stream.path}: {stream.name} sampled faster than the {FASTEST_HZ:g} Hz that a replay "
-            "can carry. Convert it to WAV, which is slowed down as it is replayed."
-        )
-    scaling = unscaled(len(layout.channels))
-    if stream.wide:
-        names = [channel.name for channel in layout.channels]
-        scaling = fitting(stream.blocks(_SURVEYED_VALUES), names, tape.notes, centre=False)
-    takes = in_order(stream.takes, tape.notes)
+
+
+def _add_reel(tape: Tape, stream: RecordedStream, options: ReplayOptions) -> None:
+    layout = stream.changes[0].layout
+    columns = _columns(layout, options.channels)
 
     def channels(then: Layout) -> tuple[Channel, ...]:
-        return tuple(_on_a_dataq(then, at, float(scaling.factors[at])) for at in columns)
+        return tuple(_true_to_scale(then, at) for at in columns)
 
-    chosen = tuple(
-        replace(take, read=partial(_columns, scaling.applied(take.read), columns)) for take in takes
+    stream.takes = takes = tuple(
+        replace(take, read=partial(_read_columns, take.read, columns)) for take in stream.takes
     )
-    fired = any(take.breaks for take in takes)
-    units = wired(Reel(stream.name, layout.sample_rate_hz, channels(layout), chosen), timed=fired)
-    tape.reels += units
-    unit_of = {channel.name: unit.name for unit in units for channel in unit.channels}
-    if added := sorted(unit_of.keys() - {channel.name for channel in layout.channels}):
-        tape.notes.append(f"To carry the shots' times, {stream.name} gains {', '.join(added)}.")
-        tape.year = tape.year or code_year(takes[0].start_ns)
+    wide = stream.wide
+    fits = not wide and all(_suits_a_dataq(c.layout, channels(c.layout)) for c in stream.changes)
+    word = None if fits else Word("int32" if wide else "int16", layout.full_scale_counts)
     before = channels(layout)
+    tape.reels.append(Reel(stream.name, layout.sample_rate_hz, before, takes, word))
     for index, sample, later in stream.changes[1:]:
         # Between takes it is made at once: a new range restarts the scan, as it did at sea.
         at_ns = takes[index].timing.time_ns(sample) if sample else takes[max(index - 1, 0)].end_ns
         for old, new in zip(before, channels(later), strict=True):
             if (old.range_v, old.gain_db) != (new.range_v, new.gain_db):
                 change = SetGain(new.name, new.range_v, new.gain_db)
-                tape.entries.append(Entry(at_ns, unit_of[new.name], change))
+                tape.entries.append(Entry(at_ns, stream.name, change))
         before = channels(later)
 
 
-def _columns(read: Read, columns: list[int], first: int, count: int) -> Frames:
+def _read_columns(read: Read, columns: list[int], first: int, count: int) -> Frames:
     return read(first, count)[:, columns]
 
 
-def _on_a_dataq(layout: Layout, column: int, factor: float) -> Channel:
-    """Where a DATAQ has no such scale, the difference is put down to the preamplifier."""
-    channel = msgspec.structs.replace(layout.channels[column], receiver=None)
-    range_v = layout.volts_per_count[column] / factor * FULL_SCALE_COUNTS
-    if channel.digital or (channel.range_v in RANGES_V and math.isclose(range_v, channel.range_v)):
+def _true_to_scale(layout: Layout, column: int) -> Channel:
+    """A driver works out the scale from the range, so the range must give the recorded scale."""
+    channel = layout.channels[column]
+    range_v = layout.volts_per_count[column] * layout.full_scale_counts
+    if channel.digital or math.isclose(range_v, channel.range_v):
         return channel
-    gain = RANGES_V[0] / range_v
-    return msgspec.structs.replace(
-        channel,
-        range_v=RANGES_V[0],
-        gain_db=min(max(channel.gain_db + 20 * math.log10(gain), -MOST_GAIN_DB), MOST_GAIN_DB),
-        threshold_v=float(np.clip(channel.threshold_v * gain, -9.99, 9.99)),
-        dead_below_v=channel.dead_below_v * gain,
-        noisy_above_v=channel.noisy_above_v and channel.noisy_above_v * gain,
+    return msgspec.structs.replace(channel, range_v=range_v)
+
+
+def _suits_a_dataq(layout: Layout, channels: tuple[Channel, ...]) -> bool:
+    return (
+        layout.full_scale_counts == FULL_SCALE_COUNTS
+        and SLOWEST_SETTING_HZ <= layout.sample_rate_hz <= FASTEST_HZ
+        and can_sample_at(layout.sample_rate_hz)
+        and all(c.input in _DATAQ_INPUTS and c.range_v in RANGES_V for c in channels)
     )
+
+
+def _with_known_receivers(reel: Reel, tape: Tape) -> Reel:
+    """A receiver that logged nothing has no stand-in for a channel to name."""
+    channels = (
+        c if c.receiver in tape.logs else msgspec.structs.replace(c, receiver=None)
+        for c in reel.channels
+    )
+    return replace(reel, channels=tuple(channels))
 
 
 def _log_entries(recording: Recording, channels: set[str], lead_ns: int) -> Iterator[Entry]:
