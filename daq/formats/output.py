@@ -3,6 +3,9 @@
 import os
 import re
 import secrets
+import signal
+import sys
+import threading
 import unicodedata
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -21,21 +24,22 @@ def new_file(path: Path, overwrite: bool = False) -> Iterator[Path]:
     """
     check_free(path, overwrite)
     draft = path.with_name(f".{path.stem[:40]}.{secrets.token_hex(4)}.part{path.suffix[:20]}")
-    try:
-        draft.touch(exist_ok=False)
-    except OSError as error:
-        raise InputError(f"{path}: {error.strerror}. Choose another folder.") from error
-    try:
-        yield draft
-        with draft.open("rb+") as file:
-            os.fsync(file.fileno())
-        _publish(draft, path, overwrite)
-    except OSError as error:
-        if error.filename not in (None, str(draft)):
-            raise
-        raise InputError(f"{path}: {error.strerror or error}. Nothing was written.") from error
-    finally:
-        draft.unlink(missing_ok=True)
+    with _unwinding_on_termination():
+        try:
+            draft.touch(exist_ok=False)
+        except OSError as error:
+            raise InputError(f"{path}: {error.strerror}. Choose another folder.") from error
+        try:
+            yield draft
+            with draft.open("rb+") as file:
+                os.fsync(file.fileno())
+            _publish(draft, path, overwrite)
+        except OSError as error:
+            if error.filename not in (None, str(draft)):
+                raise
+            raise InputError(f"{path}: {error.strerror or error}. Nothing was written.") from error
+        finally:
+            draft.unlink(missing_ok=True)
 
 
 def check_free(path: Path, overwrite: bool = False) -> None:
@@ -55,6 +59,21 @@ def safe_file_name(name: str) -> str:
     plain = re.sub(r"[^\w.-]+", "_", unicodedata.normalize("NFKC", name))
     plain = re.sub(r"\.{2,}", "_", plain).strip("._-")[:60].rstrip(".") or "unnamed"
     return f"_{plain}" if _WINDOWS_DEVICES.match(plain) else plain
+
+
+@contextmanager
+def _unwinding_on_termination() -> Iterator[None]:
+    """Make `kill` and a dropped ssh link act as Ctrl-C does, unless the program handles them."""
+    endings = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
+    allowed = threading.current_thread() is threading.main_thread()
+    fatal = [each for each in endings if allowed and signal.getsignal(each) == signal.SIG_DFL]
+    for number in fatal:
+        signal.signal(number, lambda received, _: sys.exit(128 + received))
+    try:
+        yield
+    finally:
+        for number in fatal:
+            signal.signal(number, signal.SIG_DFL)
 
 
 def _publish(draft: Path, path: Path, overwrite: bool) -> None:

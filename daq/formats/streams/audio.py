@@ -3,6 +3,7 @@
 import contextlib
 import re
 import struct
+from bisect import bisect_left
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 
@@ -24,23 +25,18 @@ _BITS = {"PCM_S8": 8, "PCM_U8": 8, "PCM_16": 16, "PCM_24": 24, "PCM_32": 32}
 _LARGEST_WAV_BYTES = 2**32 - 2**20
 _OPEN_ENDED_BYTES = 0x7FFF0000
 """Recorders that write to a pipe put about 2³¹ or 2³² where the length belongs."""
+_MOST_FLAC_FRAMES = 2**36
 _COMMENT = re.compile(r"Timebreak; sample rate (\d+\.?\d*) Hz; channels (.*)")
 
 
 def read_audio(path: Path) -> Stream:
     chunks, notes = _wave_chunks(path)
     with _opened(path) as file:
-        if not 0 < file.frames < 2**62:
-            raise InputError(
-                f"{path} has no samples, or its header gives no length. Copy it again, or save "
-                "it again in an audio editor."
-            )
-        file.seek(file.frames - 1)  # fails if the header claims more than the file holds
-        file.read(1)
         bits, frames, kind = _BITS.get(file.subtype), file.frames, file.format
         floats = "float64" if file.subtype == "DOUBLE" else "float32"
         rate_hz, names = _rate_and_names(file)
         start_ns = _tagged_start(file.date, chunks.get(b"bext", b""), rate_hz, notes)
+    frames = _frames_held(path, frames, notes)
 
     def read(first: int, count: int) -> Frames:
         with _opened(path) as file:
@@ -60,6 +56,28 @@ def read_audio(path: Path) -> Stream:
         read=read,
         notes=tuple(notes),
     )
+
+
+def _frames_held(path: Path, claimed: int, notes: list[str]) -> int:
+    """FLAC that was cut short, or written to a pipe, shows its end only by failing there."""
+
+    def missing(frame: int) -> bool:
+        with _opened(path) as file, contextlib.suppress(soundfile.LibsndfileError):
+            file.seek(frame)
+            return not len(file.read(1))
+        return True
+
+    if claimed and not missing(claimed - 1):
+        return claimed
+    held = bisect_left(range(min(claimed, _MOST_FLAC_FRAMES)), True, key=missing)
+    if not held:
+        raise InputError(f"{path} has no samples that can be read. Copy it again.")
+    notes.append(
+        f"It is cut short: its header claims {claimed} samples. The first {held} are read."
+        if claimed < _MOST_FLAC_FRAMES
+        else f"Its header gives no length. {held} samples are found."
+    )
+    return held
 
 
 def is_sound(stream: Stream) -> bool:

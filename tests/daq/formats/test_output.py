@@ -1,5 +1,8 @@
 import errno
 import os
+import signal
+import subprocess
+import sys
 from pathlib import PurePosixPath, PureWindowsPath
 
 import pytest
@@ -21,6 +24,21 @@ def fail(error):
         raise error
 
     return raise_it
+
+
+@pytest.mark.parametrize("ending", [signal.SIGTERM, signal.SIGHUP])
+def test_any_writer_that_is_terminated_leaves_no_draft(tmp_path, ending):
+    script = (
+        "import pathlib, signal; from daq.formats.output import new_file\n"
+        "signal.signal(signal.SIGHUP, signal.SIG_DFL)\n"
+        "with new_file(pathlib.Path('a.csv')): print(flush=True); input()"
+    )
+    pipes = {"stdin": subprocess.PIPE, "stdout": subprocess.PIPE}
+    with subprocess.Popen([sys.executable, "-c", script], cwd=tmp_path, **pipes) as writer:
+        writer.stdout.readline()
+        assert len(list(tmp_path.iterdir())) == 1
+        writer.send_signal(ending)
+        assert (writer.wait(), list(tmp_path.iterdir())) == (128 + ending, [])
 
 
 def test_file_appears_only_when_it_is_whole(tmp_path):

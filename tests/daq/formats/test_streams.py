@@ -116,10 +116,22 @@ def test_truncated_wave_gives_its_whole_scans_and_says_so(saved, tmp_path, suffi
         open_stream(saved(whole[:start], f"bare{suffix}"))
 
 
-def test_flac_that_claims_more_than_it_holds_is_refused(saved, tmp_path):
-    write_stream(tmp_path / "a.flac", signal(), [Block(0, COUNTS)])
+def test_flac_that_is_cut_short_or_has_no_length_gives_what_it_holds(saved, tmp_path):
+    counts = np.random.default_rng(0).integers(-32768, 32768, (40_960, 2), np.int16)
+    soundfile.write(tmp_path / "a.flac", counts, 8000)
+    whole = (tmp_path / "a.flac").read_bytes()
+
+    cut = open_stream(saved(whole[: len(whole) * 55 // 100], "cut.flac"))
+    # Noise does not compress, so five of the ten frames of 4096 samples are whole.
+    assert cut.samples == pytest.approx(5 * 4096, abs=1)
+    assert np.array_equal(cut.read(0, cut.samples), counts[: cut.samples])
+    assert "cut short" in cut.notes[0]
+
+    piped = open_stream(saved(whole[:22] + bytes(4) + whole[26:], "piped.flac"))
+    assert piped.samples == pytest.approx(len(counts), abs=1)
+    assert np.array_equal(piped.read(0, piped.samples), counts[: piped.samples])
     with pytest.raises(InputError, match=r"[Cc]op(y|ied)"):
-        open_stream(saved((tmp_path / "a.flac").read_bytes()[:9000], "cut.flac"))
+        open_stream(saved(whole[:9000], "stub.flac"))
 
 
 def test_broadcast_wave_gives_its_start_to_the_sample(saved):

@@ -1,9 +1,5 @@
 """`timebreak info` and `timebreak convert`."""
 
-import signal
-import sys
-from collections.abc import Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated
 
@@ -97,23 +93,8 @@ def convert(
         year=year,
         sample_interval_s=sample_interval,
     )
-    with _unwinding_on_termination():
-        notes = convert_file(request, target)
+    notes = convert_file(request, target)
     if as_json:
         print_json({"output": target, "bytes": target.stat().st_size, "notes": notes})
     else:
         tell("\n".join([*notes, f"Wrote {target}."]))
-
-
-@contextmanager
-def _unwinding_on_termination() -> Iterator[None]:
-    """Make `kill` and a dropped ssh link act as Ctrl-C does, so that the draft is removed."""
-    endings = [getattr(signal, name) for name in ("SIGTERM", "SIGHUP") if hasattr(signal, name)]
-    fatal = [number for number in endings if signal.getsignal(number) == signal.SIG_DFL]
-    for number in fatal:
-        signal.signal(number, lambda received, _: sys.exit(128 + received))
-    try:
-        yield
-    finally:
-        for number in fatal:
-            signal.signal(number, signal.SIG_DFL)
