@@ -1,7 +1,8 @@
 """Time and peak memory of `timebreak convert` on a large recording and on what it becomes.
 
-    python benchmarks/convert_large.py [GIGABYTES]
+    python benchmarks/convert_large.py [GIGABYTES [RATE_HZ]]
 
+A lower rate makes the same bytes last longer, with more shots and navigation.
 It needs about three times that much room in the temporary folder, and fails above 500 MB.
 """
 
@@ -23,7 +24,8 @@ from daq.messages import Body, Buoy, ClockFit, Fix, Layout, Message, Samples, So
 from daq.timebase import NS_PER_S
 
 LIMIT_MB = 500
-RATE_HZ, CHANNELS, SHOT_EVERY_S, FILE_LENGTH_S = 2000, 4, 12, 600
+RATE_HZ = int(sys.argv[2]) if len(sys.argv) > 2 else 2000
+CHANNELS, SHOT_EVERY_S, FILE_LENGTH_S = 4, 12, 600
 START_NS = 1_751_654_825 * NS_PER_S
 CONVERSIONS = (
     ("cruise", "shots.csv"),

@@ -19,13 +19,14 @@ from daq.settings import suggestion
 from processing.live.cutter import Break, Cut, Cutter
 from processing.live.fitting import Fitting
 from processing.live.merged import merged_shots
+from processing.live.recorded_cuts import cuts_at
 from processing.live.station import (
     configured_options,
     profile_channel,
     quicklook_channel,
     station_gathers,
 )
-from processing.live.survey import SURVEY_RECORDS, Station, Survey
+from processing.live.survey import Station, Survey
 from processing.quicklook import Options
 
 FEWEST_SHOTS = 10
@@ -41,8 +42,6 @@ class RecordedChannel:
         wanted = channel or self.config.quicklook.channel
         self.stream, self.channel = _find_channel(recording, wanted)
         self.survey = Survey(self.config.ship.source_depth_m)
-        for message in recording.records(*SURVEY_RECORDS):
-            self.survey.feed(message)
         self.stations: dict[Station, list[Break]] = {}
         """In the order in which they were shot."""
         own = recording.rows(TimeBreak, self.stream)
@@ -50,6 +49,7 @@ class RecordedChannel:
         for placed in merged_shots(recording, self.stream):
             self.survey.add_foreign_shot(placed.at, placed.shot)
             shots.append(placed.at)
+        self.survey.read(recording, shots)
         for shot in sorted(shots):
             station = self.survey.station_at(self.channel.name, shot.host_ns)
             self.stations.setdefault(station, []).append(shot)
@@ -71,10 +71,7 @@ class RecordedChannel:
         """The traces of these shots, a shot at a time: of this channel, or others of its ADC."""
         settings = self.config.quicklook
         cutter = Cutter(channels or [self.channel.name], settings.start_s, settings.window_s)
-        for shot in shots:
-            cutter.expect(shot)
-        for message in self.recording.samples(self.stream):
-            yield from cutter.feed(message)
+        return cuts_at(self.recording, self.stream, cutter, shots)
 
     def gathers(self, station: Station) -> tuple[Gather, Gather | None]:
         """The station's traces, and its vertical profile."""

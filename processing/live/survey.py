@@ -3,11 +3,13 @@
 import math
 from collections import defaultdict
 from collections.abc import Collection, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from daq.arrays import Floats
+from daq.archive.recording import Recording
+from daq.archive.tables import Row
+from daq.arrays import Floats, Ints
 from daq.channels import Channel
 from daq.clock.sample_times import SampleTimes
 from daq.gather import Gather
@@ -85,6 +87,29 @@ class Survey:
                 self._buoys.append(buoy)
             case Line() as line:
                 self._lines.append((message.host_ns, line))
+
+    def read(self, recording: Recording, shots: Sequence[Break]) -> None:
+        """Take in a recording, but of its navigation only what places these shots.
+
+        A month of fixes would not fit in memory.
+        """
+        for message in recording.records(Buoy, ClockFit, Line, Shot):
+            self.feed(message)
+        times = SampleTimes(self._fits)
+        segments = set(times.segments)
+        timed = (times.utc_ns(*shot[:2]) for shot in shots if shot.segment in segments)
+        utc_ns, host_ns = np.sort(list(timed)), np.sort([shot.host_ns for shot in shots])
+        for path in recording.files:
+            file, streams = Recording(path), defaultdict[tuple[str, type], list[Row[Any]]](list)
+            logged: list[Row[Any]] = [*file.rows(Fix), *file.rows(Sounding)]
+            for row in logged:
+                streams[row.stream, type(row.body)].append(row)
+            for (_, kind), rows in streams.items():
+                kept = _either_side([row.host_ns for row in rows], host_ns)
+                if kind is Fix:
+                    kept |= _either_side([row.body.utc_ns for row in rows], utc_ns)
+                for at in sorted(kept):
+                    self.feed(rows[at].message(rows[at].body))
 
     def forget_before(self, host_ns: int) -> None:
         for series in (*self._by_utc.values(), *self._by_arrival.values(), self._soundings):
@@ -164,6 +189,18 @@ class Survey:
             if row := row or self._by_arrival[receiver].at(shot.host_ns):
                 return Place(row[0], math.degrees(math.atan2(row[1], row[2])))
         return _NOWHERE
+
+
+def _either_side(logged_ns: list[int], wanted_ns: Ints) -> set[int]:
+    """The rows next to each wanted time, and the first and last, which may be next to others."""
+    known = np.flatnonzero(np.array(logged_ns) != UNKNOWN_TIME_NS)
+    if not len(known):
+        return set()
+    order = known[np.argsort(np.array(logged_ns)[known], kind="stable")]
+    times_ns = np.array(logged_ns)[order]
+    within = slice(*np.searchsorted(wanted_ns, times_ns[[0, -1]]))
+    after = np.searchsorted(times_ns, wanted_ns[within], "right")
+    return set(order[np.concatenate([[0, -1], after - 1, after])].tolist())
 
 
 def signed_offsets(receivers: Sequence[Place], sources: Sequence[Place]) -> Floats:

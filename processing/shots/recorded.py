@@ -8,24 +8,27 @@ from dataclasses import dataclass, replace
 from daq.archive.recording import Recording
 from daq.archive.tables import Row
 from daq.channels import Channel
+from daq.config import Config
 from daq.errors import InputError
 from daq.messages import Layout, Line, Shot, TimeBreak, Trigger
 from daq.settings import suggestion
 from daq.timebase import NS_PER_S, UNKNOWN_TIME_NS
 from processing.live.cutter import Break, Cutter
-from processing.live.survey import SURVEY_RECORDS, Station, Survey
+from processing.live.recorded_cuts import cuts_at
+from processing.live.survey import Station, Survey
 from processing.shots.near_field import QUIET_S, NearGeometry, NearShot, measure_shot
 from processing.shots.origin import direct_travel_time_s
 
 _ANY_CHANNEL = Channel(name="any", input=0)
 _LONGEST_SOURCE_DELAY_S = 0.3
+_USUAL_WATER_SPEED_M_S = 1500.0
 
 
 @dataclass(frozen=True)
 class LoggedShot:
     source: str
     number: int
-    """0 for a time break that no source's driver numbered."""
+    """Where no source's driver numbered any, they count from 1; else 0 for one that it missed."""
     outcome: str
     """As in `Shot`; `unconfirmed` for a trigger whose driver died; or `unnumbered`."""
     stream: str
@@ -58,9 +61,10 @@ def shot_log(recording: Recording) -> list[LoggedShot]:
     shots = sorted(_entries(recording), key=lambda shot: shot.at.host_ns)
     if not shots:
         return []
+    if all(shot.outcome == "unnumbered" for shot in shots):
+        shots = [replace(shot, number=number) for number, shot in enumerate(shots, 1)]
     survey = Survey(None)
-    for message in recording.records(*SURVEY_RECORDS):
-        survey.feed(message)
+    survey.read(recording, [shot.at for shot in shots])
     geometry = survey.geometry([shot.at for shot in shots], _ANY_CHANNEL, Station("", 0, None))
     times = survey.sample_times({shot.at.segment for shot in shots})
     lines, layouts = recording.rows(Line), recording.layouts()
@@ -97,6 +101,17 @@ def near_channel(recording: Recording, wanted: str | None) -> tuple[str, Channel
     return chosen[0] if chosen else None
 
 
+def configured_geometry(config: Config, hydrophone: Channel) -> NearGeometry:
+    """If either depth is unknown, the shot and the hydrophone are taken to be level."""
+    depths_m = [d for d in (hydrophone.depth_m, config.ship.source_depth_m) if d is not None]
+    return NearGeometry(
+        distance_m=abs(hydrophone.offset_m),
+        hydrophone_depth_m=depths_m[0] if depths_m else 0.0,
+        shot_depth_m=depths_m[-1] if depths_m else 0.0,
+        water_speed_m_s=config.quicklook.water_speed_m_s or _USUAL_WATER_SPEED_M_S,
+    )
+
+
 def with_near_field(
     recording: Recording,
     shots: list[LoggedShot],
@@ -110,12 +125,9 @@ def with_near_field(
         return shots
     length_s = max(_travel_s(g) + 2 * g.longest_period_s for g in own.values())
     cutter = Cutter([channel.name], -2 * QUIET_S, 2 * QUIET_S + _LONGEST_SOURCE_DELAY_S + length_s)
-    for at in own:
-        cutter.expect(at)
     measured = {
         cut.shot: measure_shot(cut.samples[0], cut.sample_interval_s, cut.start_s, own[cut.shot])
-        for message in recording.samples(stream)
-        for cut in cutter.feed(message)
+        for cut in cuts_at(recording, stream, cutter, own)
     }
 
     def completed(shot: LoggedShot) -> LoggedShot:

@@ -25,11 +25,13 @@ def merge(
     from daq.formats.shots import read_shots
     from processing.live.merged import Placer, keep_log
     from processing.live.recorded import RecordedChannel
+    from processing.shots.handover import origin_log
 
     receiver = RecordedChannel(Recording(directory))
+    notes: list[str] = []
     if is_recording(shots):
         shooter = RecordedChannel(Recording(shots))
-        log = shooter.shot_log(shooter.stations or [shooter.station()])
+        log = origin_log(shooter, shooter.stations or [shooter.station()], notes)
     else:
         log = read_shots(shots, year)
     times_ns = log.utc_ns[log.utc_ns != UNKNOWN_TIME_NS]
@@ -43,7 +45,9 @@ def merge(
         )
     kept, sigma_s = keep_log(receiver.recording, log), max(shot.sigma_s for shot in placed)
     if sigma_s > _POOR_TIME_S:
-        tell(f"Warning: the times of this recording are good only to {sigma_s:.3f} s.")
+        notes.append(f"Warning: the times of this recording are good only to {sigma_s:.3f} s.")
+    for note in notes:
+        tell(note)
     if as_json:
         print_json({"shots": len(log), "merged": len(placed), "sigma_s": sigma_s, "file": kept})
     else:

@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -21,10 +22,10 @@ Directory = Annotated[Path, typer.Argument(metavar="DIR", help="A recording.")]
 Out = Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Write every column here.")]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace that file if it exists.")]
 
-_USUAL_WATER_SPEED_M_S = 1500.0
 _SHOT_COLUMNS = (
     *("shot", "outcome", "utc", "origin", "line", "latitude_deg", "longitude_deg"),
-    *("water_depth_m", "outputs", "time_break_utc", "time_sigma_s", "time_source"),
+    *("water_depth_m", "source_depth_m", "outputs"),
+    *("time_break_utc", "time_sigma_s", "time_source"),
     *("near_arrival_s", "near_origin_s", "bubble_period_s", "bubble_depth_m"),
     *("logged_host_utc", "instrument"),
 )
@@ -81,36 +82,37 @@ def shots(
     as_json: JsonFlag = False,
 ) -> None:
     """List a recording's shots, with origin time, position and bubble period."""
-    from processing.shots.near_field import NearGeometry
-    from processing.shots.recorded import near_channel, shot_log, with_near_field
+    from processing.shots.recorded import (
+        configured_geometry,
+        near_channel,
+        shot_log,
+        with_near_field,
+    )
 
     if any(math.isnan(v or 0) for v in (distance, charge, water_speed, longest_period)):
         raise InputError("An option is nan. Give a number.")
     recording = _open(directory, out, overwrite)
     by_shot = _read_charges(charges) if charges else {}
     logged = shot_log(recording)
+    if strays := sorted(by_shot.keys() - {shot.number for shot in logged}):
+        tell(f"{charges}: the recording has no shot {', '.join(map(str, strays[:10]))}.")
     if near := near_channel(recording, channel):
-        config, hydrophone = recording.config(), near[1]
-        depths_m = [d for d in (hydrophone.depth_m, config.ship.source_depth_m) if d is not None]
-        usual: dict[str, float] = {
-            "distance_m": abs(hydrophone.offset_m) if distance is None else distance,
-            # If either depth is unknown, the two are taken to be level.
-            "hydrophone_depth_m": depths_m[0] if depths_m else 0.0,
-            "shot_depth_m": depths_m[-1] if depths_m else 0.0,
-            "water_speed_m_s": (
-                water_speed or config.quicklook.water_speed_m_s or _USUAL_WATER_SPEED_M_S
-            ),
-            "charge_kg": charge or math.nan,
-            "longest_period_s": longest_period,
-        }
-        logged = with_near_field(
-            recording, logged, *near, lambda s: NearGeometry(**usual | by_shot.get(s.number, {}))
+        hydrophone = near[1]
+        stated = {"distance_m": distance, "water_speed_m_s": water_speed, "charge_kg": charge}
+        usual = replace(
+            configured_geometry(recording.config(), hydrophone),
+            longest_period_s=longest_period,
+            **{name: value for name, value in stated.items() if value is not None},
         )
-        if not usual["distance_m"] and not by_shot and any(shot.heard for shot in logged):
+        logged = with_near_field(
+            recording, logged, *near, lambda shot: replace(usual, **by_shot.get(shot.number, {}))
+        )
+        if not usual.distance_m and not by_shot and any(shot.heard for shot in logged):
             tell(f"{hydrophone.name} has no offset_m. Give --distance to correct the origin times.")
     elif charge or charges or distance is not None:
         raise InputError(f'{directory}: no channel has role = "near". Name one with --channel.')
-    rows = [dict(zip(_SHOT_COLUMNS, _shot_row(shot), strict=True)) for shot in logged]
+    depth_m = recording.config().ship.source_depth_m
+    rows = [dict(zip(_SHOT_COLUMNS, _shot_row(shot, depth_m), strict=True)) for shot in logged]
     _deliver("shots", _SHOT_COLUMNS, _SHOTS_SHOWN, rows, out, overwrite, as_json)
 
 
@@ -155,7 +157,9 @@ def _read_charges(path: Path) -> dict[int, dict[str, float]]:
     }
 
 
-def _shot_row(shot: "LoggedShot") -> tuple[object, ...]:
+def _shot_row(shot: "LoggedShot", configured_depth_m: float | None) -> tuple[object, ...]:
+    """A charge's depth by its bubble overrules the configured one."""
+    bubble_m = shot.near.bubble_depth_m
     timed = shot.time_break_ns != UNKNOWN_TIME_NS
     origin = "corrected" if shot.corrected else "as heard" if shot.heard else "time break"
     return (
@@ -167,6 +171,7 @@ def _shot_row(shot: "LoggedShot") -> tuple[object, ...]:
         shot.latitude_deg,
         shot.longitude_deg,
         shot.water_depth_m,
+        configured_depth_m if math.isnan(bubble_m) else bubble_m,
         shot.outputs,
         iso_utc(shot.time_break_ns, "microseconds") if timed else None,
         shot.time_sigma_s,

@@ -23,6 +23,7 @@ from daq.timebase import UNKNOWN_TIME_NS
 from processing.live.cutter import Break
 from processing.live.recorded import RecordedChannel
 from processing.live.survey import Station
+from processing.shots.handover import origin_log
 from tui.commands.files.progress import with_progress
 from tui.commands.files.request import Request, TableChoice
 
@@ -68,9 +69,10 @@ def convert_recording(request: Request, target: Path) -> list[str]:
         return _write_track(recording, request, target)
     request.allow("table", "channels", "station")
     recorded = RecordedChannel(recording, next(iter(request.channels), None))
-    shots = recorded.shot_log(_stations(recorded, request.station))
+    notes: list[str] = []
+    shots = origin_log(recorded, _stations(recorded, request.station), notes)
     write_shots(target, shots, request.overwrite)
-    return []
+    return notes
 
 
 def _stations(recorded: RecordedChannel, name: str | None) -> dict[Station, list[Break]]:
