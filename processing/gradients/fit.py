@@ -14,7 +14,7 @@ from daq.arrays import Floats
 from daq.errors import InputError
 from processing.gradients.misfit import GRADIENT, TIME, Misfit, layers_of
 from processing.gradients.solution import GradientScan, Solution
-from processing.gradients.stripping import own_picks, strip_down
+from processing.gradients.stripping import own_picks, rough_sigma_s, strip_down
 from processing.gradients.times import BranchPicks
 from processing.layers import Layers
 from processing.linear import Estimate, interval_reach
@@ -70,7 +70,7 @@ class GradientLayer:
     mean_velocity_m_s: float
     mean_velocity_sigma_m_s: float
     folded: bool
-    """The refractions double back in range. The errors are then less sure."""
+    """The refractions double back in range."""
     rival_gradient_per_s: float | None = None
     """A much stronger gradient, outside the interval, that fits as well."""
 
@@ -100,11 +100,6 @@ class GradientFit:
                 f"{_layers(weak)}: the refractions do not fix the gradient within "
                 f"{USEFUL_ERROR:.0%}. That needs a timing error under about {GIBSON_RATIO:.1%} of "
                 "the layer's one-way time, and picks along the whole branch."
-            )
-        if folded := [x.layer for x in self.layers if x.folded]:
-            notes.append(
-                f"{_layers(folded)}: the refractions fold back at a caustic. The misfit is far "
-                "from quadratic there, and the stated errors may be too small."
             )
         notes += [
             f"Layer {x.layer}: a gradient of {x.rival_gradient_per_s:.1f} /s fits as well. "
@@ -138,9 +133,13 @@ def fit_gradient_layers(
             "layer 0 is the water. Give either its reflection or its depth and speed, "
             "and number the layers under it from 1."
         )
-    misfit = Misfit(cover or Layers.uniform([], []), replace(picks, layer=picks.layer - first))
-    start, free, rivals = strip_down(misfit.cover, misfit.picks, first)
+    counted = replace(picks, layer=picks.layer - first)
+    misfit = Misfit(cover or Layers.uniform([], []), counted, rough_sigma_s(picks))
+    start, free, rivals = strip_down(misfit, first)
     solution = Solution.fitted(misfit, start, free)
+    if not 0.8 < solution.scatter_s / misfit.sigma_s < 1.25:
+        misfit = replace(misfit, sigma_s=solution.scatter_s)
+        solution = Solution.fitted(misfit, solution.parameters, free)
     rows = range(len(solution.free))
     mute = [row for row in rows[1 - first :] if not solution.free[row, GRADIENT]]
     for row in mute:
@@ -184,8 +183,7 @@ def _layer(
     by_each = np.array([thickness_m / top, by_gradient, bottom]) @ own
     wanted = np.vstack([own[:2], by_each, (by_each - own[TIME] * thickness_m / time_s) / time_s])
     top_sigma, gradient_sigma, thickness_sigma, mean_sigma = estimate.sigma_of(wanted).tolist()
-    folded = solution.misfit.folds(solution.parameters, row)
-    blurred = folded and solution.scatter_s > GIBSON_RATIO * time_s
+    folded = solution.misfit.folds(solution.parameters, row, solution.sharing)
     half = interval_reach(confidence, solution.freedom) * gradient_sigma
     turning = own_picks(solution.misfit.picks, row).turning
     return GradientLayer(
@@ -197,7 +195,7 @@ def _layer(
         gradient,
         max(gradient - half, 0.0),
         gradient + half,
-        half < USEFUL_ERROR * gradient and not blurred,
+        half < USEFUL_ERROR * gradient,
         thickness_m,
         thickness_sigma if solution.free[row, TIME] else None,
         thickness_m / time_s,

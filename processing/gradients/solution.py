@@ -7,6 +7,7 @@ import numpy as np
 
 from daq.arrays import Bools, Floats
 from processing.gradients.misfit import GRADIENT, TIME, TOP, Misfit, layers_of
+from processing.gradients.sharing import Sharing
 from processing.gradients.stripping import own_picks
 from processing.linear import Estimate, interval_reach, solve
 
@@ -19,12 +20,16 @@ class Solution:
     misfit: Misfit
     parameters: Floats
     free: Bools
-    residual_s: Floats
+    sharing: Sharing
 
     @classmethod
     def fitted(cls, misfit: Misfit, start: Floats, free: Bools) -> Self:
-        parameters, residual_s = misfit.minimise(start, free)
-        return cls(misfit, parameters, free, residual_s)
+        parameters, sharing = misfit.minimise(start, free)
+        return cls(misfit, parameters, free, sharing)
+
+    @property
+    def residual_s(self) -> Floats:
+        return self.sharing.likelier(self.sharing.residual_s)
 
     @property
     def freedom(self) -> int:
@@ -32,14 +37,19 @@ class Solution:
 
     @property
     def scatter_s(self) -> float:
-        return max(float(self.residual_s @ self.residual_s / self.freedom) ** 0.5, _FINEST_S)
+        squares_s2 = np.sum(self.sharing.share * self.sharing.residual_s**2)
+        return max(float(squares_s2 / self.freedom) ** 0.5, _FINEST_S)
 
     def estimate(self) -> Estimate:
         """Of all the parameters, flattened. Those that are held have no variance."""
-        derivatives = self.misfit.derivatives(self.parameters, self.free)
+        slowness, residual_s, _, share, _ = self.sharing
+        sides = self.misfit.derivatives(self.parameters, self.free, slowness)[0]
+        derivatives = np.sum(share[..., None] * sides, axis=0)
+        # A pick that may be of either side is in doubt by the time between them.
+        sigma_s = np.sqrt(self.scatter_s**2 + share.prod(axis=0) * np.ptp(residual_s, axis=0) ** 2)
         covariance = np.zeros((self.free.size, self.free.size))
         where = np.ix_(self.free.ravel(), self.free.ravel())
-        covariance[where] = solve(derivatives, self.residual_s, self.scatter_s).covariance
+        covariance[where] = solve(derivatives, self.residual_s, sigma_s).covariance
         return Estimate(self.parameters.ravel(), covariance)
 
     def down_to_deepest_ray(self) -> Self:
@@ -47,7 +57,7 @@ class Solution:
         if self.free[-1, TIME]:
             return self
         last = self.misfit.picks.layer == len(self.free) - 1
-        deepest_m_s = 1 / self.misfit.slowness_s_m(self.parameters)[last].min()
+        deepest_m_s = 1 / self.sharing.likelier(self.sharing.slowness_s_m)[last].min()
         parameters = self.parameters.copy()
         top, gradient, _ = parameters[-1]
         parameters[-1, TIME] = np.log(deepest_m_s / top) / max(gradient, 1e-3)
@@ -68,7 +78,7 @@ class GradientScan:
     @classmethod
     def of(cls, solution: Solution, row: int) -> Self:
         cover = solution.misfit.cover.over(layers_of(solution.parameters[:row]))
-        misfit = Misfit(cover, own_picks(solution.misfit.picks, row))
+        misfit = replace(solution.misfit, cover=cover, picks=own_picks(solution.misfit.picks, row))
         layer = solution.parameters[row : row + 1].copy()
         fitted = float(layer[0, GRADIENT])
         found, squares_s2 = [], []
@@ -76,9 +86,9 @@ class GradientScan:
             layer = layer.copy()
             layer[0, TOP] *= np.exp((layer[0, GRADIENT] - gradient) * layer[0, TIME] / 2)
             layer[0, GRADIENT] = gradient
-            layer, residual_s = misfit.minimise(layer, np.array([[True, False, True]]))
+            layer, sharing = misfit.minimise(layer, np.array([[True, False, True]]))
             found.append(layer[0])
-            squares_s2.append(residual_s @ residual_s)
+            squares_s2.append(sharing.squares_s2)
         return cls(np.array(found), np.array(squares_s2))
 
     def accepted(self, solution: Solution, confidence: float) -> Bools:

@@ -8,9 +8,11 @@ from numpy.polynomial import Polynomial
 
 from daq.arrays import Bools, Floats
 from daq.errors import InputError
-from processing.gradients.misfit import GRADIENT, Misfit, layers_of
+from processing.gradients.misfit import GRADIENT, HIGHEST, TIME, Misfit, layers_of
+from processing.gradients.sharing import Sharing
 from processing.gradients.times import BranchPicks, fastest_m_s, strip_layers
 from processing.layers import Layers
+from processing.linear import linear_fit
 from processing.rays import Rays, reflected_rays, vertical_times
 
 FEWEST_PICKS = 4
@@ -27,12 +29,14 @@ class Stripped(NamedTuple):
     """By row: a quite different gradient that fits as well."""
 
 
-def strip_down(cover: Layers, picks: BranchPicks, first: int) -> Stripped:
+def strip_down(whole: Misfit, first: int) -> Stripped:
     """The first row of parameters is that of the layer whose number is `first`."""
+    picks = whole.picks
     count = int(picks.layer.max()) + 1
     found = Stripped(np.zeros((count, 3)), np.zeros((count, 3), dtype=bool), {})
     for row in range(count):
-        misfit = Misfit(cover.over(layers_of(found.parameters[:row])), own_picks(picks, row))
+        cover = whole.cover.over(layers_of(found.parameters[:row]))
+        misfit = replace(whole, cover=cover, picks=own_picks(picks, row))
         turning = misfit.picks.turning
         try:
             _check(misfit.picks, row == count - 1)
@@ -47,7 +51,18 @@ def strip_down(cover: Layers, picks: BranchPicks, first: int) -> Stripped:
     return found
 
 
-def _choose(fits: list[tuple[Floats, Floats]], below_m_s: float) -> tuple[Floats, float | None]:
+def rough_sigma_s(picks: BranchPicks) -> float:
+    """The picks' error before any model is known: their usual scatter about a cubic in range."""
+    scatters_s = []
+    for layer, turning in set(zip(picks.layer, picks.turning, strict=True)):
+        own = picks.select((picks.layer == layer) & (picks.turning == turning))
+        if len(np.unique(own.range_m)) > 6:
+            fit = linear_fit(np.vander(own.range_m - own.range_m.mean(), 4), own.time_s)
+            scatters_s.append((fit.chi_square / fit.freedom) ** 0.5)
+    return max(float(np.median(scatters_s or [2e-3])), 2e-4)
+
+
+def _choose(fits: list[tuple[Floats, Sharing]], below_m_s: float) -> tuple[Floats, float | None]:
     """The best layer, and the gradient of any rival.
 
     Under deep water a short branch may be the near or the far side of a fold, which a weak and a
@@ -55,11 +70,11 @@ def _choose(fits: list[tuple[Floats, Floats]], below_m_s: float) -> tuple[Floats
     two that still fit alike, the weaker is taken.
     """
     rows = np.vstack([parameters for parameters, _ in fits])
-    squares = np.array([residual_s @ residual_s for _, residual_s in fits])
+    squares = np.array([sharing.squares_s2 for _, sharing in fits])
     lets_through = layers_of(rows).bottom_velocity_m_s < 1.03 * below_m_s
     if lets_through.any():
         rows, squares = rows[lets_through], squares[lets_through]
-    alike = squares <= squares.min() * (1 + _ALIKE / max(len(fits[0][1]) - 3, 1))
+    alike = squares <= squares.min() * (1 + _ALIKE / max(fits[0][1].share.shape[1] - 3, 1))
     rows, squares = rows[alike], squares[alike]
     weak = rows[:, GRADIENT] <= 1.5 * rows[:, GRADIENT].min()
     return rows[weak][squares[weak].argmin()], None if weak.all() else float(
@@ -147,15 +162,22 @@ def _turning_starts(misfit: Misfit) -> Floats:
         / np.cosh(np.interp(gradient * delay_s / 2, angles - np.tanh(angles), angles))
     )
     time_s = (
-        0.1
+        HIGHEST[TIME]
         if len(own) == len(misfit.picks)
         else _vertical_time_s(cover, misfit.picks, 1 / slowness[middle])
     )
     trials = np.column_stack([top, gradient, np.full(len(top), time_s)])
-    scatter_s = np.array([Misfit(cover, own).residual_s(trial[None]).std() for trial in trials])
+    refractions = replace(misfit, picks=own)
+    scatter_s = np.array([_spread_s(refractions.sharing(trial[None])) for trial in trials])
     groups = np.array_split(np.arange(len(trials)), 9)
     best = np.array([group[scatter_s[group].argmin()] for group in groups])
-    return _distinct_minima(Misfit(cover, own), trials[best[np.argsort(scatter_s[best])[:_STARTS]]])
+    return _distinct_minima(refractions, trials[best[np.argsort(scatter_s[best])[:_STARTS]]])
+
+
+def _spread_s(sharing: Sharing) -> float:
+    """Without the mean residual, which a small change of top velocity takes up."""
+    astray_s = sharing.likelier(sharing.astray_s)
+    return float(sharing.likelier(sharing.residual_s).var() + np.mean(astray_s**2)) ** 0.5
 
 
 def _distinct_minima(refractions: Misfit, starts: Floats) -> Floats:

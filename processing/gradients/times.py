@@ -31,7 +31,7 @@ class BranchPicks:
 
 
 def fastest_m_s(layers: Layers) -> float:
-    return float(np.max([layers.top_velocity_m_s, layers.bottom_velocity_m_s], initial=0.0))
+    return float(np.maximum(layers.top_velocity_m_s, layers.bottom_velocity_m_s).max(initial=0.0))
 
 
 def entry_m_s(layers: Layers) -> float:
@@ -56,21 +56,25 @@ def reflection_branch(layers: Layers, count: int, steepest_deg: float = 75.0) ->
 
 
 def turning_slowness(layers: Layers, range_m: Floats, time_s: Floats) -> Floats:
-    """The slowness of the ray that turns in the last layer and arrives at each range.
+    """The slownesses of the rays that turn in the last layer and arrive at each range, as two rows.
 
-    Under thick cover the branch folds back, and two rays share a range: the one nearer in time is
-    taken. Where none arrives, the one that comes nearest is.
+    Under thick cover the branch folds back at a caustic, and two rays share a range: one on the
+    side where range falls with depth, and one where it rises. Both rows are the same where only one
+    arrives; and where none does, they hold the ray that comes nearest.
     """
     slowest = entry_m_s(layers)
     rise = max(float(layers.bottom_velocity_m_s[-1]) - slowest, 1.0)
-    fan = trace_rays(layers, 1 / (slowest + rise * np.linspace(2e-3, 0.999, 200) ** 2))
+    fan = trace_rays(layers, 1 / (slowest + rise * np.linspace(2e-3, 0.999, 120) ** 2))
     miss_m = fan.range_m - range_m[:, None]
     crosses = miss_m[:, :-1] * miss_m[:, 1:] < 0
     share = np.where(crosses, miss_m[:, :-1], 0.0) / np.where(crosses, -np.diff(miss_m), 1.0)
     slowness = fan.slowness_s_m[:-1] + share * np.diff(fan.slowness_s_m)
     arrival_s = fan.time_s[:-1] - miss_m[:, :-1] * (fan.slowness_s_m[:-1] + slowness) / 2
     off_s = np.where(crosses, np.abs(arrival_s - time_s[:, None]), 1e6 + np.abs(miss_m[:, :-1]))
-    return np.asarray(slowness[np.arange(len(range_m)), off_s.argmin(axis=1)])
+    # A ray of the other side is the second choice, ahead of one that does not arrive.
+    rises = np.diff(fan.range_m) > 0
+    chosen = [(off_s + 1e3 * (crosses & other)).argmin(axis=1) for other in (rises, ~rises)]
+    return np.asarray(slowness[np.arange(len(range_m)), chosen])
 
 
 def strip_layers(cover: Layers, rays: Rays) -> Rays:

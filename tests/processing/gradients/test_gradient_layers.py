@@ -38,11 +38,19 @@ def test_table_1_thicknesses():
     assert layers.thickness_m == pytest.approx(published_m, abs=1)
 
 
-def test_figure_7_a_gradient_reflects_within_10_ms_of_a_uniform_layer_out_to_7_km():
-    water, range_m = Layers.uniform(3000, 1500), np.linspace(0, 7000, 30)
+def test_figure_7_a_gradient_reflects_almost_as_a_uniform_layer_out_to_its_last_ray():
+    """Gibson says within 10 ms. By integration that holds to 7.1 km; the last ray is 14 ms off."""
+    water, slowness = Layers.uniform(3000, 1500), np.linspace(0, 1 / 2100.001, 300)
     beds = (Layers.from_profile([0, 300], [1500, 2100]), Layers.uniform(300, 1783))
+    paths = [
+        crossing(lambda z: 1500 + 0 * z, p, 0, 3000) + crossing(lambda z: 1500 + 2 * z, p, 0, 300)
+        for p in slowness
+    ]
+    range_m, time_s, _ = 2 * np.transpose(paths)
     graded, uniform = (reflected_rays(water.over(bed), range_m).time_s for bed in beds)
-    assert np.abs(graded - uniform).max() < 0.010
+    assert graded == pytest.approx(time_s, abs=1e-6)
+    assert np.abs(graded - uniform)[range_m < 7100].max() < 0.010
+    assert np.abs(graded - uniform).max() < 0.015
 
 
 def gradient_errors(ratio, layers, turning=True, sigma_s=None):
@@ -106,6 +114,17 @@ def test_confidence_regions_cover_the_truth_under_a_fitted_cover():
     half, most = np.mean(held, axis=0)
     assert half == pytest.approx(0.5, abs=0.17)
     assert most > 0.88
+
+
+def test_regions_hold_the_truth_where_a_branch_folds_at_a_caustic():
+    random, held, widths = np.random.default_rng(5), [], []
+    gradient, top, _ = truth = model(0.075, 4)
+    for _ in range(6):
+        fit = fit_gradient_layers(picks_of(*truth, 0.014 * 0.075, random), WATER)
+        held.append(fit.regions[4].holds(top[3], gradient[3], 0.95))
+        widths.append(fit.layers[3].max_gradient_per_s - fit.layers[3].min_gradient_per_s)
+    assert sum(held) >= 5
+    assert np.median(widths) < 0.4 * gradient[3]
 
 
 def test_a_last_layer_without_a_base_ends_at_its_deepest_ray():
