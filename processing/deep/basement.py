@@ -1,5 +1,6 @@
 """Sediment over basement, by stripping the sediment off or by solving for both at once."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from typing import Any
 
@@ -8,7 +9,8 @@ from scipy.linalg import block_diag
 
 from daq.arrays import Floats
 from daq.errors import InputError
-from processing.deep.curve import Curve, basement_curve
+from processing.deep.curve import Curve, basement_curve, freer_curves, shaken_curves
+from processing.deep.curve_depths import largest_nearby
 from processing.deep.tau_zeta import (
     TauZeta,
     TauZetaFit,
@@ -20,12 +22,14 @@ from processing.deep.tau_zeta import (
 from processing.deep.transition import Gap, Shape, transition_zone
 from processing.gradients.profile import Profile
 from processing.layers import Layers
-from processing.linear import linear_fit
+from processing.linear import interval_reach, linear_fit
 from processing.rays import trace_rays
 
 _CUTOFF = 1e-6
 _GRADIENT_SPAN = 0.25
 """The lowest part of the sediment, whose mean gradient is carried on down."""
+_GRADIENT_DOUBT = 0.2
+"""The standard error of that gradient in the zone, as a part of it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -33,17 +37,16 @@ class BasementFit:
     profile: Profile
     """Sediment, transition zone and basement. A step in velocity is two points at one depth."""
     curve: Curve
-    gap: Gap
     top: int
     """The profile's first point in the basement."""
 
     def to_json(self) -> dict[str, Any]:
-        shapes = basement_depths(self).items()
+        return {"profile": self.profile.to_json(), **self.top_json()}
+
+    def top_json(self) -> dict[str, float]:
         return {
-            "profile": self.profile.to_json(),
             "basement_depth_m": float(self.profile.depth_m[self.top]),
             "basement_depth_sigma_m": float(self.profile.depth_sigma_m[self.top]),
-            "transitions": [{"shape": s.value, "basement_depth_m": depth} for s, depth in shapes],
         }
 
 
@@ -52,27 +55,26 @@ def strip_to_basement(
 ) -> BasementFit:
     """Take the sediment and the transition zone off the basement's rays, and invert what is left.
 
-    Ranges and times are those along the sea floor. The errors take the zone's shape as known.
+    Ranges and times are those along the sea floor. The zone bends every error, so each is carried
+    down by stripping again: the picks' scatter, the curve's form, the sediment's depths, and the
+    gradient that is carried on. The zone's shape is taken as known.
     """
-    curve = basement_curve(range_m, time_s)
-    data, above = tau_zeta_of(curve), sediment.profile
-    gap = _gap(above, curve)
-    zone = transition_zone(gap, shape)
-    depth_m, velocity = _joined(above, zone, gap.basement_m_s)
-    top = min(len(above.depth_m) + 1, len(depth_m) - 1)
-    first = int(curve.time_s.argmin())
-    vertical_slowness = (gap.sediment_m_s**-2 - gap.basement_m_s**-2) ** 0.5
-    zone_sigma_m = np.hypot(above.depth_sigma_m[-1], data.sigma_s[first] / 2 / vertical_slowness)
-    sigma_m = np.append(above.depth_sigma_m, [zone_sigma_m] * (len(depth_m) - len(above.depth_m)))
-    if not curve.straight:
-        cover = tau_zeta_in(Layers.from_profile(depth_m, velocity), data.slowness_s_m).sum(axis=1)
-        deeper, fit = fit_rising_layers(replace(data, values_s=data.values_s - cover), velocity[-1])
-        spread_m = np.linalg.norm(np.cumsum(fit.inverse @ data.errors_s, axis=0), axis=1)
-        depth_m = np.append(depth_m, depth_m[-1] + np.cumsum(fit.values))
-        velocity = np.append(velocity, deeper[1:])
-        sigma_m = np.append(sigma_m, np.hypot(zone_sigma_m, spread_m))
-    profile = replace(above, depth_m=depth_m, velocity_m_s=velocity, depth_sigma_m=sigma_m)
-    return BasementFit(profile, curve, gap, top)
+    above, curve = sediment.profile, basement_curve(range_m, time_s)
+    found = _stripped(above, curve, shape)
+    deeper = replace(above, depth_m=np.maximum.accumulate(above.depth_m + above.depth_sigma_m))
+    moves_m = [
+        *(_moved_m(found, above, shaken, shape) for shaken in shaken_curves(curve)),
+        _moved_m(found, deeper, curve, shape),
+        _moved_m(found, above, curve, shape, 1 - _GRADIENT_DOUBT),
+    ]
+    forms_m = [_moved_m(found, above, freer, shape) for freer in freer_curves(curve)]
+    form_m = np.max([np.zeros(len(found.profile.depth_m)), *np.abs(forms_m)], axis=0)
+    known = len(above.depth_m)
+    form_m[known:] = largest_nearby(form_m[known:], found.profile.velocity_m_s[known:])
+    sigma_m = np.linalg.norm([*moves_m, form_m], axis=0)
+    sigma_m[:known] = above.depth_sigma_m
+    reach = max(above.reach, interval_reach(above.confidence, curve.freedom))
+    return replace(found, profile=replace(found.profile, depth_sigma_m=sigma_m, reach=reach))
 
 
 def solve_with_basement(
@@ -80,9 +82,8 @@ def solve_with_basement(
 ) -> BasementFit:
     """Dwan's general scheme: every ray and every layer in one inversion.
 
-    The layers are those of the stripping scheme. The basement's rays now bear on the sediment too,
-    and the sediment's errors reach the basement. A step keeps no thickness, but the errors allow
-    it some, and hold the spread between the zone's shapes.
+    The layers are those of the stripping scheme, and the basement's rays now bear on the sediment
+    too. The errors also hold the spread between the zone's shapes.
     """
     start = strip_to_basement(sediment, range_m, time_s, shape)
     data = _together(sediment.data, tau_zeta_of(start.curve))
@@ -101,24 +102,56 @@ def solve_with_basement(
     sigma_m = np.append(0.0, np.linalg.norm(np.cumsum(spread, axis=0), axis=1))
     known = len(sediment.profile.depth_m)
     sigma_m = np.maximum(sigma_m, start.profile.depth_sigma_m)
-    sigma_m[known:] = np.hypot(sigma_m[known:], np.std(list(basement_depths(start).values())))
+    shapes_m = [_moved_m(start, sediment.profile, start.curve, other) for other in Shape]
+    sigma_m[known:] = np.hypot(sigma_m, np.std(shapes_m, axis=0))[known:]
     depth_m = np.append(0.0, np.cumsum(thickness_m))
     return replace(start, profile=replace(start.profile, depth_m=depth_m, depth_sigma_m=sigma_m))
 
 
-def basement_depths(fit: BasementFit) -> dict[Shape, float]:
+def basement_depths(sediment: TauZetaFit, range_m: Floats, time_s: Floats) -> list[dict[str, Any]]:
     """Where the basement begins under each shape of zone that is possible, below the sea floor."""
-    base_m = np.interp(fit.gap.sediment_m_s, fit.profile.velocity_m_s, fit.profile.depth_m)
-    depths = {}
+    rows = []
     for shape in Shape:
-        try:
-            depths[shape] = float(base_m + transition_zone(fit.gap, shape).thickness_m[0])
-        except InputError:
-            continue
-    return depths
+        with suppress(InputError):
+            fit = strip_to_basement(sediment, range_m, time_s, shape)
+            rows.append({"shape": shape.value, **fit.top_json()})
+    return rows
 
 
-def _gap(sediment: Profile, curve: Curve) -> Gap:
+def _stripped(above: Profile, curve: Curve, shape: Shape, carried: float = 1.0) -> BasementFit:
+    """Without errors. `carried` is a factor on the sediment's gradient in the zone."""
+    gap = _gap(above, curve, carried)
+    depth_m, velocity = _joined(above, transition_zone(gap, shape), gap.basement_m_s)
+    top = min(len(above.depth_m) + 1, len(depth_m) - 1)
+    if not curve.straight:
+        data = tau_zeta_of(curve)
+        cover = tau_zeta_in(Layers.from_profile(depth_m, velocity), data.slowness_s_m).sum(axis=1)
+        deeper, fit = fit_rising_layers(replace(data, values_s=data.values_s - cover), velocity[-1])
+        depth_m = np.append(depth_m, depth_m[-1] + np.cumsum(fit.values))
+        velocity = np.append(velocity, deeper[1:])
+    profile = replace(above, depth_m=depth_m, velocity_m_s=velocity, depth_sigma_m=0 * depth_m)
+    return BasementFit(profile, curve, top)
+
+
+def _moved_m(
+    found: BasementFit, above: Profile, curve: Curve, shape: Shape, carried: float = 1.0
+) -> Floats:
+    """How far each point moves if stripped in this other way; nothing if that is impossible."""
+    own = found.profile
+    try:
+        other = _stripped(above, curve, shape, carried)
+    except InputError:
+        return np.zeros(len(own.depth_m))
+    depth_m, velocity = other.profile.depth_m, other.profile.velocity_m_s
+    per_m_s = np.ptp(depth_m[other.top :]) / max(np.ptp(velocity[other.top :]), 1.0)
+    beyond_m = per_m_s * np.maximum(own.velocity_m_s - velocity[-1], 0.0)
+    moved_m = np.interp(own.velocity_m_s, velocity, depth_m) + beyond_m - own.depth_m
+    # The two sides of the step move with it, whatever their velocities.
+    moved_m[len(above.depth_m) : found.top + 1] = depth_m[other.top] - own.depth_m[found.top]
+    return np.asarray(moved_m)
+
+
+def _gap(sediment: Profile, curve: Curve, carried: float) -> Gap:
     """The first basement ray is read from the curve, which is steadier than its pick."""
     base_m, slowest = float(sediment.depth_m[-1]), float(sediment.velocity_m_s[-1])
     rise = slowest - float(sediment.velocity_at((1 - _GRADIENT_SPAN) * base_m))
@@ -131,7 +164,8 @@ def _gap(sediment: Profile, curve: Curve) -> Gap:
     doubt_m = 4 * float(sediment.depth_sigma_m[-1]) + 0.02 * base_m
     if -(doubt_m / slowest + 2 * curve.sigma_s.max()) < delay_s < 0:
         delay_s = 0.0
-    gap = Gap(slowest, velocity, delay_s, rise / (_GRADIENT_SPAN * base_m), 0.0, left_m / 2)
+    gradient = carried * rise / (_GRADIENT_SPAN * base_m)
+    gap = Gap(slowest, velocity, delay_s, gradient, 0.0, left_m / 2)
     return gap if curve.straight else _with_basement_gradient(gap, sediment.layers, curve)
 
 

@@ -1,6 +1,7 @@
 """A smooth travel-time curve X(T) at the sea floor, whose slope is each ray's phase velocity."""
 
-from dataclasses import dataclass, field
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from math import comb
 
 import numpy as np
@@ -31,6 +32,7 @@ class Curve:
     velocity_response: Floats
     """Picks × picks: how the velocity at each moves with an error in the time of each, m/s²."""
     freedom: int
+    problem: "_Problem"
     straight: bool
     """No rise of velocity shows above the scatter."""
     held: bool = False
@@ -109,14 +111,27 @@ def basement_curve(range_m: Floats, time_s: Floats) -> Curve:
     return problem.curve(problem.degree_from(1))
 
 
-def herglotz_depths(curve: Curve, time_s: Floats) -> Floats:
-    """Turning depths of the rays that take these times: z = (1/π) ∫ acosh(V₁/V) dX."""
-    nodes, weights = np.polynomial.legendre.leggauss(24)
-    # T = T₁(1 − s²) takes the square root out of the integrand's end.
-    s, weights = (nodes + 1) / 2, weights / 2
-    velocity = curve.velocity_at(time_s[:, None] * (1 - s**2))
-    angle = np.arccosh(np.maximum(curve.velocity_at(time_s)[:, None] / velocity, 1.0))
-    return np.asarray((angle * velocity * 2 * s) @ weights * time_s / np.pi)
+def shaken_curves(curve: Curve) -> list[Curve]:
+    """The curve with each independent part of it out by one standard error."""
+    degree = curve.range_of.degree()
+    basis = np.vander(curve.time_s - curve.time_s.mean(), degree + 1) / curve.sigma_s[:, None]
+    shifts_s = np.linalg.qr(basis)[0].T * curve.sigma_s
+    curves = []
+    for shift_s in shifts_s:
+        with suppress(InputError):
+            moved = replace(curve.problem, time_s=curve.time_s + shift_s, _known_terms={})
+            curves.append(moved.curve(degree))
+    return curves
+
+
+def freer_curves(curve: Curve) -> list[Curve]:
+    """The same picks with one more term and with two, as far as there are picks to spare."""
+    curves, distinct = [], len(np.unique(curve.time_s))
+    for more in (1, 2):
+        if curve.freedom - (len(curve.time_s) - distinct) - more > 1:
+            with suppress(InputError):
+                curves.append(curve.problem.curve(curve.range_of.degree() + more))
+    return curves
 
 
 @dataclass(frozen=True, eq=False)
@@ -160,6 +175,7 @@ class _Problem:
             scatter_s * self.relative_sigma,
             -slopes @ fit.inverse * velocity,
             fit.freedom,
+            self,
             degree == 1,
             bool(falls) and _differ(chi_square, fit, 1),
         )

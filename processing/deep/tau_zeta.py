@@ -5,7 +5,6 @@ Once the velocities that bound the layers are chosen, both are linear in the thi
 must rise with depth, and not change along the line.
 """
 
-from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any
 
@@ -13,7 +12,8 @@ import numpy as np
 
 from daq.arrays import Floats, Ints
 from daq.errors import InputError
-from processing.deep.curve import Curve, herglotz_depths, sediment_curve
+from processing.deep.curve import Curve, sediment_curve
+from processing.deep.curve_depths import form_errors_m, smooth_depths
 from processing.gradients.profile import Profile
 from processing.layers import Layers
 from processing.linear import LinearFit, interval_reach, linear_fit
@@ -102,23 +102,14 @@ def invert_tau_zeta(
     depth_m = np.append(0.0, np.cumsum(fit.values))
     spread = fit.inverse @ data.errors_s
     variance = np.append(0.0, np.sum(np.cumsum(spread, axis=0) ** 2, axis=1))
-    smooth_m = _smooth_depths(curve, velocity)
-    variance += (depth_m - smooth_m) ** 2
-    with suppress(InputError):
-        # One more term shows what the curve's form may hide, if there are picks to spare for it.
-        freer = sediment_curve(
-            range_m, time_s, surface_velocity_m_s, legs, curve.range_of.degree() + 1
-        )
-        if freer.freedom > 2:
-            variance += (_smooth_depths(freer, velocity) - smooth_m) ** 2
+    smooth_m = smooth_depths(curve, velocity)
+    variance += (depth_m - smooth_m) ** 2 + form_errors_m(curve, velocity) ** 2
     if surface_sigma_m_s:
         slower = sediment_curve(
             range_m, time_s, surface_velocity_m_s - surface_sigma_m_s, legs, curve.range_of.degree()
         )
         # The shift changes sign with depth, at places that are not known so closely.
-        variance[1:] += np.maximum.accumulate(
-            (_smooth_depths(slower, velocity) - smooth_m)[1:] ** 2
-        )
+        variance[1:] += np.maximum.accumulate((smooth_depths(slower, velocity) - smooth_m)[1:] ** 2)
     reach = interval_reach(confidence, curve.freedom)
     return TauZetaFit(
         Profile(depth_m, velocity, np.sqrt(variance), confidence, reach),
@@ -198,12 +189,3 @@ def _refuse_straight(curve: Curve) -> None:
             f"the picks lie on a straight line, at {1 / line.values[0]:.0f} m/s, as a head wave's "
             "do. Rays that turn in a gradient lie on a curve. Use `invert refractions` for these."
         )
-
-
-def _smooth_depths(curve: Curve, velocity_m_s: Floats) -> Floats:
-    """The curve's own depths, with no layers. Past its end they follow its last gradient."""
-    time_s = np.linspace(0.0, curve.time_s.max(), 400)
-    velocities, depths_m = curve.velocity_at(time_s), herglotz_depths(curve, time_s)
-    per_m_s = (depths_m[-1] - depths_m[-20]) / (velocities[-1] - velocities[-20])
-    beyond = np.maximum(velocity_m_s - velocities[-1], 0.0)
-    return np.asarray(np.interp(velocity_m_s, velocities, depths_m) + per_m_s * beyond)

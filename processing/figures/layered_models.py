@@ -1,5 +1,7 @@
 """Whole figures of picks beside the model that they give."""
 
+from collections.abc import Sequence
+
 import numpy as np
 from matplotlib.figure import Figure
 
@@ -8,11 +10,47 @@ from processing.figures.layers import draw_refraction_line, draw_t2_x2, draw_vel
 from processing.figures.sections import reduced_time, time_label
 from processing.figures.style import BLUE, COLOURS, GREY, INK, ORANGE, new_figure, styled
 from processing.gradients.profile import Profile
+from processing.inversion.picks import HorizonPicks
+from processing.inversion.reflections import ReflectionModel
 from processing.layered.herglotz import TurningRays
 from processing.layered.refractions import RefractionModel
 from processing.layered.squares import SquaresSheet
+from processing.layers import Layers
+from processing.rays import reflected_rays
 
 _SIZE_IN = (10.5, 5.2)
+
+
+@styled()
+def reflections_figure(
+    picks: Sequence[HorizonPicks], names: Sequence[str], model: ReflectionModel, title: str = ""
+) -> Figure:
+    """The curves are exact rays through the model, so the residuals show any bias of Dix's."""
+    figure, (times, residuals, depths) = new_figure(title, columns=3, size_in=(13, 5.2))
+    rows = [
+        (n.thickness_m, n.velocity_m_s, n.velocity_sigma_m_s) for n in (model.water, *model.layers)
+    ]
+    columns = np.transpose(rows)
+    stack = Layers.uniform(*columns[:2])
+    for at, (name, own) in enumerate(zip(names, picks, strict=True)):
+        colour, range_m = COLOURS[at % len(COLOURS)], np.abs(own.range_m)
+        line = reflected_rays(stack[: at + 1], np.linspace(0, range_m.max(), 200))
+        times.plot(line.range_m / 1000, line.time_s, color=colour, lw=0.8)
+        times.plot(range_m / 1000, own.time_s, ".", color=colour, label=name)
+        kept = ~np.isin(own.time_s, [slip.time_s for slip in model.slips if slip.horizon == name])
+        miss_s = own.time_s - reflected_rays(stack[: at + 1], range_m).time_s
+        residuals.plot(range_m[kept] / 1000, 1000 * miss_s[kept], ".", color=colour)
+    if model.slips:
+        slips = np.transpose([(abs(slip.range_m) / 1000, slip.time_s) for slip in model.slips])
+        times.plot(*slips, "x", color=INK, ms=7, label="slips")
+    times.set(xlabel="Range, km", ylabel="Two-way time, s")
+    times.invert_yaxis()
+    times.legend()
+    residuals.axhline(0, color=GREY, lw=0.8)
+    residuals.set(xlabel="Range, km", ylabel="Pick less ray through the layers, ms")
+    draw_velocity_depth(depths, *columns[:, 1:])
+    depths.set_ylabel("Depth below the sea floor, m")
+    return figure
 
 
 @styled()

@@ -17,7 +17,8 @@ from scipy.integrate import cumulative_trapezoid
 
 from daq.arrays import Floats, Ints
 from daq.errors import InputError
-from processing.deep.curve import Curve, herglotz_depths, sediment_curve
+from processing.deep.curve import Curve, sediment_curve
+from processing.deep.curve_depths import form_errors_m, herglotz_depths
 from processing.deep.tau_zeta import wild_picks
 from processing.gradients.profile import Profile
 from processing.linear import interval_reach, linear_fit
@@ -79,10 +80,7 @@ def invert_turning_rays(
 
 
 def profile_from_curve(curve: Curve, points: int = 12, confidence: float = 0.95) -> Profile:
-    """Depths at even steps of velocity, with the errors that the scatter of the picks gives.
-
-    The errors take the curve's polynomial as the right form.
-    """
+    """Depths at even steps of velocity. The errors hold the scatter and the curve's form."""
     last_s = float(curve.time_s.max())
     top_m_s, bottom_m_s = curve.velocity_at([0.0, last_s])
     if bottom_m_s <= 1.001 * top_m_s:
@@ -100,7 +98,7 @@ def profile_from_curve(curve: Curve, points: int = 12, confidence: float = 0.95)
     return Profile(
         herglotz_depths(curve, time_s),
         velocity_m_s,
-        errors.sigma_of(gradient),
+        np.hypot(errors.sigma_of(gradient), form_errors_m(curve, velocity_m_s)),
         confidence,
         interval_reach(confidence, curve.freedom),
     )

@@ -47,6 +47,18 @@ def departures(points: Points) -> dict[int, Departure]:
     return {n: Departure(value, (value - middle) / scatter) for n, value in excess.items()}
 
 
+def own_gradient_m_s2(points: Points, number: int) -> float | None:
+    """The slope of one station's own line V(t), which LeTourneau compared by eye.
+
+    V(t) bends over, so a station with only shallow layers looks steep. That is why it flags none.
+    """
+    try:
+        own = fit_velocity_function(points.select(points.station == number), "linear")
+    except InputError:
+        return None
+    return float(own.coefficients[1])
+
+
 def _excess(points: Points, number: int) -> float | None:
     others = points.select(points.station != number)
     try:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from daq.errors import InputError
-from processing.regional.anomalies import Departure, departures
+from processing.regional.anomalies import Departure, departures, own_gradient_m_s2
 from processing.regional.functions import (
     FEWEST_FOR_JACKKNIFE,
     FORMS,
@@ -68,6 +68,7 @@ class Region:
             "station": station.name,
             "area": station.area,
             "layers": len(station.single_layers),
+            "gradient_m_s2": own_gradient_m_s2(self.points, number),
             "departure": departure and departure.fraction,
             "departure_sigmas": departure and departure.score,
             "anomalous": bool(departure and departure.anomalous),

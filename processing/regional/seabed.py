@@ -110,3 +110,37 @@ def _wilson(t: Floats, s: Floats, p: Floats) -> Floats:
     with_heat = polyval(t, [-1.8607e-4, 7.4812e-6, 4.5283e-8])
     with_heat = with_heat + p * (-2.5294e-7 + 1.8563e-9 * t - 1.9646e-10 * p)
     return np.asarray(_wilson_alone(t, s, p) + s * with_salt + p * t * with_heat)
+
+
+def rayleigh_errors(
+    grazing_deg: Floats,
+    velocity_ratio: float,
+    density_ratio: float,
+    velocity_sigma: float,
+    density_sigma: float,
+) -> dict[str, Floats | float | None]:
+    """Standard errors of |R| and of the two angles, from independent errors of the ratios.
+
+    Each ratio is tried to both sides, since an angle may not exist on one of them.
+    """
+    steps = [
+        (velocity_sigma, 0.0),
+        (-velocity_sigma, 0.0),
+        (0.0, density_sigma),
+        (0.0, -density_sigma),
+    ]
+    trials = [(velocity_ratio + dv, density_ratio + dd) for dv, dd in [(0.0, 0.0), *steps]]
+
+    def spread(values: ArrayLike) -> Floats:
+        own, *others = np.asarray(values, dtype=float)
+        return np.asarray(np.sqrt(np.sum((np.array(others) - own) ** 2, axis=0) / 2))
+
+    def of_angle(angles: list[float | None]) -> float | None:
+        """An angle that vanishes has gone through zero."""
+        return None if angles[0] is None else float(spread([each or 0.0 for each in angles]))
+
+    return {
+        "magnitude_sigma": spread([np.abs(rayleigh_coefficient(grazing_deg, *t)) for t in trials]),
+        "critical_sigma_deg": of_angle([critical_grazing_deg(ratio) for ratio, _ in trials]),
+        "intromission_sigma_deg": of_angle([intromission_grazing_deg(*t) for t in trials]),
+    }

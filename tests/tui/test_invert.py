@@ -30,7 +30,9 @@ def test_exact_rays_give_the_reference_values_and_errors(timebreak, station85):
 def test_the_slip_on_the_original_sheet_is_caught(timebreak, station85, tmp_path):
     sheet = tmp_path / "sheet.csv"
     sheet.write_text(station85.read_text().replace("8.112,8.395", "8.112,8.325"))
-    printed = timebreak("invert", "reflections", sheet, "--water-speed", 1535).stdout
+    drawn = "--figure", tmp_path / "figure.png"
+    printed = timebreak("invert", "reflections", sheet, "--water-speed", 1535, *drawn).stdout
+    assert drawn[1].read_bytes().startswith(b"\x89PNG")
     assert "C at 6547 m reads 8.325 s" in printed
     assert "1975 ± 19" in printed
 

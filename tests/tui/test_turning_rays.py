@@ -104,9 +104,12 @@ def test_dwans_curve_gives_a_profile_with_errors_and_then_properties(monterey, t
     assert np.all(column(rows, "depth_sigma_m")[1:] > 0)
     rows = result("deep", "properties", profile, *drawn)["properties"]
     assert rows[0]["density_kg_m3"] == pytest.approx(1135 * 1.5548 - 190)
-    gap = ("--sediment-velocity", 2602, "--basement-velocity", 3682, "--delay", 0.0242)
-    zones = result("deep", "transition", *gap, "--sediment-gradient", 0.59)["transitions"]
+    assert np.all(column(rows, "temperature_sigma_c")[1:] > 0)
+    zones = result("deep", "transition", monterey / "gap.csv", "--velocity-error", 0)["transitions"]
     assert column(zones, "thickness_m") == pytest.approx([89, 150, 91], abs=0.5)
+    # The first two zones are in proportion to the delay.
+    sigma_m = column(zones, "thickness_sigma_m")
+    assert sigma_m[:2] == pytest.approx(np.array([89, 150]) * 0.002 / 0.0242, rel=0.01)
 
 
 def test_picks_from_deep_shots_give_the_shots_the_sediment_and_the_basement(tmp_path, drawn):
@@ -139,6 +142,7 @@ def test_picks_from_deep_shots_give_the_shots_the_sediment_and_the_basement(tmp_
     run("deep", "reduce", picks, *sea, *surface, "--out", reduced)
     found = result("invert", "tau-zeta", reduced, *surface, *drawn)
     assert found["basement_depth_m"] == pytest.approx(1650, abs=10)
+    assert np.all(column(found["transitions"], "basement_depth_sigma_m") > 0)
     assert found["profile"][-1]["velocity_m_s"] == pytest.approx(4500, abs=2)
 
 

@@ -87,15 +87,17 @@ def transitions_figure(zones: Mapping[Shape, Layers], basement_m_s: float) -> Fi
 
 
 @styled()
-def properties_figure(found: Properties, title: str) -> Figure:
+def properties_figure(found: Properties, errors: Properties, title: str) -> Figure:
     curves = {
-        "Density, kg/m³": found.density_kg_m3,
-        "Porosity, %": 100 * found.porosity,
-        "Effective pressure, MPa": found.effective_pressure_pa / 1e6,
-        "Temperature, °C": found.temperature_c,
+        "Density, kg/m³": ("density_kg_m3", 1.0),
+        "Porosity, %": ("porosity", 100.0),
+        "Effective pressure, MPa": ("effective_pressure_pa", 1e-6),
+        "Temperature, °C": ("temperature_c", 1.0),
     }
-    figure, panels = new_figure(title, len(curves), size_in=(11, 4.6))
-    for axes, (name, values) in zip(panels, curves.items(), strict=True):
+    figure, panels = new_figure(f"{title}, with one standard error", len(curves), size_in=(11, 4.6))
+    for axes, (name, (key, scale)) in zip(panels, curves.items(), strict=True):
+        values, sigma = scale * getattr(found, key), scale * getattr(errors, key)
+        axes.fill_betweenx(found.depth_m, values - sigma, values + sigma, alpha=0.25, lw=0)
         axes.plot(values, found.depth_m, ".-")
         depth_axes(axes, name)
         axes.label_outer()

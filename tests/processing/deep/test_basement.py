@@ -70,16 +70,18 @@ def test_both_schemes_find_the_basement_under_random_sediments(scheme):
         assert np.all(np.diff(found.profile.depth_m) >= 0)
 
 
-def test_the_general_bounds_hold_the_basement_and_are_the_wider():
-    random, held, narrow = np.random.default_rng(4), [], []
+def test_both_schemes_bounds_hold_the_basement_without_useless_width():
+    random, scores = np.random.default_rng(4), {strip_to_basement: [], solve_with_basement: []}
     for _ in range(16):
         sediment, picks, depth_of = station(random, 0.003)
-        general, stripped = (f(sediment, *picks) for f in (solve_with_basement, strip_to_basement))
-        for fit, tally in ((general, held), (stripped, narrow)):
-            (low, high), true_m = fit.profile.bounds_m, depth_of(fit.profile.velocity_m_s)
-            tally.append(np.mean(((low <= true_m) & (true_m <= high))[fit.top :]))
-        assert general.profile.depth_sigma_m[-1] > stripped.profile.depth_sigma_m[-1]
-    assert np.mean(held) > 0.91 > np.mean(narrow)
+        for scheme, tally in scores.items():
+            fit = scheme(sediment, *picks)
+            true_m = depth_of(np.append(0.0, fit.profile.velocity_m_s[fit.top + 1 :]))
+            low, high = (bound_m[fit.top :] for bound_m in fit.profile.bounds_m)
+            tally += list((2 * true_m - low - high) / (high - low))
+    for tally in scores.values():
+        assert np.mean(np.abs(tally) <= 1) > 0.92
+        assert np.sqrt(np.mean(np.square(tally))) > 0.25
 
 
 def test_a_head_wave_gives_the_depth_and_velocity_of_the_basements_top():

@@ -1,10 +1,13 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from numpy.polynomial import Polynomial
 
 from daq.errors import InputError
-from processing.deep.curve import herglotz_depths, legs_of, sediment_curve
-from processing.deep.properties import bulk_density, sediment_properties
+from processing.deep.curve import legs_of, sediment_curve
+from processing.deep.curve_depths import herglotz_depths
+from processing.deep.properties import bulk_density, property_errors, sediment_properties
 from processing.deep.tau_zeta import invert_tau_zeta, wild_picks
 from tests.processing.deep.quadrature import Fan
 
@@ -49,6 +52,15 @@ def test_uniform_sediment_has_the_properties_worked_by_hand():
         sediment_properties(np.array([0.0, 100.0]), np.array([1600.0, 5000.0]), 0.06, 2.0)
 
 
+def test_errors_of_depth_density_and_heat_flow_add_as_worked_by_hand():
+    found = sediment_properties(np.array([0.0, 100.0]), np.full(2, 1600.0), 0.06, 2.0)
+    errors = property_errors(found, np.array([0.0, 4.0]), 0.06, 0.0018, 0.0)
+    assert errors.temperature_c == pytest.approx([0, 0.05 * 6 * 455.6 / 418.4], abs=1e-3)
+    errors = property_errors(found, np.array([0.0, 4.0]), 0.06, 0.0, 50.0)
+    assert errors.porosity == pytest.approx(50 / 1740)
+    assert errors.effective_pressure_pa[1] == pytest.approx(9.80665 * np.hypot(586 * 4, 50 * 100))
+
+
 def test_the_smooth_depths_are_those_of_a_constant_gradient():
     time_s = np.linspace(0.2, 3, 15)
     curve = sediment_curve(2 * 1500 / 0.8 * np.sinh(0.4 * time_s), time_s, 1500.0, degree=7)
@@ -71,10 +83,13 @@ def test_random_profiles_are_recovered_from_primaries_and_multiples(seed):
     assert list(legs_of(*given)) == list(legs[only])
 
 
-def test_the_bounds_hold_the_true_depth_as_often_as_they_say():
+@pytest.mark.parametrize("fading_m", [None, 200.0])
+def test_the_bounds_hold_the_true_depth_as_often_as_they_say(fading_m):
     random, held, scores = np.random.default_rng(7), [], []
     for _ in range(80):
         fan = Fan.random(random)
+        if fading_m:
+            fan = replace(fan, extra_gradient=fan.extra_gradient + 0.5, fading_m=fading_m)
         _, range_m, time_s = fan.rays(1500 * np.linspace(0.12, 1, 20) ** 2)
         profile = invert_tau_zeta(range_m, random.normal(time_s, 0.004), fan.surface_m_s).profile
         (low, high), true_m = profile.bounds_m, fan.depth_of(profile.velocity_m_s)

@@ -16,24 +16,27 @@ def pulse(time_s):
     return (1 - 2 * square) * np.exp(-square)
 
 
-def full_wave(thickness, velocity, density, range_m):
+def full_wave(thickness, velocity, density, range_m, thin=False, period_m=90_000):
     """Sommerfeld's integral over wavenumber, with exact Bessel functions and complex frequency.
 
-    The last layer is a half-space. Multiples between the boundaries are left out.
+    The last layer is a half-space. Multiples between the boundaries are left out, unless the layers
+    are `thin`: then those below the floor are kept, since they make up the rays that turn.
     """
     damping = 4 / (COUNT * INTERVAL_S)
     lag_s = np.fft.fftfreq(COUNT, 1 / (COUNT * INTERVAL_S))
     source = np.fft.rfft(pulse(lag_s) * np.exp(-damping * lag_s))
-    step = 2 * np.pi / 90_000
-    k = np.arange(1, 2000) * step
+    step = 2 * np.pi / period_m
+    k = np.arange(1, period_m // 45) * step
     omega = 2 * np.pi * np.fft.rfftfreq(COUNT, INTERVAL_S)[:240, None] + 1j * damping
-    vertical = [np.sqrt((omega / v) ** 2 - k**2) for v in velocity]
-    response = 0
+    response, below = 0, np.sqrt((omega / velocity[-1]) ** 2 - k**2)
     for n in reversed(range(len(velocity) - 1)):
-        upper, lower = vertical[n] / density[n], vertical[n + 1] / density[n + 1]
+        vertical = np.sqrt((omega / velocity[n]) ** 2 - k**2)
+        upper, lower = vertical / density[n], below / density[n + 1]
         r = (upper - lower) / (upper + lower)
-        response = (r + (1 - r**2) * response) * np.exp(2j * vertical[n] * thickness[n])
-    spectra = 1j * (response * k / vertical[0]) @ j0(np.outer(k, range_m)) * step
+        ringing = 1 + r * response if thin and n else 1
+        response = (r + (1 - r**2) * response / ringing) * np.exp(2j * vertical * thickness[n])
+        below = vertical
+    spectra = 1j * (response * k / vertical) @ j0(np.outer(k, range_m)) * step
     return np.fft.irfft(spectra.T.conj() * source[:240], COUNT) * np.exp(damping * TIME_S)
 
 
@@ -65,6 +68,21 @@ def test_a_head_wave_has_its_true_time_size_and_shape():
     near = np.abs(TIME_S - head["intercept_s"] - 9000 / 4000) < 0.3
     expected = full_wave([1500], [1500, 4000], medium.density_kg_m3[0], range_m)
     assert misfit(disc_rays(medium, range_m)[:, near], expected[:, near]) < 0.1
+
+
+def test_turning_rays_match_wavenumber_integration_near_and_past_the_end_of_their_fan():
+    """The fan ends at 10.1 km. Near there the true wave is itself not the geometrical ray."""
+    layers = Layers.uniform(1500, 1500).over(Layers.from_profile([0, 3000], [2000, 5000]))
+    medium = Medium(layers, np.array([[1030, 2000], [1030, 2000.0]]))
+    range_m, edges = np.array([7000, 8000, 9000, 10_000, 13_000.0]), np.geomspace(2000, 5000, 61)
+    velocity = [1500, *(edges[1:] + edges[:-1]) / 2, 5000]
+    density = [1030, *[2000] * 61]
+    expected = full_wave([1500, *np.diff(edges)], velocity, density, range_m, True, 45_000)
+    near = np.abs(TIME_S - 3.15 - range_m[:, None] / 5000) < 0.2
+    misses = misfit(near * disc_rays(medium, range_m), near * expected)
+    assert misses[:3].max() < 0.1
+    # The theory leaves out what the gradient's end reflects, and so is weak in the shadow.
+    assert misses[3:].max() < 0.25
 
 
 def test_a_turning_ray_far_from_the_ends_of_its_fan_is_the_geometrical_one():

@@ -129,6 +129,18 @@ def test_a_planted_station_is_flagged_and_few_others_are():
     assert sum(map(len, flagged)) - 12 <= 0.02 * 12 * 14
 
 
+def test_the_stations_that_letourneau_found_odd_have_extreme_lines_of_their_own(ocean):
+    def rising(*areas):
+        stations = [station for area in areas for station in within(ocean, area)]
+        rows = describe_region(stations).to_json()["stations"]
+        return [row["station"] for row in sorted(rows, key=lambda row: row["gradient_m_s2"])]
+
+    assert set(rising("Upper Indus Cone", "Main Indus Cone")[-2:]) == {"146", "149"}
+    oman = rising("Oman Abyssal Plain")
+    assert "129" in oman[:4]
+    assert "124" in oman[-4:]
+
+
 def test_two_points_give_a_line_without_errors_and_one_gives_a_reason():
     layer = StationLayer("A", 0.0, 1800.0, 360.0)
     document = describe_region([Station("1", (layer,), 1500.0)]).to_json()

@@ -52,3 +52,14 @@ def test_letourneaus_two_sea_floors_differ_at_small_angles():
 
 def test_equal_speeds_reflect_alike_at_every_angle():
     assert seabed.rayleigh_coefficient([0, 45, 90], 1.0, 1.5) == pytest.approx([0.2] * 3)
+
+
+def test_errors_of_the_ratios_carry_into_the_coefficient_as_its_derivatives_say():
+    errors = seabed.rayleigh_errors(np.array([90.0]), 1.1, 1.5, 0.002, 0.01)
+    impedance, impedance_sigma = 1.65, np.hypot(1.5 * 0.002, 1.1 * 0.01)
+    assert errors["magnitude_sigma"] == pytest.approx(
+        2 * impedance_sigma / (impedance + 1) ** 2, rel=0.01
+    )
+    by_ratio_deg = np.degrees(1 / (1.1 * np.sqrt(1.1**2 - 1)))
+    assert errors["critical_sigma_deg"] == pytest.approx(0.002 * by_ratio_deg, rel=0.01)
+    assert errors["intromission_sigma_deg"] is None

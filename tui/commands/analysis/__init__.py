@@ -2,7 +2,16 @@
 
 import typer
 
-from tui.commands.analysis import cruise, layers, process, regional, seabed, synthetic, traces
+from tui.commands.analysis import (
+    cruise,
+    layers,
+    process,
+    reflections,
+    regional,
+    seabed,
+    synthetic,
+    traces,
+)
 from tui.commands.invert import methods
 
 app = typer.Typer()
@@ -29,6 +38,7 @@ app.add_typer(
     help="Core velocities at the sea floor, and its reflection coefficient.",
 )
 
+methods.command()(reflections.reflections)
 methods.command("t2x2")(layers.squares)
 methods.command()(layers.refractions)
 methods.command()(layers.herglotz)

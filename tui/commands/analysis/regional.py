@@ -21,6 +21,7 @@ if TYPE_CHECKING:
     from processing.regional.stations import Station
 
 Names = list[str] | None
+_EXTREMES = 4
 _SHAPES = {"linear": "a + bt", "parabolic": "a + bt + ct²", "exponential": "a exp(bt)"}
 
 
@@ -149,4 +150,11 @@ def _print_region(document: dict[str, Any]) -> None:
                 for r in odd
             ],
         )
+    sloped = [row for row in document["stations"] if row["gradient_m_s2"] is not None]
+    if len(sloped) > 2 * _EXTREMES:
+        sloped.sort(key=lambda row: row["gradient_m_s2"], reverse=True)
+        print("\nEach station's own line, in m/s per s (and its number of layers):")
+        for name, ordered in (("steepest", sloped), ("gentlest", sloped[::-1])):
+            cells = [f"{r['station']}: {r['gradient_m_s2']:.0f} ({r['layers']})" for r in ordered]
+            print(printable(f"  {name}   {',  '.join(cells[:_EXTREMES])}"))
     print_notes(document["notes"])

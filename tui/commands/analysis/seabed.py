@@ -6,7 +6,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from daq.errors import InputError
-from tui.commands.analysis.options import FigurePath, Overwrite, bounded, check_outputs, with_error
+from tui.commands.analysis.options import (
+    FigurePath,
+    Overwrite,
+    bounded,
+    check_outputs,
+    print_notes,
+    with_error,
+)
 from tui.output import JsonFlag, print_json, print_table
 
 if TYPE_CHECKING:
@@ -71,6 +78,8 @@ def reflection(
         list[float] | None, bounded("RATIO", "Sediment over bottom water. Repeatable.", 0.1, 6)
     ] = None,
     density_ratio: Annotated[float | None, bounded("RATIO", "Likewise.", 0.5, 4)] = None,
+    velocity_error: Annotated[float, bounded("RATIO", "Of the velocity ratio.", 0, 0.05)] = 0.006,
+    density_error: Annotated[float, bounded("RATIO", "Of the density ratio.", 0, 0.3)] = 0.05,
     figure: FigurePath = None,
     overwrite: Overwrite = False,
     json: JsonFlag = False,
@@ -94,6 +103,9 @@ def reflection(
                 "intromission_deg": seabed.intromission_grazing_deg(velocity, density),
                 "magnitude": np.abs(coefficient),
                 "phase_deg": np.abs(np.angle(coefficient, deg=True)),
+                **seabed.rayleigh_errors(
+                    angle_deg, velocity, density, velocity_error, density_error
+                ),
             }
         )
     if figure:
@@ -106,11 +118,19 @@ def reflection(
         print_json({"grazing_deg": angle_deg, "sites": sites})
         return
     shown = np.searchsorted(angle_deg, [1, 2, 5, 10, 15, 20, 30, 45, 60, 90])
-    rows = [[f"{angle_deg[at]:g}", *(f"{s['magnitude'][at]:.3f}" for s in sites)] for at in shown]
+    rows = [
+        [
+            f"{angle_deg[at]:g}",
+            *(with_error(s["magnitude"][at], s["magnitude_sigma"][at], 3) for s in sites),
+        ]
+        for at in shown
+    ]
     for kind in ("critical", "intromission"):
-        angles = [site[f"{kind}_deg"] for site in sites]
-        rows.append([f"{kind} angle", *("none" if a is None else f"{a:.1f}°" for a in angles)])
+        angles = [(site[f"{kind}_deg"], site[f"{kind}_sigma_deg"]) for site in sites]
+        cells = ["none" if a is None else f"{with_error(a, sigma, 1)}°" for a, sigma in angles]
+        rows.append([f"{kind} angle", *cells])
     print_table(["Grazing, degrees", *(f"|R| {site['site']}" for site in sites)], rows)
+    print_notes([f"The errors assume ± {velocity_error:g} and ± {density_error:g} in the ratios."])
 
 
 def _sites(

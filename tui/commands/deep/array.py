@@ -5,19 +5,18 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tui.commands.analysis.options import FigurePath, Overwrite, blaming, bounded
+from tui.commands.analysis.options import blaming, bounded
 from tui.commands.deep.inversions import ATTENUATION_COLUMNS
 from tui.commands.deep.options import (
     AnySurfaceVelocity,
     Column,
     Delivery,
-    OutTable,
     ReceiverDepth,
     SeaFloor,
     WaterProfile,
+    delivering,
     profile_columns,
 )
-from tui.output import JsonFlag
 
 if TYPE_CHECKING:
     from daq.gather import Gather
@@ -33,22 +32,17 @@ WaterDepth = Annotated[float | None, bounded("M", "Of a level floor.", 1, 11_000
 AngleError = Annotated[float, bounded("DEG", "Standard error of each angle.", 0.001, 5)]
 
 
+@delivering("Save the refractions, for `invert`.")
 def beams(
+    delivery: Delivery,
     file: Traces,
     water_profile: WaterProfile,
     water_depth: WaterDepth = None,
-    out: Annotated[
-        Path | None, typer.Option(metavar="OUT.csv", help="Save the refractions, for `invert`.")
-    ] = None,
-    figure: FigurePath = None,
-    overwrite: Overwrite = False,
-    json: JsonFlag = False,
 ) -> None:
     """Each arrival's angle, path and ray parameter; and each refraction's spectral slope."""
     from daq.formats.casts import read_cast
     from processing.array.survey import survey_shots
 
-    delivery = Delivery([file, water_profile], json, figure, out, overwrite)
     gathers, cast = _read_shots(file, water_depth), read_cast(water_profile)
     with blaming(file):
         survey = survey_shots(gathers, cast)
@@ -68,7 +62,9 @@ def beams(
     delivery.show({"arrivals": rows, "notes": survey.notes}, {"arrivals": columns})
 
 
+@delivering()
 def shots(
+    delivery: Delivery,
     angles: Annotated[
         Path, typer.Argument(help="Columns range_m (or radar_range_m) and D_deg, up from below.")
     ],
@@ -77,17 +73,12 @@ def shots(
     sea_floor: SeaFloor = None,
     water_depth: WaterDepth = None,
     angle_error: AngleError = 0.05,
-    out: OutTable = None,
-    figure: FigurePath = None,
-    overwrite: Overwrite = False,
-    json: JsonFlag = False,
 ) -> None:
     """Each shot's depth and travel time, by following the direct ray out to its range."""
     from daq.formats.tables import read_table
     from tui.commands.deep.angles import locate_shots
     from tui.commands.deep.tables import read_sea
 
-    delivery = Delivery([angles, water_profile, sea_floor], json, figure, out, overwrite)
     sea = read_sea(water_profile, sea_floor, water_depth)
     located, notes = locate_shots(read_table(angles), sea, receiver_depth, angle_error)
     rows = [shot.to_json() for shot in located]
@@ -102,7 +93,9 @@ def shots(
     delivery.show({"shots": rows, "notes": notes}, {"shots": columns})
 
 
+@delivering()
 def reduce(
+    delivery: Delivery,
     angles: Annotated[
         Path,
         typer.Argument(
@@ -121,17 +114,12 @@ def reduce(
         bool, typer.Option("--dip", help="Let the floor's slope turn the rays.")
     ] = False,
     angle_error: AngleError = 0.05,
-    out: OutTable = None,
-    figure: FigurePath = None,
-    overwrite: Overwrite = False,
-    json: JsonFlag = False,
 ) -> None:
     """Take the water path off the refractions, ready for `invert gradients` and `invert bounds`."""
     from daq.formats.tables import read_table
     from tui.commands.deep.angles import locate_shots, reduce_arrivals
     from tui.commands.deep.tables import read_sea
 
-    delivery = Delivery([angles, delays, water_profile, sea_floor], json, figure, out, overwrite)
     sea, table = read_sea(water_profile, sea_floor, water_depth), read_table(angles)
     located, notes = locate_shots(table, sea, receiver_depth, angle_error)
     rows, more = reduce_arrivals(table, read_table(delays), sea, located, angle_error, dip)
@@ -148,7 +136,9 @@ def reduce(
     delivery.show({"rays": rows, "notes": notes + more}, {"rays": columns})
 
 
+@delivering()
 def profile(
+    delivery: Delivery,
     file: Traces,
     water_profile: WaterProfile,
     surface_velocity: AnySurfaceVelocity = None,
@@ -157,16 +147,11 @@ def profile(
         float | None, bounded("M", "Of the layers of attenuation.", 10, 20_000)
     ] = None,
     water_depth: WaterDepth = None,
-    out: OutTable = None,
-    figure: FigurePath = None,
-    overwrite: Overwrite = False,
-    json: JsonFlag = False,
 ) -> None:
     """All the steps, hands off: from traces to velocity and 1/Q against depth."""
     from daq.formats.casts import read_cast
     from processing.array.chain import array_profile
 
-    delivery = Delivery([file, water_profile], json, figure, out, overwrite)
     gathers, cast = _read_shots(file, water_depth), read_cast(water_profile)
     with blaming(file):
         found = array_profile(gathers, cast, surface_velocity, layers, layer_thickness)

@@ -6,9 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from daq.errors import InputError
-from tui.commands.analysis.options import FigurePath, Overwrite, blaming, bounded
-from tui.commands.deep.options import Column, Confidence, Delivery, OutTable
-from tui.output import JsonFlag
+from tui.commands.analysis.options import blaming, bounded
+from tui.commands.deep.options import Column, Confidence, Delivery, delivering
 
 if TYPE_CHECKING:
     from processing.layers import Layers
@@ -25,7 +24,9 @@ MeanSpeed = Annotated[float | None, bounded("M/S", "Its mean, top to bottom.", 1
 Cast = Annotated[Path | None, typer.Option(metavar="CAST", help="Or its speed against depth.")]
 
 
+@delivering()
 def times(
+    delivery: Delivery,
     model: Annotated[
         Path, typer.Argument(help="Columns top_velocity_m_s, gradient_per_s and thickness_m.")
     ],
@@ -33,16 +34,11 @@ def times(
     water_velocity: MeanSpeed = None,
     water_profile: Cast = None,
     rays: Annotated[int, bounded("N", "For each branch.", 2, 2000)] = 20,
-    out: OutTable = None,
-    figure: FigurePath = None,
-    overwrite: Overwrite = False,
-    json: JsonFlag = False,
 ) -> None:
     """Travel times of each layer's reflection and of the rays that turn in it."""
     from processing.gradients.times import reflection_branch, turning_branch
     from tui.commands.deep.tables import read_gradient_model
 
-    delivery = Delivery([model, water_profile], json, figure, out, overwrite)
     layers, water = read_gradient_model(model), _water(water_depth, water_velocity, water_profile)
     rows, notes = [], []
     for number in range(1, len(layers) + 1):
@@ -67,22 +63,19 @@ def times(
     delivery.show({"rays": rows, "notes": notes}, {"rays": columns})
 
 
+@delivering()
 def fit(
+    delivery: Delivery,
     picks: Picks,
     water_depth: WaterDepth = None,
     water_velocity: MeanSpeed = None,
     water_profile: Cast = None,
     confidence: Confidence = 0.95,
-    out: OutTable = None,
-    figure: FigurePath = None,
-    overwrite: Overwrite = False,
-    json: JsonFlag = False,
 ) -> None:
     """Each layer's top velocity, gradient and thickness, with confidence regions."""
     from processing.gradients.fit import fit_gradient_layers
     from tui.commands.deep.tables import read_branch_picks
 
-    delivery = Delivery([picks, water_profile], json, figure, out, overwrite)
     given, water = read_branch_picks(picks), _water(water_depth, water_velocity, water_profile)
     with blaming(picks):
         found = fit_gradient_layers(given, water, confidence)
@@ -103,14 +96,13 @@ def fit(
     delivery.show(document, {"layers": columns}, summary)
 
 
+@delivering(out_help=None)
 def pointwise(
+    delivery: Delivery,
     picks: Picks,
     water_depth: WaterDepth = None,
     water_velocity: MeanSpeed = None,
     water_profile: Cast = None,
-    figure: FigurePath = None,
-    overwrite: Overwrite = False,
-    json: JsonFlag = False,
 ) -> None:
     """An interval velocity from every reflection pick: its mean, and its trend with range."""
     from dataclasses import asdict
@@ -118,7 +110,6 @@ def pointwise(
     from processing.gradients.pointwise import pointwise_velocities
     from tui.commands.deep.tables import read_branch_picks
 
-    delivery = Delivery([picks, water_profile], json, figure, None, overwrite)
     given, water = read_branch_picks(picks), _water(water_depth, water_velocity, water_profile)
     with blaming(picks):
         found = pointwise_velocities(given, water)

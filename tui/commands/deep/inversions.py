@@ -7,17 +7,16 @@ from typing import Annotated, Any
 import typer
 
 from daq.errors import InputError
-from tui.commands.analysis.options import FigurePath, Overwrite, blaming, bounded
+from tui.commands.analysis.options import blaming, bounded
 from tui.commands.deep.options import (
     Column,
     Confidence,
     Delivery,
     LayerCount,
-    OutTable,
     SurfaceVelocity,
+    delivering,
     profile_columns,
 )
-from tui.output import JsonFlag
 
 Rays = Annotated[Path, typer.Argument(help="Columns p_s_per_km, x_m and t_s, in the sediment.")]
 ATTENUATION_COLUMNS = (
@@ -42,21 +41,18 @@ class Transition(StrEnum):
     BOTH = "both"
 
 
+@delivering()
 def gradients(
+    delivery: Delivery,
     rays: Rays,
     layers: LayerCount,
     surface_velocity: SurfaceVelocity,
     confidence: Confidence = 0.90,
-    out: OutTable = None,
-    figure: FigurePath = None,
-    overwrite: Overwrite = False,
-    json: JsonFlag = False,
 ) -> None:
     """Velocity against depth from rays of known slowness, by least squares on X(p)."""
     from processing.array.slowness_layers import invert_ranges
     from tui.commands.deep.tables import listed_lines, read_rays
 
-    delivery = Delivery([rays], json, figure, out, overwrite)
     table, slowness, range_m, time_s = read_rays(rays)
     with blaming(rays):
         found = invert_ranges(slowness, range_m, surface_velocity, layers, confidence)
@@ -78,7 +74,9 @@ def gradients(
     )
 
 
+@delivering()
 def tau_zeta(
+    delivery: Delivery,
     picks: Annotated[
         Path,
         typer.Argument(
@@ -96,10 +94,6 @@ def tau_zeta(
         Transition, typer.Option(help="The shape of the zone above the first basement ray.")
     ] = Transition.BOTH,
     confidence: Confidence = 0.95,
-    out: OutTable = None,
-    figure: FigurePath = None,
-    overwrite: Overwrite = False,
-    json: JsonFlag = False,
 ) -> None:
     """Velocity against depth from a travel-time curve at the sea floor, with errors of depth."""
     import numpy as np
@@ -111,7 +105,6 @@ def tau_zeta(
     from processing.deep.transition import Shape
     from tui.commands.deep import tables
 
-    delivery = Delivery([picks], json, figure, out, overwrite)
     table = read_table(picks)
     range_m, time_s = tables.ranges(table, least_m=0.0), tables.times(table, least_s=0.0)
     deep, bounces = tables.in_basement(table), tables.bounces(table)
@@ -141,8 +134,13 @@ def tau_zeta(
         notes.append(f"Far off the curve: {tables.listed_lines(table, rows[wild])}. Check them.")
     delivery.draw(lambda figures: figures.tau_zeta_figure(found, below, picks.name))
     delivery.save(document["profile"])
-    document.setdefault("transitions", [])
-    shapes = [Column("Transition", "shape", "s"), Column("Basement at m", "basement_depth_m")]
+    document["transitions"] = (
+        basement.basement_depths(found, range_m[deep], time_s[deep]) if below else []
+    )
+    shapes = [
+        Column("Transition", "shape", "s"),
+        Column("Basement at m", "basement_depth_m", ".0f", "basement_depth_sigma_m"),
+    ]
     delivery.show(
         document,
         {"profile": profile_columns(confidence), "transitions": shapes},
@@ -151,23 +149,20 @@ def tau_zeta(
     )
 
 
+@delivering()
 def bounds(
+    delivery: Delivery,
     rays: Rays,
     surface_velocity: SurfaceVelocity,
     tau_error: Annotated[float, bounded("S", "The most that any τ is wrong by.", 1e-5, 10)],
     range_error: Annotated[
         float | None, bounded("M", "The same for range. It tightens the bounds.", 0.1, 1e5)
     ] = None,
-    out: OutTable = None,
-    figure: FigurePath = None,
-    overwrite: Overwrite = False,
-    json: JsonFlag = False,
 ) -> None:
     """The least and the greatest depth of each velocity, over all profiles that fit the rays."""
     from processing.array.bounds import extremal_bounds
     from tui.commands.deep.tables import listed_lines, read_rays
 
-    delivery = Delivery([rays], json, figure, out, overwrite)
     table, slowness, range_m, time_s = read_rays(rays)
     with blaming(rays):
         found = extremal_bounds(slowness, range_m, time_s, surface_velocity, tau_error, range_error)
@@ -188,7 +183,9 @@ def bounds(
     delivery.show({"bounds": found.to_json(), "notes": notes}, {"bounds": columns})
 
 
+@delivering()
 def attenuation(
+    delivery: Delivery,
     slopes: Annotated[
         Path,
         typer.Argument(
@@ -203,20 +200,14 @@ def attenuation(
         int | None, bounded("N", "How many to keep. By default all, unless unstable.", 1, 200)
     ] = None,
     confidence: Confidence = 0.90,
-    out: OutTable = None,
-    figure: FigurePath = None,
-    overwrite: Overwrite = False,
-    json: JsonFlag = False,
 ) -> None:
     """1/Q and the attenuation coefficient k against depth, from the slopes of spectral ratios."""
     from processing.array.attenuation import invert_attenuation
-    from processing.layers import Layers
     from tui.commands.deep.tables import read_profile, read_slopes
 
-    delivery = Delivery([slopes, profile], json, figure, out, overwrite)
     if singular_values and singular_values > layers:
         raise InputError(f"{layers} layers have only {layers} singular values. Keep no more.")
-    model = Layers.from_profile(*read_profile(profile))
+    model = read_profile(profile).layers
     with blaming(slopes):
         given = read_slopes(slopes, model)
         found = invert_attenuation(

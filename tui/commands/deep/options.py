@@ -1,14 +1,16 @@
 """The options that these commands share, and the one way in which they deliver results."""
 
+import inspect
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from tui.commands.analysis.options import bounded, check_outputs, print_notes
-from tui.output import print_json, print_table, tell
+from tui.commands.analysis.options import FigurePath, Overwrite, bounded, check_outputs, print_notes
+from tui.output import JsonFlag, print_json, print_table, tell
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -25,7 +27,7 @@ SeaFloor = Annotated[
     Path | None,
     typer.Option(metavar="CSV", help="Columns range_m, from the receiver, and depth_m."),
 ]
-OutTable = Annotated[Path | None, typer.Option("--out", metavar="OUT.csv", help="Save the table.")]
+Command = Callable[..., None]
 
 
 @dataclass(frozen=True)
@@ -52,40 +54,35 @@ def profile_columns(confidence: float) -> list[Column]:
     ]
 
 
+@dataclass(frozen=True)
 class Delivery:
-    """Refuses bad outputs when it is made, before the work; and then gives out the result."""
+    """Gives out a result in the forms that were asked for."""
 
-    def __init__(
-        self,
-        inputs: Sequence[Path | None],
-        as_json: bool,
-        figure: Path | None = None,
-        out: Path | None = None,
-        overwrite: bool = False,
-    ) -> None:
-        check_outputs(overwrite, [figure], out, inputs=filter(None, inputs))
-        self._as_json, self._figure, self._out, self._overwrite = as_json, figure, out, overwrite
+    as_json: bool
+    figure: Path | None
+    out: Path | None
+    overwrite: bool
 
     def draw(self, drawing: Callable[[Any], "Figure"]) -> None:
         """`drawing` gets the module of figures, which is loaded only if one is wanted."""
-        if self._figure:
+        if self.figure:
             from processing.figures import turning
             from processing.figures.saving import save_figure
 
-            save_figure(drawing(turning), self._figure, self._overwrite)
+            save_figure(drawing(turning), self.figure, self.overwrite)
 
     def save(self, rows: Sequence[Row]) -> None:
-        if self._out:
+        if self.out:
             from daq.formats.tables import write_table
 
             headings = list(rows[0]) if rows else []
-            write_table(self._out, headings, (row.values() for row in rows), self._overwrite)
+            write_table(self.out, headings, (row.values() for row in rows), self.overwrite)
 
     def show(
         self, document: Row, tables: Mapping[str, Sequence[Column]], summary: str = ""
     ) -> None:
         """`tables` gives the columns of those lists in the document that are printed."""
-        if self._as_json:
+        if self.as_json:
             print_json(document)
             for note in document.get("notes", ()):
                 tell(f"Note: {note}")
@@ -98,3 +95,39 @@ class Delivery:
         if summary:
             print(f"\n{summary}")
         print_notes(document.get("notes", ()))
+
+
+def delivering(out_help: str | None = "Save the table.") -> Callable[[Command], Command]:
+    """Give a command the options for output, and hand it them as its first argument, a `Delivery`.
+
+    Outputs that cannot be written, or would replace a file that it reads, are refused before the
+    work. Without `out_help` there is no --out.
+    """
+    out = Annotated[Path | None, typer.Option("--out", metavar="OUT.csv", help=out_help)]
+    options = [("out", out, None)] * bool(out_help)
+    options += [
+        ("figure", FigurePath, None),
+        ("overwrite", Overwrite, False),
+        ("json", JsonFlag, False),
+    ]
+    added = [
+        inspect.Parameter(name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=kind)
+        for name, kind, default in options
+    ]
+
+    def decorate(command: Command) -> Command:
+        @wraps(command)
+        def run(
+            figure: Path | None, overwrite: bool, json: bool, out: Path | None = None, **own: Any
+        ) -> None:
+            inputs = [value for value in own.values() if isinstance(value, Path)]
+            check_outputs(overwrite, [figure], out, inputs=inputs)
+            command(Delivery(json, figure, out, overwrite), **own)
+
+        # Typer builds the command line from these two.
+        parameters = [*list(inspect.signature(command).parameters.values())[1:], *added]
+        run.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        run.__annotations__ = {each.name: each.annotation for each in parameters}
+        return run
+
+    return decorate

@@ -7,24 +7,25 @@ from typing import Annotated, Any
 import typer
 
 from daq.errors import InputError
-from tui.commands.analysis.options import FigurePath, Overwrite, blaming, bounded
+from tui.commands.analysis.options import blaming, bounded
 from tui.commands.deep.options import (
     AnySurfaceVelocity,
     Column,
     Delivery,
-    OutTable,
     ReceiverDepth,
     SeaFloor,
     SurfaceVelocity,
     WaterProfile,
+    delivering,
     profile_columns,
 )
-from tui.output import JsonFlag
 
 _WAVES = ("direct_s", "surface_s", "floor_surface_s")
 
 
+@delivering()
 def locate(
+    delivery: Delivery,
     times: Annotated[
         Path,
         typer.Argument(help="Columns direct_s, surface_s and floor_surface_s, from any origin."),
@@ -33,17 +34,12 @@ def locate(
     receiver_depth: ReceiverDepth,
     sea_floor: SeaFloor = None,
     time_error: Annotated[float, bounded("S", "Of each time.", 1e-6, 1)] = 0.002,
-    out: OutTable = None,
-    figure: FigurePath = None,
-    overwrite: Overwrite = False,
-    json: JsonFlag = False,
 ) -> None:
     """Each shot's range, depth and origin time, from its three water waves."""
     from daq.formats.tables import read_table
     from processing.deep.location import locate_shot
     from tui.commands.deep.tables import labels, read_sea
 
-    delivery = Delivery([times, water_profile, sea_floor], json, figure, out, overwrite)
     sea, table = read_sea(water_profile, sea_floor, receiver_depth, True), read_table(times)
     waves = zip(*(table.numbers(name, allow_empty=False) for name in _WAVES), strict=True)
     rows = []
@@ -64,7 +60,9 @@ def locate(
     delivery.show({"shots": rows, "notes": sea.cast.notes}, {"shots": columns})
 
 
+@delivering()
 def reduce(
+    delivery: Delivery,
     picks: Annotated[
         Path,
         typer.Argument(
@@ -76,17 +74,12 @@ def reduce(
     receiver_depth: ReceiverDepth,
     surface_velocity: SurfaceVelocity,
     sea_floor: SeaFloor = None,
-    out: OutTable = None,
-    figure: FigurePath = None,
-    overwrite: Overwrite = False,
-    json: JsonFlag = False,
 ) -> None:
     """Take the water path off refraction picks, ready for `invert tau-zeta`."""
     from daq.formats.tables import read_table
     from processing.deep import water_path
     from tui.commands.deep import tables
 
-    delivery = Delivery([picks, water_profile, sea_floor], json, figure, out, overwrite)
     sea, table = tables.read_sea(water_profile, sea_floor, receiver_depth, True), read_table(picks)
     deep = tables.in_basement(table)
     raw = water_path.Refractions(
@@ -114,29 +107,45 @@ def reduce(
     delivery.show({"picks": rows, "notes": sea.cast.notes}, {"picks": columns})
 
 
+@delivering()
 def transition(
-    sediment_velocity: Annotated[float, bounded("M/S", "Of the deepest sediment ray.", 1e3, 9e3)],
-    basement_velocity: Annotated[float, bounded("M/S", "Of the first basement ray.", 1e3, 9e3)],
-    delay: Annotated[float, bounded("S", "That ray's one-way τ in the zone.", 1e-5, 5)],
-    sediment_gradient: Annotated[float, bounded("1/S", "Above the zone.", 0, 20)] = 0.0,
-    basement_gradient: Annotated[float, bounded("1/S", "Below the zone.", 0, 50)] = 0.0,
-    ray_range: Annotated[float, bounded("M", "That ray's one-way range in it.", 0, 1e5)] = 0.0,
-    figure: FigurePath = None,
-    overwrite: Overwrite = False,
-    json: JsonFlag = False,
+    delivery: Delivery,
+    gap_table: Annotated[
+        Path,
+        typer.Argument(
+            metavar="GAP",
+            help="One row: sediment_velocity_m_s, basement_velocity_m_s and the first basement "
+            "ray's one-way delay_s; optionally its one-way range_m, sediment_gradient_per_s and "
+            "basement_gradient_per_s.",
+        ),
+    ],
+    delay_error: Annotated[float, bounded("S", "Standard error of the delay.", 0, 1)] = 0.002,
+    velocity_error: Annotated[float, bounded("M/S", "Of each velocity.", 0, 500)] = 30.0,
+    range_error: Annotated[float, bounded("M", "Of the range.", 0, 5000)] = 50.0,
+    gradient_error: Annotated[float, bounded("FRACTION", "Of each gradient.", 0, 0.9)] = 0.2,
 ) -> None:
     """Thickness of the zone between sediment and basement, under each of four shapes."""
-    from processing.deep.transition import Gap, Shape, transition_zone
+    from processing.deep.transition import Shape, describe_zone, transition_zone
+    from tui.commands.deep.tables import read_gap
 
-    delivery = Delivery([], json, figure, None, overwrite)
-    gap = Gap(
-        sediment_velocity, basement_velocity, delay, sediment_gradient, basement_gradient, ray_range
-    )
-    needs = {
-        Shape.SEDIMENT: ("--sediment-gradient", sediment_gradient),
-        Shape.BOTH: ("--basement-gradient and --ray-range", basement_gradient * ray_range),
+    gap = read_gap(gap_table)
+    sigmas = {
+        "sediment_m_s": velocity_error,
+        "basement_m_s": velocity_error,
+        "delay_s": delay_error,
+        "range_m": range_error,
+        "sediment_gradient_per_s": gradient_error * gap.sediment_gradient_per_s,
+        "basement_gradient_per_s": gradient_error * gap.basement_gradient_per_s,
     }
-    zones = {Shape.CONSTANT: transition_zone(gap, Shape.CONSTANT)}
+    needs = {
+        Shape.SEDIMENT: ("sediment_gradient_per_s", gap.sediment_gradient_per_s),
+        Shape.BOTH: (
+            "basement_gradient_per_s and range_m",
+            gap.basement_gradient_per_s * gap.range_m,
+        ),
+    }
+    with blaming(gap_table):
+        zones = {Shape.CONSTANT: transition_zone(gap, Shape.CONSTANT)}
     notes = []
     for shape in list(Shape)[1:]:
         try:
@@ -145,75 +154,74 @@ def transition(
             zones[shape] = transition_zone(gap, shape)
         except InputError as error:
             notes.append(f"There is no zone of the shape {shape.value!r}: {error}")
-    rows = [
-        {
-            "shape": shape.value,
-            "thickness_m": float(zone.thickness_m.sum()),
-            "basement_depth_m": float(zone.thickness_m[0]),
-            "velocity_above_m_s": float(zone.bottom_velocity_m_s[0]),
-            "velocity_below_m_s": float([*zone.top_velocity_m_s[1:], basement_velocity][0]),
-        }
-        for shape, zone in zones.items()
-    ]
-    delivery.draw(lambda figures: figures.transitions_figure(zones, basement_velocity))
+    rows = [{"shape": shape.value, **describe_zone(gap, shape, sigmas)} for shape in zones]
+    delivery.draw(lambda figures: figures.transitions_figure(zones, gap.basement_m_s))
+    delivery.save(rows)
     columns = [
         Column("Shape", "shape", "s"),
-        Column("Thickness m", "thickness_m"),
-        Column("Basement at m", "basement_depth_m"),
-        Column("Above it m/s", "velocity_above_m_s"),
-        Column("In it m/s", "velocity_below_m_s"),
+        Column("Thickness m", "thickness_m", ".0f", "thickness_sigma_m"),
+        Column("Basement at m", "basement_depth_m", ".0f", "basement_depth_sigma_m"),
+        Column("Above it m/s", "velocity_above_m_s", ".0f", "velocity_above_sigma_m_s"),
+        Column("In it m/s", "velocity_below_m_s", ".0f", "velocity_below_sigma_m_s"),
     ]
+    notes.append(
+        f"The errors assume ± {delay_error:g} s in the delay, ± {velocity_error:g} m/s, "
+        f"± {range_error:g} m in range and ± {gradient_error:.0%} in each gradient."
+    )
     delivery.show({"transitions": rows, "notes": notes}, {"transitions": columns})
 
 
+@delivering()
 def properties(
-    profile: Annotated[Path, typer.Argument(help="Columns depth_m and velocity_m_s.")],
+    delivery: Delivery,
+    profile: Annotated[
+        Path, typer.Argument(help="Columns depth_m, velocity_m_s and any depth_sigma_m.")
+    ],
     heat_flow: Annotated[float, bounded("MW/M2", "Through the sea floor.", 5, 2000)] = 60.0,
     floor_temperature: Annotated[float, bounded("°C", "Of the bottom water.", -3, 40)] = 2.0,
-    out: OutTable = None,
-    figure: FigurePath = None,
-    overwrite: Overwrite = False,
-    json: JsonFlag = False,
+    heat_flow_error: Annotated[float, bounded("FRACTION", "Its standard error.", 0, 1)] = 0.15,
+    density_error: Annotated[float, bounded("KG/M3", "Of the regression, here.", 0, 300)] = 80.0,
 ) -> None:
     """Density, porosity, effective pressure and temperature of terrigenous sediment."""
-    from processing.deep.properties import sediment_properties
+    from processing.deep.properties import property_errors, sediment_properties
     from tui.commands.deep.tables import read_profile
 
-    delivery = Delivery([profile], json, figure, out, overwrite)
+    given, flow_w_m2 = read_profile(profile), heat_flow / 1000
     with blaming(profile):
-        found = sediment_properties(*read_profile(profile), heat_flow / 1000, floor_temperature)
-    named = asdict(found)
-    rows = [
-        dict(zip(named, map(float, row), strict=True)) for row in zip(*named.values(), strict=True)
-    ]
-    delivery.draw(lambda figures: figures.properties_figure(found, profile.name))
+        found = sediment_properties(given.depth_m, given.velocity_m_s, flow_w_m2, floor_temperature)
+    errors = property_errors(
+        found, given.depth_sigma_m, flow_w_m2, heat_flow_error * flow_w_m2, density_error
+    )
+    rows = found.to_json(errors)
+    delivery.draw(lambda figures: figures.properties_figure(found, errors, profile.name))
     delivery.save(rows)
     columns = [
-        Column("Depth m", "depth_m"),
+        Column("Depth m", "depth_m", ".0f", "depth_sigma_m"),
         Column("Velocity m/s", "velocity_m_s"),
-        Column("Density kg/m³", "density_kg_m3"),
-        Column("Porosity", "porosity", ".1%"),
-        Column("Effective pressure Pa", "effective_pressure_pa", ",.0f"),
-        Column("Temperature °C", "temperature_c", ".1f"),
+        Column("Density kg/m³", "density_kg_m3", ".0f", "density_sigma_kg_m3"),
+        Column("Porosity", "porosity", ".1%", "porosity_sigma"),
+        Column(
+            "Effective pressure Pa", "effective_pressure_pa", ",.0f", "effective_pressure_sigma_pa"
+        ),
+        Column("Temperature °C", "temperature_c", ".1f", "temperature_sigma_c"),
     ]
     note = (
-        f"These follow from regressions for silt, clay and turbidites, a heat flow of "
-        f"{heat_flow:g} mW/m² and a floor at {floor_temperature:g} °C. They are estimates only."
+        f"These assume regressions for silt, clay and turbidites that hold within "
+        f"{density_error:g} kg/m³, a heat flow of {heat_flow:g} mW/m² ± {heat_flow_error:.0%}, "
+        f"and a floor at {floor_temperature:g} °C."
     )
     delivery.show({"properties": rows, "notes": [note]}, {"properties": columns})
 
 
+@delivering()
 def profile(
+    delivery: Delivery,
     file: Annotated[Path, typer.Argument(help="SEG-Y or SU: one hydrophone, a trace a shot.")],
     water_profile: WaterProfile,
     surface_velocity: AnySurfaceVelocity = None,
     receiver_depth: Annotated[
         float | None, bounded("M", "By default that in the headers.", 1, 11_000)
     ] = None,
-    out: OutTable = None,
-    figure: FigurePath = None,
-    overwrite: Overwrite = False,
-    json: JsonFlag = False,
 ) -> None:
     """All the steps, hands off: from traces of unknown origin time to velocity against depth."""
     import numpy as np
@@ -222,7 +230,6 @@ def profile(
     from daq.formats.traces import read_gather
     from processing.deep.chain import seafloor_profile
 
-    delivery = Delivery([file, water_profile], json, figure, out, overwrite)
     gather, cast = read_gather(file), read_cast(water_profile)
     if receiver_depth:
         gather = replace(gather, receiver_depth_m=np.full(len(gather), receiver_depth))

@@ -11,6 +11,8 @@ from daq.formats.casts import read_cast
 from daq.formats.tables import Table, read_table
 from processing.array.attenuation import DB_PER_NEPER, turning_depths
 from processing.deep.sea import Floor, Sea
+from processing.deep.transition import Gap
+from processing.gradients.profile import Profile
 from processing.gradients.times import BranchPicks
 from processing.layers import Layers
 
@@ -84,13 +86,14 @@ def bounces(table: Table) -> Ints:
     return counts.astype(int)
 
 
-def read_profile(path: Path) -> tuple[Floats, Floats]:
+def read_profile(path: Path) -> Profile:
     """Depths from the sea floor down, and velocities. Two rows at one depth are a step."""
     table = read_table(path, ("depth_m", "velocity_m_s"))
     depth_m = table.numbers("depth_m", ["z"], within=(0, 5e4), reaching=15, allow_empty=False)
     velocity = table.numbers("velocity_m_s", ["v", "speed"], within=(500, 1e4), allow_empty=False)
+    sigma_m = _optional(table, "depth_sigma_m", 5e4)
     if depth_m[0] > depth_m[-1]:
-        depth_m, velocity = depth_m[::-1], velocity[::-1]
+        depth_m, velocity, sigma_m = depth_m[::-1], velocity[::-1], sigma_m[::-1]
     elif (rising := np.diff(depth_m) < 0).any():
         raise table.error(int(rising.argmax()) + 1, "the depth falls. Sort the rows by depth.")
     if depth_m[0] != 0 or depth_m[-1] == 0 or np.any(np.diff(depth_m) < 0):
@@ -98,7 +101,29 @@ def read_profile(path: Path) -> tuple[Floats, Floats]:
             f"{path}: a profile runs from depth 0, at the sea floor, down. "
             "Give that row and at least one more, in order of depth."
         )
-    return depth_m, velocity
+    return Profile(depth_m, velocity, sigma_m)
+
+
+def read_gap(path: Path) -> Gap:
+    table = read_table(path)
+    if len(table) != 1:
+        raise InputError(f"{path} has {len(table)} rows. Give one, for one station.")
+    columns = [
+        table.numbers("sediment_velocity_m_s", within=(1e3, 9e3), allow_empty=False),
+        table.numbers("basement_velocity_m_s", within=(1e3, 9e3), allow_empty=False),
+        table.numbers("delay_s", within=(1e-5, 5), allow_empty=False),
+        _optional(table, "sediment_gradient_per_s", 20),
+        _optional(table, "basement_gradient_per_s", 50),
+        _optional(table, "range_m", 1e5),
+    ]
+    return Gap(*(float(column[0]) for column in columns))
+
+
+def _optional(table: Table, name: str, most: float) -> Floats:
+    """Zero where the column or a cell is missing."""
+    if not table.has(name):
+        return np.zeros(len(table))
+    return np.asarray(np.nan_to_num(table.numbers(name, within=(0, most))))
 
 
 class Slopes(NamedTuple):
