@@ -12,12 +12,14 @@ import numpy as np
 from daq.arrays import Floats
 from daq.errors import InputError
 from processing.layers import Layers
-from processing.linear import LinearFit, linear_fit
+from processing.linear import LinearFit, linear_fit, solve
 from processing.rays import layer_crossings
 
 DB_PER_NEPER = 20 / np.log(10)
 _OVERRUN = 0.1
 """How far below a profile, as a part of its depth, its last gradient may be carried."""
+_PARTS = 6
+_USEFUL_ERROR = 0.25
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,6 +30,9 @@ class Attenuation:
     bottom_m: Floats
     by_time: LinearFit
     by_length: LinearFit
+    """The errors of these two fits are those of the scatter alone."""
+    inverse_q_sigma: Floats
+    k_sigma_db_m_khz: Floats
     confidence: float
     turning_depth_m: Floats
     slope_np_per_hz: Floats
@@ -36,10 +41,6 @@ class Attenuation:
     @property
     def inverse_q(self) -> Floats:
         return self.by_time.values
-
-    @property
-    def inverse_q_sigma(self) -> Floats:
-        return self.by_time.sigma
 
     @property
     def k_db_m_khz(self) -> Floats:
@@ -55,6 +56,13 @@ class Attenuation:
             )
         if self.inverse_q.min() < 0:
             notes.append("A layer amplifies, which none can. Keep fewer singular values.")
+        half = self.by_time.reach(self.confidence) * self.inverse_q_sigma
+        if (loose := half > _USEFUL_ERROR * np.abs(self.inverse_q)).any():
+            tops = ", ".join(f"{top_m:.0f}" for top_m in self.top_m[loose])
+            notes.append(
+                f"1/Q is not fixed within {_USEFUL_ERROR:.0%} in the layers from {tops} m. "
+                "That needs more rays that turn there, or thicker layers."
+            )
         if thickness_m[-1] > 1.001 * thickness_m[0]:
             notes.append(f"The last layer reaches the deepest ray, at {self.bottom_m[-1]:.0f} m.")
         return notes
@@ -69,7 +77,7 @@ class Attenuation:
             "min_inverse_q": self.inverse_q - half,
             "max_inverse_q": self.inverse_q + half,
             "k_db_m_khz": self.k_db_m_khz,
-            "k_sigma_db_m_khz": self.by_length.sigma,
+            "k_sigma_db_m_khz": self.k_sigma_db_m_khz,
             "resolution": np.diag(self.by_time.resolution),
         }
         rows = np.transpose(list(columns.values())).tolist()
@@ -84,6 +92,7 @@ def invert_attenuation(
     layer_thickness_m: float,
     *,
     slope_db_per_hz: Floats | None = None,
+    graded: bool = False,
     keep: int | None = None,
     confidence: float = 0.90,
 ) -> Attenuation:
@@ -92,6 +101,9 @@ def invert_attenuation(
     Slopes are positive for loss. The last layer reaches down to the deepest ray. Unless `keep` says
     how many singular values to use, all are used if no layer then amplifies. Else the smallest are
     dropped until none does, and the last one kept passes an F-test.
+
+    The errors hold the scatter of the slopes and the coarseness of the layers. If `graded`, the
+    change within each layer is fitted too, and its mean given; else layers are uniform.
     """
     if len(turning_depth_m) <= (keep or layers):
         raise InputError(
@@ -108,17 +120,23 @@ def invert_attenuation(
     if np.median(slope_np_per_hz) <= 0:
         raise InputError("most slopes show a gain. Give them with the sign reversed: loss is plus.")
     bounds_m = np.append(tops_m, max(layers * layer_thickness_m, deepest_m))
-    time_s, length_m = paths_in_layers(profile, turning_depth_m, bounds_m)
-    by_time = linear_fit(np.pi * time_s, slope_np_per_hz, keep=keep or layers)
-    if keep is None and by_time.values.min() < 0:
-        by_time = _steadied(np.pi * time_s, slope_np_per_hz, by_time)
+    parts_m = np.interp(np.arange(layers * _PARTS + 1) / _PARTS, np.arange(layers + 1), bounds_m)
+    time_s, length_m = (
+        paths.reshape(-1, layers, _PARTS)
+        for paths in paths_in_layers(profile, turning_depth_m, parts_m)
+    )
+
+    keep = keep or _steady_count(np.pi * time_s.sum(axis=2), slope_np_per_hz)
+    by_time, sigma = _layer_means(np.pi * time_s, slope_np_per_hz, keep, graded)
     decibels = DB_PER_NEPER * slope_np_per_hz if slope_db_per_hz is None else slope_db_per_hz
-    by_length = linear_fit(length_m / 1000, decibels, keep=by_time.kept)
+    by_length, k_sigma = _layer_means(length_m / 1000, decibels, by_time.kept, graded)
     return Attenuation(
         bounds_m[:-1],
         bounds_m[1:],
         by_time,
         by_length,
+        sigma,
+        k_sigma,
         confidence,
         turning_depth_m,
         slope_np_per_hz,
@@ -164,14 +182,39 @@ def turning_depths(profile: Layers, slowness_s_m: Floats) -> Floats:
     return np.asarray(depths_m[below - 1] + share * (depths_m[below] - depths_m[below - 1]))
 
 
-def _steadied(design: Floats, slopes: Floats, fit: LinearFit) -> LinearFit:
-    while fit.kept > 1:
+def _layer_means(
+    paths: Floats, slopes: Floats, keep: int, graded: bool
+) -> tuple[LinearFit, Floats]:
+    """The fit, and errors that also allow for change within the layers.
+
+    `paths` is rays × layers × parts, which the rays sample unequally. A layer is taken to change
+    within itself by about as much as it differs from its neighbours.
+    """
+    design = paths.sum(axis=2)
+    fit = linear_fit(design, slopes, keep=keep)
+    steps = np.abs(np.diff(fit.values, prepend=fit.values[0], append=fit.values[-1]))
+    order = np.arange(1, _PARTS // 2 + 1)
+    waves = np.cos(np.pi * np.outer(np.arange(_PARTS) + 0.5, order) / _PARTS) / (2 * order)
+    shapes = (paths @ waves * np.maximum(steps[:-1], steps[1:])[:, None]).reshape(len(paths), -1)
+    doubt = np.eye(shapes.shape[1])
+    if graded and fit.chi_square > 0:
+        unexplained = shapes - design @ fit.inverse @ shapes
+        found = solve(unexplained, fit.residual, (fit.chi_square / fit.freedom) ** 0.5, 0.0, 1.0)
+        fit, doubt = linear_fit(design, slopes - shapes @ found.values, keep=keep), found.covariance
+    moves = fit.inverse @ shapes
+    return fit, np.sqrt(np.diag(fit.covariance + moves @ doubt @ moves.T))
+
+
+def _steady_count(design: Floats, slopes: Floats) -> int:
+    fit = linear_fit(design, slopes, keep=design.shape[1])
+    amplifies = fit.values.min() < 0
+    while amplifies and fit.kept > 1:
         fewer = linear_fit(design, slopes, keep=fit.kept - 1)
         gain = (fewer.chi_square - fit.chi_square) * fit.freedom
         if fit.values.min() >= 0 and gain > fit.reach(0.90) ** 2 * fit.chi_square:
             break
         fit = fewer
-    return fit
+    return fit.kept
 
 
 def _reaching(profile: Layers, depth_m: float) -> Layers:

@@ -95,6 +95,7 @@ def array_profile(
     used = [arrival for arrival, good in zip(refracted, kept, strict=True) if good]
     try:
         attenuation = _attenuation(velocity.layers, used, layer_thickness_m)
+        notes += attenuation.notes
     except InputError as error:
         attenuation = None
         notes.append(f"There is no attenuation profile: {error}")
@@ -146,7 +147,9 @@ def _attenuation(
     time_s = paths_in_layers(profile, depth_m, bounds_m)[0]
     miss = slopes - time_s @ _robust_values(time_s, slopes, _FINEST_NP_PER_HZ)
     kept = np.abs(miss) < _WILD_SIGMAS * max(robust_sigma(miss), _FINEST_NP_PER_HZ)
-    return invert_attenuation(profile, depth_m[kept], slopes[kept], layers, thickness_m)
+    return invert_attenuation(
+        profile, depth_m[kept], slopes[kept], layers, thickness_m, graded=True
+    )
 
 
 def _robust_values(design: Floats, observed: Floats, finest: float) -> Floats:

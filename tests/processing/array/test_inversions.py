@@ -138,12 +138,35 @@ def test_attenuation_of_random_models_is_recovered_and_covered():
         assert turning_depths(profile, 1 / (top + gradient * depth_m)) == pytest.approx(depth_m)
         for _ in range(50):
             measured = random.normal(np.pi * paths[..., 1] @ inverse_q, 5e-4)
-            rows = invert_attenuation(profile, depth_m, measured, 3, 200).to_json()
-            held += [
-                r["min_inverse_q"] < q < r["max_inverse_q"]
-                for r, q in zip(rows, inverse_q, strict=True)
-            ]
+            found = invert_attenuation(profile, depth_m, measured, 3, 200)
+            # These layers are truly uniform, so the scatter alone must account for the misses.
+            scatter = found.by_time
+            held += list(np.abs(found.inverse_q - inverse_q) < scatter.reach(0.90) * scatter.sigma)
+            assert np.all(found.inverse_q_sigma >= scatter.sigma)
     assert np.mean(held) == pytest.approx(0.90, abs=0.04)
+
+
+def test_loss_that_changes_within_layers_stays_in_the_bounds_of_sparse_deep_rays():
+    random, held, misses = np.random.default_rng(2), [], []
+    profile, depth_m = Layers.from_profile([0, 1500], [1500, 3000]), np.linspace(40, 600, 20)
+    depth_m = np.append(depth_m, [850, 1250, 1500])
+    for _ in range(15):
+        fading_m = random.uniform(300, 900)
+
+        def inverse_q(z, fading_m=fading_m):
+            return 0.003 + 0.007 * np.exp(-z / fading_m)
+
+        paths = [crossing(lambda z: 1500 + z, 1 / (1500 + d), 0, d, inverse_q) for d in depth_m]
+        measured = random.normal(2 * np.pi * np.array(paths)[:, 1], 2e-4)
+        true = inverse_q(np.arange(0.5, 1500)).reshape(3, -1).mean(axis=1)
+        fits = [
+            invert_attenuation(profile, depth_m, measured, 3, 500, graded=g) for g in (False, True)
+        ]
+        held.append([np.abs(f.inverse_q - true) < 1.72 * f.inverse_q_sigma for f in fits])
+        misses.append([np.abs(f.inverse_q / true - 1).max() for f in fits])
+    assert np.all(np.mean(held, axis=(0, 2)) > 0.85)
+    uniform, graded = np.mean(misses, axis=0)
+    assert graded < 0.7 * uniform
 
 
 def test_slopes_that_no_layers_give_are_explained(slopes):

@@ -199,6 +199,9 @@ def attenuation(
     singular_values: Annotated[
         int | None, bounded("N", "How many to keep. By default all, unless unstable.", 1, 200)
     ] = None,
+    graded: Annotated[
+        bool, typer.Option("--graded", help="Let 1/Q change within each layer, and give its mean.")
+    ] = False,
     confidence: Confidence = 0.90,
 ) -> None:
     """1/Q and the attenuation coefficient k against depth, from the slopes of spectral ratios."""
@@ -217,6 +220,7 @@ def attenuation(
             layers,
             layer_thickness,
             slope_db_per_hz=given.db_per_hz,
+            graded=graded,
             keep=singular_values,
             confidence=confidence,
         )
