@@ -1,7 +1,7 @@
 """A tape's tracks as they were before it was recorded: demodulated, and on an even clock."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -10,14 +10,15 @@ from scipy.ndimage import map_coordinates
 from scipy.signal import oaconvolve, resample_poly
 
 from daq.arrays import Bools, Floats
-from daq.clock.timecode.codes import Code
+from daq.clock.timecode.codes import WWVB, Code
 from processing.tape import carriers
+from processing.tape.slow_code import Excerpt, speed_curve
 from processing.tape.speed import speed_from_code, speed_from_code_carrier, speed_from_tone
 
 _OVERSAMPLING = 4
 """A cubic spline is a good interpolator only for a signal sampled this much too fast."""
 _MARGIN_S = 0.5
-_MARGIN_CELLS = 4
+_EXCERPT_S, _EXCERPT_MARGIN_S = 20, 2
 _CHUNK_MARGINS = 12
 _WORST_SPEED_ERROR = 0.2
 _SETTLING_S = 0.03
@@ -45,6 +46,8 @@ class Corrected(NamedTuple):
     """How many of the tape's samples these stand for."""
     speed: Floats
     """At those of them where the reference was heard."""
+    sigma_s: float = math.nan
+    """The rms error of time that remains, where the reference is too slow to follow flutter."""
 
 
 def corrected(
@@ -54,20 +57,28 @@ def corrected(
     tracks: Sequence[Track],
     reference: Track | None,
     new_rate_hz: float,
+    watch: Callable[[range], Iterable[int]] = iter,
 ) -> Iterator[Corrected]:
     """Resample a tape at even steps of the time that its reference kept, a few seconds at a go.
 
     `read(first, count)` gives samples × columns. Time starts from the first sample. Where the
-    reference is lost, the tape is taken to have kept its recent mean speed.
+    reference is lost, the tape is taken to have kept its recent mean speed. WWVB needs a first
+    pass over the tape, whose steps go through `watch`.
     """
-    cells_s = _MARGIN_CELLS / reference.code.cells_per_s if reference and reference.code else 0
-    margin = round(max(_MARGIN_S, cells_s) * rate_hz)
-    step = margin * (_CHUNK_MARGINS if cells_s < _MARGIN_S else _CHUNK_MARGINS // 3)
+    curve = None
+    if reference and reference.code is WWVB:
+        excerpts = _excerpts(read, samples, rate_hz, tracks, reference, watch)
+        curve = speed_curve(excerpts, rate_hz)
+    margin = round(_MARGIN_S * rate_hz)
+    step = margin * _CHUNK_MARGINS
     elapsed_s, made, usual_speed = 0.0, 0, 1.0
     for first in range(0, samples, step):
         count = min(step, samples - first)
         chunk = _padded(read, samples, first - margin, count + 2 * margin)
-        speed = _speed(chunk, rate_hz, reference)
+        if curve:
+            speed = curve.at(first - margin, len(chunk), rate_hz)
+        else:
+            speed = _speed(chunk, rate_hz, reference)
         # Beyond the tape's ends there is only padding.
         speed[: max(margin - first, 0)] = speed[samples - first + margin :] = np.nan
         heard = np.abs(speed - 1) < _WORST_SPEED_ERROR
@@ -82,8 +93,33 @@ def corrected(
             _sampled_at(_signal(chunk, rate_hz, track, speed), places, rate_hz, new_rate_hz)
             for track in tracks
         ]
-        yield Corrected(np.column_stack(columns), count, speed[own][heard[own]])
+        sigma_s = curve.sigma_s if curve else math.nan
+        yield Corrected(np.column_stack(columns), count, speed[own][heard[own]], sigma_s)
         elapsed_s, made = float(times_s[-1]), made + len(wanted_s)
+
+
+def _excerpts(
+    read: Callable[[int, int], Floats],
+    samples: int,
+    rate_hz: float,
+    tracks: Sequence[Track],
+    code: Track,
+    watch: Callable[[range], Iterable[int]],
+) -> Iterator[Excerpt]:
+    step, margin = round(_EXCERPT_S * rate_hz), round(_EXCERPT_MARGIN_S * rate_hz)
+    others = [track for track in tracks if track.column != code.column]
+    for first in watch(range(0, samples, step)):
+        own = range(first, min(first + step, samples))
+        chunk = _padded(read, samples, first - margin, len(own) + 2 * margin)
+        ratios = [
+            carriers.fm_frequency_ratio(
+                chunk[:, t.column], rate_hz, t.fm_carrier_hz, t.fm_deviation, t.amplitude
+            )
+            for t in others
+            if t.fm_carrier_hz
+        ]
+        direct = [chunk[:, track.column] for track in others if not track.fm_carrier_hz]
+        yield Excerpt(first - margin, own, _demodulated(chunk, rate_hz, code, 1.0), ratios, direct)
 
 
 def _bridged(speed: Floats, heard: Bools, usual_speed: float, rate_hz: float) -> Floats:

@@ -99,8 +99,17 @@ def ran_unevenly(level: Floats, rate_hz: float, code: Code) -> bool:
     jitter = float(spans.std() * np.sqrt(rows))
     if abs(spans.mean() - 1) > _STEADY_SPEED + 3 * jitter / len(spans):
         return True
+    if code is WWVB:
+        return _repeats(spans) and bool(spans.std() > _STEADY_S + 2 / rate_hz)
     wander_s = np.cumsum(spans - spans.mean()).std() / code.cells_per_s
-    return code is IRIG_B and bool(wander_s > _STEADY_S + 1 / rate_hz)
+    return bool(wander_s > _STEADY_S + 1 / rate_hz)
+
+
+def _repeats(spans: Floats) -> bool:
+    """Wow can be foretold from the spans before it. Of jitter, at most half the power can."""
+    rows = np.lib.stride_tricks.sliding_window_view(spans - spans.mean(), 5)
+    missed = rows[:, -1] - rows[:, :-1] @ np.linalg.lstsq(rows[:, :-1], rows[:, -1], rcond=None)[0]
+    return len(rows) > 30 and bool(missed.var() < 0.2 * spans.var())
 
 
 def _strongest_band(samples: Floats, rate_hz: float, lowest_hz: float) -> carriers.Complexes | None:

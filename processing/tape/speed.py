@@ -1,9 +1,11 @@
 """How fast a tape ran at each sample: recorded seconds per second of playback, NaN if unknown."""
 
+from collections.abc import Iterator
+
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from daq.arrays import Floats
+from daq.arrays import Floats, Ints
 from daq.clock.timecode.codes import Code
 from processing.tape.carriers import analytic_band, frequency_hz
 from processing.tape.pulses import Edges, code_edges
@@ -39,22 +41,30 @@ def edges_of(samples: Floats, rate_hz: float, code: Code) -> Edges:
     return code_edges(samples, rate_hz / code.cells_per_s, round(_CODE_BOX_S[code.name] * rate_hz))
 
 
+def unbroken_rows(edges: Floats, fewest: int) -> Iterator[tuple[Ints, Floats]]:
+    """Runs of on-time edges whose cells can be counted: their indices, and that count."""
+    if len(edges) < fewest:
+        return
+    cells = np.diff(edges) / np.median(np.diff(edges))
+    whole = np.rint(cells)
+    broken = (whole < 1) | (whole > _LONGEST_SILENCE_CELLS) | (np.abs(cells - whole) > 0.1)
+    for row in np.split(np.arange(len(edges)), np.flatnonzero(broken) + 1):
+        if len(row) >= fewest:
+            yield row, np.cumsum([0, *whole[row[:-1]]])
+
+
 def speed_from_code(samples: Floats, rate_hz: float, code: Code) -> Floats:
     """From the edges of a code's level. Only wow slower than half its rate of cells is followed."""
     cell_samples = rate_hz / code.cells_per_s
     edges = edges_of(samples, rate_hz, code).on_time
     speed = np.full(len(samples), np.nan)
-    if len(edges) < max(0.4 * len(samples) / cell_samples, 3):
+    if len(edges) < 0.4 * len(samples) / cell_samples:
         return speed
-    cells = np.diff(edges) / np.median(np.diff(edges))
-    whole = np.rint(cells)
-    broken = (whole < 1) | (whole > _LONGEST_SILENCE_CELLS) | (np.abs(cells - whole) > 0.1)
-    for row in np.split(np.arange(len(edges)), np.flatnonzero(broken) + 1):
-        if len(row) >= 3:
-            counted = np.cumsum([0, *whole[row[:-1]]]) * cell_samples
-            inside = np.arange(int(edges[row[0]]) + 1, int(edges[row[-1]]) + 1)
-            if np.diff(np.diff(edges[row]) / whole[row[:-1]]).std() > _JITTER * cell_samples:
-                speed[inside] = np.polyfit(edges[row], counted, 1)[0]
-            else:
-                speed[inside] = CubicSpline(edges[row], counted, bc_type="natural")(inside, 1)
+    for row, cells in unbroken_rows(edges, 3):
+        counted = cells * cell_samples
+        inside = np.arange(int(edges[row[0]]) + 1, int(edges[row[-1]]) + 1)
+        if np.diff(np.diff(edges[row]) / np.diff(cells)).std() > _JITTER * cell_samples:
+            speed[inside] = np.polyfit(edges[row], counted, 1)[0]
+        else:
+            speed[inside] = CubicSpline(edges[row], counted, bc_type="natural")(inside, 1)
     return speed

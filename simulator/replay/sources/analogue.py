@@ -4,6 +4,7 @@ import math
 import os
 import tempfile
 import weakref
+from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
 
@@ -71,19 +72,31 @@ def playable(
         columns = [each.track.column for each in tracks]
         return replace(stream, channels=names, read=lambda *span: stream.read(*span)[:, columns])
     steady = reference.track if reference else None
-    chunks = corrected(
-        stream.read, stream.samples, rate_hz, [t.track for t in tracks], steady, new_rate_hz
-    )
+
+    def watched(steps: range) -> Iterable[int]:
+        return options.progress(steps, len(steps), lambda _: 1) if options.progress else steps
+
+    wanted = [each.track for each in tracks]
+    chunks = corrected(stream.read, stream.samples, rate_hz, wanted, steady, new_rate_hz, watched)
     if options.progress:
         chunks = options.progress(chunks, stream.samples, lambda chunk: chunk.consumed)
     scratch, moments, ends = _Scratch(options.scratch, len(tracks)), np.zeros(3), [(0, 0)]
-    for samples, consumed, speed in chunks:
+    sigma_s = math.nan
+    for chunk in chunks:
+        samples, consumed, speed, sigma_s = chunk
         scratch.append(samples)
         moments += [np.sum((speed - 1) ** power) for power in range(3)]
         ends.append((ends[-1][0] + consumed, scratch.rows))
     notes.append(f"The tracks are resampled to {new_rate_hz:g} Hz.")
     if reference:
         notes += _speed_notes(reference.name, moments, stream)
+    if math.isfinite(sigma_s):
+        # A time break lies on the nearest sample.
+        sigma_s = math.hypot(sigma_s, 1 / new_rate_hz / math.sqrt(12))
+        notes.append(
+            f"WWVB marks only two instants a second, so some flutter remains: shot times "
+            f"are uncertain by {1000 * sigma_s:.2f} ms rms, and at worst by three times that."
+        )
     old, new = np.transpose(ends)
 
     def moved(gap: Gap) -> Gap:

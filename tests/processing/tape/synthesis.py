@@ -22,6 +22,23 @@ def true_times_s(length_s, rate_hz, speed=1.02, flutter=WOW_AND_FLUTTER):
     return speed * played_s + sum(wobbles)
 
 
+def wandering_times_s(length_s, rate_hz, band_hz, speed=1.02):
+    """Flutter that never repeats: white over a band, with the power of a sine of 1%."""
+    played_s = np.arange(round(length_s / speed * rate_hz)) / rate_hz
+    coarse_s = np.arange(0, length_s + 1, 0.002)
+    spectrum = np.fft.rfft(np.random.default_rng(8).normal(size=len(coarse_s)))
+    frequencies_hz = np.fft.rfftfreq(len(coarse_s), 0.002)
+    spectrum[(frequencies_hz < band_hz[0]) | (frequencies_hz > band_hz[1])] = 0
+    flutter = np.fft.irfft(spectrum, len(coarse_s))
+    lead_s = np.cumsum(flutter) * 0.002 * 0.01 / np.sqrt(2) / flutter.std()
+    return speed * played_s + np.interp(played_s, coarse_s, lead_s - lead_s[0])
+
+
+def hum(times_s):
+    """From a ship's generator, which runs 0.4% slow and hunts by 0.3% every 25 s."""
+    return tone(0.996 * times_s + 0.003 * 4 * np.sin(times_s / 4), 60)
+
+
 def tone(times_s, frequency_hz=4000):
     return np.sin(2 * np.pi * frequency_hz * times_s)
 

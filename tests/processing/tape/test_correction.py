@@ -6,7 +6,6 @@ from daq.clock.timecode.codes import IRIG_B, WWVB
 from processing.tape.correction import Track, corrected
 from processing.tape.identify import identify, ran_unevenly
 from processing.tape.pulses import pulse_height, pulse_onsets
-from processing.tape.speed import speed_from_code
 from tests.processing.tape import synthesis as made
 
 RATE_HZ, NEW_RATE_HZ = 16_000, 2000
@@ -69,6 +68,51 @@ def test_wwvb_alone_removes_speed_error_slow_wow_and_leaves_fast_flutter_small()
     assert np.abs(found_s - shots_s - np.mean(found_s - shots_s)).max() < 1e-3
 
 
+def errors_by_wwvb_s(times_s, *tracks):
+    """Of a shot every 1.3 s, and the rms error that the correction states."""
+    shots_s = np.arange(2.2345, 58, 1.3007)
+    signals = (signal(times_s) for signal, _ in tracks)
+    tape = made.digitised(made.trigger(times_s, shots_s), made.wwvb(times_s), *signals)
+    wanted, code = [Track(column=0), *(track for _, track in tracks)], Track(column=1, code=WWVB)
+    chunks = list(corrected(lambda at, n: tape[at : at + n], len(tape), 4000, wanted, code, 2000))
+    errors_s = onsets_s(np.concatenate([chunk.samples[:, 0] for chunk in chunks])) - shots_s
+    return errors_s - errors_s.mean(), chunks[0].sigma_s
+
+
+@pytest.mark.parametrize("wow_hz", [0.55, 1.3])
+def test_wwvb_alone_removes_wow_that_repeats_even_if_faster_than_its_seconds(wow_hz):
+    errors_s, _ = errors_by_wwvb_s(made.true_times_s(60, 4000, flutter={wow_hz: 0.01}))
+    assert np.abs(errors_s).max() < 3e-4
+
+
+def test_wow_that_never_repeats_is_left_by_wwvb_alone_and_its_size_is_stated():
+    errors_s, sigma_s = errors_by_wwvb_s(made.wandering_times_s(60, 4000, (0.5, 2)))
+    assert sigma_s == pytest.approx(errors_s.std(), rel=0.5)
+
+
+@pytest.mark.parametrize(
+    "track",
+    [
+        (lambda times_s: 0.05 * made.hum(times_s), Track(column=2)),
+        (lambda times_s: made.tone(times_s, 844), Track(column=2, fm_carrier_hz=844)),
+    ],
+    ids=["hum", "fm"],
+)
+def test_hum_or_an_fm_carrier_fills_in_between_the_edges_of_wwvb(track):
+    errors_s, _ = errors_by_wwvb_s(made.wandering_times_s(60, 4000, (0.5, 2)), track)
+    assert np.abs(errors_s).max() < 5e-4
+
+
+def test_hum_of_the_playback_machine_is_not_taken_for_the_ships():
+    steady = (lambda times_s: made.tone(np.arange(len(times_s)) / 4000, 60), Track(column=2))
+    errors_s, _ = errors_by_wwvb_s(made.true_times_s(60, 4000, flutter={0.55: 0.01}), steady)
+    assert np.abs(errors_s).max() < 3e-4
+
+
+def test_wow_with_no_error_of_speed_shows_in_wwvb():
+    assert ran_unevenly(made.wwvb(made.true_times_s(100, 2000, 1.0)), 2000, WWVB)
+
+
 def test_fm_track_gives_its_signal_without_the_noise_of_flutter():
     times_s = made.true_times_s(24, RATE_HZ)
     carrier = made.fm(times_s, made.arrivals(times_s, SHOTS_S, integrated=True), 3375)
@@ -126,7 +170,10 @@ def test_jitter_of_a_radio_is_neither_taken_for_wow_nor_put_into_the_signal():
     late_s = np.random.default_rng(0).uniform(0, 0.06, 140)
     jittered = made.wwvb((times_s - late_s[(times_s + 0.1).astype(int)]).clip(min=0))
     assert not ran_unevenly(jittered, 500, WWVB)
-    assert np.nanstd(speed_from_code(jittered, 500, WWVB)) < 1e-3
+    tape, code = jittered[:, None], Track(column=0, code=WWVB)
+    chunks = list(corrected(lambda at, n: tape[at : at + n], len(tape), 500, [code], code, 500))
+    assert np.concatenate([chunk.speed for chunk in chunks]).std() < 1e-3
+    assert chunks[0].sigma_s == pytest.approx(0.06 / np.sqrt(12), rel=0.3)
 
 
 def test_code_from_a_crystal_is_not_taken_for_a_tape():
