@@ -1,6 +1,7 @@
 """Telling what a file holds, from its contents first and its extension second."""
 
 import codecs
+import re
 from pathlib import Path
 from typing import Any, Literal
 
@@ -21,7 +22,11 @@ Kind = Literal["recording", "traces", "stream", "cast", "picks", "shots", "model
 
 _JSON_KEYS: dict[str, Kind] = {"water": "model", "depth_m": "cast", "shots": "shots"}
 _HDF5_SIGN = b"\x89HDF\r\n\x1a\n"
-_TEXT_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx", ".xls", ".json", ".in", ".edf", ".cnv", ".asvp")
+_SENTENCE = re.compile(r"\$[A-Z][A-Z0-9]{4,6},")
+_TEXT_SUFFIXES = (
+    *(".csv", ".tsv", ".txt", ".xlsx", ".xls", ".json", ".in"),
+    *(".edf", ".cnv", ".asvp", ".p190", ".190"),
+)
 _TEXT_SIGNS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, b"PK\x03\x04")
 
 
@@ -55,6 +60,11 @@ def _text_kind(path: Path) -> Kind:
         return "cast"
     if is_p190(lines) or path.suffix.lower() in (".p190", ".190"):
         return "shots"
+    if sum(bool(_SENTENCE.search(line)) for line in lines) > len(lines) / 2:
+        raise InputError(
+            f"{path} is a log of NMEA sentences. It is played beside samples, as in `timebreak "
+            "replay FILE --nmea LOG`."
+        )
     if is_tx(lines) or path.suffix.lower() == ".in":
         return "picks"
     if lines and lines[0].lstrip().startswith("{"):

@@ -5,12 +5,12 @@ from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
-import soundfile
-
 from daq.clock.timecode.codes import Code
 from daq.clock.timecode.decoder import Decoder
 from daq.clock.timecode.reader import Second
 from daq.errors import InputError
+from daq.formats.streams.audio import read_audio
+from daq.formats.streams.stream import Stream
 
 _VALUES_PER_READ = 2**20
 
@@ -34,40 +34,32 @@ def decode_sound_file(
     path: Path, code: Code, *, channel: int | None = None, year: int | None = None
 ) -> Decoded:
     """Decode one channel, or else every channel, keeping the one that gives the most seconds."""
-    with path.open("rb") as file:
-        try:
-            with soundfile.SoundFile(file.fileno(), closefd=False) as sound:
-                _check(path, sound, code, channel)
-                channels = range(sound.channels) if channel is None else range(channel, channel + 1)
-                return _decode(sound, code, channels, year)
-        except soundfile.LibsndfileError as error:
-            raise InputError(
-                f"{path}: cannot be read as sound: {error.error_string} "
-                "Give a WAV, FLAC or AIFF file."
-            ) from error
+    sound = read_audio(path, may_be_empty=True)
+    _check(path, sound, code, channel)
+    channels = range(len(sound.channels)) if channel is None else range(channel, channel + 1)
+    return _decode(sound, code, channels, year)
 
 
-def _check(path: Path, sound: soundfile.SoundFile, code: Code, channel: int | None) -> None:
-    if channel is not None and not 0 <= channel < sound.channels:
+def _check(path: Path, sound: Stream, code: Code, channel: int | None) -> None:
+    if channel is not None and not 0 <= channel < len(sound.channels):
         raise InputError(
-            f"{path}: there is no channel {channel}. Give one from 0 to {sound.channels - 1}, "
-            "or leave out --channel to search them all."
+            f"{path}: there is no channel {channel}. Give one from 0 to "
+            f"{len(sound.channels) - 1}, or leave out --channel to search them all."
         )
-    if sound.samplerate < code.lowest_rate_hz:
+    if sound.sample_rate_hz < code.lowest_rate_hz:
         raise InputError(
-            f"{path}: {sound.samplerate} Hz is too slow to hold {code.name.upper()}, which needs "
-            f"{code.lowest_rate_hz:g} Hz. Check --code, or digitise it faster."
+            f"{path}: {sound.sample_rate_hz:g} Hz is too slow to hold {code.name.upper()}, which "
+            f"needs {code.lowest_rate_hz:g} Hz. Check --code, or digitise it faster."
         )
 
 
-def _decode(sound: soundfile.SoundFile, code: Code, channels: range, year: int | None) -> Decoded:
-    decoders = {channel: Decoder(code, sound.samplerate, year=year) for channel in channels}
+def _decode(sound: Stream, code: Code, channels: range, year: int | None) -> Decoded:
+    decoders = {channel: Decoder(code, sound.sample_rate_hz, year=year) for channel in channels}
     seconds: dict[int, list[Second]] = {channel: [] for channel in channels}
-    count = 0
-    while len(block := sound.read(_VALUES_PER_READ // sound.channels, always_2d=True)):
-        count += len(block)
+    full_scale = 2.0 ** (sound.bits - 1) if sound.bits else 1.0
+    for _, block, _ in sound.blocks(most=_VALUES_PER_READ // len(sound.channels)):
         for channel, decoder in decoders.items():
-            seconds[channel] += decoder.feed(block[:, channel])
+            seconds[channel] += decoder.feed(block[:, channel].astype(float) / full_scale)
     for channel, decoder in decoders.items():
         seconds[channel] += decoder.finish()
     # A code can leak into its neighbours. Of channels that give about as much, take the sharpest.
@@ -76,7 +68,9 @@ def _decode(sound: soundfile.SoundFile, code: Code, channels: range, year: int |
     best = min(full, key=lambda channel: _mean_sigma_s(seconds[channel]), default=None)
     lacks_year = best is None and any(decoder.lacks_year for decoder in decoders.values())
     found = [] if best is None else seconds[best]
-    return Decoded(sound.samplerate, count / sound.samplerate, best, found, lacks_year)
+    return Decoded(
+        sound.sample_rate_hz, sound.samples / sound.sample_rate_hz, best, found, lacks_year
+    )
 
 
 def _mean_sigma_s(seconds: list[Second]) -> float:

@@ -1,5 +1,6 @@
 """Shot and navigation tables."""
 
+import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -29,7 +30,9 @@ _TIME = (
     "timestamp",
     "origin time",
     "time",
+    *("gmt", "time gmt", "epoch", "epoch time", "unix time", "posix time"),
 )
+_TIME_WORDS = re.compile("time|date|utc|gmt|year|hour", re.IGNORECASE)
 _MEASURES = {
     "latitude_deg": (("lat", "source lat", "source latitude"), (-90, 90), 0),
     "longitude_deg": (("lon", "long", "source lon", "source longitude"), (-180, 360), 0),
@@ -50,9 +53,11 @@ def read_shots(path: Path, year: int | None = None) -> ShotLog:
     if is_p190(opening_lines(path)):
         return read_p190(path, year)
     table = _json_table(path) if path.suffix.lower() == ".json" else read_table(path)
-    numbered, timed = table.has("shot", _NUMBER), table.has("utc", _TIME)
+    numbered, timed = table.has("shot", _NUMBER), table.has_times("utc", _TIME)
     if not numbered and not timed:
         raise InputError(f"{path}: a shot table needs a column named utc or shot. Add one.")
+    if not timed and (unread := [h for h in table.headings if _TIME_WORDS.search(h)]):
+        table.warn(f"No times are read from {', '.join(unread)}. Put them in a column named utc.")
     measures = {
         name: table.numbers(name, also, within=bounds, reaching=floor)
         for name, (also, bounds, floor) in _MEASURES.items()
@@ -71,7 +76,7 @@ def read_shots(path: Path, year: int | None = None) -> ShotLog:
 def holds_shots(table: Table) -> bool:
     """Whether a table numbers shots, and gives their times or places."""
     placed = table.has("latitude_deg", _MEASURES["latitude_deg"][0])
-    return table.has("shot", _NUMBER) and (placed or table.has("utc", _TIME))
+    return table.has("shot", _NUMBER) and (placed or table.has_times("utc", _TIME))
 
 
 def write_shots(path: Path, shots: ShotLog, overwrite: bool = False) -> None:

@@ -1,11 +1,13 @@
 """WAV, RF64, FLAC and the other files of libsndfile. Counts are kept as they are stored."""
 
 import contextlib
+import io
 import re
 import struct
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator
 from pathlib import Path
+from typing import Any, BinaryIO
 
 import numpy as np
 import soundfile
@@ -29,17 +31,19 @@ _MOST_FLAC_FRAMES = 2**36
 _COMMENT = re.compile(r"Timebreak; sample rate (\d+\.?\d*) Hz; channels (.*)")
 
 
-def read_audio(path: Path) -> Stream:
-    chunks, notes = _wave_chunks(path)
-    with _opened(path) as file:
+def read_audio(path: Path, *, may_be_empty: bool = False) -> Stream:
+    chunks, notes, blank_at = _wave_chunks(path)
+    with _opened(path, blank_at) as file:
         bits, frames, kind = _BITS.get(file.subtype), file.frames, file.format
         floats = "float64" if file.subtype == "DOUBLE" else "float32"
         rate_hz, names = _rate_and_names(file)
         start_ns = _tagged_start(file.date, chunks.get(b"bext", b""), rate_hz, notes)
-    frames = _frames_held(path, frames, notes)
+    frames = frames if blank_at else _frames_held(path, frames, notes)
+    if not frames and not may_be_empty:
+        raise InputError(f"{path} has no samples that can be read. Copy it again.")
 
     def read(first: int, count: int) -> Frames:
-        with _opened(path) as file:
+        with _opened(path, blank_at) as file:
             file.seek(first)
             samples: Frames = file.read(count, "int32" if bits else floats, always_2d=True)
         if len(samples) < count:
@@ -70,8 +74,6 @@ def _frames_held(path: Path, claimed: int, notes: list[str]) -> int:
     if claimed and not missing(claimed - 1):
         return claimed
     held = bisect_left(range(min(claimed, _MOST_FLAC_FRAMES)), True, key=missing)
-    if not held:
-        raise InputError(f"{path} has no samples that can be read. Copy it again.")
     notes.append(
         f"It is cut short: its header claims {claimed} samples. The first {held} are read."
         if claimed < _MOST_FLAC_FRAMES
@@ -135,33 +137,61 @@ def _write_blocks(
     return filled
 
 
+class _OpenEnded(io.RawIOBase):
+    """A WAV file whose recorder died before it wrote the length, shown as of unknown length."""
+
+    def __init__(self, file: BinaryIO, length_at: int) -> None:
+        self._file, self._unknown = file, range(length_at, length_at + 4)
+
+    def seek(self, offset: int, whence: int = 0, /) -> int:
+        return self._file.seek(offset, whence)
+
+    def readinto(self, buffer: Any, /) -> int:
+        start = self._file.tell()
+        data = bytearray(self._file.read(len(buffer)))
+        for at in self._unknown:
+            if 0 <= at - start < len(data):
+                data[at - start] = 0xFF
+        buffer[: len(data)] = data
+        return len(data)
+
+
 @contextlib.contextmanager
-def _opened(path: Path) -> Iterator[soundfile.SoundFile]:
+def _opened(path: Path, blank_at: int | None = None) -> Iterator[soundfile.SoundFile]:
+    """`blank_at` is where a WAV file's length was left at zero."""
     try:
-        with open_input(path) as raw, soundfile.SoundFile(raw.fileno(), closefd=False) as file:
-            yield file
+        with open_input(path) as raw:
+            source = raw.fileno() if blank_at is None else _OpenEnded(raw, blank_at)
+            with soundfile.SoundFile(source, closefd=False) as file:
+                yield file
     except soundfile.LibsndfileError as error:
         raise InputError(
-            f"{path} cannot be read as audio: {error.error_string.rstrip('.')}. Check that it is "
-            "the right file, and that it was copied whole."
+            f"{path} cannot be read as audio: {error.error_string.rstrip('.')}. Give a WAV, "
+            "FLAC or AIFF file, and check that it was copied whole."
         ) from error
 
 
-def _wave_chunks(path: Path) -> tuple[dict[bytes, bytes], list[str]]:
-    """The openings of the chunks before the samples. libsndfile hides a wrong length."""
+def _wave_chunks(path: Path) -> tuple[dict[bytes, bytes], list[str], int | None]:
+    """The openings of the chunks before the samples, notes, and the place of a blank length.
+
+    libsndfile hides a wrong length.
+    """
     chunks: dict[bytes, bytes] = {}
     with open_input(path) as file:
         size, position = path.stat().st_size, 12
         if file.read(4) not in (b"RIFF", b"RF64"):
-            return chunks, []
+            return chunks, [], None
         for _ in range(100):
             file.seek(position)
             name, length = struct.unpack("<4sI", file.read(8).ljust(8, b"\0"))
             chunks[name] = file.read(min(length, 400))
+            if name == b"data" and not length and b"ds64" not in chunks:
+                note = "Its header gives no length, so it is read to its end."
+                return chunks, [note], position + 4
             if name == b"data":
-                return chunks, _length_notes(length, size - position - 8, chunks)
+                return chunks, _length_notes(length, size - position - 8, chunks), None
             position += 8 + length + length % 2
-    return chunks, []
+    return chunks, [], None
 
 
 def _length_notes(claimed: int, held: int, chunks: dict[bytes, bytes]) -> list[str]:

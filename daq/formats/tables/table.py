@@ -23,12 +23,14 @@ from daq.formats.tables.numbers import (
     parse_degrees,
     parse_number,
 )
+from daq.formats.tables.split_times import split_clocks, split_dates
 from daq.formats.tables.times import day_comes_first, parse_utc_ns
 from daq.formats.tables.units import Quantity
 from daq.formats.tables.workbook import workbook_grid
 from daq.timebase import UNKNOWN_TIME_NS
 
 _ANY = (-math.inf, math.inf)
+_SINCE_1970 = re.compile("epoch|unix|posix|stamp", re.IGNORECASE)
 _log = logging.getLogger(__name__)
 
 
@@ -142,12 +144,19 @@ class Table:
         unguarded = (re.sub(r"""(^|;)'(?=[ "]*['=+@-])""", r"\1", cell) for cell in cells)
         return [" ".join(unicodedata.normalize("NFC", cell).split()) for cell in unguarded]
 
-    def utc_ns(self, name: str, also: Sequence[str] = (), date: str = "date") -> Ints:
-        """Times, with `UNKNOWN_TIME_NS` for empty cells. Their dates may be in another column."""
-        column = self._require(name, also)[0]
-        cells = self.cells(column)
-        if dated := self.find(date):
-            days = (day.removesuffix("T00:00:00") for day in self.cells(dated[0]))
+    def has_times(self, name: str, also: Sequence[str] = ()) -> bool:
+        return self.has(name, also) or split_clocks(self._cells_named) is not None
+
+    def utc_ns(self, name: str, also: Sequence[str] = ()) -> Ints:
+        """Times, with `UNKNOWN_TIME_NS` for empty cells. Their parts may be in several columns."""
+        column, cells = None, None if self.has(name, also) else split_clocks(self._cells_named)
+        if cells is None:
+            column = self._require(name, also)[0]
+            cells = self.cells(column)
+        # Ten bare digits could as well be a date and a time run together.
+        counted = column is not None and bool(_SINCE_1970.search(self.headings[column]))
+        cells = [f"{cell}.0" if counted and cell.isdecimal() else cell for cell in cells]
+        if days := split_dates(self._cells_named):
             cells = [
                 f"{day} {cell}" if re.match(r"\d\d?:", cell) else cell
                 for day, cell in zip(days, cells, strict=True)
@@ -210,6 +219,10 @@ class Table:
 
     def warn(self, note: str) -> None:
         _log.warning("%s: %s", self.path, "".join(c if c.isprintable() else "?" for c in note))
+
+    def _cells_named(self, name: str, also: Sequence[str]) -> list[str] | None:
+        found = self.find(name, also)
+        return self.cells(found[0]) if found else None
 
     def _require(self, name: str, also: Sequence[str]) -> tuple[int, str]:
         if found := self.find(name, also):

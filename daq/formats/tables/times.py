@@ -19,6 +19,8 @@ _DATES = [
         r"(?P<first>\d\d?)[-/](?P<other>\d\d?)[-/](?P<year>\d{4})",
     )
 ]
+_RUN_TOGETHER = re.compile(r"^(\d{4})(\d\d)(\d\d)[T _](\d\d):?(\d\d):?(\d\d)", re.ASCII)
+_SINCE_1970 = re.compile(r"(\d{9}|[1-4]\d{9})[.,](\d+)", re.ASCII)
 _MONTHS = ("jan", "feb", "mar", "apr", "may", "jun", "jul", "aug", "sep", "oct", "nov", "dec")
 
 
@@ -31,6 +33,9 @@ def day_comes_first(cells: list[str]) -> bool | None:
 
 def parse_utc_ns(cell: str, day_first: bool | None = None) -> int:
     """A date with its time, which is UTC unless it gives a zone. ValueError says what is wrong."""
+    if counted := _SINCE_1970.fullmatch(cell):
+        return int(counted[1]) * NS_PER_S + int(counted[2][:9].ljust(9, "0"))
+    cell = _RUN_TOGETHER.sub(r"\1-\2-\3T\4:\5:\6", cell)
     match = next(filter(None, (form.fullmatch(cell) for form in _DATES)), None)
     if not match:
         raise ValueError("is not a date with a time")

@@ -90,3 +90,26 @@ def test_shots_make_the_round_trip(saved, utc_ns, latitude, line):
     shots = read_shots(path)
     assert (shots.utc_ns.tolist(), set(shots.line)) == (utc_ns, {line})
     assert shots.latitude_deg == pytest.approx(latitude, abs=1e-9)
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "SP Year JDay Hour Min Sec\n1 2014 213 0 5 7.25",
+        "shot;year;month;day;hour;minute;second\n1;2014;8;1;0;5;7,25",
+        "shot,year,day,hr,min,sec,ms\n1,2014,213,0,5,7,250",
+        "shot,year,doy,time\n1,2014,213,00:05:07.25",
+        "shot,date,hour,minute,second\n1,2014-08-01,0,5,7.25",
+        "shot,utc\n1,20140801T000507.25Z",
+        "shot,time\n1,1406851507.25",
+    ],
+)
+def test_shot_time_is_read_however_it_is_spread_over_columns(tmp_path, text):
+    (tmp_path / "a.txt").write_text(text)
+    assert read_shots(tmp_path / "a.txt").utc_ns.tolist() == [1_406_851_507_250_000_000]
+
+
+def test_times_that_cannot_be_read_are_not_dropped_in_silence(tmp_path, caplog):
+    (tmp_path / "a.csv").write_text("shot,lat,firing time\n1,22.5,10:05\n")
+    read_shots(tmp_path / "a.csv")
+    assert "No times are read from firing time" in caplog.text

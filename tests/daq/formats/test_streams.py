@@ -116,6 +116,16 @@ def test_truncated_wave_gives_its_whole_scans_and_says_so(saved, tmp_path, suffi
         open_stream(saved(whole[:start], f"bare{suffix}"))
 
 
+@pytest.mark.parametrize("riff_bytes", [0, 36])
+def test_wav_whose_recorder_died_before_writing_its_length_is_read(saved, tmp_path, riff_bytes):
+    counts = np.random.default_rng(0).integers(-32768, 32768, (5000, 2), np.int16)
+    soundfile.write(tmp_path / "a.wav", counts, 8000)
+    whole = (tmp_path / "a.wav").read_bytes()
+    blank = b"RIFF" + riff_bytes.to_bytes(4, "little") + whole[8:40] + bytes(4) + whole[44:]
+    stream = open_stream(saved(blank, "blank.wav"))
+    assert np.array_equal(stream.read(100, stream.samples - 100), counts[100:])
+
+
 def test_flac_that_is_cut_short_or_has_no_length_gives_what_it_holds(saved, tmp_path):
     counts = np.random.default_rng(0).integers(-32768, 32768, (40_960, 2), np.int16)
     soundfile.write(tmp_path / "a.flac", counts, 8000)
