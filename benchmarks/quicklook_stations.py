@@ -72,7 +72,10 @@ def simulated(scenario):
 
 
 def full_wave(seed, shots=400):
-    """A random full-wave station. Every third has dozens of thin beds on a gradient."""
+    """A random full-wave station. Every third has dozens of thin beds on a gradient.
+
+    Every fourth is quiet and has a large gun, so that multiples of high order stand out.
+    """
     random = np.random.default_rng([seed, 7])
     depth_m = random.uniform(1000, 5500)
     water_m, water_m_s = _water(random, depth_m)
@@ -92,10 +95,12 @@ def full_wave(seed, shots=400):
     length_s = np.ceil(np.hypot(2 * depth_m, farthest_m) / 1480 + 2.0)
     hydrophone_m = float(random.choice([18, 18, 30, 60, 120]))
     fade_m = random.choice([2500, 6000, 1e5])
-    traces = record(earth, 5.0, hydrophone_m, range_m, _signature(random), fade_m, length_s, 0.004)
+    quiet = seed % 4 == 3
+    signature = _signature(random, 0.55 if quiet else 1.0)
+    traces = record(earth, 5.0, hydrophone_m, range_m, signature, fade_m, length_s, 0.004)
     floor = np.abs(traces[10, round((2 * depth_m / 1540 - 0.1) / 0.004) :]).max()
     gather = Gather.of(
-        _as_recorded(random, traces / floor),
+        _as_recorded(random, traces / floor, 0.004 if quiet else 0.04),
         0.004,
         offset_m=offset_m.round(),
         source_depth_m=5.0,
@@ -153,9 +158,9 @@ def _track(random, farthest_m, shots):
     return offset_m, np.abs(offset_m + np.cumsum(current) * farthest_m / shots)
 
 
-def _signature(random):
+def _signature(random, pitch):
     """A zero-phase or a causal pulse, a little late, and half the time with bubbles."""
-    peak = 2 * np.pi * random.uniform(22, 50)
+    peak = 2 * np.pi * pitch * random.uniform(22, 50)
     causal, delay_s = random.random() < 0.5, random.uniform(0.005, 0.03)
     period_s, ratio = random.uniform(0.06, 0.14), random.uniform(0.3, 0.6) * (random.random() < 0.5)
 
@@ -168,7 +173,7 @@ def _signature(random):
     return spectrum
 
 
-def _as_recorded(random, traces):
+def _as_recorded(random, traces, least_noise):
     """With noise, swell, static and a 16-bit recorder. The sea floor's peak comes in as 1."""
 
     def noise(top_hz):
@@ -177,7 +182,7 @@ def _as_recorded(random, traces):
         )
         return made / made.std()
 
-    level = 0.04 * 6 ** random.random()
+    level = least_noise * 6 ** random.random()
     traces = traces + level * (noise(90) + 2 * noise(4))
     lost = random.random(len(traces)) < random.choice([0, 0.03, 0.1])
     traces[lost] = 30 * level * noise(90)[lost]

@@ -34,7 +34,7 @@ def clutter(event: Event, primaries: Sequence[Event], pulse_s: float) -> float:
     They cannot be seen, so they are judged from the reflections around it.
     """
     gaps_s = np.diff([0.0, *sorted(e.time_s for e in primaries)])
-    if np.sum(gaps_s < _THIN_BED_S) < 2:
+    if np.sum(gaps_s < _THIN_BED_S) < 2 and np.sum(gaps_s < 1.5 * _THIN_BED_S) < 4:
         return 0.0
     around = [e for e in primaries if e != event and abs(e.time_s - event.time_s) < _SHADOW_S]
     energy = sum(min(e.strength, 2 * event.strength) ** 2 for e in around) * 2 * pulse_s / _SHADOW_S

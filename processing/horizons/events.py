@@ -34,6 +34,8 @@ class Event:
     """It is there across the spread, and is no chance touch of some other arrival."""
     widest_sine: float = _WIDEST_SINE
     """Of the rays on which it is measured."""
+    leg_balance: float = 1.0
+    """The weaker of its arrival and its ghost over the stronger, at the most that noise allows."""
 
     @property
     def velocity_m_s(self) -> float:
@@ -115,7 +117,19 @@ def measured(spread: Spread, event: Event) -> Event:
         amplitude=float(abs(quarters[:2].sum()) / bins.gain[:2].sum()),
         amplitude_sigma=float(np.linalg.norm(bins.noise[:2]) / bins.gain[:2].sum()),
         persistent=bool(shown.sum() >= 3 and in_phase[:2].sum() > 0.15 * abs(stack)),
+        leg_balance=_leg_balance(spread, arrivals, rows, noise),
     )
+
+
+def _leg_balance(spread: Spread, arrivals: Arrivals, rows: Ints, noise: float) -> float:
+    time_s, ghost_s = spread.legs(arrivals)
+    if ghost_s is None:
+        return 1.0
+    weaker, stronger = sorted(
+        abs(spread.section.windows(rows, leg_s[rows], np.arange(1)).sum())
+        for leg_s in (time_s, time_s + ghost_s)
+    )
+    return float(min((weaker + noise) / (stronger + 1e-30), 1.0))
 
 
 @dataclass(frozen=True, eq=False)

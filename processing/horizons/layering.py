@@ -21,6 +21,8 @@ _MODEL_ERROR = 0.003
 """Of a velocity: what taking a layer as uniform costs, as measured on simulated stations."""
 _CROWDED_SINE = 0.68
 """Among thin beds, flatter rays than this bring too many reflections together."""
+_HARD = 0.45
+"""Of the sea floor's amplitude. The rock under such a horizon may be faster than its layer."""
 _TUNING_ERROR = 0.25
 """Of a period: how far beds as strong as a horizon, and too thin to resolve, bend its curve."""
 _PULSE_CENTRE_ERROR = 0.08
@@ -78,7 +80,7 @@ def fit_horizons(catalogue: Catalogue, waves: WaterWaves, choices: Sequence[Choi
             own = catalogue.removed.get(event)
             if own:
                 own.add_to(spread)
-            picks.append(_pick(spread, fit, choices, above, event))
+            picks.append(_pick(catalogue, fit, choices, above, event))
             if own:
                 own.add_to(spread, -1)
         layering = fit_picks(spread, waves, choices, picks, fit)
@@ -134,8 +136,9 @@ def _fit_to_events(spread: Spread, choices: Sequence[Choice]) -> RayFit:
 
 
 def _pick(
-    spread: Spread, fit: RayFit, choices: Sequence[Choice], above: int, event: Event
+    catalogue: Catalogue, fit: RayFit, choices: Sequence[Choice], above: int, event: Event
 ) -> HorizonPicks:
+    spread, floor = catalogue.rest, catalogue.floor
     time_s, speeds = fit.two_way_time_s[:above], fit.velocity_m_s[:above]
     arrivals = spread.arrivals(time_s, speeds, _thickening(choices)[:above])
     own_m_s = float(speeds[-1]) if above else spread.water.bottom_speed_m_s
@@ -146,6 +149,8 @@ def _pick(
     rows = spread.rows_within(arrivals, min(widest, BEFORE_CRITICAL / (below_m_s or 1.0)))
     if len(rows) < FEWEST_ROWS:
         rows = np.arange(FEWEST_ROWS)
+    if above and event.amplitude > _HARD * floor.amplitude:
+        below_m_s = None
     found = pick_horizon(spread, arrivals, rows, own_m_s, below_m_s, event.signal_to_noise)
     level_s = reflection(spread.water, found.range_m, time_s, speeds).time_s
     return HorizonPicks(found.range_m, level_s + found.late_s, found.sigma_s)

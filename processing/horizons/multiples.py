@@ -12,7 +12,7 @@ import numpy as np
 from daq.arrays import Floats
 from processing.horizons.choice import unshadowed
 from processing.horizons.events import SLOWEST_SEDIMENT_M_S, Event, interval_velocity
-from processing.horizons.scan import Catalogue
+from processing.horizons.scan import DETECTION, Catalogue
 from processing.horizons.spread import Spread
 
 FASTEST_ROCK_M_S = 7500.0
@@ -20,7 +20,12 @@ _HARDEST_FLOOR = 0.45
 """The largest reflection coefficient assumed for a sea floor of sediment."""
 _MULTIPLE_LEVEL = 0.03
 """Of the strongest buried reflection: multiples of high order reach this everywhere."""
+_LEAST_COMPACTION_M_S2 = 70.0
+"""The slowest rise of rms velocity with two-way time: about a third of that of deep-sea mud."""
 _PARENTS = 10
+_INTERNAL = "internal multiple"
+_ONE_LEGGED = 0.45
+"""Of the sea floor's balance. A ghost whose own arrival is hidden stacks as a later, slow event."""
 
 
 @dataclass(frozen=True)
@@ -46,11 +51,14 @@ def regular_firing(shot_s: Floats, range_m: Floats) -> Firing | None:
 def sift(catalogue: Catalogue, firing: Firing | None) -> tuple[list[Event], dict[Event, str]]:
     """The primaries from the top down, and what each of the other events is taken for."""
     spread, floor = catalogue.rest, catalogue.floor
-    primaries, others = [floor], {}
-    for event in catalogue.events:
-        reason = _multiple(spread, event, primaries[:_PARENTS], firing)
-        reason = reason or _out_of_order(event, primaries, spread.section.pulse_s)
-        if reason:
+    others = _multiples(catalogue, firing)
+    primaries = [floor]
+    for event in (event for event in catalogue.events if event not in others):
+        if event.leg_balance < _ONE_LEGGED * floor.leg_balance:
+            others[event] = "ghost"
+        elif event.signal_to_noise < DETECTION and not _continues(event, primaries):
+            others[event] = "chance"
+        elif reason := _out_of_order(event, primaries, spread.section.pulse_s):
             others[event] = reason
         else:
             primaries.append(event)
@@ -74,41 +82,67 @@ def surface_multiples(
         earlier_s = shots * (firing.interval_s + firing.step_m * slowness_s_m) if firing else 0.0
         if shots:
             yield delays_s - earlier_s, 1.5 * amplitudes
+        paths = 2 if shots else 4  # no rock follows the curve of a shot's own water multiple
         for bounces in (1, 2, 3):
-            yield pairs_s + bounces * bounce_s - earlier_s, 2 * products * 0.6**bounces
+            yield pairs_s + bounces * bounce_s - earlier_s, paths * products * 0.6**bounces
+
+
+def _multiples(catalogue: Catalogue, firing: Firing | None) -> dict[Event, str]:
+    """Those of stronger events first. Then, from the top down, those of all that lies above.
+
+    A multiple has several paths and can outshine its parent, and has multiples of its own.
+    """
+    spread, parents, found = catalogue.rest, [catalogue.floor], {}
+    for event in catalogue.events:
+        if reason := _multiple(spread, event, parents[:_PARENTS], [], firing):
+            found[event] = reason
+        else:
+            parents.append(event)
+    for event in sorted(parents[1:], key=lambda event: event.time_s):
+        above = [e for e in parents if e.time_s < event.time_s and e not in found][:_PARENTS]
+        inner = [e for e, kind in found.items() if kind == _INTERNAL and e.time_s < event.time_s]
+        untried = inner or above[-1].strength < event.strength
+        if untried and (reason := _multiple(spread, event, above, inner[:_PARENTS], firing)):
+            found[event] = reason
+    return found
 
 
 def _multiple(
-    spread: Spread, event: Event, parents: list[Event], firing: Firing | None
+    spread: Spread, event: Event, parents: list[Event], inner: list[Event], firing: Firing | None
 ) -> str | None:
+    """`parents` start with the sea floor. `inner` are internal multiples, which mark no bed."""
     arrivals, rows = event.curve(spread)
     slowness = np.quantile(arrivals.slowness_s_m[rows], np.linspace(0.05, 0.75, 5))
     own_s = event.delay_s(slowness)
     least = event.amplitude - 2 * event.amplitude_sigma
+    waves = [*parents, *inner]
 
     def among(curves_s: Floats, bounds: Floats) -> bool:
         miss_s = np.abs(curves_s - own_s).max(axis=-1)
         return bool(np.any((miss_s < 0.9 * spread.section.pulse_s) & (least < bounds)))
 
     if _only_water(spread, event) or any(
-        among(*family) for family in surface_multiples(spread, parents, firing, slowness)
+        among(*family) for family in surface_multiples(spread, waves, firing, slowness)
     ):
         return "water multiple or other shot"
-    delays_s = np.array([parent.delay_s(slowness) for parent in parents])
-    time_s = np.array([parent.time_s for parent in parents])
-    amplitude = np.array([parent.amplitude for parent in parents])
+    delays_s = np.array([wave.delay_s(slowness) for wave in waves])
+    time_s = np.array([wave.time_s for wave in waves])
+    amplitude = np.array([wave.amplitude for wave in waves])
     coefficient = amplitude * min(_HARDEST_FLOOR / amplitude[0], 0.7 / amplitude.max())
-    first, turn, second = np.ix_(*[range(len(parents))] * 3)
+    first, turn, second = np.ix_(range(len(waves)), range(len(parents)), range(len(parents)))
     possible = (time_s[turn] < time_s[first]) & (time_s[turn] < time_s[second])
     bounds = 3 * amplitude[first] * coefficient[turn] * coefficient[second] * possible
     if among(delays_s[first] - delays_s[turn] + delays_s[second], bounds):
-        return "internal multiple"
+        return _INTERNAL
     return None
 
 
 def _only_water(spread: Spread, event: Event) -> bool:
-    """The sea floor's own multiples, given more room than the rest since relief bends them."""
+    """Multiples known by their moveout alone, whose parent may be unseen or bent by relief."""
     water = spread.water
+    slowest_m_s = 1480 + _LEAST_COMPACTION_M_S2 * event.time_s
+    if event.time_s > max(water.two_way_time_s, 1.0) and event.velocity_m_s < slowest_m_s:
+        return True
     bounces = round(event.time_s / water.two_way_time_s)
     on_time = (
         abs(event.time_s - bounces * water.two_way_time_s) < 2 * bounces * spread.section.pulse_s
@@ -127,6 +161,16 @@ def _out_of_order(event: Event, primaries: list[Event], pulse_s: float) -> str |
             too_fast = (greatest < SLOWEST_SEDIMENT_M_S) == (event is upper)
             return "crossing" if too_fast else "echo"
     return None
+
+
+def _continues(event: Event, primaries: list[Event]) -> bool:
+    """Whether a faint event ends a likely next layer under reflections that fade into the noise."""
+    *above, last = sorted(primaries, key=lambda primary: primary.time_s)
+    if not above or not 0.1 < event.time_s - last.time_s < 0.9:
+        return False
+    top = next((e for e in reversed(above) if e.time_s < last.time_s - 0.15), above[0])
+    rise = interval_velocity(last, event)[1] / max(interval_velocity(top, last)[1], 1.0)
+    return 1.02 < rise < 1.5 and last.signal_to_noise < 3 * DETECTION
 
 
 def _is_coda(primaries: list[Event]) -> bool:

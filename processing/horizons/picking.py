@@ -1,7 +1,7 @@
 """Picks of one horizon, from stacks of neighbouring traces along its model curve.
 
 Before the critical angle the phase of the pulse times it closely. Past that angle the phase
-turns, which would read as a higher velocity, so there only the envelope is used.
+turns, which would read as a higher velocity, so there the envelope is used if it is clear.
 """
 
 from typing import NamedTuple
@@ -18,10 +18,16 @@ WIDEST_SINE = 0.82
 """In the fastest layer crossed. Flatter rays feel a layer's gradient more than its mean."""
 BEFORE_CRITICAL = 0.92
 _MOST_BINS = 24
+_CLEAR_PHASE = 6.0
+"""Signal over noise in a bin, above which phase alone shows the critical angle."""
 _PHASE_FLOOR = 0.015
 """Of a period: what interference and the changing pulse leave, however strong the signal."""
 _ENVELOPE_FLOOR = 0.15
 """The same for the envelope, as a fraction of the pulse."""
+_CLEAR_ENVELOPE = 3.0
+"""Signal over noise in a bin, under which an envelope's peak may be the noise's."""
+_TURN_ERROR = 0.15
+"""Of a period: how well the turn of phase past the critical angle can be undone."""
 
 
 class Residuals(NamedTuple):
@@ -66,17 +72,19 @@ def pick_horizon(
     template = pilot * np.exp(-(((lag_s - centre_s) / (0.7 * pulse_s)) ** 2))
     frequency = np.angle(np.vdot(template[:-1], template[1:])) / (lag_s[1] - lag_s[0])
     frequency = max(float(frequency), np.pi / period_s)
-    phase_s = centre_s - np.angle(pulses @ template.conj()) / frequency
+    turn = critical_phase(bins.slowness_s_m, velocity_m_s, below_m_s) * ~early
+    phase_s = centre_s - np.angle(pulses @ template.conj() * np.exp(-1j * turn)) / frequency
     envelope_s = np.array([_envelope_peak_s(np.abs(pulse), lag_s, pulse_s) for pulse in pulses])
 
     ratio = np.abs(sample_bins(bins, curve_s + centre_s, period_s)) / bins.noise + 1e-9
+    by_envelope = ~early & (ratio > _CLEAR_ENVELOPE)
     sigma_s = np.where(
-        early,
-        np.hypot(0.75 / (ratio * frequency), _PHASE_FLOOR * period_s),
+        by_envelope,
         pulse_s * np.hypot(0.6 / ratio, _ENVELOPE_FLOOR),
+        np.hypot(0.75 / (ratio * frequency), np.where(early, _PHASE_FLOOR, _TURN_ERROR) * period_s),
     )
-    late_s = curve_s + np.where(early, phase_s, envelope_s)
-    kept = ratio > np.where(early, 1.3, 3.0)
+    late_s = curve_s + np.where(by_envelope, envelope_s, phase_s)
+    kept = ratio > 1.3
     return Residuals(bins.row[kept], bins.range_m[kept], late_s[kept], sigma_s[kept])
 
 
@@ -88,11 +96,16 @@ def critical_phase(slowness_s_m: Floats, above_m_s: float, below_m_s: float) -> 
 
 
 def _where_still_bright(bins: Bins, pulse_s: float) -> Floats:
-    """The slownesses that could be critical: a total reflection outlasts spreading and loss."""
-    amplitude = np.abs(bins.stacks[:, np.abs(bins.lag_s) <= pulse_s]).max(axis=1) / bins.gain
+    """The slownesses that could be critical: a total reflection outlasts spreading and loss.
+
+    Where the pulse is far above the noise its phase can be trusted, whatever its amplitude does.
+    """
+    peak = np.abs(bins.stacks[:, np.abs(bins.lag_s) <= pulse_s]).max(axis=1)
+    amplitude = peak / bins.gain
     onward = np.array([amplitude[first : first + 3].mean() for first in range(len(amplitude))])
-    steep = np.median(amplitude[: max(len(amplitude) // 4, 1)])
-    return np.asarray(bins.slowness_s_m[(onward > 0.6 * steep) & (bins.slowness_s_m > 1 / 7500)])
+    bright = onward > 0.6 * np.median(amplitude[: max(len(amplitude) // 4, 1)])
+    clear = np.median(peak / bins.noise) > _CLEAR_PHASE
+    return np.asarray(bins.slowness_s_m[(bright | clear) & (bins.slowness_s_m > 1 / 7500)])
 
 
 def _best_critical(

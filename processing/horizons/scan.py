@@ -26,7 +26,9 @@ from processing.horizons.spread import Spread
 from processing.signal.section import noise_level
 
 DETECTION = 4.8
-"""Signal over noise in a stack. Noise passes it in about one of a million independent tries."""
+"""Signal over noise in a stack, above which an event is believed wherever it lies."""
+FAINT_DETECTION = 4.0
+"""Noise passes this in one of ten million independent tries, but the rest of other arrivals may."""
 _PANEL_S = 0.2
 _SLOWEST_M_S = 1350.0
 _FAINTEST = 0.02
@@ -111,7 +113,7 @@ def _take_strongest(rest: Spread, peaks: list[Event], removed: dict[Event, Remov
         if not event.persistent and event.signal_to_noise > 2 * DETECTION:
             # Its bright part past the critical angle may have drawn the curve off the rest.
             event = _main_lobe(rest, refined(rest, replace(peak, widest_sine=_STEEP_SINE)))
-        if event.persistent and event.signal_to_noise > DETECTION and event not in removed:
+        if event.persistent and event.signal_to_noise > FAINT_DETECTION and event not in removed:
             removed[event] = remove(rest, event.curve(rest)[0])
             faintest = max(faintest, _FAINTEST * event.strength)
 
@@ -149,7 +151,7 @@ def _columns(spread: Spread, time_s: Floats, rows: Ints, lags: Ints) -> Ints:
     return np.asarray(np.clip(first, 0, section.samples.shape[1] - 1 - (lags[-1] - lags[0])))
 
 
-def _peaks(spread: Spread, panel: _Panel, threshold: float = 0.8 * DETECTION) -> list[Event]:
+def _peaks(spread: Spread, panel: _Panel, threshold: float = 0.85 * FAINT_DETECTION) -> list[Event]:
     section, lags = spread.section, panel.lags
     if not panel.curves or lags[-1] - lags[0] >= section.samples.shape[1]:
         return []

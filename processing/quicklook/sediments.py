@@ -26,6 +26,9 @@ from processing.water.station import WaterFit
 from processing.water.tracking import floor_legs
 from processing.water.waves import WaterWaves
 
+_CLEAR_BASE = 10.0
+"""Signal over noise in a stack. Under a fainter reflection, a basement could go unseen."""
+
 
 @dataclass(frozen=True, eq=False)
 class _Record:
@@ -132,6 +135,11 @@ def _layering(
         notes.append(
             f"Reflections go down to {floor_s + primaries[-1].time_s:.2f} s, but give no sure "
             f"velocity below {floor_s + deepest_s:.2f} s. That needs longer range or more signal."
+        )
+    elif all(e.signal_to_noise < _CLEAR_BASE for e in primaries if e.time_s > 0.85 * deepest_s):
+        notes.append(
+            f"The deepest reflection, at {floor_s + primaries[-1].time_s:.2f} s, is barely above "
+            "the noise. The sediments may go on below it."
         )
     return without_dropped(layering, floor_s, options, fit)
 

@@ -109,6 +109,8 @@ def water_notes(prepared: Prepared, fit: WaterFit) -> list[str]:
             f"The echo sounder gives {fit.sounding.depth_m:.0f} m of water, and the echo taken for "
             f"the sea floor {waves.rays.depth_m:.0f} m. One is wrong: check before using the model."
         )
+    if fit.doubt:
+        notes.append(fit.doubt)
     stated_m, found_m = setting.receiver_depth_m, fit.hydrophone.depth_m
     if found_m and not abs(found_m - stated_m) < 0.1 * found_m:
         notes.append(f"The ghost puts the hydrophone at {found_m:.0f} m.")

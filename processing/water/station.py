@@ -31,7 +31,7 @@ class WaterFit:
     sounding: Sounding | None = None
     hydrophone: Hydrophone = field(default_factory=Hydrophone)
     doubt: str | None = None
-    """Why an echo that was followed is not taken for the sea floor."""
+    """What speaks against the echo that was followed, whether or not it is taken for the floor."""
 
 
 def fit_water(section: Section, setting: Setting) -> WaterFit:
@@ -60,11 +60,26 @@ def _find_floor(found: WaterFit, setting: Setting) -> WaterFit:
     floors = seafloor.likely_floors(echoes, expected_s)
     for index, floor in enumerate(floors[:_MOST_FLOORS_TRIED]):
         if fit := _follow_floor(found, setting, spread, floor):
-            if seafloor.is_expected(floor, expected_s):
+            if setting.sea_floor_s is not None and seafloor.is_expected(floor, expected_s):
                 return fit
+            if seafloor.is_expected(floor, expected_s):
+                return replace(fit, doubt=_louder_above(floor, echoes))
             doubt = _doubt(fit, spread, floor, floors[:index])
             return replace(found, doubt=doubt) if doubt else fit
     return found
+
+
+def _louder_above(floor: seafloor.Echo, echoes: list[seafloor.Echo]) -> str | None:
+    """A wrong depth in the headers can point at a buried reflector."""
+    for echo in echoes:
+        above = 0.55 < echo.vertical_time_s / floor.vertical_time_s < 0.97
+        if above and echo.strength > floor.strength:
+            return (
+                f"The echo sounder points to the echo at {floor.vertical_time_s:.2f} s, but a "
+                f"louder one comes at {echo.vertical_time_s:.2f} s. If that is the sea floor, "
+                "name it with --sea-floor."
+            )
+    return None
 
 
 def _doubt(

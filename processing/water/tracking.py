@@ -15,6 +15,8 @@ from processing.water.blocks import Block, Pick, pick_envelope, pick_phase, resa
 from processing.water.waves import Unknown, WaterWaves, WavePicks
 
 _LOST_AFTER_BLOCKS = 6
+_FADED = 3.5
+"""The envelope of a block's stack, noise being 1."""
 _OVERTAKEN_SINE = 0.9
 """Beyond this, waves through the sediment catch up with the water wave to a sea-floor receiver."""
 _STEEP_SINE = 0.55
@@ -95,11 +97,17 @@ class _Follower:
 
 def track_direct(section: Section, waves: WaterWaves, blocks: list[Ints]) -> WaterWaves:
     """The model with picks of the direct wave, from the nearest block until it fades."""
-    follower, misses = _Follower(section), 0
+    follower, misses, faintest = _Follower(section), 0, np.inf
     for block in blocks:
         due, first = waves.direct(block), not len(waves.direct_picks.trace)
         stacked = stack_block(section, waves, block, due, due.time_s, None, first)
+        level = (
+            np.abs(stacked.stack[np.abs(stacked.lag_s) <= stacked.gate_s]).max() if stacked else 0
+        )
+        if faintest < _FADED and level > 2 * faintest:
+            stacked = None  # a wave through the sea floor is crossing where the direct one has gone
         if follower.pick(block, due.time_s, stacked, sure_phase=True, phased=True, first=first):
+            faintest = np.inf if len(waves.direct_picks.trace) < 4 else min(faintest, level)
             waves, misses = replace(waves, direct_picks=follower.picks).refitted(1 + first), 0
             continue
         misses += 1 + first

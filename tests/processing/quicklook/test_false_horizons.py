@@ -1,0 +1,71 @@
+"""Arrivals that stack well and are no reflector."""
+
+import numpy as np
+import pytest
+
+from benchmarks.quicklook_reflectivity import Earth, record
+from daq.gather import Gather
+from processing.quicklook import Options, analyse
+from tests.processing.synthetic import INTERVAL_S, WATER_M_S, Ocean, station, surface_arrivals
+
+LINE_M = np.linspace(100, 5000, 120)
+SPEED = Options(water_speed_m_s=WATER_M_S)
+
+
+def velocities(result):
+    return [layer.velocity_m_s for layer in result.layers]
+
+
+def test_a_ghost_whose_own_arrival_is_hidden_is_no_horizon():
+    bed = Ocean((2000.0, 2500.0), (WATER_M_S, 1800.0), (1.0, 0.5), (0.0, 0.0))
+    hidden = Ocean((2000.0, 2180.0), (WATER_M_S, 1800.0), (1.0, 0.5), (0.0, 0.0))
+    ghost = (-0.5, hidden.reflection_s(1, LINE_M, -120.0))
+    arrivals = [*surface_arrivals(bed, LINE_M, hydrophone_m=120), ghost]
+    result = analyse(station(arrivals, LINE_M, receiver_depth_m=120.0), SPEED)
+    assert velocities(result) == pytest.approx([1800], rel=0.01)
+
+
+def test_a_multiple_stronger_than_its_parent_is_no_horizon():
+    ocean = Ocean((600.0, 900.0, 1300.0), (WATER_M_S, 1900.0, 2400.0), (1.0, 0.2, 0.15))
+    twice = Ocean((1200.0, 1500.0, 1900.0), ocean.velocities_m_s)
+    line_m = LINE_M / 2
+    multiples = [(-0.5, twice.reflection_s(0, line_m)), (-0.19, twice.reflection_s(2, line_m))]
+    result = analyse(station([*surface_arrivals(ocean, line_m), *multiples], line_m, 3.5), SPEED)
+    assert velocities(result) == pytest.approx([1900, 2400], rel=0.01)
+    assert len(result.reflectors_s) == 2
+
+
+def test_a_faint_base_is_given_with_a_warning():
+    ocean = Ocean(strengths=(1.0, 0.02, 0.014))
+    result = analyse(station(surface_arrivals(ocean, LINE_M), LINE_M), SPEED)
+    assert velocities(result) == pytest.approx([1700, 2100], rel=0.03)
+    assert "may go on below" in result.notes[-1]
+
+
+def test_a_sounder_that_points_under_a_louder_echo_is_doubted():
+    line_m = np.linspace(100, 1500, 40)
+    ocean = Ocean((2000.0, 2450.0), (WATER_M_S, 1600.0), (1.0, 0.5), (0.0, 0.0))
+    gather = station(surface_arrivals(ocean, line_m), line_m, water_depth_m=2430.0)
+    assert any("louder one comes at 2.6" in note for note in analyse(gather, SPEED).notes)
+
+
+def test_the_ringing_of_sediments_over_hard_rock_adds_no_layer():
+    speeds_m_s = np.array([WATER_M_S, 1730.0, 1985.0, 4460.0])
+    earth = Earth(
+        np.array([1650.0, 276.0, 246.0]),
+        speeds_m_s,
+        np.array([1.03, 2.0, 2.07, 2.53]),
+        np.array([1e6, 400, 400, 400]),
+    )
+    peak = 2 * np.pi * 16
+
+    def signature(omega):
+        return (omega / peak) ** 2 * np.exp(-((omega / peak) ** 2) - 0.05j * omega)
+
+    line_m = np.linspace(80, 6000, 150)
+    samples = record(earth, 5.0, 30.0, line_m, signature, 1e5, 6.0, INTERVAL_S)
+    samples += (
+        1e-4 * np.abs(samples[20]).max() * np.random.default_rng(0).normal(size=samples.shape)
+    )
+    gather = Gather.of(samples, INTERVAL_S, offset_m=line_m, receiver_depth_m=30.0)
+    assert velocities(analyse(gather, SPEED)) == pytest.approx([1730, 1985], rel=0.015)
