@@ -18,7 +18,7 @@ from daq.arrays import Floats
 from daq.errors import InputError
 from daq.gather import Gather
 from processing.layered.plane_waves import Medium, Wave, primary_waves
-from processing.rays import vertical_times
+from processing.rays import Rays, vertical_times
 from processing.signal.section import Complexes
 
 _FINER = 4
@@ -158,8 +158,12 @@ def _discs(
         strength = np.append(strength[back] * taper, strength)
     q = np.sqrt(speed_m_s**-2 - p**2)
     theta_s = delay_s + extra_m * q + p * range_m
-    if wave.grazes:
+    if not wave.turns:
         strength = strength * _end_taper(theta_s, omega)
+    if wave.base:
+        strength = strength * _turning_taper(theta_s, wave.base, range_m, omega)
+    if wave.top:
+        strength = strength * _turning_taper(theta_s[::-1], wave.top, range_m, omega)[::-1]
     height = sign * strength * np.sqrt(p + 0j) / np.sqrt(2 * np.pi * range_m)
     # dp/q is the step in angle at the source, which stays finite at grazing incidence.
     return theta_s[:-1], theta_s[1:], (height[1:] + height[:-1]) / 2 * np.diff(np.arctan2(p, q))
@@ -171,6 +175,19 @@ def _end_taper(theta_s: Floats, omega: float) -> Floats:
     width_s = min(_TAPER_RADIANS / omega, 0.7 * (theta_s[ray] - theta_s[-1])) + 1e-9
     share = np.clip((theta_s - theta_s[-1]) / width_s, 0, 1)
     return np.where(np.arange(len(theta_s)) > ray, np.sin(np.pi / 2 * share) ** 2, 1.0)
+
+
+def _turning_taper(theta_s: Floats, reflected: Rays, range_m: float, omega: float) -> Floats:
+    """Short of its first ray's range, a turning fan's start would sound before any true wave.
+
+    It is faded by how far it leads the wave `reflected` at that depth, and short of any true ray.
+    """
+    reflected_s = reflected.time_s + reflected.slowness_s_m * (range_m - reflected.range_m)
+    lead_s = float(reflected_s.max() - reflected_s[-1])
+    away_s = np.abs(theta_s - theta_s[0])
+    before_ray = np.logical_and.accumulate(np.diff(away_s, prepend=0.0) >= 0)
+    width_s = min(_TAPER_RADIANS / omega, 0.7 * min(lead_s, away_s[before_ray].max())) + 1e-9
+    return np.where(before_ray, np.sin(np.pi / 2 * np.clip(away_s / width_s, 0, 1)) ** 2, 1.0)
 
 
 def _laid_out(start: Floats, end: Floats, weight: Complexes, count: int) -> Complexes:

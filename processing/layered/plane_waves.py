@@ -9,7 +9,7 @@ from daq.arrays import Floats
 from processing.deep.properties import bulk_density
 from processing.layered.coefficients import reflection_coefficient
 from processing.layers import Layers
-from processing.rays import trace_rays
+from processing.rays import Rays, trace_rays
 from processing.signal.section import Complexes
 
 WATER_KG_M3 = 1030.0
@@ -51,8 +51,9 @@ class Wave:
     time_s: Floats
     strength: Complexes
     """The product of the coefficients met, for time as exp(−iωt)."""
-    grazes: bool = False
-    """Its last ray runs level to endless range, and no turning rays take over from it."""
+    base: Rays | None = None
+    top: Rays | None = None
+    """At each end of a fan of turning rays that no other carries on: the rays reflected there."""
 
     @property
     def delay_s(self) -> Floats:
@@ -73,11 +74,15 @@ def primary_waves(medium: Medium) -> list[Wave]:
             # Range goes as the root of the distance from either end, so rays crowd there.
             share = np.sin(np.linspace(1e-3, np.pi / 2 - 1e-3, _RAYS // 3)) ** 2
             slowness = 1 / bottoms[at] + share * (1 / entering_m_s - 1 / bottoms[at])
-            waves.append(_wave(medium, at, True, slowness, -1j))
+            wave = _wave(medium, at, True, slowness, -1j)
+            if not _carries_on(medium, at):
+                wave = replace(wave, base=trace_rays(layers[: at + 1], _fan(bottoms[at], 0.0)))
+            if at and not (_carries_on(medium, at - 1) and tops[at - 1] < tops[at] == entering_m_s):
+                wave = replace(wave, top=trace_rays(layers[:at], _fan(entering_m_s, 0.0)))
+            waves.append(wave)
         if at + 1 < len(layers) and _is_step(medium, at):
             slowness = _fan(max(entering_m_s, bottoms[at]), tops[at + 1])
-            wave = _wave(medium, at, False, slowness, _step(medium, at, slowness))
-            waves.append(replace(wave, grazes=bool(bottoms[at] <= entering_m_s)))
+            waves.append(_wave(medium, at, False, slowness, _step(medium, at, slowness)))
     return waves
 
 
@@ -108,6 +113,14 @@ def _fan(fastest_m_s: float, below_m_s: float) -> Floats:
         close = np.arcsin(fastest_m_s / below_m_s) + 0.05 * np.linspace(-1, 1, _RAYS // 6 | 1) ** 3
         angle = np.union1d(angle.round(9), close[(close > 0) & (close < last)].round(9))
     return np.asarray(np.sin(angle) / fastest_m_s)
+
+
+def _carries_on(medium: Medium, at: int) -> bool:
+    """Whether velocity goes on rising below this layer, without a step."""
+    layers = medium.layers
+    if at + 1 == len(layers) or _is_step(medium, at):
+        return False
+    return bool(layers.bottom_velocity_m_s[at + 1] > layers.top_velocity_m_s[at + 1])
 
 
 def _is_step(medium: Medium, at: int) -> bool:

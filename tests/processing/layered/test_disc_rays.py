@@ -85,6 +85,14 @@ def test_turning_rays_match_wavenumber_integration_near_and_past_the_end_of_thei
     assert misses[3:].max() < 0.25
 
 
+def test_the_ends_of_a_fan_sound_nothing_ahead_of_the_sea_floor_at_short_range():
+    beds = Layers.from_profile([0, 800], [1600, 2400]).over(Layers.uniform(500, 4500))
+    range_m = np.array([500, 1000, 2000, 3000.0])
+    traces = disc_rays(Medium.of(Layers.uniform(3000, 1500).over(beds)), range_m)
+    early = np.hypot(6000, range_m[:, None]) / 1500 - 0.15 > TIME_S
+    assert np.all(np.abs(traces * early).max(axis=1) < 0.01 * np.abs(traces).max(axis=1))
+
+
 def test_a_turning_ray_far_from_the_ends_of_its_fan_is_the_geometrical_one():
     layers = Layers.uniform(1500, 1500).over(Layers.from_profile([0, 7000], [2000, 9000]))
     medium = Medium(layers, np.array([[1030, 2000], [1030, 2000.0]]))
