@@ -30,6 +30,7 @@ class PointwiseLayer:
     velocity_m_s: float
     velocity_sigma_m_s: float
     thickness_m: float
+    thickness_sigma_m: float
     trend_m_s_per_km: float
     trend_sigma_m_s_per_km: float
 
@@ -66,8 +67,8 @@ def _solve(layer: int, cover: Layers, range_m: Floats, time_s: Floats) -> Pointw
     # The curve's errors, along each of its independent directions, carried to the points.
     variances, axes = np.linalg.eigh(fit.covariance)
     steps = 1e-3 * (axes * np.sqrt(np.abs(variances) + 1e-20)).T
-    moved = np.array([_points(cover, range_m, fit.values + step)[0] for step in steps])
-    errors = 1e3 * (moved - velocity).T
+    moved = np.array([_points(cover, range_m, fit.values + step) for step in steps])
+    errors, errors_m = 1e3 * (moved - [velocity, thickness_m]).transpose(1, 2, 0)
     good = np.isfinite(errors.sum(axis=1))
     if good.sum() < max(3, len(good) / 2):
         raise InputError(
@@ -85,6 +86,7 @@ def _solve(layer: int, cover: Layers, range_m: Floats, time_s: Floats) -> Pointw
         float(weight @ velocity),
         float(np.linalg.norm(weight @ errors)),
         float(weight @ thickness_m[good]),
+        float(np.linalg.norm(weight @ errors_m[good])),
         float(trend @ velocity),
         float(np.linalg.norm(trend @ errors)),
     )

@@ -135,6 +135,16 @@ def test_training_line_ramps_up_survives_its_faults_and_gives_the_layers(timebre
     assert_layers_within_3_percent(demo.result, demo.settings)
     assert "quicklook" in timebreak.error("profile", "cable", recording.path)
 
+    (tmp_path / "torn").mkdir()
+    whole = min(recording.path.glob("*.h5"))
+    (tmp_path / "torn" / whole.name).write_bytes(whole.read_bytes()[:200_000])
+    cruise = timebreak.json("cruise", tmp_path, "--out", tmp_path / "layers.csv")
+    assert cruise["failed"] == ["torn"]
+    assert_layers_within_3_percent(cruise["stations"][0], demo.settings)
+    assert timebreak.json("regional", tmp_path / "layers.csv")["points"] == len(
+        demo.settings["layers"]
+    )
+
 
 def test_air_gun_station_gives_the_mean_velocity_of_each_gradient():
     """Its wiring is the training line's, so its traces are taken directly."""

@@ -1,6 +1,8 @@
 """The commands for traces, layers and regions. Most run in this process, which is quicker."""
 
 import json
+import os
+import threading
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +15,8 @@ from daq.formats.traces import read_gather, write_gather
 from tests.daq.formats.recordings import record
 from tests.processing.synthetic import Ocean, station, surface_arrivals
 from tui.cli import build_app
-from tui.commands.analysis.station_jobs import Job
+from tui.commands.analysis import station_jobs
+from tui.commands.analysis.station_jobs import Job, Outcome
 from tui.commands.analysis.station_lists import find_jobs
 
 RANGE_M = np.linspace(100, 5000, 60)
@@ -83,6 +86,22 @@ def test_a_cruise_survives_bad_stations_and_a_users_own_modules(timebreak, run, 
     assert "8,,12.5,-40.25," in (tmp_path / "layers.csv").read_text()
     expected = np.polyfit([0, 175 / 1700, 350 / 1700 + 250 / 2100], [1490, 1700, 2100], 1)[::-1]
     assert run("regional", "layers.csv", "--json")["linear"] == pytest.approx(expected, rel=0.03)
+
+
+def test_a_cruise_has_a_station_in_hand_on_every_core_at_once(run, tmp_path, monkeypatch):
+    monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(5), raising=False)
+    together = threading.Barrier(5, timeout=30)
+
+    def meet_the_others(job, timeout_s):
+        together.wait()
+        return Outcome("met")
+
+    monkeypatch.setattr(station_jobs, "_run", meet_the_others)
+    for number in range(5):
+        (tmp_path / f"{number}.sgy").touch()
+    with pytest.raises(InputError, match="no station gave a layer"):
+        run("cruise", tmp_path, "--out", "layers.csv")
+    assert not together.broken
 
 
 def test_a_cruise_whose_every_station_hangs_writes_nothing(run, gather, tmp_path):

@@ -82,6 +82,7 @@ def _draw_attenuation(layers: Axes, slopes: Axes, found: Attenuation) -> None:
     layers.plot(value, depth_m)
     layers.axvline(0, color=GREY, lw=0.8)
     depth_axes(layers, "1/Q")
+    layers.locator_params(axis="x", nbins=5)
     layers.legend()
     order = np.argsort(found.turning_depth_m)
     turning_m, measured = found.turning_depth_m[order], found.slope_np_per_hz[order]

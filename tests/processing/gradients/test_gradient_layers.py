@@ -168,8 +168,9 @@ def test_pointwise_errors_match_the_scatter_and_a_gradient_shows_as_a_trend():
         )
         picks = uniform_picks(thickness_m, velocity, 0.001, random)
         (layer,) = pointwise_velocities(picks.select(picks.layer == 1), WATER)
-        scores.append((layer.velocity_m_s - velocity[1]) / layer.velocity_sigma_m_s)
-    assert np.sqrt(np.mean(np.square(scores))) == pytest.approx(1, abs=0.3)
+        misses = layer.velocity_m_s - velocity[1], layer.thickness_m - thickness_m[1]
+        scores.append(np.divide(misses, (layer.velocity_sigma_m_s, layer.thickness_sigma_m)))
+    assert np.sqrt(np.mean(np.square(scores), axis=0)) == pytest.approx(1, abs=0.3)
     graded = picks_of(*model(0.15, 1), 0.0, random, turning=False)
     assert pointwise_velocities(graded, WATER)[0].has_trend
 

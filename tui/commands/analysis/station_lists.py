@@ -58,7 +58,7 @@ def _recorded(path: Path, defaults: Job) -> list[Job]:
 
     try:
         names = [station.name for station in RecordedChannel(Recording(path)).stations]
-    except (InputError, OSError):
+    except Exception:  # Damage can make HDF5 give anything, and one station must not stop all.
         names = []
     whole = replace(defaults, station=path.stem or "recording", file=str(path))
     return [replace(whole, station=n or whole.station, recorded_as=n) for n in names] or [whole]

@@ -123,7 +123,7 @@ def pointwise(
     columns = [
         Column("Layer", "layer", "d"),
         Column("Velocity m/s", "velocity_m_s", ".1f", "velocity_sigma_m_s"),
-        Column("Thickness m", "thickness_m", ".1f"),
+        Column("Thickness m", "thickness_m", ".1f", "thickness_sigma_m"),
         Column("Trend m/s per km", "trend_m_s_per_km", ".1f", "trend_sigma_m_s_per_km"),
     ]
     notes += _no_water(water, found[0].layer)
