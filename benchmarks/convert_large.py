@@ -56,7 +56,7 @@ def record(directory: Path, gigabytes: float) -> None:
     for second in range(round(gigabytes * 1e9 / len(noise))):
         at_ns, sample = START_NS + second * NS_PER_S, second * RATE_HZ
         add("adc", at_ns, Samples(1, sample, RATE_HZ, CHANNELS, "<i2", noise))
-        add("gps", at_ns, Fix(second * 2e-5, 60.0, at_ns))
+        add("gps", at_ns, Fix(abs(second % 40_000 - 20_000) * 2e-5, 60.0, at_ns))
         add("gps", at_ns, Sounding(4000.0))
         if second % 10 == 0:
             add("clock", at_ns, ClockFit("adc", 1, sample, at_ns, RATE_HZ, 1e-5, "pps"))

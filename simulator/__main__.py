@@ -11,7 +11,7 @@ from pathlib import Path
 
 from msgspec.structs import replace
 
-from daq.errors import InputError
+from daq.errors import InputError, RefusedError
 from simulator.runtime.simulation import Simulation
 from simulator.scenario import load_scenario
 from simulator.station import Station
@@ -29,7 +29,7 @@ def main() -> int:
             threading.Thread(target=_read_commands, args=[simulation], daemon=True).start()
             _say(1, "ready")
             simulation.run(on_finished=lambda: _say(1, "finished"))
-    except InputError as error:
+    except (InputError, RefusedError) as error:
         _say(2, str(error))
         return 1
     return 0

@@ -5,21 +5,27 @@ so that a change of gain falls on the very sample that it did at sea.
 """
 
 import shutil
+import threading
 import time
 from bisect import insort
 from collections import deque
 from collections.abc import Callable
 from concurrent.futures import Future, ThreadPoolExecutor
 from contextlib import ExitStack
+from functools import cached_property
 from pathlib import Path
 
 import msgspec
 
 from daq.bus.requests import AddNote, AdoptFits, ExpectShots, RestartScan, SetGain
+from daq.bus.sockets import Route
+from daq.config import load_config
 from daq.errors import InputError
 from daq.settings import suggestion
+from daq.site import Site
 from daq.timebase import NS_PER_S, iso_utc
 from simulator.replay.deck import NEVER_NS, Pass
+from simulator.replay.entering import enter
 from simulator.replay.player import MARGIN_NS, Player
 from simulator.replay.positions import position_ns
 from simulator.replay.tape import Entry, Reel
@@ -41,8 +47,6 @@ class Transport(Simulation):
         super().__init__(player, directory, speed=speed)
         self.player = player
         self.speed = player.speed if speed is None else speed
-        self.on_entry: Callable[[Entry], bytes] = _unheard
-        """Called in another thread, since a driver may need its instrument in order to obey."""
         self._ports = self._rack.ports = {
             name: Port(emulator, self.port(name), buffered=True)
             for name, emulator in player.instruments.items()
@@ -52,6 +56,8 @@ class Transport(Simulation):
         }
         self._entries = deque(player.entries)
         self._watch = ThreadPoolExecutor(max_workers=1)
+        """Makes the entries, since a driver may need its instrument in order to obey."""
+        self._closed = threading.Event()
         self._errand: Future[object] | None = None
         self._sought_ns: int | None = None
         self._settled_at: float | None = 0.0
@@ -65,8 +71,16 @@ class Transport(Simulation):
         """Where the tape is, or is being wound to."""
         return self.now_ns if (sought_ns := self._sought_ns) is None else sought_ns
 
+    @cached_property
+    def _route(self) -> Route:
+        return Route.for_client(Site(load_config(self.directory / "ship.toml")))
+
+    def _enter(self, entry: Entry) -> bytes:
+        return enter(self._route, entry, self._closed)
+
     def _open(self, stack: ExitStack) -> None:
         stack.callback(self._watch.shutdown, wait=False)
+        stack.callback(self._closed.set)
         super()._open(stack)
         tape = self.player.tape
         for log in tape.merged_logs:
@@ -142,18 +156,18 @@ class Transport(Simulation):
     def _make(self, entry: Entry) -> None:
         """An edit waits for its station's first trace, and lapses if that is never played."""
         if entry.station is None or self.player.has_played_a_trace(entry.station):
-            self._errand = self._watch.submit(self.on_entry, entry)
+            self._errand = self._watch.submit(self._enter, entry)
         elif self.now_ns < entry.station.end_ns:
             later = entry._replace(at_ns=self.now_ns + NS_PER_S)
             insort(self._entries, later, key=lambda each: each.at_ns)
 
     def _introduce(self, name: str, coming: Pass, breaks: tuple[int, ...] | None) -> None:
         """Tell the driver and the clock of what a scan is about to carry."""
-        answer = self.on_entry(Entry(self.now_ns, name, ExpectShots(breaks)))
+        answer = self._enter(Entry(self.now_ns, name, ExpectShots(breaks)))
         coming.segment = msgspec.msgpack.decode(answer, type=int)
         fits = tuple(coming.fits(name))
         for at in range(0, len(fits), _FITS_AT_ONCE):
-            self.on_entry(Entry(self.now_ns, "clock", AdoptFits(fits[at : at + _FITS_AT_ONCE])))
+            self._enter(Entry(self.now_ns, "clock", AdoptFits(fits[at : at + _FITS_AT_ONCE])))
 
     def _all_read(self) -> bool:
         return not any(port.reader_is_behind(NEVER_NS) for port in self._ports.values())
@@ -188,10 +202,6 @@ class Transport(Simulation):
         self.now_ns = now_ns
         if self._timebase:
             self._timebase.advance_to(now_ns)
-
-
-def _unheard(entry: Entry) -> bytes:
-    raise InputError(f"{entry.service}: no system is listening to this tape.")
 
 
 def _lag_ns(reel: Reel) -> int:

@@ -11,6 +11,7 @@ from daq.errors import InputError
 from daq.formats.traces import write_gather
 from daq.gather import Gather
 from drivers.instruments.dataq import rate_divisors
+from simulator.cues import Cues
 from simulator.replay.options import ReplayOptions
 from simulator.replay.player import Player
 from simulator.replay.positions import position_ns
@@ -100,6 +101,16 @@ def test_headers_give_the_real_times_and_places_and_a_long_pause_is_a_gap(tape_o
     found_deg = [fixes[0].longitude for fixes in fixes_around_shots(tape)]
     assert found_deg == pytest.approx(np.roll(longitudes_deg, -1), abs=1e-6)
     assert [len(take.breaks) for take in tape.reels[0].takes] == [3, 1]
+
+
+def test_headers_places_and_shot_numbers_reach_the_ships_files(tape_of, tmp_path):
+    places = {"source_latitude_deg": [-22.01, -22.02], "source_longitude_deg": 18}
+    places |= {"receiver_latitude_deg": -22, "receiver_longitude_deg": 18}
+    tape = tape_of(np.ones((2, 500)), shot_number=[1207, 1209], **places)
+    with Transport(Player(tape), tmp_path).opened():
+        (buoy,) = Cues.load(tmp_path / "cues.json").buoys
+    assert (buoy.latitude_deg, buoy.longitude_deg) == (-22, 18)
+    assert [logged.record.number for logged in tape.logs["source"]] == [1207, 1209]
 
 
 def test_overlapping_traces_of_one_record_are_joined_again_and_others_are_spaced_out(tape_of):

@@ -1,22 +1,19 @@
 """A tape through the whole live system, with the controls of a tape machine."""
 
 import threading
-import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 
-from daq.bus.client import ask, query
-from daq.bus.requests import EndLine, ReadAnalysis
+from daq.bus.client import ask
+from daq.bus.requests import EndLine
 from daq.bus.sockets import Route
 from daq.errors import InputError, RefusedError
 from daq.services.plan import Plan
 from daq.timebase import NS_PER_S, iso_utc
-from processing.live.answers import Analysis
-from simulator.replay.tape import Entry
 from simulator.replay.transport import Transport
 from simulator.scenario import MAXIMUM_SPEED
 from tui.system.launch import checked_plan
-from tui.system.temporary import START_PATIENCE_S, await_ready, interrupt_once, temporary_system
+from tui.system.temporary import await_ready, interrupt_once, temporary_system
 
 _SLOWEST = 0.01
 
@@ -36,7 +33,6 @@ class Replay(threading.Thread):
         self._route = Route.for_client(plan.site)
         self._ready, self._cancel = threading.Event(), threading.Event()
         self._controls = threading.Lock()
-        transport.on_entry = self._enter
 
     @property
     def progress(self) -> float:
@@ -120,28 +116,6 @@ class Replay(threading.Thread):
             self.paused = self.paused if paused is None else paused
             if self._ready.is_set():
                 self._transport.command("pause" if self.paused else "go")
-
-    def _enter(self, entry: Entry) -> bytes:
-        try:
-            if entry.station:
-                self._await_station(entry.station.name)
-            return ask(self._route, entry.service, entry.request, START_PATIENCE_S)
-        except RefusedError:
-            # Whoever is at the console may have ended the line, or begun another station.
-            if isinstance(entry.request, EndLine) or entry.station:
-                return b""
-            raise
-
-    def _await_station(self, name: str) -> None:
-        """Quick-look runs behind the tape, and an edit goes to whichever station it is fitting."""
-        deadline = time.monotonic() + START_PATIENCE_S
-        while True:
-            shown = query(self._route, "quicklook", ReadAnalysis(), Analysis, START_PATIENCE_S)
-            # A name may end in a time by the ship's computer, whose error is not replayed.
-            if shown.station.partition(" from ")[:2] == name.partition(" from ")[:2]:
-                return
-            if self._cancel.wait(0.05) or time.monotonic() > deadline:
-                raise RefusedError(f"Quick-look is not showing {name}.")
 
 
 @contextmanager

@@ -21,6 +21,7 @@ from daq.timebase import NS_PER_S, UNKNOWN_TIME_NS
 from simulator.replay.deck import FASTEST_HZ
 from simulator.replay.options import ReplayOptions
 from simulator.replay.sources import navigation
+from simulator.replay.sources.shot_table import number_shots
 from simulator.replay.tape import UNDATED_START_NS, Entry, Reel, Take, Tape
 from simulator.replay.timing import Timing
 from simulator.replay.wiring import LOCK_S, code_year, wired
@@ -62,6 +63,7 @@ def gather_tape(file: TraceFile, options: ReplayOptions) -> Tape:
     navigation.add_receiver(tape, _CHANNEL, receiver, depth_m)
     navigation.add_ship(tape, shots_ns.tolist(), places)
     navigation.add_sounder(tape, shots_ns.tolist(), gather.water_depth_m)
+    number_shots(tape, shots_ns, gather.shot_number)
     return tape
 
 
@@ -189,8 +191,8 @@ def _timing(breaks: Ints, shots_ns: Ints, rate_hz: float) -> Timing:
 
 def _places(gather: Gather, notes: list[str]) -> tuple[Place, list[Place]]:
     """The receiver and the shots. Where coordinates and offsets disagree, the offsets win."""
-    sources = [*map(Place, gather.source_latitude_deg, gather.source_longitude_deg)]
-    receivers = [*map(Place, gather.receiver_latitude_deg, gather.receiver_longitude_deg)]
+    sources = _as_places(gather.source_latitude_deg, gather.source_longitude_deg)
+    receivers = _as_places(gather.receiver_latitude_deg, gather.receiver_longitude_deg)
     if not np.isfinite([sources, receivers]).all():
         return navigation.NOMINAL_RECEIVER, navigation.at_offsets(gather.offset_m)
     receiver, places = receivers[0], []
@@ -202,6 +204,11 @@ def _places(gather: Gather, notes: list[str]) -> tuple[Place, list[Place]]:
     if moved := sum(place is not source for place, source in zip(places, sources, strict=True)):
         notes.append(f"{moved} shots are moved, to lie at their offsets from the first receiver.")
     return receiver, places
+
+
+def _as_places(latitudes_deg: Floats, longitudes_deg: Floats) -> list[Place]:
+    """Of plain floats, since NumPy's cannot be sent on the bus."""
+    return [*map(Place, latitudes_deg.tolist(), longitudes_deg.tolist())]
 
 
 def _sizes(samples: Floats) -> Floats:

@@ -64,7 +64,7 @@ def usual_depth_m(depths_m: Floats) -> float | None:
 
 
 def add_logs(tape: Tape, paths: Sequence[Path]) -> None:
-    taken = {*tape.talks, *(reel.name for reel in tape.reels)}
+    taken = {*tape.talks, *tape.logs, *(reel.name for reel in tape.reels)}
     names = (name for number in count(1) if (name := f"log{number}") not in taken)
     for path, name in zip(paths, names, strict=False):
         lines = partial(_log_lines, path, tape.end_ns + MARGIN_NS)

@@ -12,11 +12,12 @@ from daq.arrays import Ints
 from daq.errors import InputError
 from daq.formats.shots import ShotLog
 from daq.geodesy import Place
-from daq.timebase import UNKNOWN_TIME_NS
+from daq.messages import Shot
+from daq.timebase import NS_PER_S, UNKNOWN_TIME_NS
 from simulator.replay.options import ReplayOptions
 from simulator.replay.positions import span_text
 from simulator.replay.sources import navigation
-from simulator.replay.tape import Take, Tape
+from simulator.replay.tape import Logged, Take, Tape
 
 
 def nearest_sample(place: float) -> int:
@@ -62,6 +63,24 @@ def with_logged_shots(
     return takes, _selected(log, rows)
 
 
+def number_shots(tape: Tape, shots_ns: Ints, numbers: Ints) -> None:
+    """Give each time break the number of the shot within a second of it.
+
+    Numbers that repeat, or that only count from 1, would add nothing.
+    """
+    if len(set(numbers.tolist())) < len(numbers) or (numbers == np.arange(len(numbers)) + 1).all():
+        return
+    reel, log = tape.reels[0], []
+    for take in reel.takes:
+        for sample in take.breaks:
+            at_ns = take.timing.time_ns(sample + 1)
+            row = int(np.abs(shots_ns - at_ns).argmin())
+            if abs(shots_ns[row] - at_ns) <= NS_PER_S:
+                shot = Shot(int(numbers[row]), "detected", reel.name, sample=sample)
+                log.append(Logged(at_ns, shot, take))
+    tape.logs["source"] = log
+
+
 def add_geometry(tape: Tape, log: ShotLog | None, options: ReplayOptions) -> bool:
     """Add the ship, the sounder and the receiver, and say whether they give ranges."""
     receiver, navigated = options.receiver, bool(options.logs)
@@ -75,6 +94,7 @@ def add_geometry(tape: Tape, log: ShotLog | None, options: ReplayOptions) -> boo
             receiver = receiver or navigation.NOMINAL_RECEIVER
             places, placed = navigation.at_offsets(log.offset_m, receiver), True
         navigated |= placed
+        number_shots(tape, log.utc_ns, log.number)
         navigation.add_ship(tape, shots_ns, places)
         navigation.add_sounder(tape, shots_ns, log.water_depth_m)
         depth_m = navigation.usual_depth_m(log.source_depth_m)
