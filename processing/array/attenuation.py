@@ -196,7 +196,7 @@ def _layer_means(
     order = np.arange(1, _PARTS // 2 + 1)
     waves = np.cos(np.pi * np.outer(np.arange(_PARTS) + 0.5, order) / _PARTS) / (2 * order)
     shapes = (paths @ waves * np.maximum(steps[:-1], steps[1:])[:, None]).reshape(len(paths), -1)
-    doubt = np.eye(shapes.shape[1])
+    doubt: Floats = np.eye(shapes.shape[1])
     if graded and fit.chi_square > 0:
         unexplained = shapes - design @ fit.inverse @ shapes
         found = solve(unexplained, fit.residual, (fit.chi_square / fit.freedom) ** 0.5, 0.0, 1.0)

@@ -143,7 +143,7 @@ def _moved_m(
     except InputError:
         return np.zeros(len(own.depth_m))
     depth_m, velocity = other.profile.depth_m, other.profile.velocity_m_s
-    per_m_s = np.ptp(depth_m[other.top :]) / max(np.ptp(velocity[other.top :]), 1.0)
+    per_m_s = np.ptp(depth_m[other.top :]) / max(float(np.ptp(velocity[other.top :])), 1.0)
     beyond_m = per_m_s * np.maximum(own.velocity_m_s - velocity[-1], 0.0)
     moved_m = np.interp(own.velocity_m_s, velocity, depth_m) + beyond_m - own.depth_m
     # The two sides of the step move with it, whatever their velocities.

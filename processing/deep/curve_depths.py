@@ -38,5 +38,5 @@ def form_errors_m(curve: Curve, velocity_m_s: Floats) -> Floats:
 
 def largest_nearby(moves_m: Floats, velocity_m_s: Floats) -> Floats:
     """A further term's moves swing through zero, but the true error need not vanish there."""
-    apart = (velocity_m_s - velocity_m_s[:, None]) / (_NEAR * max(np.ptp(velocity_m_s), 1.0))
+    apart = (velocity_m_s - velocity_m_s[:, None]) / (_NEAR * max(float(np.ptp(velocity_m_s)), 1.0))
     return np.asarray(np.max(moves_m * np.exp(-(apart**2)), axis=1))

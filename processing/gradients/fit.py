@@ -72,7 +72,7 @@ class GradientLayer:
     folded: bool
     """The refractions double back in range."""
     rival_gradient_per_s: float | None = None
-    """A much stronger gradient, outside the interval, that fits as well."""
+    """A much stronger gradient that fits as well. The interval and the region reach to it."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -146,11 +146,14 @@ def fit_gradient_layers(
         solution = _with_gradient_if_needed(solution, row, confidence)
     solution = solution.down_to_deepest_ray()
     estimate = solution.estimate()
+    for row, rival in rivals.items():
+        estimate = _reaching(estimate, row, rival)
     layers = [_layer(solution, estimate, row, row + first, confidence) for row in rows]
     for row in mute:
         layers[row] = _widened(layers[row], solution, row, confidence)
     for row, rival in rivals.items():
-        layers[row] = replace(layers[row], gradient_resolved=False, rival_gradient_per_s=rival)
+        gradient = float(rival[GRADIENT])
+        layers[row] = replace(layers[row], gradient_resolved=False, rival_gradient_per_s=gradient)
     pairs = {row: slice(3 * row, 3 * row + 2) for row in rows if layers[row].refractions}
     regions = {
         row + first: Region(estimate.values[at], estimate.covariance[at, at], solution.freedom)
@@ -160,6 +163,13 @@ def fit_gradient_layers(
     return GradientFit(
         tuple(layers), model, regions, solution.residual_s, solution.scatter_s, confidence
     )
+
+
+def _reaching(estimate: Estimate, row: int, rival: Floats) -> Estimate:
+    """With errors stretched toward a second minimum, of which the derivatives know nothing."""
+    apart, own = np.zeros(len(estimate.values)), slice(3 * row, 3 * row + TIME)
+    apart[own] = rival[:TIME] - estimate.values[own]
+    return replace(estimate, covariance=estimate.covariance + np.outer(apart, apart) / 3)
 
 
 def _with_gradient_if_needed(solution: Solution, row: int, confidence: float) -> Solution:

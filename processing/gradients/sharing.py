@@ -35,7 +35,7 @@ class Sharing(NamedTuple):
         return float(self.terms_s @ self.terms_s)
 
     def likelier(self, values: Floats) -> Floats:
-        return np.where(self.share[0] > self.share[1], *values)
+        return np.asarray(np.where(self.share[0] > self.share[1], values[0], values[1]))
 
 
 def shares(chi_square: Floats) -> tuple[Floats, float]:

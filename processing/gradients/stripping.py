@@ -25,8 +25,8 @@ class Stripped(NamedTuple):
     parameters: Floats
     free: Bools
     """Which parameters the picks fix. A layer without turning rays is held uniform."""
-    rivals: dict[int, float]
-    """By row: a quite different gradient that fits as well."""
+    rivals: dict[int, Floats]
+    """By row: a layer of quite different gradient that fits as well."""
 
 
 def strip_down(whole: Misfit, first: int) -> Stripped:
@@ -46,7 +46,7 @@ def strip_down(whole: Misfit, first: int) -> Stripped:
         found.free[row] = True, turning.any(), not turning.all()
         fits = [misfit.minimise(start[None], found.free[row, None]) for start in starts]
         found.parameters[row], rival = _choose(fits, _velocity_below(picks, row))
-        if rival:
+        if rival is not None:
             found.rivals[row] = rival
     return found
 
@@ -62,8 +62,8 @@ def rough_sigma_s(picks: BranchPicks) -> float:
     return max(float(np.median(scatters_s or [2e-3])), 2e-4)
 
 
-def _choose(fits: list[tuple[Floats, Sharing]], below_m_s: float) -> tuple[Floats, float | None]:
-    """The best layer, and the gradient of any rival.
+def _choose(fits: list[tuple[Floats, Sharing]], below_m_s: float) -> tuple[Floats, Floats | None]:
+    """The best layer, and any rival.
 
     Under deep water a short branch may be the near or the far side of a fold, which a weak and a
     strong gradient give. A layer too fast to let the next one's rays through is ruled out; and of
@@ -77,9 +77,8 @@ def _choose(fits: list[tuple[Floats, Sharing]], below_m_s: float) -> tuple[Float
     alike = squares <= squares.min() * (1 + _ALIKE / max(fits[0][1].share.shape[1] - 3, 1))
     rows, squares = rows[alike], squares[alike]
     weak = rows[:, GRADIENT] <= 1.5 * rows[:, GRADIENT].min()
-    return rows[weak][squares[weak].argmin()], None if weak.all() else float(
-        rows[:, GRADIENT].max()
-    )
+    rival = None if weak.all() else rows[rows[:, GRADIENT].argmax()]
+    return rows[weak][squares[weak].argmin()], rival
 
 
 def _velocity_below(picks: BranchPicks, row: int) -> float:
@@ -177,7 +176,7 @@ def _turning_starts(misfit: Misfit) -> Floats:
 def _spread_s(sharing: Sharing) -> float:
     """Without the mean residual, which a small change of top velocity takes up."""
     astray_s = sharing.likelier(sharing.astray_s)
-    return float(sharing.likelier(sharing.residual_s).var() + np.mean(astray_s**2)) ** 0.5
+    return float(np.sqrt(sharing.likelier(sharing.residual_s).var() + np.mean(astray_s**2)))
 
 
 def _distinct_minima(refractions: Misfit, starts: Floats) -> Floats:

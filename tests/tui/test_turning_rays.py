@@ -65,7 +65,9 @@ def test_the_installed_command_takes_brienzos_rays_to_his_attenuation(
     found = result("invert", "attenuation", monterey / "spectral_slopes.csv", *options)
     assert 1e4 * column(found["layers"], "inverse_q") == pytest.approx([15, 36, 57, 15], abs=1)
     assert 1e3 * column(found["layers"], "k_db_m_khz") == pytest.approx([27, 57, 81, 18], abs=1)
-    assert found["notes"] == ["The slopes in dB and in nepers disagree on line 30."]
+    slip, loose = found["notes"]
+    assert slip == "The slopes in dB and in nepers disagree on line 30."
+    assert "not fixed within 25% in the layers from 200, 400, 600 m" in loose
 
 
 def test_a_spreadsheets_table_in_other_units_gives_the_same_bounds(monterey, tmp_path, drawn):

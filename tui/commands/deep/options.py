@@ -104,7 +104,7 @@ def delivering(out_help: str | None = "Save the table.") -> Callable[[Command], 
     work. Without `out_help` there is no --out.
     """
     out = Annotated[Path | None, typer.Option("--out", metavar="OUT.csv", help=out_help)]
-    options = [("out", out, None)] * bool(out_help)
+    options: list[tuple[str, Any, Any]] = [("out", out, None)] * bool(out_help)
     options += [
         ("figure", FigurePath, None),
         ("overwrite", Overwrite, False),
