@@ -10,7 +10,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from daq.arrays import Floats
-from processing.horizons.choice import unshadowed
+from processing.horizons.coda import ends_in_coda
 from processing.horizons.events import SLOWEST_SEDIMENT_M_S, Event, interval_velocity
 from processing.horizons.scan import DETECTION, Catalogue
 from processing.horizons.spread import Spread
@@ -18,8 +18,6 @@ from processing.horizons.spread import Spread
 FASTEST_ROCK_M_S = 7500.0
 _HARDEST_FLOOR = 0.45
 """The largest reflection coefficient assumed for a sea floor of sediment."""
-_MULTIPLE_LEVEL = 0.03
-"""Of the strongest buried reflection: multiples of high order reach this everywhere."""
 _LEAST_COMPACTION_M_S2 = 70.0
 """The slowest rise of rms velocity with two-way time: about a third of that of deep-sea mud."""
 _PARENTS = 10
@@ -63,7 +61,7 @@ def sift(catalogue: Catalogue, firing: Firing | None) -> tuple[list[Event], dict
         else:
             primaries.append(event)
     primaries.sort(key=lambda event: event.time_s)
-    while len(primaries) > 1 and _is_coda(primaries):
+    while len(primaries) > 1 and ends_in_coda(primaries):
         others[primaries.pop()] = "reverberation"
     return primaries[1:], others
 
@@ -171,29 +169,3 @@ def _continues(event: Event, primaries: list[Event]) -> bool:
     top = next((e for e in reversed(above) if e.time_s < last.time_s - 0.15), above[0])
     rise = interval_velocity(last, event)[1] / max(interval_velocity(top, last)[1], 1.0)
     return 1.02 < rise < 1.5 and last.signal_to_noise < 3 * DETECTION
-
-
-def _is_coda(primaries: list[Event]) -> bool:
-    """Whether the deepest event is too weak and too slow to be new rock.
-
-    A multiple only crosses again the layers above its parent, and new rock is nearly always faster.
-    """
-    *above, last = primaries
-    stronger = [event for event in above if event.strength > last.strength]
-    if any(interval_velocity(event, last)[1] < SLOWEST_SEDIMENT_M_S for event in stronger):
-        return True
-    above = [above[0], *unshadowed(above[1:], above[0])]
-    parent = next((e for e in reversed(above) if e.strength > 2.5 * last.strength), None)
-    if parent is None:
-        return False
-    least, likeliest, _ = interval_velocity(parent, last)
-    if parent.time_s == 0:
-        return likeliest < 1530 and last.time_s > 1.0
-    top = [e for e in above if e.time_s < parent.time_s - 0.15 and e.strength > 0.5 * last.strength]
-    cover_m_s = interval_velocity(top[-1] if top else above[0], parent)[1]
-    faint = last.strength < 0.2 * parent.strength
-    if faint and last.signal_to_noise < 8 and likeliest > 1.6 * cover_m_s:
-        return True  # a chance line-up of what is left of crossing arrivals
-    if last.strength < _MULTIPLE_LEVEL * max(event.strength for event in primaries[1:]):
-        return least < cover_m_s or likeliest < 1.1 * cover_m_s
-    return least < cover_m_s if faint else likeliest < 0.8 * cover_m_s

@@ -23,6 +23,8 @@ _DETECTION = 5.5
 _FEWEST_ROWS = 12
 _SHORTEST_M = 500.0
 _MOST_TRIES = 6
+_WORTH_GIVING = 0.04
+"""Of the velocity. A line less sure than this is not straight, and so no head wave."""
 _DIP_ERROR = 0.004
 """Of the velocity. An unreversed line cannot show a refractor's own dip; this is only a floor."""
 
@@ -214,6 +216,8 @@ def _measured(spread: Spread, line: _Line, limit_s: Floats) -> Refractor | None:
     intercept_s, slowness = np.array([line.intercept_s, line.slowness_s_m]) + fit.values
     intercept_sigma_s, slowness_sigma = widening * np.sqrt(np.diag(fit.covariance))
     slowness_sigma = np.hypot(slowness_sigma, _DIP_ERROR * slowness)
+    if slowness_sigma > _WORTH_GIVING * slowness:
+        return None
     if not 0.9 / _VELOCITIES_M_S[1] < slowness < 1.02 / _VELOCITIES_M_S[0]:
         return None
     return Refractor(

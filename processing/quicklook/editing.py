@@ -22,7 +22,6 @@ WORTH_GIVING = 0.06
 """Where the spread is too short or the signal too weak for that, a layer may be this unsure."""
 _SHORT_SPREAD_SINE = 0.55
 _CLEAR = 20.0
-_HARD_ROCK_M_S = 3500.0
 _READING_ERROR_S = 0.002
 
 
@@ -133,10 +132,6 @@ def _spare_horizon(layering: Layering, limit: float) -> int | None:
     for index, picks in enumerate(layering.picks[1:]):
         if len(picks) < 3 and not choices[index].by_user:
             return index
-    speeds_m_s = layering.fit.velocity_m_s
-    under_rock = last > 0 and speeds_m_s[:last].max() > max(_HARD_ROCK_M_S, speeds_m_s[last] / 0.7)
-    if under_rock and not choices[last].by_user:
-        return last  # a multiple that has crossed the sediments again
     doubts = [_doubt(interval) for interval in layering.intervals()]
     for layer in map(int, np.argsort(doubts)[::-1]):
         if doubts[layer] <= limit or choices[layer].by_user:

@@ -11,7 +11,15 @@ from processing.water import seafloor
 from processing.water.beliefs import Setting, before_any_pick, settled, with_floor
 from processing.water.column import NOMINAL_SPEED_M_S
 from processing.water.line import Sounding, sound
-from processing.water.tracking import Hydrophone, floor_legs, track_direct, track_floor, trim_times
+from processing.water.tracking import (
+    Hydrophone,
+    floor_legs,
+    lobe_error_s,
+    recentred,
+    track_direct,
+    track_floor,
+    trim_times,
+)
 from processing.water.waves import FIRST_SHAPE, Unknown, WaterWaves, WavePicks
 
 _BLOCKS = 50
@@ -51,6 +59,8 @@ def fit_water(section: Section, setting: Setting) -> WaterFit:
 
 
 def _find_floor(found: WaterFit, setting: Setting) -> WaterFit:
+    if len(found.waves.direct_picks.trace):
+        found = replace(found, waves=recentred(found.section, found.waves, setting.clipped))
     waves, sounding = found.waves, found.sounding
     tilt = (setting.dip if setting.dip is not None else sounding and sounding.slope) or 0.0
     late_s = waves[Unknown.DELAY_S] + tilt * setting.line.offset_m / NOMINAL_SPEED_M_S
@@ -127,12 +137,17 @@ def _follow_floor(
     waves = with_floor(section, setting, found.sounding, waves, vertical_s, seen, on_floor)
     size = max(len(section) // _BLOCKS, min(int((8 / floor.strength) ** 2), len(section) // 10))
     blocks = setting.line.blocks(size)
-    waves = track_floor(section, waves, blocks, hydrophone)
+    start, waves = waves, track_floor(section, waves, blocks, hydrophone)
+    steep = np.sort(spread.near(vertical_s, len(section)))
+    if early_s := lobe_error_s(section, waves, steep[: len(steep) // 2 + 1], hydrophone):
+        seen = seen._replace(time_s=waves.floor(pivot).time_s + early_s)
+        waves = track_floor(
+            section, replace(start, floor_picks=seen).refitted(2), blocks, hydrophone
+        )
     reach_m = vertical_s * NOMINAL_SPEED_M_S
     expected = sum(spread.range_m[block].mean() < reach_m for block in blocks)
     if len(waves.floor_picks.trace) < max(0.5 * expected, 4):
         return None
-    steep = np.sort(spread.near(vertical_s, len(section)))
     if not seafloor.is_one_wave(section, floor, steep, *floor_legs(waves, steep, hydrophone)):
         return None
     found = replace(found, waves=settled(waves, setting), hydrophone=hydrophone)

@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from daq.arrays import Floats, Ints
+from daq.arrays import Bools, Floats, Ints
 from processing.moveout import cosines, reflection
 from processing.signal.section import (
     Section,
@@ -15,8 +15,8 @@ from processing.water.blocks import Block, Pick, pick_envelope, pick_phase, resa
 from processing.water.waves import Unknown, WaterWaves, WavePicks
 
 _LOST_AFTER_BLOCKS = 6
-_FADED = 3.5
-"""The envelope of a block's stack, noise being 1."""
+_FADED_ERROR = 0.028
+"""Of a period: that of a pick on a block five times the noise."""
 _OVERTAKEN_SINE = 0.9
 """Beyond this, waves through the sediment catch up with the water wave to a sea-floor receiver."""
 _STEEP_SINE = 0.55
@@ -97,23 +97,40 @@ class _Follower:
 
 def track_direct(section: Section, waves: WaterWaves, blocks: list[Ints]) -> WaterWaves:
     """The model with picks of the direct wave, from the nearest block until it fades."""
-    follower, misses, faintest = _Follower(section), 0, np.inf
+    follower, misses = _Follower(section), 0
     for block in blocks:
         due, first = waves.direct(block), not len(waves.direct_picks.trace)
         stacked = stack_block(section, waves, block, due, due.time_s, None, first)
-        level = (
-            np.abs(stacked.stack[np.abs(stacked.lag_s) <= stacked.gate_s]).max() if stacked else 0
-        )
-        if faintest < _FADED and level > 2 * faintest:
-            stacked = None  # a wave through the sea floor is crossing where the direct one has gone
         if follower.pick(block, due.time_s, stacked, sure_phase=True, phased=True, first=first):
-            faintest = np.inf if len(waves.direct_picks.trace) < 4 else min(faintest, level)
             waves, misses = replace(waves, direct_picks=follower.picks).refitted(1 + first), 0
             continue
-        misses += 1 + first
+        # Once it has faded, whatever is found on its curve is some other wave that crosses it.
+        sigma_s = follower.picks.sigma_s
+        faded = len(sigma_s) >= 6 and sigma_s[-1] > _FADED_ERROR * section.period_s
+        misses += 3 if faded else 1 + first
         if misses >= _LOST_AFTER_BLOCKS:
             break
     return replace(waves, direct_picks=follower.centred())
+
+
+def recentred(section: Section, waves: WaterWaves, clipped: Bools) -> WaterWaves:
+    """The model with the direct wave's picks on the peak of its envelope at short range.
+
+    Farther out, waves turned in the thermocline join its tail.
+    """
+    distance_m = np.abs(waves.offset_m)
+    heard = np.flatnonzero((distance_m <= distance_m[waves.direct_picks.trace].max()) & ~clipped)
+    near = heard[np.argsort(distance_m[heard])][: max(len(heard) // 5, 12)]
+    if not len(near):
+        return waves
+    near = near[:: max(len(near) // 100, 1)]
+    lags = section.lags(section.pulse_s, section.pulse_s)
+    windows = section.windows(near, waves.direct(near).time_s, lags)
+    level = np.maximum(np.abs(windows).max(axis=1), 4.0)
+    envelope = np.abs((windows / level[:, None]).sum(axis=0))
+    late_s = (lags[0] + peak_position(envelope, int(envelope.argmax()))) * section.interval_s
+    picks = waves.direct_picks._replace(time_s=waves.direct_picks.time_s + late_s)
+    return replace(waves, direct_picks=picks).refitted()
 
 
 def track_floor(
@@ -143,6 +160,22 @@ def floor_legs(
     scale = 1 + waves[Unknown.WATER_SPEED]
     speed = waves.rays.surface_speed_m_s * scale
     return hydrophone.legs(waves.lateness_s + time_s / scale, slowness / scale, speed)
+
+
+def lobe_error_s(
+    section: Section, waves: WaterWaves, traces: Ints, hydrophone: Hydrophone
+) -> float:
+    """How early the model is, if it has paired the sea floor or its ghost with nothing."""
+    time_s, ghost_s = floor_legs(waves, traces, hydrophone)
+    if ghost_s is None:
+        return 0.0
+    before, arrival, ghost, after = (
+        abs(section.windows(traces, time_s + leg * ghost_s, np.arange(1)).sum())
+        for leg in (-1, 0, 1, 2)
+    )
+    if arrival < 0.35 * min(ghost, after):
+        return float(ghost_s.mean())
+    return -float(ghost_s.mean()) if ghost < 0.35 * min(before, arrival) else 0.0
 
 
 def trim_times(

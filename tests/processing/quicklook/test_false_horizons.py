@@ -3,10 +3,9 @@
 import numpy as np
 import pytest
 
-from benchmarks.quicklook_reflectivity import Earth, record
-from daq.gather import Gather
+from benchmarks.quicklook_stations import full_wave, score
 from processing.quicklook import Options, analyse
-from tests.processing.synthetic import INTERVAL_S, WATER_M_S, Ocean, station, surface_arrivals
+from tests.processing.synthetic import WATER_M_S, Ocean, station, surface_arrivals
 
 LINE_M = np.linspace(100, 5000, 120)
 SPEED = Options(water_speed_m_s=WATER_M_S)
@@ -49,23 +48,8 @@ def test_a_sounder_that_points_under_a_louder_echo_is_doubted():
     assert any("louder one comes at 2.6" in note for note in analyse(gather, SPEED).notes)
 
 
-def test_the_ringing_of_sediments_over_hard_rock_adds_no_layer():
-    speeds_m_s = np.array([WATER_M_S, 1730.0, 1985.0, 4460.0])
-    earth = Earth(
-        np.array([1650.0, 276.0, 246.0]),
-        speeds_m_s,
-        np.array([1.03, 2.0, 2.07, 2.53]),
-        np.array([1e6, 400, 400, 400]),
-    )
-    peak = 2 * np.pi * 16
-
-    def signature(omega):
-        return (omega / peak) ** 2 * np.exp(-((omega / peak) ** 2) - 0.05j * omega)
-
-    line_m = np.linspace(80, 6000, 150)
-    samples = record(earth, 5.0, 30.0, line_m, signature, 1e5, 6.0, INTERVAL_S)
-    samples += (
-        1e-4 * np.abs(samples[20]).max() * np.random.default_rng(0).normal(size=samples.shape)
-    )
-    gather = Gather.of(samples, INTERVAL_S, offset_m=line_m, receiver_depth_m=30.0)
-    assert velocities(analyse(gather, SPEED)) == pytest.approx([1730, 1985], rel=0.015)
+def test_multiples_of_high_order_on_a_quiet_station_add_no_layer():
+    quiet = full_wave(7051)
+    marks = score(analyse(quiet.gather, Options(water_profile=quiet.cast)).to_json(), quiet.truth)
+    assert (marks.invented, marks.covered > 0.99) == (0, True)
+    assert np.abs(marks.errors).max() < 0.015

@@ -63,7 +63,7 @@ def test_real_streamer_shot(shared, replayed):
 def test_real_sea_floor_receiver(shared):
     gather = read_gather(shared / "field/gathers/hikurangi_obs_Z.segy")
     result = analyse(gather, Options())
-    assert result.receiver == "sea-floor"
+    assert (result.receiver, result.refractors) == ("sea-floor", ())
     assert result.water.velocity_m_s == pytest.approx(1474, abs=20)
     assert result.water.thickness_m == pytest.approx(1199, abs=25)
     assert result.ranges_m == pytest.approx(np.abs(gather.offset_m - 133), abs=25)
