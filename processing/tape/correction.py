@@ -22,6 +22,8 @@ _EXCERPT_S, _EXCERPT_MARGIN_S = 20, 2
 _CHUNK_MARGINS = 12
 _WORST_SPEED_ERROR = 0.2
 _SETTLING_S = 0.03
+_REMEMBERED_S = 60.0
+"""A mean speed over less than this would be swayed by the wow."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -71,7 +73,7 @@ def corrected(
         curve = speed_curve(excerpts, rate_hz)
     margin = round(_MARGIN_S * rate_hz)
     step = margin * _CHUNK_MARGINS
-    elapsed_s, made, usual_speed = 0.0, 0, 1.0
+    elapsed_s, made, usual_speed, remembered = 0.0, 0, 1.0, 0.0
     for first in range(0, samples, step):
         count = min(step, samples - first)
         chunk = _padded(read, samples, first - margin, count + 2 * margin)
@@ -82,9 +84,11 @@ def corrected(
         # Beyond the tape's ends there is only padding.
         speed[: max(margin - first, 0)] = speed[samples - first + margin :] = np.nan
         heard = np.abs(speed - 1) < _WORST_SPEED_ERROR
-        usual_speed = float(speed[heard].mean()) if heard.mean() > 0.1 else usual_speed
-        speed = _bridged(speed, heard, usual_speed, rate_hz)
         own = slice(margin, margin + count)
+        if heard[own].mean() > 0.1:
+            remembered = min(remembered + heard[own].sum(), _REMEMBERED_S * rate_hz)
+            usual_speed += float(np.sum(speed[own][heard[own]] - usual_speed) / remembered)
+        speed = _bridged(speed, heard, usual_speed, rate_hz)
         steps = (speed[own] + speed[margin + 1 : margin + count + 1]) / (2 * rate_hz)
         times_s = elapsed_s + np.concatenate([[0.0], np.cumsum(steps)])
         wanted_s = np.arange(made, math.ceil(times_s[-1] * new_rate_hz)) / new_rate_hz

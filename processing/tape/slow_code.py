@@ -113,7 +113,7 @@ def _guessed_speeds(excerpt: Excerpt, rate_hz: float, at_s: Floats) -> Iterator[
 
     def on_grid(speed: Floats) -> Floats:
         times_s = (np.arange(len(speed)) * step + (step - 1) / 2) / rate_hz
-        return np.interp(at_s - 0.5 / _GRID_HZ, times_s, speed)
+        return np.asarray(np.interp(at_s - 0.5 / _GRID_HZ, times_s, speed))
 
     for ratio in map(slowed, excerpt.fm_ratios):
         usual = float(np.nanmedian(ratio)) if np.isfinite(ratio).any() else np.nan

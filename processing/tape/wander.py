@@ -6,6 +6,7 @@ the aliases. So the lead is taken as steady lines, plus any hint that proves to 
 smooth random part (a Gaussian process), whose spread between the edges is the uncertainty.
 """
 
+from collections.abc import Mapping
 from typing import NamedTuple
 
 import numpy as np
@@ -20,6 +21,8 @@ _LINES_HZ = (0.1, 5.0)
 _MOST_LINES = 6
 _FASTEST_LINE = 0.04
 """A line that would swing the speed by more than this is noise."""
+_LEAST_SEEN = 0.1
+"""A line whose nodes fall on the edges could be of any size. They must see this much of it."""
 _EVIDENCE = 14.0
 """The gain in log likelihood that noise gives at none of a thousand frequencies."""
 _EDGES_PER_TERM = 6
@@ -102,7 +105,9 @@ def _waves(times_s: Floats, frequency_hz: float) -> Floats:
     return np.column_stack([np.cos(phases), np.sin(phases)])
 
 
-def _best_fit(spectra: dict[float, tuple[Floats, Floats]], terms: Floats, lead_s: Floats) -> _Fit:
+def _best_fit(
+    spectra: Mapping[float, tuple[Floats, Floats]], terms: Floats, lead_s: Floats
+) -> _Fit:
     """Generalised least squares, under whichever smoothness and noise are likeliest."""
     fits = []
     for smooth_s, (powers, modes) in spectra.items():
@@ -121,15 +126,18 @@ def _best_fit(spectra: dict[float, tuple[Floats, Floats]], terms: Floats, lead_s
 def _strongest_line_hz(edge_s: Floats, lead_s: Floats, terms: Floats, fit: _Fit) -> float:
     explained = np.linalg.qr(fit.whiten @ terms)[0]
     sift = fit.whiten - explained @ (explained.T @ fit.whiten)
-    rest = sift @ lead_s
+    rest, plain = sift @ lead_s, np.linalg.qr(terms)[0]
 
     def strength(frequencies_hz: Floats) -> Floats:
         phases = 2 * np.pi * np.outer(edge_s, frequencies_hz)
-        waves = np.stack([sift @ np.cos(phases), sift @ np.sin(phases)])
+        bare = np.stack([np.cos(phases), np.sin(phases)])
+        waves, seen = sift @ bare, bare - plain @ (plain.T @ bare)
+        weakest = np.linalg.eigvalsh(np.einsum("aef,bef->fab", seen, seen))[:, 0]
         products = np.einsum("aef,bef->fab", waves, waves) + 1e-9 * np.eye(2)
         overlaps = np.einsum("aef,e->fa", waves, rest)
         sizes = np.linalg.solve(products, overlaps[..., None])[..., 0]
         possible = 2 * np.pi * frequencies_hz * np.hypot(*sizes.T) < _FASTEST_LINE
+        possible &= weakest > _LEAST_SEEN * len(edge_s) / 2
         return np.asarray(np.sum(sizes * overlaps, axis=1) * possible)
 
     step_hz = 0.25 / float(np.ptp(edge_s))

@@ -135,6 +135,16 @@ def test_dropout_is_coasted_through_and_silences_an_fm_track():
     assert np.abs(found[8 * NEW_RATE_HZ : 11 * NEW_RATE_HZ, 1]).max() < 0.05
 
 
+def test_long_dropout_is_coasted_at_the_mean_speed_and_not_at_that_of_the_last_wow():
+    shots_s = np.array([5.0, 20.0, 45.0])
+    times_s = made.true_times_s(48, 2000, flutter={0.55: 0.01})
+    reference = made.tone(times_s, 400) * ((times_s < 25.4) | (times_s > 40))
+    tape = made.digitised(made.trigger(times_s, shots_s), reference)
+    found = correct(tape, [Track(column=0)], Track(column=1, tone_hz=400, amplitude=0.5), 2000)
+    # The wow swings time by 2.9 ms, and its phase at either end of the dropout is lost.
+    assert onsets_s(found[:, 0]) == pytest.approx(shots_s, abs=0.009)
+
+
 def test_tone_above_the_new_nyquist_frequency_leaves_no_alias():
     times_s = np.arange(3 * RATE_HZ) / RATE_HZ
     tape = np.column_stack([made.tone(times_s, 1900) + made.tone(times_s, 600)])
