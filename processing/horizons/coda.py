@@ -29,7 +29,8 @@ def _rings_under_rock(primaries: list[Event]) -> bool:
             return True
     tops = [e for e in buried if e.time_s < rock.time_s - 0.2 and e.strength > 0.12 * rock.strength]
     top = [floor, *unshadowed(tops, floor)][-1]
-    return interval_velocity(rock, last)[1] < 1.12 * interval_velocity(top, rock)[1]
+    least_rise = 1.3 if rock.amplitude > 0.45 * floor.amplitude else 1.12
+    return interval_velocity(rock, last)[1] < least_rise * interval_velocity(top, rock)[1]
 
 
 def _repeats_its_parent(primaries: list[Event]) -> bool:

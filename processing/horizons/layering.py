@@ -19,6 +19,8 @@ from processing.water.waves import WaterWaves
 
 _MODEL_ERROR = 0.003
 """Of a velocity: what taking a layer as uniform costs, as measured on simulated stations."""
+_GRADIENT_ERROR = 0.004
+"""The same per squared second of the layer's two-way time, for a usual rise of velocity in it."""
 _CROWDED_SINE = 0.68
 """Among thin beds, flatter rays than this bring too many reflections together."""
 _HARD = 0.45
@@ -52,8 +54,9 @@ class Layering:
     fit: RayFit
 
     def intervals(self, scale_error: float = 0.0) -> tuple[Interval, ...]:
-        error = float(np.hypot(_MODEL_ERROR, scale_error))
-        return tuple(interval.widened(error) for interval in self.fit.intervals())
+        uniform = np.hypot(_MODEL_ERROR, _GRADIENT_ERROR * self.fit.two_way_time_s**2)
+        errors = np.hypot(uniform, scale_error).tolist()
+        return tuple(map(Interval.widened, self.fit.intervals(), errors))
 
     def joined_error(self, first: int, last: int) -> float:
         """The fractional error of the mean velocity of a run of layers."""

@@ -6,6 +6,7 @@ is taken for one only if it lies on such a curve and is no stronger than the pro
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -51,7 +52,9 @@ def sift(catalogue: Catalogue, firing: Firing | None) -> tuple[list[Event], dict
     spread, floor = catalogue.rest, catalogue.floor
     others = _multiples(catalogue, firing)
     primaries = [floor]
-    for event in (event for event in catalogue.events if event not in others):
+    left = [event for event in catalogue.events if event not in others]
+    # The strongest come first, and then the faint ones from the top down.
+    for event in sorted(left, key=lambda e: e.time_s if e.signal_to_noise < DETECTION else 0.0):
         if event.leg_balance < _ONE_LEGGED * floor.leg_balance:
             others[event] = "ghost"
         elif event.signal_to_noise < DETECTION and not _continues(event, primaries):
@@ -162,10 +165,12 @@ def _out_of_order(event: Event, primaries: list[Event], pulse_s: float) -> str |
 
 
 def _continues(event: Event, primaries: list[Event]) -> bool:
-    """Whether a faint event ends a likely next layer under reflections that fade into the noise."""
-    *above, last = sorted(primaries, key=lambda primary: primary.time_s)
-    if not above or not 0.1 < event.time_s - last.time_s < 0.9:
+    """Whether a faint event fits a steady rise of velocity, among reflections near the noise."""
+    in_order = sorted(primaries, key=lambda primary: primary.time_s)
+    above = [e for e in in_order if e.time_s < event.time_s]
+    last, below = above[-1], in_order[len(above) :]
+    if last.signal_to_noise > 3 * DETECTION or not 0.2 < event.time_s - last.time_s < 1.2:
         return False
     top = next((e for e in reversed(above) if e.time_s < last.time_s - 0.15), above[0])
-    rise = interval_velocity(last, event)[1] / max(interval_velocity(top, last)[1], 1.0)
-    return 1.02 < rise < 1.5 and last.signal_to_noise < 3 * DETECTION
+    speeds = [interval_velocity(*pair)[1] for pair in pairwise([top, last, event, *below[:1]])]
+    return all(1.02 * upper < lower < 1.5 * upper for upper, lower in pairwise(speeds))
