@@ -117,8 +117,9 @@ class Config(Settings, frozen=True, kw_only=True):
         return [*self.instruments, *SERVICE_NAMES, *elsewhere]
 
 
-def load_config(path: Path) -> Config:
+def load_config(path: Path | str) -> Config:
     """Read and check a configuration, apart from what only the drivers can check."""
+    path = Path(path)
     config = parse_settings(read_toml(path), Config, path)
     _check_instrument_names(config, path)
 

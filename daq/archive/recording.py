@@ -26,7 +26,7 @@ def is_recording(path: Path) -> bool:
 class Recording:
     """The closed files under a directory, or one such file."""
 
-    def __init__(self, path: Path, files: Sequence[Path] | None = None) -> None:
+    def __init__(self, path: Path | str, files: Sequence[Path] | None = None) -> None:
         """`files` limits it to some of the directory's files."""
         self.path = Path(path)
         self.files = list(recording_files(self.path) if files is None else files)

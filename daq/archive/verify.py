@@ -28,7 +28,8 @@ class Verdict:
     notes: list[str]
 
 
-def verify(path: Path) -> Verdict:
+def verify(path: Path | str) -> Verdict:
+    path = Path(path)
     folder, files = _locate(path)
     damaged = [file for file in files if not is_intact(file)]
     problems = [f"{file.name} is damaged: it does not match its checksum" for file in damaged]

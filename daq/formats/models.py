@@ -42,9 +42,10 @@ class _Model(msgspec.Struct):
 
 
 def write_model(
-    path: Path, model: Mapping[str, Any], overwrite: bool = False, width_m: float = 100_000.0
+    path: Path | str, model: Mapping[str, Any], overwrite: bool = False, width_m: float = 100_000.0
 ) -> None:
     """Write by the extension: `.json`, `.csv`, or `.in` for a rayinvr model `width_m` wide."""
+    path = Path(path)
     suffix = path.suffix.lower()
     if suffix == ".json":
         write_json(path, dict(model), overwrite)
@@ -71,8 +72,9 @@ def write_model(
     write_table(path, ("layer", "top_depth_m", *_COLUMNS), rows, overwrite)
 
 
-def read_model(path: Path) -> dict[str, Any]:
+def read_model(path: Path | str) -> dict[str, Any]:
     """A model from JSON, or from a table whose first row is the water."""
+    path = Path(path)
     model = read_json(path, _Model) if path.suffix.lower() == ".json" else _from_table(path)
     return dict(msgspec.to_builtins(model))
 

@@ -112,7 +112,7 @@ class RecordedChannel:
 
 
 def recorded_station(
-    path: Path, station: str | None = None, channel: str | None = None
+    path: Path | str, station: str | None = None, channel: str | None = None
 ) -> tuple[Gather, Options]:
     """A station's traces from a recording, and the options that the ship configured."""
     recorded = RecordedChannel(Recording(path), channel)

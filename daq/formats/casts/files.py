@@ -29,8 +29,9 @@ def cast_kind(path: Path) -> str | None:
     return None
 
 
-def read_cast(path: Path) -> Cast:
+def read_cast(path: Path | str) -> Cast:
     """The water's sound speed, without rows taken in air or filler. The notes say what was done."""
+    path = Path(path)
     if kind := cast_kind(path):
         return clean(_INSTRUMENTS[kind][1](read_lines(path), path), path)
     if path.suffix.lower() == ".json":
@@ -45,8 +46,9 @@ def read_cast(path: Path) -> Cast:
     return cast
 
 
-def write_cast(path: Path, cast: Cast, overwrite: bool = False) -> None:
+def write_cast(path: Path | str, cast: Cast, overwrite: bool = False) -> None:
     """Write CSV or JSON, by the extension."""
+    path = Path(path)
     match path.suffix.lower():
         case ".csv":
             rows = zip(cast.depth_m, cast.velocity_m_s, strict=True)

@@ -53,11 +53,12 @@ class _Document(msgspec.Struct, omit_defaults=True):
     direct_s: list[float | None] | None = None
 
 
-def read_reflection_picks(path: Path) -> ReflectionPicks:
+def read_reflection_picks(path: Path | str) -> ReflectionPicks:
     """Columns `direct_s` or `range_m` and one for each horizon; or JSON, or `tx.in`.
 
     Ranges lose their sign. In `tx.in` every phase is taken for a horizon.
     """
+    path = Path(path)
     opening = opening_lines(path)
     if opening and opening[0].lstrip().startswith("{"):
         picks = _from_json(path)
@@ -69,8 +70,11 @@ def read_reflection_picks(path: Path) -> ReflectionPicks:
     return _tidied(picks, path)
 
 
-def write_reflection_picks(path: Path, picks: ReflectionPicks, overwrite: bool = False) -> None:
+def write_reflection_picks(
+    path: Path | str, picks: ReflectionPicks, overwrite: bool = False
+) -> None:
     """Write CSV, JSON or (for `.in`) rayinvr's `tx.in`, by the extension."""
+    path = Path(path)
     ranges = {"range_m": picks.range_m, "direct_s": picks.direct_s}
     given = {name: values for name, values in ranges.items() if values is not None}
     match path.suffix.lower():

@@ -48,8 +48,9 @@ class _Document(msgspec.Struct):
     shots: list[dict[str, str | int | float | None]]
 
 
-def read_shots(path: Path, year: int | None = None) -> ShotLog:
+def read_shots(path: Path | str, year: int | None = None) -> ShotLog:
     """A P1/90 file, or a table with a column of times or of shot numbers."""
+    path = Path(path)
     if is_p190(opening_lines(path)):
         return read_p190(path, year)
     table = _json_table(path) if path.suffix.lower() == ".json" else read_table(path)
@@ -79,8 +80,9 @@ def holds_shots(table: Table) -> bool:
     return table.has("shot", _NUMBER) and (placed or table.has_times("utc", _TIME))
 
 
-def write_shots(path: Path, shots: ShotLog, overwrite: bool = False) -> None:
+def write_shots(path: Path | str, shots: ShotLog, overwrite: bool = False) -> None:
     """Write CSV or JSON. Past latitude and longitude, a column with no value is left out."""
+    path = Path(path)
     columns = {"shot": shots.number.tolist(), "utc": [precise_utc(ns) for ns in shots.utc_ns]}
     if any(shots.line):
         columns["line"] = list(shots.line)

@@ -22,7 +22,7 @@ def is_stream(path: Path) -> bool:
 
 
 def open_stream(
-    path: Path,
+    path: Path | str,
     layout: TapeLayout | None = None,
     channels: Sequence[str] = (),
     progress: Progress | None = None,
@@ -31,6 +31,7 @@ def open_stream(
 
     Opening miniSEED reads every record once, which `progress` can show.
     """
+    path = Path(path)
     if layout is None and not _is_audio(path):
         return read_miniseed(path, channels, progress)
     stream = read_multiplexed(path, layout) if layout else read_audio(path)
@@ -45,9 +46,10 @@ def open_stream(
 
 
 def write_stream(
-    path: Path, signal: Signal, blocks: Iterable[Block], overwrite: bool = False
+    path: Path | str, signal: Signal, blocks: Iterable[Block], overwrite: bool = False
 ) -> list[str]:
     """Write audio or miniSEED, by the extension. Returns what the user should be told."""
+    path = Path(path)
     if path.suffix.lower() not in STREAM_SUFFIXES:
         raise InputError(f"{path}: end the name in one of {', '.join(STREAM_SUFFIXES)}.")
     write = write_audio if path.suffix.lower() in AUDIO_SUFFIXES else write_miniseed

@@ -56,7 +56,8 @@ class TapeLayout(Settings, frozen=True, kw_only=True):
         return words if self.scans_cross_blocks else words - words % len(self.channels)
 
 
-def read_tape_layout(path: Path) -> TapeLayout:
+def read_tape_layout(path: Path | str) -> TapeLayout:
+    path = Path(path)
     return parse_settings(read_toml(path), TapeLayout, path)
 
 

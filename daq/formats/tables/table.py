@@ -34,12 +34,13 @@ _SINCE_1970 = re.compile("epoch|unix|posix|stamp", re.IGNORECASE)
 _log = logging.getLogger(__name__)
 
 
-def read_table(path: Path, unnamed: Sequence[str] = (), *, quiet: bool = False) -> "Table":
+def read_table(path: Path | str, unnamed: Sequence[str] = (), *, quiet: bool = False) -> "Table":
     """A table of text or an .xlsx workbook.
 
     `unnamed` names the columns of a table with no header. `quiet` keeps back the warnings about
     its layout, for a caller that only looks at the headings.
     """
+    path = Path(path)
     raw = read_bytes(path)
     if raw.startswith(b"\xd0\xcf\x11\xe0"):
         raise InputError(f"{path} is an old or locked Excel file. Save it as .xlsx or CSV.")

@@ -13,9 +13,13 @@ _FORMULA_STARTS = ("=", "+", "-", "@", "'")
 
 
 def write_table(
-    path: Path, headings: Sequence[str], rows: Iterable[Iterable[object]], overwrite: bool = False
+    path: Path | str,
+    headings: Sequence[str],
+    rows: Iterable[Iterable[object]],
+    overwrite: bool = False,
 ) -> None:
     """Write UTF-8 CSV. Numbers keep 12 digits; NaN and None become empty cells."""
+    path = Path(path)
     with new_file(path, overwrite) as draft, draft.open("w", encoding="utf-8", newline="") as file:
         writer = csv.writer(file, lineterminator="\n")
         writer.writerow(map(_cell, headings))

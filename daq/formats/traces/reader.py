@@ -35,8 +35,9 @@ _MOST_BLOCK_TRACES = 10_000
 _log = logging.getLogger(__name__)
 
 
-def read_gather(path: Path) -> Gather:
+def read_gather(path: Path | str) -> Gather:
     """All the traces of a SEG-Y or SU file. What was repaired or assumed is logged as a warning."""
+    path = Path(path)
     file = TraceFile(path)
     gather = file.read()
     for note in file.notes:

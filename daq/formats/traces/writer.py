@@ -48,9 +48,10 @@ _EXPLANATION = (
 
 
 def write_gather(
-    path: Path, gather: Gather, overwrite: bool = False, description: Sequence[str] = ()
+    path: Path | str, gather: Gather, overwrite: bool = False, description: Sequence[str] = ()
 ) -> list[str]:
     """Write SU if the name ends in `.su`, else SEG-Y. Returns what the user should be told."""
+    path = Path(path)
     return write_gathers(path, [gather], overwrite, description)
 
 

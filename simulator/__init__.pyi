@@ -1,0 +1,13 @@
+from .scenario import Scenario, load_scenario, scenario_names
+from .synthetic import random_scenario, station_gather
+from .synthetic_charges import ChargeGathers, charge_gathers
+
+__all__ = [
+    "ChargeGathers",
+    "Scenario",
+    "charge_gathers",
+    "load_scenario",
+    "random_scenario",
+    "scenario_names",
+    "station_gather",
+]
