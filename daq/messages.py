@@ -119,6 +119,8 @@ class Fix(_Body, frozen=True):
 
 
 class Heading(_Body, frozen=True):
+    """Where the bow points, in degrees from true north."""
+
     heading_deg: float
 
 

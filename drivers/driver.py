@@ -18,6 +18,8 @@ Baud = Annotated[int, msgspec.Meta(ge=50, le=12_000_000)]
 
 
 class DriverSettings(Settings, frozen=True, kw_only=True):
+    """An instrument's table in the configuration. A driver's subclass adds its own keys."""
+
     driver: str
     computer: str | None = None
     """Set when the driver runs on another computer than the recorder."""
@@ -27,6 +29,8 @@ class DriverSettings(Settings, frozen=True, kw_only=True):
 
 
 class SerialSettings(DriverSettings, frozen=True, kw_only=True):
+    """The keys of an instrument on a serial port."""
+
     port: Annotated[str, msgspec.Meta(min_length=1)]
     """A device such as /dev/ttyUSB0, or a pyserial URL such as socket://host:4001."""
     baud: Baud = 9600
@@ -96,5 +100,7 @@ class Driver(ABC, Generic[SettingsT, ConnectionT]):
 
 
 class SerialDriver(Driver[SerialSettingsT, Port]):
+    """A driver whose link is a serial port."""
+
     def connect(self) -> Port:
         return Port(self.settings.port, self.settings.baud)

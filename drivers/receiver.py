@@ -31,6 +31,8 @@ def buoy_frequency_hz(channel: int) -> int:
 
 
 class ReceiverSettings(SerialSettings, frozen=True, kw_only=True):
+    """What to tune to at the start, if anything."""
+
     buoy_channel: Annotated[int, msgspec.Meta(ge=1, le=99)] | None = None
     frequency_hz: Annotated[int, msgspec.Meta(ge=1_000_000, le=3_000_000_000)] | None = None
     """Either tunes the receiver at the start. With neither, it is left as it is."""
@@ -44,6 +46,8 @@ ReceiverSettingsT = TypeVar("ReceiverSettingsT", bound=ReceiverSettings)
 
 
 class Receiver(SerialDriver[ReceiverSettingsT]):
+    """A buoy receiver that can be tuned, and asked what it is tuned to."""
+
     def __init__(self, settings: ReceiverSettingsT, timebase: Timebase) -> None:
         super().__init__(settings, timebase)
         channel = settings.buoy_channel

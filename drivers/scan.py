@@ -15,6 +15,8 @@ BLOCK_BYTES = 256_000
 
 
 class Scan:
+    """Numbers an ADC's samples, finds time breaks in them, and watches each channel."""
+
     def __init__(
         self, channels: Sequence[Channel], sample_rate_hz: float, full_scale_counts: int
     ) -> None:

@@ -21,6 +21,8 @@ _DATAGRAM_BYTES = 65536
 
 
 class TalkerSettings(SerialSettings, frozen=True, kw_only=True):
+    """The keys of an instrument that sends lines of text."""
+
     silence_s: Positive = 30.0
     """A deep-water sounder may be silent for many seconds between pings."""
 

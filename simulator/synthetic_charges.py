@@ -16,6 +16,8 @@ from simulator.synthetic import FULL_SCALE_V
 
 
 class ChargeGathers(NamedTuple):
+    """Simulated traces of charges, with where and when each really went off."""
+
     gathers: list[Gather]
     """One for each shot, with a trace in pascals for each hydrophone. Offsets are the radar's."""
     true_range_m: Floats

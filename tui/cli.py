@@ -45,6 +45,7 @@ def build_app() -> typer.Typer:
 
 
 def main() -> None:
+    """Run the command in `sys.argv`. A mistake in the input exits with one plain message."""
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A name that the terminal's encoding lacks must not cost the result.
         sys.stdout.reconfigure(errors="backslashreplace")

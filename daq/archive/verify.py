@@ -19,6 +19,8 @@ from daq.timebase import NS_PER_S
 
 @dataclass(frozen=True)
 class Verdict:
+    """What a recording holds and lacks. It is sound if there are no `problems`."""
+
     files: int
     samples: dict[str, int]
     """Scans in the intact files, by stream."""
@@ -29,6 +31,7 @@ class Verdict:
 
 
 def verify(path: Path | str) -> Verdict:
+    """Check each file against its checksum, and each stream for samples unaccounted for."""
     path = Path(path)
     folder, files = _locate(path)
     damaged = [file for file in files if not is_intact(file)]

@@ -25,6 +25,8 @@ _RINGING_S = 0.25
 
 @dataclass(frozen=True, eq=False)
 class Arrival:
+    """A wave that crosses the array. Its angle is from the horizontal, positive from below."""
+
     time_s: float
     """At the middle of the array, after the first sample."""
     angle_deg: float

@@ -20,6 +20,8 @@ _LAYERS_PER_LEVEL = 6
 
 @dataclass(frozen=True, eq=False)
 class Bounds:
+    """The least and the greatest depth that each velocity can have."""
+
     velocity_m_s: Floats
     min_depth_m: Floats
     max_depth_m: Floats

@@ -33,6 +33,8 @@ _SURFACE_RATIOS = np.arange(0.97, 1.15, 0.002)
 
 @dataclass(frozen=True, eq=False)
 class ArrayResult:
+    """Velocity and attenuation under a vertical array, with the arrivals and rays used."""
+
     velocity: SlownessFit
     attenuation: Attenuation | None
     """None if too few arrivals gave a spectral slope."""

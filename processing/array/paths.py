@@ -30,6 +30,8 @@ class Shot:
 
 
 class SedimentRay(NamedTuple):
+    """A ray from where it enters the sea floor to where it leaves."""
+
     slowness_s_m: float
     range_m: float
     time_s: float

@@ -23,6 +23,8 @@ _STRAY_SHARE = 0.2
 
 @dataclass(frozen=True, eq=False)
 class SlownessFit:
+    """A profile from X(p), with the linear fit behind it and which rays it used."""
+
     profile: Profile
     fit: LinearFit
     """Of the thicknesses, to the ranges of the rays that were `used`."""

@@ -21,6 +21,8 @@ _NARROWEST_HZ = 30.0
 
 
 class Spectrum(NamedTuple):
+    """The amplitude spectrum of a pulse, and that of the noise."""
+
     frequency_hz: Floats
     amplitude: Floats
     noise: Floats

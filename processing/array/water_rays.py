@@ -15,6 +15,8 @@ _MOST_LEGS = 200
 
 
 class RayEnd(NamedTuple):
+    """Where a ray has got to at a given range, and how."""
+
     depth_m: float
     time_s: float
     surface_bounces: int

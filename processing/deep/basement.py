@@ -34,6 +34,8 @@ _GRADIENT_DOUBT = 0.2
 
 @dataclass(frozen=True, eq=False)
 class BasementFit:
+    """The profile through sediment, transition zone and basement, and the basement's curve."""
+
     profile: Profile
     """Sediment, transition zone and basement. A step in velocity is two points at one depth."""
     curve: Curve

@@ -39,6 +39,8 @@ _ONE_PLACE_M = 25.0
 
 @dataclass(frozen=True, eq=False)
 class SeafloorResult:
+    """The profiles of a sea-floor station, with the shots and picks that they rest on."""
+
     sediment: TauZetaFit
     basement: BasementFit | None
     shots: dict[int, ShotLocation]

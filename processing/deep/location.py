@@ -20,6 +20,8 @@ _CLOSE_S = 2e-6
 
 @dataclass(frozen=True)
 class ShotLocation:
+    """Where and when a charge went off, with standard errors."""
+
     range_m: float
     depth_m: float
     origin_s: float

@@ -26,6 +26,8 @@ _SIGMA_NAMES = {
 
 @dataclass(frozen=True, eq=False)
 class Properties:
+    """What follows from velocity at each depth of a profile."""
+
     depth_m: Floats
     velocity_m_s: Floats
     density_kg_m3: Floats

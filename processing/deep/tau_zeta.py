@@ -41,6 +41,8 @@ class TauZeta:
 
 @dataclass(frozen=True, eq=False)
 class TauZetaFit:
+    """A profile, with the covariance and resolution of its layers' thicknesses."""
+
     profile: Profile
     curve: Curve
     data: TauZeta

@@ -38,6 +38,8 @@ class Refractions:
 
 
 class Reduced(NamedTuple):
+    """Rays as if shot and heard on the sea floor, and the curve through them."""
+
     rays: Rays
     """Along the sea floor, with all of a multiple's legs."""
     curve: Curve

@@ -77,6 +77,8 @@ class GradientLayer:
 
 @dataclass(frozen=True, eq=False)
 class GradientFit:
+    """Layers with gradients, and their confidence regions."""
+
     layers: tuple[GradientLayer, ...]
     model: Layers
     """The cover, then the fitted layers."""

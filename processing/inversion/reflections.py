@@ -38,6 +38,8 @@ class Slip:
 
 @dataclass(frozen=True)
 class ReflectionModel:
+    """The water and the layers under it, with each horizon's misfit and the picks left out."""
+
     method: str
     water: Interval
     layers: tuple[Interval, ...]

@@ -36,6 +36,8 @@ class Setting:
 
 @dataclass(frozen=True, eq=False)
 class RefractionModel:
+    """Refractors from slopes and intercepts: `found`, with its standard errors in `sigma`."""
+
     cover: Cover
     direct: tuple[Line | None, ...]
     """For each end of the profile, as are the lines."""

@@ -13,6 +13,8 @@ from processing.inversion.reflections import ReflectionModel, invert_reflections
 
 @dataclass(frozen=True, eq=False)
 class SquaresSheet:
+    """Each horizon's T²-X² line, Dix's layers, and the layers taken in pairs."""
+
     names: tuple[str, ...]
     picks: tuple[HorizonPicks, ...]
     """Without the slips."""

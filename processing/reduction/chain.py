@@ -19,6 +19,8 @@ Step = tuple[Gather, str]
 
 @dataclass(frozen=True, eq=False)
 class Deconvolution:
+    """A method of deconvolution and its settings, as one step of a `Recipe`."""
+
     method: Literal["water-level", "spiking", "variable", "predictive"]
     wavelet: Floats | None = None
     """A recorded signature, on the traces' sample interval."""

@@ -17,6 +17,8 @@ LONGEST_OPERATOR = 2000
 
 
 class SpikingOperator(NamedTuple):
+    """A filter that turns a wavelet into a spike, with the spike's delay in samples."""
+
     coefficients: Floats
     delay: int
     """Samples by which the spike follows the start of the wavelet."""

@@ -16,6 +16,8 @@ _FEWEST_SAMPLES = 16
 
 @dataclass(frozen=True, eq=False)
 class PowerSpectrum:
+    """Mean power against frequency, and how many segments went into the mean."""
+
     frequency_hz: Floats
     power: Floats
     """One-sided density, in the traces' unit squared per Hz. Its integral is their variance."""

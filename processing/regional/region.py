@@ -20,6 +20,8 @@ from processing.regional.stations import Points, Station, doubtful_combinations,
 
 @dataclass(frozen=True, eq=False)
 class Region:
+    """The velocity functions of a group of stations, and how each station departs from them."""
+
     stations: tuple[Station, ...]
     points: Points
     functions: dict[Form, VelocityFunction]

@@ -13,6 +13,8 @@ from processing.layered.combined import combined_layer
 
 @dataclass(frozen=True)
 class StationLayer:
+    """A layer, or with several `parts` a run of layers taken as one."""
+
     name: str
     top_s: float
     """One-way time from the sea floor."""
@@ -28,6 +30,8 @@ class StationLayer:
 
 @dataclass(frozen=True)
 class Station:
+    """A station's layers, and what is known of its place and its sea floor."""
+
     name: str
     layers: tuple[StationLayer, ...]
     surface_velocity_m_s: float | None = None

@@ -18,6 +18,8 @@ _CHUNK_TRACES = 32
 
 @dataclass(frozen=True, eq=False)
 class VelocitySpectrum:
+    """Semblance, from 0 to 1, as velocities × vertical times."""
+
     time_s: Floats
     """Two-way time at zero range."""
     velocity_m_s: Floats

@@ -57,6 +57,7 @@ class TapeLayout(Settings, frozen=True, kw_only=True):
 
 
 def read_tape_layout(path: Path | str) -> TapeLayout:
+    """The few lines of TOML that say how a multiplexed tape was written."""
     path = Path(path)
     return parse_settings(read_toml(path), TapeLayout, path)
 

@@ -24,6 +24,8 @@ def single_precision(samples: Frames) -> Frames:
 
 
 class Block(NamedTuple):
+    """A run of samples × channels, with the number and the time of its first."""
+
     first_sample: int
     samples: Frames
     utc_ns: int = UNKNOWN_TIME_NS
