@@ -18,7 +18,7 @@ _CHUNK_TRACES = 32
 
 @dataclass(frozen=True, eq=False)
 class VelocitySpectrum:
-    """Semblance, from 0 to 1, as velocities × vertical times."""
+    """How well the traces agree along each hyperbola."""
 
     time_s: Floats
     """Two-way time at zero range."""

@@ -1,0 +1,34 @@
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import daq
+from tests.interface.surface import promised, public_names, surface
+
+
+def test_nothing_promised_has_gone_or_moved():
+    assert sorted(promised() - surface()) == []
+
+
+def test_everything_public_is_promised():
+    assert sorted(surface() - promised()) == [], "run python -m tests.interface.surface"
+
+
+def test_the_manual_lists_each_public_name():
+    page = (Path(__file__).parents[2] / "docs" / "api.md").read_text(encoding="utf-8")
+    listed = set(re.findall(r"`(\w+)", page))
+    assert [name for name, _ in public_names() if name.split(".")[-1] not in listed] == []
+
+
+def test_importing_a_package_loads_none_of_its_libraries():
+    code = "import sys, daq, drivers, processing, simulator, tui; print(*sys.modules)"
+    loaded = subprocess.check_output([sys.executable, "-c", code], text=True).split()
+    assert "daq" in loaded
+    assert {"numpy", "scipy", "h5py", "zmq", "textual"}.isdisjoint(loaded)
+
+
+def test_a_file_may_be_named_by_text(tmp_path):
+    name = str(tmp_path / "one.sgy")
+    daq.write_gather(name, daq.Gather.of([[1.0, -2.0, 3.0]], 0.004))
+    assert daq.read_gather(name).samples.tolist() == [[1.0, -2.0, 3.0]]
