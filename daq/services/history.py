@@ -104,7 +104,7 @@ class History(msgspec.Struct):
                 self.line_start_ns = message.host_ns if body.started else self.line_start_ns
             case Buoy():
                 self.buoys = [*self.buoys[1 - _BUOYS :], body]
-        if described := _describe(message):
+        if described := log_words(message):
             kind, text = described
             entries.append(Entry(message.host_ns, kind, text[:_TEXT_LENGTH], *_place(body)))
         for entry in entries:
@@ -144,7 +144,8 @@ def _alarm_entry(message: Message, alarm: Latched) -> Entry:
     return Entry(message.host_ns, kind, alarm.text[:_TEXT_LENGTH])
 
 
-def _describe(message: Message) -> tuple[EntryKind, str] | None:
+def log_words(message: Message) -> tuple[EntryKind, str] | None:
+    """How the console and the report word a record other than an alarm, if they log it."""
     match message.body:
         case Note(text):
             return "note", text
@@ -154,8 +155,8 @@ def _describe(message: Message) -> tuple[EntryKind, str] | None:
             return "buoy", f"Buoy {name} deployed, on channel {channel}"
         case SourceChange(state, reason):
             return "source", f"{message.stream} {state}: {reason}"
-        case Mitigation(event, detail):
-            return "permit", f"{event}: {detail}" if detail else event
+        case Mitigation(event, detail, animal):
+            return "permit", ": ".join(filter(None, (event, animal, detail)))
         case Shot(number, "misfire" | "uncommanded" as outcome):
             return "source", f"Shot {number}: {outcome}"
         case ServiceEvent(service, event):

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from daq.archive.gaps import Gap
-from daq.messages import Alarm, Body, Buoy, Line, Mitigation, Note, SourceChange
+from daq.messages import Alarm, Body, Buoy, Line, Message, Mitigation, Note, SourceChange
+from daq.services.history import log_words
 from daq.timebase import NS_PER_S
 from processing.live.recorded import RecordedChannel
 from processing.live.survey import Station
@@ -50,7 +51,7 @@ def circumstances_of(recorded: RecordedChannel, station: Station) -> Circumstanc
     log = [
         Entry(getattr(message.body, "dropped_ns", message.host_ns), *words, _place(message.body))
         for message in recording.records(Alarm, Buoy, Line, Mitigation, Note, SourceChange)
-        if (words := _words(message.body))
+        if (words := _words(message))
     ]
     return Circumstances(
         recorded.config.ship.name,
@@ -76,21 +77,10 @@ def _timing(recorded: RecordedChannel, station: Station) -> Iterator[Timing]:
         yield Timing(source, len(each), max(each))
 
 
-def _words(body: Body) -> tuple[str, str] | None:
-    match body:
-        case Note(text):
-            return "note", text
-        case Line(name, started):
-            return "line", f"{name} {'started' if started else 'ended'}"
-        case Buoy(name, channel):
-            return "buoy", f"{name} dropped, on channel {channel}"
-        case SourceChange(state, reason):
-            return "source", f"{state}: {reason}"
-        case Mitigation(event, detail, animal):
-            return "permit", ": ".join(filter(None, (event, animal, detail)))
-        case Alarm(_, severity, text, active=True):
-            return severity, text
-    return None
+def _words(message: Message) -> tuple[str, str] | None:
+    if isinstance(alarm := message.body, Alarm):
+        return (alarm.severity, alarm.text) if alarm.active else None
+    return log_words(message)
 
 
 def _place(body: Body) -> str:
