@@ -26,6 +26,7 @@ from drivers.shooting.source import SourceSettings, TriggeredSource
 _LONGEST_STALL_S = 3.0
 """Soon after this the bus takes a service for dead, and would turn a stop away."""
 _HAND_SHOT_LIFE_S = 2.0
+_LONGEST_LOGGING_S = 1.0
 
 
 class Controller(Control):
@@ -231,7 +232,7 @@ class Controller(Control):
         if isinstance(pattern, ByHand) and self._since(pattern.asked_real_s) > _HAND_SHOT_LIFE_S:
             self._hold("the shot could not be fired when it was asked for", alarm=True)
         due = self._host.steady_s() >= max(pattern.due_s, self._recharged_s)
-        ready = self._readiness.sampling and not self._ledger.waiting
+        ready = self._readiness.ready and not self._ledger.waiting
         return pattern is self._pattern and due and ready
 
     def _fire(self, link: Port, pattern: Pattern) -> None:
@@ -243,6 +244,11 @@ class Controller(Control):
         if self._host.command_is_waiting() or not self._may_fire(pattern):
             return
         self._host.record(Trigger(self.last_shot + 1, outputs))
+        # A disk can hold that up for any time, and what was decided before it no longer stands.
+        if (held_s := self._since(self._awake_real_s)) > _LONGEST_LOGGING_S:
+            self._ledger.withheld()
+            self.make_safe(f"shot control stalled for {held_s:.0f} s at a trigger", alarm=True)
+            return
         before_s = self._host.steady_s()
         try:
             self._source.fire(link)

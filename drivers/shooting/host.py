@@ -1,4 +1,4 @@
-"""All that shot control needs of the world. The shell provides it, and so can a test."""
+"""All that shot control needs of the world. A node provides it, and so can a test."""
 
 from typing import Protocol
 
@@ -22,6 +22,9 @@ class Host(Protocol):
     def clear_alarm(self, key: str) -> None: ...
 
     def command_is_waiting(self) -> bool: ...
+
+    def supervisor_pid(self) -> int | None:
+        """Of this computer's supervisor, if one is alive at this instant."""
 
     def remember(self, memory: bytes) -> None:
         """Keep this for the next process, or raise `OSError`."""

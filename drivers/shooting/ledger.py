@@ -29,6 +29,10 @@ class Ledger:
         self.last_shot += 1
         self._awaited = _Awaited(self.last_shot, before_s, after_s)
 
+    def withheld(self) -> None:
+        """A trigger was logged but not sent. Its number is spent all the same."""
+        self.last_shot += 1
+
     def observe(self, stream: str, body: Body, at_s: float) -> Shot | None:
         """Take a record of the stream that holds the time breaks, which was read at `at_s`."""
         awaited = self._awaited

@@ -2,7 +2,7 @@
 
 from msgspec.structs import replace
 
-from daq.bus.requests import AllClear, Hold, MakeSafe, Request
+from daq.bus.requests import AllClear, MakeSafe, Request
 from daq.errors import RefusedError
 from daq.messages import Message, Shot, SourceStatus, TimeBreak
 from drivers.driver import Connection
@@ -44,8 +44,8 @@ class Listener(Control):
         """There is nothing here that could fire."""
 
     def _obey(self, link: Connection | None, request: Request) -> None:
-        if not isinstance(request, MakeSafe | Hold):
-            raise RefusedError("This source is listen-only: Timebreak cannot fire it.")
+        if not isinstance(request, MakeSafe):
+            raise RefusedError("This source is listen-only: Timebreak cannot fire or hold it.")
 
     def _shut_down(self, reason: str) -> None:
         self._host.clear_alarm("shutdown")

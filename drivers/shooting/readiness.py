@@ -4,11 +4,13 @@ import math
 from typing import NamedTuple
 
 from daq.messages import Health, Interruption, Message, RecorderStatus, Samples
-from daq.services.service import SILENT_S
+from daq.services.service import BEAT_S, SILENT_S
 from drivers.shooting.host import Host
 
 _ADC_LATE_S = 1.0
 _ADC_LOST_S = 3.0
+_BUS_LATE_S = 3 * BEAT_S
+"""The supervisor's heartbeat comes through the bus, as a stop would."""
 _RECORDER_LOST_S = 120.0
 """The journals cover for the recorder, so a restart of it need not spoil a line."""
 
@@ -25,6 +27,7 @@ class Readiness:
         self._samples_steady_s = self._samples_real_s = -math.inf
         self._recorder_real_s = self._supervisor_real_s = -math.inf
         self._interrupted = False
+        self._armed_under: int | None = None
 
     def observe(self, message: Message) -> None:
         real_s = self._host.real_s()
@@ -40,21 +43,28 @@ class Readiness:
                 self._interrupted = True
 
     @property
-    def sampling(self) -> bool:
-        """If not, a shot waits: for the samples, or for `doubt` to end the firing."""
-        return not self._interrupted and self._adc_silence_s() <= _ADC_LATE_S
+    def ready(self) -> bool:
+        """If not, a shot waits: for news, or for `doubt` to end the firing."""
+        return self._sampling() and self._host.real_s() - self._supervisor_real_s <= _BUS_LATE_S
 
     def doubt(self, *, arming: bool = False) -> str | None:
-        """Why the source must not be armed."""
-        real_s = self._host.real_s()
-        if self._adc_silence_s() > _ADC_LOST_S or (arming and not self.sampling):
+        """Why the source must not be armed, or stay so."""
+        real_s, supervisor = self._host.real_s(), self._host.supervisor_pid()
+        if arming:
+            self._armed_under = supervisor
+        # Its silence would not show it: systemd starts another in less time than that takes.
+        if supervisor is None or supervisor != self._armed_under:
+            return "the supervisor has stopped"
+        if self._adc_silence_s() > _ADC_LOST_S or (arming and not self._sampling()):
             return f"no samples are coming from {self._streams.adc}"
         if real_s - self._recorder_real_s > (SILENT_S if arming else _RECORDER_LOST_S):
             return "the recorder is not recording"
-        # It is heard through the bus, as a stop would be.
         if real_s - self._supervisor_real_s > SILENT_S:
             return "the supervisor or the bus is not running"
         return None
+
+    def _sampling(self) -> bool:
+        return not self._interrupted and self._adc_silence_s() <= _ADC_LATE_S
 
     def _adc_silence_s(self) -> float:
         """A simulation may race or stand still, and neither is a dead instrument."""

@@ -1,25 +1,13 @@
-"""The shell of a source's driver: joins shot control to the bus, the disk and the clocks."""
+"""The shell of a source's driver: joins shot control to the bus and the instrument."""
 
 import random
-import time
 from typing import Any
 
-from daq import durable
 from daq.bus.follower import Follower
 from daq.bus.requests import Request
 from daq.errors import RefusedError
 from daq.journal.reader import Journals
-from daq.messages import (
-    Fix,
-    Health,
-    Message,
-    Record,
-    RecorderStatus,
-    Severity,
-    Shot,
-    SourceChange,
-    Trigger,
-)
+from daq.messages import Fix, Health, Message, RecorderStatus, Shot, SourceChange, Trigger
 from daq.services.node import Node
 from daq.timebase import NS_PER_S
 from drivers.port import InstrumentError
@@ -28,11 +16,10 @@ from drivers.shell import Shell
 from drivers.shooting.control import Control
 from drivers.shooting.controller import Controller
 from drivers.shooting.listener import Listener
+from drivers.shooting.node_host import NodeHost
 from drivers.shooting.readiness import Streams
 from drivers.shooting.source import Source, TriggeredSource
 
-# On Linux the monotonic clock stands still while a laptop's lid is shut.
-_REAL_CLOCK = getattr(time, "CLOCK_BOOTTIME", time.CLOCK_MONOTONIC)
 _BACKLOG = 32
 _MOST_BATCHES = 50
 
@@ -42,7 +29,7 @@ class SourceShell(Shell):
         super().__init__(node, source)
         streams = Streams(_time_break_stream(node), node.site.local_name("supervisor"))
         self._follower = Follower(node.route, [streams.adc], None, [Fix, Health, RecorderStatus])
-        host, last_shot = _NodeHost(node), _last_shot(node)
+        host, last_shot = NodeHost(node), _last_shot(node)
         self._control: Control = (
             Controller(host, streams, source, last_shot, random.Random())
             if isinstance(source, TriggeredSource)
@@ -94,45 +81,6 @@ class SourceShell(Shell):
         """Another computer's steady clock means nothing here."""
         local = self.node.config.computer_of(message.stream) == self.node.site.computer
         return message.steady_ns if local else self.node.timebase.steady_ns()
-
-
-class _NodeHost:
-    def __init__(self, node: Node) -> None:
-        self._node = node
-        self._memory = node.site.journal_directory / f"{node.name}.permit.json"
-
-    def steady_s(self) -> float:
-        return self._node.timebase.steady_ns() / NS_PER_S
-
-    def real_s(self) -> float:
-        return time.clock_gettime(_REAL_CLOCK)
-
-    def wall_s(self) -> float:
-        return self._node.timebase.now_ns() / NS_PER_S
-
-    def record(self, *bodies: Record) -> None:
-        self._node.record(*bodies)
-
-    def raise_alarm(self, key: str, severity: Severity, text: str) -> None:
-        self._node.raise_alarm(key, severity, text)
-
-    def clear_alarm(self, key: str) -> None:
-        self._node.clear_alarm(key)
-
-    def command_is_waiting(self) -> bool:
-        return self._node.wait_for_request(0)
-
-    def remember(self, memory: bytes) -> None:
-        self._memory.parent.mkdir(parents=True, exist_ok=True)
-        durable.write_whole(self._memory, memory)
-
-    def recall(self) -> bytes | None:
-        try:
-            return self._memory.read_bytes()
-        except FileNotFoundError:
-            return None
-        except OSError:
-            return b""
 
 
 def _last_shot(node: Node) -> int:

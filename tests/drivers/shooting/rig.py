@@ -71,6 +71,7 @@ class Bench:
         self.true_s = 0.0
         self.steady, self.real, self.wall = 5000.0, 100.0, 1.75e9
         self.records, self.alarms, self.waiting, self.memory = [], {}, [], None
+        self.supervisor = 1
 
     def steady_s(self):
         return self.steady
@@ -95,6 +96,9 @@ class Bench:
 
     def command_is_waiting(self):
         return bool(self.waiting)
+
+    def supervisor_pid(self):
+        return self.supervisor
 
     def remember(self, memory):
         self.memory = memory

@@ -2,7 +2,7 @@ import random
 
 import pytest
 
-from daq.bus.requests import Arm, FireEvery, FireOnce, MakeSafe, Sighting
+from daq.bus.requests import Arm, FireEvery, FireOnce, Hold, MakeSafe, Sighting
 from daq.errors import InputError, RefusedError
 from daq.messages import Message, Shot, TimeBreak
 from daq.settings import parse_settings
@@ -153,6 +153,8 @@ def test_listen_only_numbers_time_breaks_and_takes_no_order_to_fire():
     for kind in (Arm, FireOnce):
         with pytest.raises(RefusedError, match="listen-only"):
             listener.handle(None, kind(listener.status().token))
+    with pytest.raises(RefusedError, match="listen-only"):
+        listener.handle(None, Hold())
     assert listener.handle(None, MakeSafe()).listen_only
     assert listener.handle(None, Sighting()).waiting_s == 1800
     assert "its own controls" in bench.alarms["shutdown"]

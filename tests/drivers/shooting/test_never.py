@@ -279,6 +279,13 @@ class Watchkeeping(RuleBasedStateMachine):
         rig.run(3)
 
     @rule()
+    def replace_the_supervisor(self):
+        rig = self.usually_just_after_a_shot().run(self.pick([0, 1.75]))
+        rig.supervisor += 1
+        rig.withdraw()
+        rig.run(3)
+
+    @rule()
     def interrupt_the_adc(self):
         rig = self.usually_just_after_a_shot().run(1.5)
         rig.hear("adc", Interruption("overflow"))

@@ -17,7 +17,7 @@ from daq.bus.requests import (
 )
 from daq.errors import RefusedError
 from daq.geodesy import displaced
-from daq.messages import Fix, Interruption, RecorderStatus, Shot, SourceChange, TimeBreak
+from daq.messages import Fix, Interruption, RecorderStatus, Shot, SourceChange, TimeBreak, Trigger
 from tests.drivers.shooting.rig import GUNS, HOME, TICK_S, Rig
 
 
@@ -125,6 +125,39 @@ def test_arming_takes_a_healthy_recording(part, complaint):
     rig.alive.discard(part)
     with pytest.raises(RefusedError, match=complaint):
         rig.run(5).order(Arm)
+
+
+@pytest.mark.parametrize("successor", [None, 2])
+def test_no_shot_follows_the_supervisors_death_though_another_takes_over_at_once(successor):
+    rig = Rig().armed()
+    rig.order(FireEvery, 2)
+    count = len(rig.run(4).pulses)
+    rig.supervisor = successor
+    assert (len(rig.run(10).pulses), rig.state) == (count, "SAFE")
+    assert "supervisor" in rig.alarms["stopped"]
+
+
+def test_a_shot_waits_while_the_bus_could_not_bring_a_stop():
+    rig = Rig().armed()
+    rig.order(FireEvery, 2)
+    assert len(rig.run(TICK_S).pulses) == 1
+    rig.alive.discard("supervisor")
+    assert (len(rig.run(3.5).pulses), rig.state) == (1, "FIRING")
+    rig.alive.add("supervisor")
+    assert len(rig.run(TICK_S).pulses) == 2
+
+
+def test_a_trigger_that_the_disk_held_up_is_not_sent_and_its_number_is_not_used_again():
+    rig = Rig().armed()
+    rig.order(FireEvery, 5)
+    record = rig.record
+    rig.record = lambda body: (record(body), rig.pass_time(30 * isinstance(body, Trigger)))
+    assert (rig.run(10).pulses, rig.state) == ([], "SAFE")
+    rig.record = record
+    rig.order(Arm)
+    rig.order(FireOnce)
+    assert len(rig.run(1).pulses) == 1
+    assert [trigger.number for trigger in rig.recorded(Trigger)] == [1, 2]
 
 
 def test_a_full_disk_stops_the_firing_but_a_restart_of_the_recorder_does_not():
