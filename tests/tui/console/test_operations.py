@@ -79,7 +79,7 @@ async def test_source_is_armed_fired_in_every_way_held_and_stopped(ship):
         await operator.fill("r", "ARM")
         await operator.sees("◆ ARMED")
         before = source(operator).last_shot
-        await operator.fill("o")
+        await operator.fill("o", "FIRE")
         await operator.sees(f"#{before + 1}")
         operator.type("f0.5\n")
         await operator.until(lambda: operator.in_dialog and "✕" in operator.screen)

@@ -130,6 +130,34 @@ async def test_stop_overtakes_a_hung_arming_and_is_repeated_after_it(feed, watch
         await operator.is_told("The source has been stopped since")
 
 
+@pytest.mark.parametrize(("keys", "stops"), [("h", ["hold"]), ("sh", ["make_safe", "hold"])])
+async def test_every_stop_or_hold_that_overtakes_an_order_to_fire_is_repeated(
+    feed, watch, keys, stops
+):
+    def called():
+        return [call[0] for call in watch.calls]
+
+    reached, release = threading.Event(), threading.Event()
+    watch.fire_once = lambda _: (reached.set(), release.wait(120), watch.calls.append(("fire",)))
+    async with operating(Console(feed, watch)) as operator:
+        operator.type("5oFIRE\n")
+        await operator.until(reached.is_set)
+        await operator.press("escape")
+        for count, key in enumerate(keys, 1):
+            await operator.press(key)
+            await operator.until(lambda count=count: called() == stops[:count])
+        release.set()
+        await operator.is_told("The source has been stopped since")
+    assert called() == [*stops, "fire", *stops]
+
+
+async def test_stray_text_and_enter_fire_no_shot(feed, watch):
+    async with operating(Console(feed, watch)) as operator:
+        operator.type("5ok\n")
+        await operator.sees("Not fired")
+    assert watch.calls == []
+
+
 async def test_a_source_that_cannot_be_stopped_is_never_called_safe(feed, watch):
     watch.listen_only = ["source"]
     async with operating(Console(feed, watch)) as operator:

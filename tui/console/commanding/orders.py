@@ -29,25 +29,26 @@ class Orders:
     """Nothing is queued: each order has a thread of its own, from the moment that it is given."""
 
     def __init__(self) -> None:
-        self._last_stop: Order | None = None
-        self._stops = 0
+        self._stops: list[Order] = []
 
     def give(self, order: Order) -> Given:
         if order.effect == "stops":
-            self._last_stop, self._stops = order, self._stops + 1
+            self._stops.append(order)
         outcome: Future[str | None] = Future()
         outcome.set_running_or_notify_cancel()
         # The console may close at any time, but not before an order to the source is through.
         threading.Thread(
-            target=self._carry_out, args=(order, self._stops, outcome), daemon=not order.effect
+            target=self._carry_out, args=(order, len(self._stops), outcome), daemon=not order.effect
         ).start()
         return Given(order, asyncio.wrap_future(outcome))
 
     def _carry_out(self, order: Order, stops: int, outcome: Future[str | None]) -> None:
         refusal = _refusal(order)
-        if order.effect == "starts" and self._last_stop and self._stops != stops:
-            # A stop overtook this order, and may have reached the source before it.
-            refusal = _refusal(self._last_stop) or "The source has been stopped since."
+        if order.effect == "starts" and (since := self._stops[stops:]):
+            # These overtook the order, and may have reached the source before it. Each is given
+            # again, as a hold does not do what a stop does.
+            failures = [failure for stop in since if (failure := _refusal(stop))]
+            refusal = failures[0] if failures else "The source has been stopped since."
         outcome.set_result(refusal)
 
 

@@ -32,13 +32,12 @@ def hold(watch: Watch) -> Order:
         if refusals:
             raise RefusedError(" ".join(refusals))
 
-    return Order("Holding fire.", hold_all)
+    return Order("Holding fire.", hold_all, "stops")
 
 
 def arm(watch: Watch) -> Form:
     def armed(answers: Answers, source: str | None) -> Callable[[], object]:
-        if answers["Type ARM"].upper() != "ARM":
-            raise InputError("Not armed. Type ARM to confirm, or press Esc.")
+        _require_word(answers, "ARM", "Not armed")
         return lambda: watch.arm(source)
 
     explanation = "Is everyone clear of the source? Arming does not fire it."
@@ -83,10 +82,12 @@ def fire_by_plan(watch: Watch) -> Form:
 
 
 def fire_once(watch: Watch) -> Form:
-    def firing(_: Answers, source: str | None) -> Callable[[], object]:
+    def firing(answers: Answers, source: str | None) -> Callable[[], object]:
+        _require_word(answers, "FIRE", "Not fired")
         return lambda: watch.fire_once(source)
 
-    return _starting(watch, "Fire one shot", "One shot ordered.", firing, (), "Enter fires it.")
+    fields = [Field("Type FIRE")]
+    return _starting(watch, "Fire one shot", "One shot ordered.", firing, fields, "Enter fires it.")
 
 
 def start_watch(watch: Watch) -> Form:
@@ -155,6 +156,12 @@ def _starting(
 
     fields = [*fields, *which("Source", _triggered(watch))]
     return Form(title, order, fields, explanation, starts_source=True)
+
+
+def _require_word(answers: Answers, word: str, refusal: str) -> None:
+    """Or text meant for a note, such as "ok" and Enter, could be taken for the order."""
+    if answers[f"Type {word}"].upper() != word:
+        raise InputError(f"{refusal}. Type {word} to confirm, or press Esc.")
 
 
 def _triggered(watch: Watch) -> list[str]:
