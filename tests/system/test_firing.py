@@ -12,7 +12,7 @@ import pytest
 from daq.archive.recording import Recording
 from daq.errors import RefusedError
 from daq.formats.shots.files import read_shots
-from daq.messages import Shot, SourceChange
+from daq.messages import Fix, Shot, SourceChange
 from daq.timebase import to_ns
 from simulator.runtime.sent import read_true_shots
 from tests.waiting import wait_for
@@ -131,6 +131,15 @@ def test_a_watch_under_a_permit_from_pre_watch_to_the_exported_logs(ship, timebr
     wait_for(lambda: watch.source_status().state == "FIRING")
     assert "plan near" in system.ctl("fire", "--plan", "near")
     wait_for(lambda: watch.source_status().state == "HOLD")
+    # On the equator, due south: 31.5° of the WGS 84 meridian is 3,486 km.
+    (tmp_path / "in.csv").write_text("range_m\n1000\n500\n")
+    from_afar = ("fire", "--plan", tmp_path / "in.csv", "--origin")
+    longitude_deg = system.journaled("gps", Fix)[-1].longitude_deg
+    reply = system.ctl(*from_afar, 0, longitude_deg)
+    assert f"from 0.00000, {longitude_deg:.5f}" in reply
+    assert float(reply.split("Next shot in ")[1].split()[0]) == pytest.approx(3485e3, abs=6e3)
+    swapped = timebreak.error("ctl", system.config_file, *from_afar, longitude_deg, 0)
+    assert "not a position" in swapped
     watch.fire_by_distance(10)
     count = len(fired(system))
     wait_for(lambda: len(fired(system)) > count)

@@ -1,0 +1,116 @@
+"""The actions that arm, fire and stop the source."""
+
+import math
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+from msgspec.structs import asdict
+
+from daq.errors import InputError
+from tui.commands.ctl.running import running_watch
+from tui.output import JsonFlag, has_terminal, print_json, printable, tell
+
+if TYPE_CHECKING:
+    from daq.messages import SourceStatus
+
+app = typer.Typer()
+
+SourceName = Annotated[str | None, typer.Option("--source", help="If there are several.")]
+_PANEL = "Source"
+
+
+@app.command(rich_help_panel=_PANEL)
+def arm(
+    context: typer.Context,
+    confirm: Annotated[bool, typer.Option("--confirm", help="The source is clear.")] = False,
+    source: SourceName = None,
+) -> None:
+    """Arm the source. It does not fire yet."""
+    if not (confirm or (has_terminal() and typer.prompt("Type ARM to arm the source") == "ARM")):
+        raise InputError("Not armed. Add --confirm when the source is clear to fire.")
+    print_status(running_watch(context).arm(source))
+
+
+@app.command(rich_help_panel=_PANEL)
+def ramp_up(
+    context: typer.Context,
+    every: Annotated[float, typer.Option(help="The time between shots, in s.")],
+    minutes: Annotated[float | None, typer.Option(help="By default the permit's.")] = None,
+    source: SourceName = None,
+) -> None:
+    """Add outputs in stages, and then go on firing with all of them."""
+    print_status(running_watch(context).ramp_up(every, source, duration_s=minutes and minutes * 60))
+
+
+@app.command(rich_help_panel=_PANEL)
+def fire(
+    context: typer.Context,
+    every: Annotated[float | None, typer.Option(help="Keep firing, this many s apart.")] = None,
+    spacing: Annotated[float | None, typer.Option(help="Or this many m apart.")] = None,
+    plan: Annotated[str | None, typer.Option(help="Or by a plan: its name or file.")] = None,
+    origin: Annotated[
+        tuple[float, float] | None,
+        typer.Option(metavar="LAT LON", help="Of the plan. By default the last buoy's drop."),
+    ] = None,
+    dither: Annotated[float, typer.Option(help="Delay each shot by up to this, in s.")] = 0.0,
+    source: SourceName = None,
+) -> None:
+    """Fire one shot, or start firing."""
+    from daq.geodesy import Place
+
+    patterns = sum(option is not None for option in (every, spacing, plan))
+    if patterns > 1 or (dither and not patterns):
+        raise InputError("Give one of --every, --spacing and --plan.")
+    if origin and plan is None:
+        raise InputError("Give --origin only with --plan.")
+    watch = running_watch(context)
+    if every is not None:
+        print_status(watch.fire_every(every, source, dither_s=dither))
+    elif spacing is not None:
+        print_status(watch.fire_by_distance(spacing, source, dither_s=dither))
+    elif plan is not None:
+        place = Place(*origin) if origin else None
+        print_status(watch.fire_by_plan(plan, source, origin=place, dither_s=dither))
+    else:
+        print(f"Firing shot {watch.fire_once(source).last_shot + 1}")
+
+
+@app.command(rich_help_panel=_PANEL)
+def hold(context: typer.Context, source: SourceName = None) -> None:
+    """Stop firing, but stay armed."""
+    print_status(running_watch(context).hold(source))
+
+
+@app.command(rich_help_panel=_PANEL)
+def safe(context: typer.Context) -> None:
+    """Stop firing and disarm every source. Recording goes on."""
+    watch = running_watch(context)
+    watch.make_safe()
+    if not watch.sources:
+        tell("No source is configured, so there is nothing here to stop.")
+    if watch.listen_only:
+        tell(f"Timebreak cannot stop {', '.join(watch.listen_only)}. Use its own controls.")
+    if watch.sources != watch.listen_only:
+        print("SAFE")
+
+
+@app.command(name="source", rich_help_panel=_PANEL)
+def source_status(
+    context: typer.Context, source: SourceName = None, as_json: JsonFlag = False
+) -> None:
+    """Show the source's state, and what it is waiting for."""
+    status = running_watch(context).source_status(source)
+    if as_json:
+        print_json({k: v for k, v in asdict(status).items() if k != "token"})
+    else:
+        print_status(status)
+
+
+def print_status(status: "SourceStatus") -> None:
+    lines = [f"{status.state}: {status.reason}", status.waiting_text]
+    if status.ramp_stages:
+        lines.append(f"Stage {status.ramp_stage} of {status.ramp_stages}")
+    # A wrong origin shows here, as a shot that is absurdly far off.
+    if math.isfinite(status.next_shot_in_m):
+        lines.append(f"Next shot in {status.next_shot_in_m:.0f} m")
+    print(printable("\n".join(filter(None, lines))))
