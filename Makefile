@@ -2,9 +2,11 @@ PYTHON ?= python3
 VENV ?= .venv
 # The tests that run whole systems mostly wait, so this may exceed the number of cores.
 WORKERS ?= 3
+# For check-install, the oldest first.
+PYTHONS ?= python3.11 python3.13
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint clean
+.PHONY: demo test lint bundle check-install clean
 
 demo: $(VENV)/.installed
 	@$(BIN)/timebreak demo
@@ -19,6 +21,14 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+# For another computer: make bundle FOR_PYTHON=3.13 FOR_PLATFORM=manylinux_2_28_aarch64
+bundle: | $(BIN)/pip
+	$(BIN)/pip install --quiet packaging
+	$(BIN)/python scripts/bundle.py $(FOR_PYTHON:%=--python %) $(FOR_PLATFORM:%=--platform %)
+
+check-install: $(VENV)/.installed-dev
+	$(BIN)/python scripts/check_install.py $(PYTHONS) $(if $(WAYS),--ways $(WAYS))
 
 clean:
 	rm -rf $(VENV)
