@@ -47,9 +47,13 @@ class Ship:
 
     def launch(self, config_file=None, *options, prefix=()):
         config_file = config_file or self.config_file
+        return self.spawn(
+            [*prefix, self.timebreak.path, "run", config_file, "--headless", *options]
+        )
+
+    def spawn(self, command, **options):
         log = self._stack.enter_context((self.directory / "run.log").open("a"))
-        command = [*prefix, self.timebreak.path, "run", config_file, "--headless", *options]
-        process = subprocess.Popen(command, stderr=log, start_new_session=True)
+        process = subprocess.Popen(command, stderr=log, start_new_session=True, **options)
         self._stack.callback(_end_group, process)
         return process
 
