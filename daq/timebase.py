@@ -37,21 +37,25 @@ class SharedTimebase:
     def __init__(self, path: Path, *, start_ns: int | None = None) -> None:
         """Follow the time in `path`; or, given `start_ns`, create it in order to advance it."""
         if start_ns is not None:
-            path.write_bytes(bytes(8))
+            path.write_bytes(bytes(16))
         with path.open("r+b") as file:
-            # One aligned 64-bit word, so that a reader never sees half of an update.
-            self._word = memoryview(mmap.mmap(file.fileno(), 8)).cast("q")
+            # The time, and the host's error: aligned words, so no reader sees half an update.
+            self._words = memoryview(mmap.mmap(file.fileno(), 16)).cast("q")
         if start_ns is not None:
             self.advance_to(start_ns)
 
     def advance_to(self, now_ns: int) -> None:
-        self._word[0] = now_ns
+        self._words[0] = now_ns
+
+    def step_host_clock(self, step_ns: int) -> None:
+        """As if someone had set the computer's clock."""
+        self._words[1] += step_ns
 
     def now_ns(self) -> int:
-        return self._word[0]
+        return self._words[0] + self._words[1]
 
     def steady_ns(self) -> int:
-        return self._word[0]
+        return self._words[0]
 
 
 class Countdown:

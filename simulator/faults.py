@@ -9,8 +9,10 @@ from daq.settings import Positive, Settings, parse_settings
 
 Instrument = Literal["adc", "adc2", "adc3", "adc4", "source", "radio", "gps", "sounder"]
 PortFault = Literal["unplug", "replug", "silence", "garbage"]
-OtherFault = Literal["overflow", "slip", "misfire", "uncommanded", "static", "wwvb-outage"]
+BuoyRigFault = Literal["misfire", "uncommanded", "reset", "panel", "static"]
+OtherFault = Literal["overflow", "slip", BuoyRigFault, "wwvb-outage"]
 PORT_FAULTS = get_args(PortFault)
+BUOY_RIG_FAULTS = get_args(BuoyRigFault)
 _ENDLESS = ("silence", "static", "wwvb-outage")
 
 

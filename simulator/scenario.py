@@ -16,7 +16,7 @@ from processing.layers import Layers
 from processing.rays import vertical_times
 from simulator import tables
 from simulator.cues import SHOOTER
-from simulator.faults import Fault
+from simulator.faults import BUOY_RIG_FAULTS, Fault
 
 MAXIMUM_SPEED = 1000.0
 _BUILT_IN = Path(str(files("simulator") / "scenarios"))
@@ -78,7 +78,7 @@ class Scenario(Settings, frozen=True, kw_only=True):
         adcs = ("adc", "adc2", "adc3", "adc4")[: math.ceil(hydrophones.count / 8)]
         aboard = (None, *adcs, "gps", "sounder")
         for number, fault in enumerate(self.faults):
-            if fault.instrument not in aboard or fault.kind in ("misfire", "uncommanded", "static"):
+            if fault.instrument not in aboard or fault.kind in BUOY_RIG_FAULTS:
                 what = fault.instrument or fault.kind
                 raise ValueError(f"faults[{number}]: this ship can have no {what}. Remove it")
         if hydrophones.deep and hydrophones.pre_trigger_s >= self.recording.window_s:

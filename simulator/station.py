@@ -79,6 +79,9 @@ class Station(World):
         else:
             self._rig.inject(fault, now_ns)
 
+    def drop_buoy(self, now_ns: int) -> None:
+        self._rig.drop_buoy(now_ns)
+
     def _common_cues(self, start_ns: int) -> Cues:
         scenario, firing = self._scenario, self._scenario.firing
         firing_s = firing.first_shot_s + (firing.shots - 0.5) * firing.interval_s

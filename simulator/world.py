@@ -9,12 +9,14 @@ import numpy as np
 
 from daq.arrays import Bools, Ints
 from daq.cast import Cast
+from daq.errors import InputError
 from simulator.cues import Cues
 from simulator.emulators.base import Emulator
 from simulator.emulators.dataq import Dataq
 from simulator.faults import Fault
 
 TIME_BREAK_S = 0.025
+NO_BUOYS = "drop: only a sonobuoy scenario has buoys to drop. Choose another."
 _PULLED_UP = 0b1111100
 
 
@@ -47,6 +49,10 @@ class World(ABC):
     @abstractmethod
     def inject(self, fault: Fault, now_ns: int) -> None:
         """Cause a fault that is not a port's, or raise InputError if there is nothing to fail."""
+
+    def drop_buoy(self, now_ns: int) -> None:
+        """Put a new buoy over the side, on the radio channel of the last, which sinks."""
+        raise InputError(NO_BUOYS)
 
 
 def digital_lines(time_break: Bools, wwvb: Bools) -> Ints:

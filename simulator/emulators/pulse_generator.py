@@ -107,6 +107,10 @@ class PulseGenerator(Emulator):
         self._commands.clear()
         self._reset()
 
+    def set_continuous(self) -> None:
+        """As at its panel. The next trigger would start an endless train."""
+        self._channels[0]["MOD"] = "NORM"
+
     def _reset(self) -> None:
         tables = (_TIMER, *[_OUTPUT] * len(OUTPUTS))
         self._channels = [{key: kind.default for key, kind in table.items()} for table in tables]

@@ -52,6 +52,7 @@ class BuoyRig(Rig):
         super().__init__(scenario, line_start_ns, report)
         self._shots_ns: deque[int] = deque(maxlen=1000)
         self._misfires = 0
+        self._dropped_ns = line_start_ns
         self._buoy = Sonobuoy(scenario, line_start_ns, RADIO_HORIZON_M)
         self._near = NearField(scenario)
         start_ns = line_start_ns - nanoseconds(scenario.lead_in_s)
@@ -111,8 +112,15 @@ class BuoyRig(Rig):
                 self._misfires += 1
             case "uncommanded":
                 self._shoot(now_ns + LATENCY_NS, "uncommanded", 1.0)
+            case "reset":
+                self._generator.power_cycle()
+            case "panel":
+                self._generator.set_continuous()
             case "static":
                 self._buoy.jam(now_ns, now_ns + nanoseconds(fault.duration_s or 0.0))
+
+    def drop_buoy(self, now_ns: int) -> None:
+        self._dropped_ns = max(now_ns, self.line_start_ns)
 
     def _buoy_v(self, block: Block) -> Floats:
         in_reach = self._range_m(block.start_ns) < RADIO_HORIZON_M
@@ -146,7 +154,7 @@ class BuoyRig(Rig):
         self.report(TrueShot(time_ns, range_m, outcome))
 
     def _range_m(self, time_ns: int) -> float:
-        return true_range_m(self.scenario, (time_ns - self.line_start_ns) / NS_PER_S)
+        return true_range_m(self.scenario, (time_ns - self._dropped_ns) / NS_PER_S)
 
     def _signal_strength(self, time_ns: int) -> int:
         """On the S-meter's scale of about two counts a decibel, falling with distance."""

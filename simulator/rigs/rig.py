@@ -16,7 +16,7 @@ from simulator.emulators.wwvb import WwvbReceiver
 from simulator.faults import Fault
 from simulator.sampling import Block
 from simulator.scenario import Scenario
-from simulator.world import TrueShot, digital_lines, timing_channels
+from simulator.world import NO_BUOYS, TrueShot, digital_lines, timing_channels
 
 Table = dict[str, Any]
 Report = Callable[[TrueShot], None]
@@ -89,6 +89,9 @@ class Rig(ABC):
 
     def inject(self, fault: Fault, now_ns: int) -> None:
         raise InputError(f"fault {fault.kind}: only a sonobuoy scenario has that. Choose another.")
+
+    def drop_buoy(self, now_ns: int) -> None:
+        raise InputError(NO_BUOYS)
 
     def write_files(self, directory: Path) -> None:  # noqa: B027 - most rigs have none
         """Whatever else the watch would be handed."""

@@ -7,6 +7,7 @@ import struct
 import termios
 import time
 import tty
+from collections.abc import Callable
 from pathlib import Path
 
 import numpy as np
@@ -30,6 +31,10 @@ class Port:
         self.silent_until_ns = 0
         self.bytes_to_lose = 0
         self.master: int | None = None
+        self.on_heard: Callable[[int, bytes], None] | None = None
+        """Told of what reaches the instrument."""
+        self.on_said: Callable[[int, bytes], None] | None = None
+        """Told of what it sends unasked, before any fault of the cable."""
         self._slave = -1
         self._buffered = buffered
         self._random = np.random.default_rng(list(link.name.encode()))
@@ -64,10 +69,15 @@ class Port:
         except BlockingIOError:
             return
         self._has_reader, self._taken_at = True, time.monotonic()
+        if self.on_heard:
+            self.on_heard(now_ns, data)
         self.send(self.emulator.receive(data), now_ns)
 
     def advance(self, now_ns: int) -> None:
-        self.send(self.emulator.advance(now_ns), now_ns)
+        data = self.emulator.advance(now_ns)
+        if data and self.on_said:
+            self.on_said(now_ns, data)
+        self.send(data, now_ns)
 
     def send(self, data: bytes, now_ns: int) -> None:
         if not data or self.master is None or now_ns < self.silent_until_ns:

@@ -2,6 +2,7 @@
 
 import csv
 import json
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -38,6 +39,17 @@ class SentLog:
         with (self._folder / "shots.csv").open("a") as file:
             file.write(f"{shot.utc_ns},{shot.range_m:.3f},{shot.outcome}\n")
 
+    def text(self, name: str) -> Callable[[int, bytes], None]:
+        """Start a log of lines of text, each with its time, and return what appends to it."""
+        path = self._folder / f"{name}.log"
+        path.write_bytes(b"")
+
+        def append(time_ns: int, data: bytes) -> None:
+            with path.open("ab") as file:
+                file.write(b"".join(b"%d %b\n" % (time_ns, line) for line in data.splitlines()))
+
+        return append
+
     def _path(self, suffix: str) -> Path:
         return self._folder / f"adc-{self._scans:04d}{suffix}"
 
@@ -70,3 +82,9 @@ def read_sent_scans(directory: Path) -> list[SentScans]:
 def read_true_shots(directory: Path) -> list[TrueShot]:
     rows: list[Any] = list(csv.reader((directory / "sent/shots.csv").read_text().splitlines()))
     return [TrueShot(int(ns), float(range_m), outcome) for ns, range_m, outcome in rows[1:]]
+
+
+def read_text_log(directory: Path, name: str) -> list[tuple[int, str]]:
+    """What `gps` or `sounder` sent, what `source` was sent, or the simulator's `commands`."""
+    *lines, _ = (directory / f"sent/{name}.log").read_text("latin-1").split("\n")
+    return [(int(ns), text) for ns, _, text in (line.partition(" ") for line in lines)]

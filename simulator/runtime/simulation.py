@@ -19,10 +19,13 @@ from simulator.runtime.files import TIME_FILE, refuse_foreign_configuration, wri
 from simulator.runtime.pace import TICK_S, RealPace, ScaledPace
 from simulator.runtime.rack import PATIENCE_S, Rack
 from simulator.runtime.sent import SentLog
+from simulator.sampling import nanoseconds
 from simulator.scenario import MAXIMUM_SPEED
 from simulator.world import World
 
 _RECHECK_S = 0.001
+_COMMANDS = ("go", "pause", "speed N", "fault KIND", "drop", "step-clock SECONDS")
+_LONGEST_STEP_S = 1e8
 
 
 class Simulation:
@@ -52,6 +55,7 @@ class Simulation:
         self._going = free_running
         self._stopping = False
         self._log_sent = log_sent
+        self._on_obeyed: Callable[[int, bytes], None] | None = None
         self._rack = Rack(world, self.directory / "ports", patience_s)
         self._timebase: SharedTimebase | None = None
         self._commands: SimpleQueue[tuple[str, Future[None]]] = SimpleQueue()
@@ -125,9 +129,17 @@ class Simulation:
         if self._pace.can_wait:
             self._timebase = SharedTimebase(self.directory / TIME_FILE, start_ns=self.now_ns)
         if self._log_sent:
-            log = SentLog(self.directory)
-            self.world.adc.on_data, self.world.on_shot = log.data, log.shot
+            self._start_log(SentLog(self.directory))
         write_ship_files(self.world, self.directory, simulated_clock=self._pace.can_wait)
+
+    def _start_log(self, log: SentLog) -> None:
+        self.world.adc.on_data, self.world.on_shot = log.data, log.shot
+        self._on_obeyed = log.text("commands")
+        for name, port in self._rack.ports.items():
+            if name == "source":
+                port.on_heard = log.text(name)
+            elif name in ("gps", "sounder"):
+                port.on_said = log.text(name)
 
     def _move_time(self, on_finished: Callable[[], None] | None) -> float:
         """Make a tick if one is due and may be made. Returns how long to wait before the next."""
@@ -157,6 +169,8 @@ class Simulation:
             except InputError as error:
                 done.set_exception(error)
             else:
+                if self._on_obeyed:
+                    self._on_obeyed(self.now_ns, line.encode())
                 done.set_result(None)
 
     def _obey(self, words: list[str]) -> None:
@@ -167,22 +181,36 @@ class Simulation:
                 self._going = True
             case ["fault", *rest]:
                 self._rack.inject(parse_fault(rest), self.now_ns)
-            case ["pause"] | ["speed", _] if not self._pace.can_wait:
+            case ["drop"]:
+                self.world.drop_buoy(self.now_ns)
+            case ["step-clock", text] if self._timebase:
+                self._timebase.step_host_clock(_step_ns(text))
+            case ["pause"] | ["speed" | "step-clock", _] if not self._pace.can_wait:
                 raise InputError(f"{words[0]}: this run keeps real time. Start it with --speed.")
             case ["pause"]:
                 self._going = False
             case ["speed", text]:
                 self._pace = _scaled_pace(text)
             case _:
-                hint = suggestion(words[0], ["go", "pause", "speed N", "fault KIND"])
+                hint = suggestion(words[0], _COMMANDS)
                 raise InputError(f"{' '.join(words)}: not a command. {hint}")
 
 
 def _scaled_pace(speed: float | str) -> ScaledPace:
-    try:
-        factor = float(speed)
-    except ValueError:
-        factor = math.nan
+    factor = _number(speed)
     if not 0.01 <= factor <= MAXIMUM_SPEED:
         raise InputError(f"speed {speed}: give a number from 0.01 to {MAXIMUM_SPEED:.0f}.")
     return ScaledPace(factor)
+
+
+def _step_ns(text: str) -> int:
+    if not abs(step_s := _number(text)) <= _LONGEST_STEP_S:
+        raise InputError(f"step-clock {text}: give seconds, up to {_LONGEST_STEP_S:.0f} each way.")
+    return nanoseconds(step_s)
+
+
+def _number(text: float | str) -> float:
+    try:
+        return float(text)
+    except ValueError:
+        return math.nan

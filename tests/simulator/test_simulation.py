@@ -13,7 +13,7 @@ from daq.settings import parse_settings
 from simulator import tables
 from simulator.cues import Cues
 from simulator.faults import Fault
-from simulator.runtime.sent import read_sent_scans, read_true_shots
+from simulator.runtime.sent import read_sent_scans, read_text_log, read_true_shots
 from simulator.runtime.simulation import Simulation
 from simulator.station import Station
 
@@ -177,11 +177,47 @@ def test_silenced_generator_still_fires(sail, until):
     assert generator.in_waiting == 0
 
 
+def test_generator_can_be_reset_or_changed_at_its_panel(sail, tmp_path):
+    ship = sail()
+    generator = ship.armed_generator()
+    for fault, query, reply in [("panel", "MODE?", b"NORM\r\n"), ("reset", "STATE?", b"0\r\n")]:
+        ship.command(f"fault {fault}")
+        generator.write(f":PULSE0:{query}\r\n".encode())
+        assert generator.readline() == reply
+    assert [line for _, line in read_text_log(tmp_path, "source")[-2:]] == [
+        ":PULSE0:MODE?",
+        ":PULSE0:STATE?",
+    ]
+    assert [line for _, line in read_text_log(tmp_path, "commands")] == [
+        "fault panel",
+        "fault reset",
+    ]
+
+
+def test_new_buoy_is_dropped_where_the_ship_is(sail, tmp_path):
+    ship = sail()
+    adc = ship.scan()
+    ship.command("go")
+    ship.read_scans(adc, 60_000)
+    for line in ("pause", "drop", "fault uncommanded"):
+        ship.command(line)
+    (shot,) = read_true_shots(tmp_path)
+    assert shot.range_m < 1
+
+
+def test_step_of_the_hosts_clock_leaves_steady_time_alone(sail, tmp_path):
+    sail().command("step-clock -90.5")
+    timebase = load_config(tmp_path / "ship.toml").timebase()
+    start_ns = Cues.load(tmp_path / "cues.json").start_ns
+    assert (timebase.steady_ns(), timebase.now_ns()) == (start_ns, start_ns - 90_500_000_000)
+
+
 @pytest.mark.parametrize(
     ("line", "message"),
     [
         ("speed fast", "give a number"),
         ("speed 0", "give a number"),
+        ("step-clock nan", "give seconds"),
         ("halt", "not a command"),
         ("fault", "KIND"),
         ("fault unplg adc", "Did you mean unplug"),
