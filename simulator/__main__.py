@@ -1,4 +1,4 @@
-"""The simulator's process. docs/simulator.md describes its options and commands."""
+"""The simulator's process. docs/architecture.md describes its files and commands."""
 
 import argparse
 import os

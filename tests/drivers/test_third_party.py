@@ -11,7 +11,7 @@ from simulator.emulators.base import Emulator
 from tests.drivers.cables import Cable
 from tests.drivers.hosts import Process
 
-MANUAL = Path(__file__).parents[2] / "docs/instruments.md"
+MANUAL = Path(__file__).parents[2] / "docs/architecture.md"
 
 
 class Altimeter(Emulator):

@@ -40,7 +40,7 @@ def convert_file(request: Request, target: Path) -> list[str]:
     if kind == "table":
         raise InputError(
             f"{request.source}: its columns are not those of picks, a cast, shots or a model. "
-            "`timebreak info` lists them; docs/formats.md names those that are needed."
+            "`timebreak info` lists them; docs/replay-and-formats.md names those needed."
         )
     conversion, suffixes = _CONVERSIONS[kind]
     if target.suffix.lower() not in suffixes:
