@@ -12,6 +12,7 @@ DIED = "the driver was killed, or the computer lost power"
 JOURNAL_DAMAGED = "records are missing from the journal"
 NO_ROOM = "disk and memory were full"
 RESTARTED = "the scan was restarted"
+_SLOWEST_CRYSTAL = 1.001
 
 
 class Gap(msgspec.Struct, frozen=True):
@@ -54,7 +55,8 @@ class Continuity(msgspec.Struct):
             gap = self._before_samples(message, body)
         elif self.reading_run is not None:
             gap = self._until(message)
-        self._mark(message, cause=None)
+        late_ns = self._lateness_ns(message, body) if isinstance(body, Samples) else 0
+        self._mark(message, cause=None, late_ns=late_ns)
         if isinstance(body, Samples):
             self.segment, self.end_sample = body.segment, body.end_sample
         return gap
@@ -83,6 +85,15 @@ class Continuity(msgspec.Struct):
             cause, lost = self.cause or RESTARTED, round(duration_s * rate_hz)
         return Gap(cause, self.host_ns, duration_s, samples.segment, samples.first_sample, lost)
 
+    def _lateness_ns(self, message: Message, samples: Samples) -> int:
+        """A driver that stalled reads old samples when it wakes, and a gap begins at their end."""
+        if (message.run, samples.segment) != (self.reading_run, self.segment):
+            return 0
+        taken_s = (samples.end_sample - self.end_sample) / samples.sample_rate_hz
+        return max(
+            round((self._since_reading_s(message) - taken_s * _SLOWEST_CRYSTAL) * NS_PER_S), 0
+        )
+
     def _until(self, message: Message) -> Gap | None:
         if self.cause is None:
             return None
@@ -94,6 +105,6 @@ class Continuity(msgspec.Struct):
             return (message.steady_ns - self.steady_ns) / NS_PER_S
         return (message.host_ns - self.host_ns) / NS_PER_S
 
-    def _mark(self, message: Message, cause: str | None) -> None:
+    def _mark(self, message: Message, cause: str | None, late_ns: int = 0) -> None:
         self.reading_run, self.cause = message.run, cause
-        self.host_ns, self.steady_ns = message.host_ns, message.steady_ns
+        self.host_ns, self.steady_ns = message.host_ns - late_ns, message.steady_ns - late_ns

@@ -36,6 +36,21 @@ def test_gap_has_the_first_cause_and_the_time_unread():
     assert (gap.duration_s, gap.lost_samples, gap.segment, gap.sample) == (7.0, 700, 2, 0)
 
 
+def test_gap_after_a_stall_begins_when_the_last_sample_was_taken_not_when_it_was_read():
+    adc = Stream("adc")
+    (gap,) = found(
+        [
+            adc(1, samples(0, 100)),
+            adc(30, samples(100, 200)),
+            adc(30, samples(300, 100)),
+            adc(31, Interruption("overflowed")),
+            adc(33, samples(0, 100, segment=2)),
+        ]
+    )
+    assert (gap.start_ns - START_NS) / 1e9 == pytest.approx(4, abs=0.01)
+    assert (gap.duration_s, gap.lost_samples) == (pytest.approx(28, abs=0.01), 2800)
+
+
 def test_driver_that_died_without_a_word_leaves_a_gap():
     gps = Stream("gps")
     before = gps(1, Sentence("a"))
