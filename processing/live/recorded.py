@@ -3,6 +3,7 @@
 import json
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
+from itertools import groupby
 from pathlib import Path
 
 import msgspec
@@ -40,15 +41,19 @@ class RecordedChannel:
         self.recording = recording
         self.config = recording.config()
         wanted = channel or self.config.quicklook.channel
-        self.stream, self.channel = _find_channel(recording, wanted)
+        self._layouts = recording.layouts()
+        self.stream, self.channel = self._find_channel(wanted)
+        """If its ADC was renamed between runs, the stream has the last name."""
         self.survey = Survey(self.config.ship.source_depth_m)
         self.stations: dict[Station, list[Break]] = {}
         """In the order in which they were shot."""
-        own = recording.rows(TimeBreak, self.stream)
-        shots = [Break(row.body.segment, row.body.sample, row.host_ns) for row in own]
-        for placed in merged_shots(recording, self.stream):
-            self.survey.add_foreign_shot(placed.at, placed.shot)
-            shots.append(placed.at)
+        self._stream_of = {
+            shot: stream
+            for stream, layout in self._layouts.items()
+            if any(each.name == self.channel.name for each in layout.channels)
+            for shot in self._shots_in(stream)
+        }
+        shots = list(self._stream_of)
         self.survey.read(recording, shots)
         for shot in sorted(shots):
             station = self.survey.station_at(self.channel.name, shot.host_ns)
@@ -70,14 +75,16 @@ class RecordedChannel:
     def cuts(self, shots: Sequence[Break], channels: Sequence[str] = ()) -> Iterator[Cut]:
         """The traces of these shots, a shot at a time: of this channel, or others of its ADC."""
         settings = self.config.quicklook
-        cutter = Cutter(channels or [self.channel.name], settings.start_s, settings.window_s)
-        return cuts_at(self.recording, self.stream, cutter, shots)
+        for stream, own in groupby(sorted(shots), self._stream_with):
+            cutter = Cutter(channels or [self.channel.name], settings.start_s, settings.window_s)
+            yield from cuts_at(self.recording, stream, cutter, own)
 
     def gathers(self, station: Station) -> tuple[Gather, Gather | None]:
         """The station's traces, and its vertical profile."""
-        near = profile_channel(self.channel, self.recording.layouts()[self.stream].channels)
+        shots = self.stations[station]
+        near = profile_channel(self.channel, self._layouts[self._stream_with(shots[-1])].channels)
         names = [channel.name for channel in (self.channel, near) if channel]
-        cuts = list(self.cuts(self.stations[station], names))
+        cuts = list(self.cuts(shots, names))
         geometry = self.survey.geometry([cut.shot for cut in cuts], self.channel, station)
         return station_gathers(geometry, cuts, near)
 
@@ -110,6 +117,30 @@ class RecordedChannel:
             return replace(options, water_profile=Cast(depth_m, velocity_m_s))
         return configured_options(settings)
 
+    def _find_channel(self, wanted: str | None) -> tuple[str, Channel]:
+        layouts = self._layouts
+        current = {name: each for name, each in layouts.items() if name in self.config.instruments}
+        if found := quicklook_channel(current, wanted) or quicklook_channel(layouts, wanted):
+            return found
+        channels = [(stream, c) for stream, layout in layouts.items() for c in layout.channels]
+        # A ship that only shoots still has its shots to give.
+        for stream, channel in channels:
+            if not wanted and channel.role in ("near", "time_break"):
+                return stream, channel
+        hint = suggestion(wanted or "", [channel.name for _, channel in channels])
+        missing = f"channel {wanted!r}" if wanted else "hydrophone channel"
+        raise InputError(f"{self.recording.path}: has no {missing}. {hint}")
+
+    def _shots_in(self, stream: str) -> Iterator[Break]:
+        for row in self.recording.rows(TimeBreak, stream):
+            yield Break(row.body.segment, row.body.sample, row.host_ns)
+        for placed in merged_shots(self.recording, stream):
+            self.survey.add_foreign_shot(placed.at, placed.shot)
+            yield placed.at
+
+    def _stream_with(self, shot: Break) -> str:
+        return self._stream_of.get(shot, self.stream)
+
 
 def recorded_station(
     path: Path | str, station: str | None = None, channel: str | None = None
@@ -117,17 +148,3 @@ def recorded_station(
     """A station's traces from a recording, and the options that the ship configured."""
     recorded = RecordedChannel(Recording(path), channel)
     return recorded.prepared(recorded.station(station))
-
-
-def _find_channel(recording: Recording, wanted: str | None) -> tuple[str, Channel]:
-    layouts = recording.layouts()
-    if found := quicklook_channel(layouts, wanted):
-        return found
-    channels = [(stream, c) for stream, layout in layouts.items() for c in layout.channels]
-    # A ship that only shoots still has its shots to give.
-    for stream, channel in channels:
-        if not wanted and channel.role in ("near", "time_break"):
-            return stream, channel
-    names = [channel.name for _, channel in channels]
-    missing = f"channel {wanted!r}" if wanted else "hydrophone channel"
-    raise InputError(f"{recording.path}: has no {missing}. {suggestion(wanted or '', names)}")
