@@ -7,12 +7,14 @@ import pytest
 from daq.archive.recorder import Recorder
 from daq.archive.recording import Recording
 from daq.journal import writer
+from daq.journal.reader import Journals
 from daq.messages import Samples
 from daq.services.node import Node
 from daq.services.plan import Plan
 from daq.services.supervisor import supervise
 from daq.site import Site
 from tests.records import config_for, ramp, samples
+from tests.waiting import wait_for
 
 
 @pytest.fixture
@@ -56,3 +58,23 @@ def test_run_after_the_journals_were_deleted_and_the_clock_set_back_is_archived(
     supervise(Plan(site.config, None, ()), lambda: True)
     journal(site, [samples(0, 50, segment=2)])
     assert len(archive(site)) == 150
+
+
+def test_second_copy_on_the_recordings_own_disk_is_made_under_an_alarm(tmp_path):
+    (tmp_path / "cruise").mkdir()
+    site = Site(
+        config_for(tmp_path / "cruise", copy_directory=str(tmp_path / "copy"), file_size_mb=1e-4)
+    )
+    journal(site, [samples(0, 100)])
+
+    def await_the_alarm(recorder):
+        def alarms():
+            recorder.report()
+            return Journals(site.journal_directory).everything("recorder")
+
+        recorder.step()
+        wait_for(lambda: any("on the recording's disk" in m.body.text for m in alarms()))
+
+    archive(site, await_the_alarm)
+    copies, originals = (sorted(tmp_path.glob(f"{name}/*.h5")) for name in ("copy", "cruise"))
+    assert [path.read_bytes() for path in copies] == [path.read_bytes() for path in originals]
