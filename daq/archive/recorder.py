@@ -1,5 +1,6 @@
 """The `recorder` service: every stream's records into HDF5, exactly once."""
 
+import errno
 import logging
 import os
 import time
@@ -120,7 +121,11 @@ def _not_followed(stream: str) -> Alarm:
 if __name__ == "__main__":
     try:
         run_service(Recorder)
-    except Exception:
-        _log.exception("the recorder failed; the journals keep its records")
+    except Exception as error:
+        # HDF5 gives a full disk as several types of error, but always in the system's words.
+        if os.strerror(errno.ENOSPC) in str(error):
+            _log.error("the disk filled during a write; the journals keep the file's records")
+        else:
+            _log.exception("the recorder failed; the journals keep its records")
         # HDF5 can hang or crash while closing a file that it failed to write.
         os._exit(1)

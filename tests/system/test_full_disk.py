@@ -47,3 +47,4 @@ def test_full_disk_harms_nothing_and_recording_resumes_with_no_sample_lost(small
 
     assert closed == {path: path.read_bytes() for path in closed}
     assert_nothing_lost(ship)
+    assert "Traceback" not in ship.site.log_file("recorder").read_text()
