@@ -42,7 +42,7 @@ class Node:
                 continue
             payload = self._encode(body, self.journal.next_position.sequence)
             self.journal.append(payload)
-            _send(self._outlet, payload)
+            _send(self._outlet, payload, copy=not isinstance(body, Samples))
 
     def announce(self, body: Body) -> None:
         """Publish a status, without journaling it."""
@@ -105,6 +105,7 @@ class Node:
         return encode(Message(self.name, run, sequence, now_ns, steady_ns, body))
 
 
-def _send(socket: Socket, payload: bytes) -> None:
+def _send(socket: Socket, payload: bytes, *, copy: bool = True) -> None:
+    """The first large message that is not copied costs pyzmq three threads, for good."""
     with contextlib.suppress(zmq.Again):
-        socket.send(payload, zmq.NOBLOCK, copy=False)
+        socket.send(payload, zmq.NOBLOCK, copy=copy)
