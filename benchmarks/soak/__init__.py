@@ -1,0 +1,1 @@
+"""A simulated cruise under seeded faults, judged on evidence from outside the system."""

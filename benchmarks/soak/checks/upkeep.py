@@ -1,0 +1,42 @@
+"""The system came back from every fault, nothing died unbidden, and the watch's work is there."""
+
+from collections import Counter
+
+from benchmarks.soak.checks.finding import Finding, when
+
+
+def check_services(evidence):
+    account = evidence.account
+    failures = list(account.troubles)
+    for stream in ("supervisor", "supervisor@lab"):
+        for row in evidence.rows(stream, "service_events"):
+            service, event = row["service"].decode(), row["event"].decode()
+            if event not in ("started", "adopted") and not any(
+                service in fault.kills and fault.start_ns <= row["steady_ns"] <= fault.end_ns
+                for fault in account.faults
+            ):
+                failures.append(f"{service} {event} {when(evidence, row['steady_ns'])}, unbidden")
+    failures += [
+        f"{name} has a traceback" for name, log in evidence.logs.items() if "Traceback" in log
+    ]
+    kinds = Counter(fault.kind for fault in account.faults)
+    fewest = min(kinds.values(), default=0)
+    return Finding(
+        f"{kinds.total()} faults of {len(kinds)} kinds, {fewest} or more of each", failures
+    )
+
+
+def check_lines(evidence):
+    account, failures = evidence.account, []
+    marks = [(row["name"].decode(), row["started"]) for row in evidence.rows("logbook", "lines")]
+    if marks != [(line, started) for line in account.lines for started in (True, False)]:
+        failures.append(f"the lines are logged as {marks}")
+    buoys = [row["name"].decode() for row in evidence.rows("logbook", "buoys")]
+    if buoys != account.buoys:
+        failures.append(f"the buoys are logged as {buoys}")
+    for line, buoy in zip(account.lines, account.buoys, strict=False):
+        own = [name for name in evidence.reports if f"_{line}_" in name]
+        if len(own) != 1 or not own[0].endswith(f"_{buoy}.html"):
+            failures.append(f"line {line} should have one report, of {buoy}, but has {own}")
+    measured = f"{len(account.lines)} lines, {len(buoys)} buoys, {len(evidence.reports)} reports"
+    return Finding(measured, failures)

@@ -1,0 +1,185 @@
+"""Every kind of fault that the manual says is survived, and how each is made.
+
+The system's time-outs are in real seconds, so some faults last a real time whatever the speed.
+"""
+
+import signal
+import time
+from collections.abc import Callable
+from functools import partial
+from typing import NamedTuple
+
+from benchmarks.soak.ship import REMOTE
+from daq.journal.format import journal_files
+from simulator.runtime.sent import read_true_shots
+
+INSTRUMENTS = ("adc", "source", "radio", "gps", "sounder")
+SERVICES = ("recorder", "bus", "supervisor", "quicklook", "clock", "logbook", "reports", "journals")
+_LOCAL = (*SERVICES, *(name for name in INSTRUMENTS if name != REMOTE))
+_SAFE_WITHIN_S = 5.0
+"""The longest that docs/firing.md allows, but for a dead recorder, and a second to spare."""
+_STOP_THE_SOURCE = ("adc", "source", "bus", "supervisor")
+"""If they are away for that long."""
+
+
+class Kind(NamedTuple):
+    make: Callable
+    """Takes the ship, the gunner and a source of chance. Returns when the cause is gone."""
+    interrupts: tuple[str, ...] = ()
+    kills: tuple[str, ...] = ()
+
+
+def _outlast_the_source(gunner):
+    time.sleep(_SAFE_WITHIN_S)
+    gunner.must_be_safe()
+
+
+def _unplug(name, ship, gunner, chance):
+    ship.tell(f"fault unplug {name}")
+    if name == "source":
+        gunner.must_be_safe()
+    time.sleep(chance.uniform(0.1, 1.5))
+    ship.tell(f"fault replug {name}")
+
+
+def _silence(name, ship, gunner, chance):
+    """An ADC's lasts until it is noticed: a short loss of whole scans is a stated limit."""
+    ship.tell(f"fault silence {name} 1e6")
+    if name in _STOP_THE_SOURCE:
+        _outlast_the_source(gunner)
+    else:
+        time.sleep(chance.uniform(0.5, 2.5))
+    ship.tell(f"fault silence {name} 1e-9")
+
+
+def _once(words, ship, gunner, chance):
+    ship.tell(f"fault {words}")
+    ship.sail_for(10)
+
+
+def _for_a_while(words, longest_s, ship, gunner, chance):
+    ship.tell(f"fault {words} {chance.uniform(0.1, 1) * longest_s:.1f}")
+
+
+def _misfire(count, ship, gunner, chance):
+    def misfires():
+        return sum(shot.outcome == "misfire" for shot in read_true_shots(ship.directory))
+
+    wanted = misfires() + count
+    for _ in range(count):
+        ship.tell("fault misfire")
+    ship.wait_for(lambda: misfires() == wanted, "the misfires")
+    if count >= 3:
+        gunner.must_be_safe()
+
+
+def _meddle(kind, ship, gunner, chance):
+    """Between shots: no software can see a change made after its read-back of the modes."""
+    ship.tell("pause")
+    time.sleep(0.5)
+    ship.tell(f"fault {kind}")
+    gunner.must_be_safe()
+    ship.tell("go")
+
+
+def _kill(name, ship, gunner, chance):
+    ship.kill(name)
+    if name == "source":
+        ship.sail_for(1)  # A trigger may be on the wire.
+        gunner.must_be_safe()
+    elif name == "supervisor":
+        _outlast_the_source(gunner)
+        ship.launch()
+
+
+def _stall(name, ship, gunner, chance):
+    ship.signal(name, signal.SIGSTOP)
+    if name in _STOP_THE_SOURCE:
+        _outlast_the_source(gunner)
+    else:
+        time.sleep(chance.uniform(0.5, 3))
+    ship.signal(name, signal.SIGCONT)
+
+
+def _cut_power(ship, gunner, chance):
+    ship.cut_power()
+    ship.sail_for(1)
+    gunner.must_be_safe()
+    tail = journal_files(ship.journal_directory("adc"))[-1].path
+    tail.write_bytes(tail.read_bytes()[: -chance.randint(1, 700)] + bytes(4096))
+    ship.launch()
+
+
+def _fill_disk(ship, gunner, chance):
+    ship.disk.shrink()
+    until_s = time.monotonic() + 3
+    while time.monotonic() < until_s:
+        ship.disk.fill()  # Again and again, since trimming a journal makes room.
+        time.sleep(0.02)
+    gunner.must_be_safe()
+    ship.disk.make_room()
+
+
+def _remove_second_disk(ship, gunner, chance):
+    away = ship.copy_disk.rename(ship.copy_disk.with_suffix(".away"))
+    ship.sail_for(ship.site.config.recording.file_length_s / 2)
+    away.rename(ship.copy_disk)
+
+
+def _cut_link(ship, gunner, chance):
+    ship.cable.is_cut = True
+    time.sleep(chance.uniform(1, 5))
+    ship.cable.mend()
+
+
+def _step_clock(sign, ship, gunner, chance):
+    step_s = sign * round(10 ** chance.uniform(0, 4), 3)
+    ship.tell(f"step-clock {step_s}")
+    ship.sail_for(chance.uniform(60, 240))
+    ship.tell(f"step-clock {-step_s}")
+
+
+def _own(name):
+    return (name,) if name in INSTRUMENTS else ()
+
+
+KINDS = {
+    **{f"unplug {n}": Kind(partial(_unplug, n), (n,)) for n in INSTRUMENTS},
+    **{f"silence {n}": Kind(partial(_silence, n), (n,)) for n in INSTRUMENTS},
+    **{f"garbage {n}": Kind(partial(_once, f"garbage {n}"), (n,)) for n in INSTRUMENTS},
+    "overflow": Kind(partial(_once, "overflow"), ("adc",)),
+    "lost byte": Kind(partial(_once, "slip"), ("adc",)),
+    "time-code fade": Kind(partial(_for_a_while, "wwvb-outage", 900)),
+    "radio static": Kind(partial(_for_a_while, "static", 200)),
+    "misfire": Kind(partial(_misfire, 1)),
+    "three misfires": Kind(partial(_misfire, 3)),
+    "gun fires itself": Kind(partial(_once, "uncommanded")),
+    "generator reset": Kind(partial(_meddle, "reset"), ("source",)),
+    "generator changed": Kind(partial(_meddle, "panel"), ("source",)),
+    **{f"kill {n}": Kind(partial(_kill, n), _own(n), (n,)) for n in INSTRUMENTS + SERVICES},
+    **{f"stall {n}": Kind(partial(_stall, n), _own(n)) for n in INSTRUMENTS + SERVICES},
+    "power cut": Kind(_cut_power, tuple(n for n in INSTRUMENTS if n != REMOTE), _LOCAL),
+    # If a write fails before it has seen the disk fill, the recorder ends itself and starts afresh.
+    "full disk": Kind(_fill_disk, kills=("recorder",)),
+    "second disk absent": Kind(_remove_second_disk),
+    "cut link": Kind(_cut_link),
+    "clock set ahead": Kind(partial(_step_clock, 1)),
+    "clock set back": Kind(partial(_step_clock, -1)),
+}
+
+
+def schedule(chance, count, length_s):
+    """Times and kinds, each kind as often as any other.
+
+    Kills come early, since a process that keeps being restarted would hide a leak.
+    """
+    names = chance.sample(list(KINDS), len(KINDS))
+    kinds = [names[number % len(names)] for number in range(count)]
+    lethal = [kind for kind in kinds if KINDS[kind].kills]
+    others = [kind for kind in kinds if not KINDS[kind].kills]
+    chance.shuffle(lethal)
+    chance.shuffle(others)
+    times_s = sorted(chance.uniform(0.01, 0.97) * length_s for _ in kinds)
+    early = lethal + others[: len(lethal) // 4]
+    chance.shuffle(early)
+    return list(zip(times_s, early + others[len(lethal) // 4 :], strict=True))
