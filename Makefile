@@ -6,7 +6,7 @@ WORKERS ?= 3
 PYTHONS ?= python3.11 python3.13
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint bundle check-install clean
+.PHONY: demo test soak lint bundle check-install clean
 
 demo: $(VENV)/.installed
 	@$(BIN)/timebreak demo
@@ -15,6 +15,9 @@ test: $(VENV)/.installed-dev
 	@# The tests start hundreds of processes, which may be unable to cache their own bytecode.
 	$(BIN)/python -m compileall -q daq drivers processing simulator tui
 	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses $(WORKERS) --dist loadfile
+
+soak: $(VENV)/.installed-dev
+	OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks.soak
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .
