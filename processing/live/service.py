@@ -5,6 +5,7 @@ import os
 import time
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
+from pathlib import Path
 
 from daq.archive.directory import Checkpoint, files_since, load_checkpoint
 from daq.archive.recording import Recording
@@ -111,11 +112,20 @@ class Quicklook(Service):
         recent = Recording(directory, files_since(directory, since_ns, checkpoint))
         self._earlier += recent.records(Velocities)
         yield from (m for m in recent.records(*SURVEY_RECORDS) if m.stream != "logbook")
-        if section and (shots := recent.rows(TimeBreak, section.stream)):
-            start_ns = self._survey.station_at(section.channel.name, shots[-1].host_ns).start_ns
-            first_ns = next(shot.host_ns for shot in shots if shot.host_ns >= start_ns)
-            files = files_since(directory, max(first_ns, since_ns), checkpoint)
+        if section:
+            files = self._files_of_last_station(recent, section)
             yield from Recording(directory, files).samples(section.stream, TimeBreak)
+
+    def _files_of_last_station(self, recent: Recording, section: LiveSection) -> list[Path]:
+        stations = []
+        for index, path in enumerate(recent.files):
+            if shots := Recording(path).records(TimeBreak, stream=section.stream):
+                self._survey.feed(last := shots[-1])
+                stations.append(
+                    (index, self._survey.station_at(section.channel.name, last.host_ns))
+                )
+        own = [index for index, station in stations if station == stations[-1][1]]
+        return recent.files[own[0] :] if own else []
 
     def _take(self, messages: Iterable[Message]) -> bool:
         """False if the journals were trimmed past us, so that we had to start again."""

@@ -1,7 +1,7 @@
 """What is known of each shot besides its samples: time, number, place and station."""
 
 import math
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
 
@@ -14,9 +14,10 @@ from daq.channels import Channel
 from daq.clock.sample_times import SampleTimes
 from daq.gather import Gather
 from daq.geodesy import Place, east_north_m
-from daq.messages import Buoy, ClockFit, Fix, Line, Message, Shot, Sounding
+from daq.messages import Buoy, ClockFit, Fix, Line, Message, Shot, Sounding, TimeBreak
 from daq.timebase import UNKNOWN_TIME_NS, iso_utc
 from processing.live.cutter import Break
+from processing.live.host_clock import HostClock
 from processing.live.track import Series, longitude_as_point
 
 SURVEY_RECORDS = (Buoy, ClockFit, Fix, Line, Shot, Sounding)
@@ -45,6 +46,14 @@ class ForeignShot(NamedTuple):
     offset_m: float
 
 
+class _Entry(NamedTuple):
+    """In the logbook."""
+
+    at_ns: int
+    clock_setting: int
+    body: Buoy | Line
+
+
 class _Row(NamedTuple):
     utc_ns: int
     receiver: Place
@@ -63,14 +72,18 @@ class Survey:
         self._source_depth_m = math.nan if source_depth_m is None else source_depth_m
         self._fits: list[ClockFit] = []
         self._numbers: dict[tuple[int, float], int] = {}
+        self._numbered: deque[tuple[int, tuple[int, float]]] = deque()
         self._by_utc: dict[str, Series] = defaultdict(lambda: Series(_FIX_REACH_S, _OUTAGE_S))
         self._by_arrival: dict[str, Series] = defaultdict(lambda: Series(_FIX_REACH_S, _OUTAGE_S))
         self._soundings = Series(_SOUNDING_REACH_S, _OUTAGE_S)
         self._foreign: dict[Break, ForeignShot] = {}
-        self._buoys: list[Buoy] = []
-        self._lines: list[tuple[int, Line]] = []
+        self._entries: list[_Entry] = []
+        self._host_clock = HostClock()
+        self._clock_setting_at: dict[int, int] = {}
+        """By the host time of each time break."""
 
     def feed(self, message: Message) -> None:
+        clock_setting = self._host_clock.observe(message)
         match message.body:
             case Fix(latitude_deg, longitude_deg, utc_ns):
                 position = latitude_deg, *longitude_as_point(longitude_deg)
@@ -83,17 +96,20 @@ class Survey:
                 self._fits.append(fit)
             case Shot() as shot:
                 self._numbers[shot.segment, shot.sample] = shot.number
+                self._numbered.append((message.host_ns, (shot.segment, shot.sample)))
+            case TimeBreak():
+                self._clock_setting_at[message.host_ns] = clock_setting
             case Buoy() as buoy:
-                self._buoys.append(buoy)
+                self._entries.append(_Entry(buoy.dropped_ns, clock_setting, buoy))
             case Line() as line:
-                self._lines.append((message.host_ns, line))
+                self._entries.append(_Entry(message.host_ns, clock_setting, line))
 
     def read(self, recording: Recording, shots: Sequence[Break]) -> None:
         """Take in a recording, but of its navigation only what places these shots.
 
         A month of fixes would not fit in memory.
         """
-        for message in recording.records(Buoy, ClockFit, Line, Shot):
+        for message in recording.records(Buoy, ClockFit, Line, Shot, TimeBreak):
             self.feed(message)
         times = SampleTimes(self._fits)
         segments = set(times.segments)
@@ -115,21 +131,26 @@ class Survey:
         for series in (*self._by_utc.values(), *self._by_arrival.values(), self._soundings):
             series.forget_before(host_ns)
         self._fits = [fit for fit in self._fits if fit.utc_ns >= host_ns] or self._fits[-1:]
+        while self._numbered and self._numbered[0][0] < host_ns:
+            self._numbers.pop(self._numbered.popleft()[1], None)
+        self._clock_setting_at = {t: s for t, s in self._clock_setting_at.items() if t >= host_ns}
 
     def sample_times(self, segments: Collection[int]) -> SampleTimes:
         return SampleTimes(fit for fit in self._fits if fit.segment in segments)
 
     def station_at(self, channel: str, host_ns: int) -> Station:
-        dropped = [b for b in self._buoys if b.channel == channel and b.dropped_ns <= host_ns]
-        # Of two entries for one drop, the later corrects the earlier.
-        buoy = max(reversed(dropped), key=lambda each: each.dropped_ns, default=None)
-        lines = [(at_ns, line) for at_ns, line in self._lines if at_ns <= host_ns]
-        starts_ns = [at_ns for at_ns, line in lines if buoy is None or not line.started]
-        start_ns = max([*starts_ns, buoy.dropped_ns if buoy else 0])
+        buoy, line, start_ns = None, None, 0
+        for at_ns, _, body in self._entries_before(host_ns):
+            if isinstance(body, Line):
+                line = body
+                if buoy is None or not line.started:
+                    start_ns = at_ns
+            elif body.channel == channel:
+                buoy, start_ns = body, at_ns
         if buoy and start_ns == buoy.dropped_ns:
             return Station(buoy.name, start_ns, buoy)
-        if not buoy and lines and lines[-1][1].started:
-            return Station(lines[-1][1].name, start_ns, None)
+        if not buoy and line and line.started:
+            return Station(line.name, start_ns, None)
         name = buoy.name if buoy else channel
         when = f" from {iso_utc(start_ns, 'seconds')}" if start_ns else ""
         return Station(name + when, start_ns, buoy)
@@ -161,6 +182,16 @@ class Survey:
             shot_number=[row.number for row in rows],
             shot_utc_ns=[row.utc_ns for row in rows],
         )
+
+    def _entries_before(self, host_ns: int) -> list[_Entry]:
+        """In their true order. Of two entries for one drop, the later corrects the earlier."""
+        setting = self._clock_setting_at.get(host_ns)
+
+        def by_that_setting_ns(entry: _Entry) -> int:
+            return entry.at_ns + self._host_clock.step_ns(entry.clock_setting, setting)
+
+        earlier = (entry for entry in self._entries if by_that_setting_ns(entry) <= host_ns)
+        return sorted(earlier, key=by_that_setting_ns)
 
     def _row(
         self, shot: Break, count: int, times: SampleTimes, channel: Channel, buoy: Buoy | None

@@ -1,4 +1,5 @@
 import math
+from collections.abc import Sized
 
 import numpy as np
 import pytest
@@ -109,3 +110,48 @@ def test_recording_is_split_at_each_drop_and_test_shots_after_the_line_are_no_st
     assert len(recorded_station(tmp_path, "A")[0]) == 15
     with pytest.raises(InputError, match="no station 'C'"):
         recorded_station(tmp_path, "C")
+
+
+@pytest.mark.parametrize("step_s", [-3600, -8, 3600])
+@pytest.mark.parametrize("stepped", [range(8, 99), range(20, 99), range(8, 14), range(14, 20)])
+def test_setting_the_clock_moves_no_shot_to_another_station(tmp_path, step_s, stepped):
+    adc, log = Stream("adc"), Stream("logbook")
+
+    def stamped(stream, second, body):
+        message = stream(second, body)
+        message = replace(message, host_ns=message.host_ns + step_s * 10**9 * (second in stepped))
+        if isinstance(body, Buoy):
+            return replace(message, body=replace(body, dropped_ns=message.host_ns))
+        # No two time breaks are ever logged in the same nanosecond.
+        return replace(message, host_ns=message.host_ns + second)
+
+    messages = [adc(0, layout())]
+    for second in range(1, 31):
+        if name := {1: "A", 16: "B"}.get(second):
+            messages += [stamped(log, second, Buoy(name, "buoy", 0))]
+        messages += [stamped(adc, second, TimeBreak(1, 100 * second - 90))]
+        messages += [stamped(adc, second, samples(100 * second - 100, 100))]
+    config = replace(config_for(tmp_path), quicklook=QuicklookSettings(window_s=0.5))
+    write_recording(config, messages)
+    assert [len(recorded_station(tmp_path, name)[0]) for name in "AB"] == [15, 15]
+
+
+def test_reboot_is_not_taken_for_a_setting_of_the_clock():
+    survey, adc, log = Survey(None), Stream("adc"), Stream("logbook")
+    survey.feed(adc(900, layout()))
+    survey.feed(log(1000, Buoy("A", "buoy", START_NS + 1000 * 10**9)))
+    adc.restart()
+    survey.feed(shot := replace(adc(1200, TimeBreak(2, 0)), steady_ns=30 * 10**9))
+    assert survey.station_at("buoy", shot.host_ns).name == "A"
+
+
+def test_survey_that_forgets_old_records_stays_the_same_size():
+    survey, other, sizes = Survey(None), Stream("other"), []
+    for second in range(100_000, 103_000):
+        for body in (TimeBreak(1, second), Shot(second, "fired", "adc", 1, second), Fix(0.0, 0.0)):
+            survey.feed(other(second, body))
+        if second % 1000 == 999:
+            survey.forget_before(START_NS + (second - 100) * 10**9)
+            held = [each for each in vars(survey).values() if isinstance(each, Sized)]
+            sizes.append([len(each) for each in held])
+    assert sizes[0] == sizes[-1]
