@@ -7,9 +7,11 @@ import h5py
 import numpy as np
 
 from benchmarks.soak.account import Account
+from daq.archive.recording import Recording
+from processing.live.recorded import RecordedChannel
 from simulator.runtime.sent import read_sent_scans, read_text_log, read_true_shots
 
-_TEXT_LOGS = ("source", "gps", "sounder")
+_TEXT_LOGS = ("source", "gps", "sounder", "commands")
 _UNUSED_TABLES = ("samples", "fixes", "soundings", "time_reports", "tunings", "velocities")
 
 
@@ -20,13 +22,15 @@ class Evidence:
     """The ADC's output after each start."""
     true_shots: list = field(default_factory=list)
     texts: dict = field(default_factory=dict)
-    """Timed lines: those that each talker sent, and those that reached the source."""
+    """Timed lines: those that each talker sent, and those that reached source and simulator."""
     segments: dict = field(default_factory=dict)
     """The recorded blocks of each segment, as (first sample, counts), in the files' order."""
     tables: dict = field(default_factory=dict)
     """By stream and name."""
     reports: list = field(default_factory=list)
     logs: dict = field(default_factory=dict)
+    stations: dict = field(default_factory=dict)
+    """The station to which the system itself gives each shot, by its segment and sample."""
 
     def rows(self, stream, table):
         return self.tables.get((stream, table), ())
@@ -56,4 +60,10 @@ def gather_evidence(directory, account):
         {key: np.concatenate(parts) for key, parts in tables.items()},
         sorted(path.name for path in directory.glob("recording/reports/*.html")),
         {str(path.relative_to(directory)): path.read_text(errors="replace") for path in logs},
+        _stations(directory / "recording") if segments else {},
     )
+
+
+def _stations(directory):
+    stations = RecordedChannel(Recording(directory)).stations
+    return {shot[:2]: station.name for station, shots in stations.items() for shot in shots}

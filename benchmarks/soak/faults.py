@@ -132,8 +132,8 @@ def _cut_link(ship, gunner, chance):
     ship.cable.mend()
 
 
-def _step_clock(sign, ship, gunner, chance):
-    step_s = sign * round(10 ** chance.uniform(0, 4), 3)
+def _step_clock(sign, range_s, ship, gunner, chance):
+    step_s = sign * round(chance.uniform(*range_s), 3)
     ship.tell(f"step-clock {step_s}")
     ship.sail_for(chance.uniform(60, 240))
     ship.tell(f"step-clock {-step_s}")
@@ -163,8 +163,10 @@ KINDS = {
     "full disk": Kind(_fill_disk, kills=("recorder",)),
     "second disk absent": Kind(_remove_second_disk),
     "cut link": Kind(_cut_link),
-    "clock set ahead": Kind(partial(_step_clock, 1)),
-    "clock set back": Kind(partial(_step_clock, -1)),
+    "clock seconds ahead": Kind(partial(_step_clock, 1, (0.2, 10))),
+    "clock seconds back": Kind(partial(_step_clock, -1, (0.2, 10))),
+    "clock hours ahead": Kind(partial(_step_clock, 1, (3600, 14400))),
+    "clock hours back": Kind(partial(_step_clock, -1, (3600, 14400))),
 }
 
 

@@ -5,7 +5,7 @@ from benchmarks.soak.checks.resources import check_resources, trends
 from benchmarks.soak.checks.samples import check_gaps, check_values
 from benchmarks.soak.checks.sentences import check_sentences
 from benchmarks.soak.checks.shots import check_commands, check_time_breaks
-from benchmarks.soak.checks.upkeep import check_lines, check_services
+from benchmarks.soak.checks.upkeep import check_lines, check_services, check_stations
 
 CHECKS = {
     "samples": check_values,
@@ -17,6 +17,7 @@ CHECKS = {
     "resources": check_resources,
     "services": check_services,
     "lines": check_lines,
+    "stations": check_stations,
 }
 _MOST_SHOWN = 10
 

@@ -78,11 +78,12 @@ def cruise():
         account,
         scans,
         [TrueShot(at(second + 0.00025), 0.0, outcome) for second, outcome in shots.items()],
-        {"source": heard, "gps": fixes, "sounder": list(fixes)},
+        {"source": heard, "gps": fixes, "sounder": list(fixes), "commands": [(at(10), "drop")]},
         {1: blocks(scans[0], 900), 2: blocks(scans[1], 1000)},
         tables,
         ["20241003T235800Z_L1_SB1.html"],
         {"recorder.log": "all is well"},
+        dict.fromkeys([(1, 201), (1, 401), (2, 101)], "SB1"),
     )
 
 
@@ -162,6 +163,8 @@ SPOILS = [
     ("lines", "lines are logged", remove("logbook", "lines", 1)),
     ("lines", "buoys are logged", remove("logbook", "buoys", 0)),
     ("lines", "one report", lambda e: e.reports.clear()),
+    ("stations", "not SB0's", lambda e: e.stations.update({(1, 401): "SB0"})),
+    ("stations", "not None's", lambda e: e.stations.clear()),
 ]
 
 

@@ -1,8 +1,10 @@
 """The system came back from every fault, nothing died unbidden, and the watch's work is there."""
 
+import bisect
 from collections import Counter
 
 from benchmarks.soak.checks.finding import Finding, when
+from benchmarks.soak.checks.scans import scan_of_each_segment, time_ns
 
 
 def check_services(evidence):
@@ -40,3 +42,16 @@ def check_lines(evidence):
             failures.append(f"line {line} should have one report, of {buoy}, but has {own}")
     measured = f"{len(account.lines)} lines, {len(buoys)} buoys, {len(evidence.reports)} reports"
     return Finding(measured, failures)
+
+
+def check_stations(evidence):
+    """Each shot belongs to the buoy that was in the water, whatever the host's clock said."""
+    drops_ns = [at_ns for at_ns, line in evidence.texts["commands"] if line == "drop"]
+    buoys, scans, failures = [None, *evidence.account.buoys], scan_of_each_segment(evidence), []
+    for row in evidence.rows("adc", "time_breaks"):
+        if scan := scans.get(row["segment"]):
+            shot_ns = time_ns(scan, row["sample"])
+            true = buoys[min(bisect.bisect(drops_ns, shot_ns), len(buoys) - 1)]
+            if (given := evidence.stations.get((row["segment"], row["sample"]))) != true:
+                failures.append(f"the shot {when(evidence, shot_ns)} is {true}'s, not {given}'s")
+    return Finding(f"{len(evidence.stations):,} shots given to {len(drops_ns)} buoys", failures)
