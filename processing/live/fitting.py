@@ -67,10 +67,17 @@ def _edited(options: Options, edit: EditHorizon) -> Options:
         case "pin":
             return options.pin(edit.time_s, edit.velocity_m_s)
         case "release":
-            return options.release(edit.time_s)
+            released = options.release(edit.time_s)
+            if _edit_count(released) == _edit_count(options):
+                raise RefusedError(f"There is no edit at {edit.time_s:.3f} s to undo.")
+            return released
     if edit.to_s is None:
         raise RefusedError("Say to what time the horizon is to be moved.")
     return options.move(edit.time_s, edit.to_s)
+
+
+def _edit_count(options: Options) -> int:
+    return len(options.added_s) + len(options.dropped_s) + len(options.pins)
 
 
 def _recorded_edits(velocities: Velocities) -> dict[str, Any]:

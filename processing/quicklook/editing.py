@@ -1,6 +1,6 @@
 """The horizons to fit, as the picker and the user's edits have them, and the layers they give."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -20,6 +20,7 @@ RESOLVED = 0.02
 """A layer whose velocity is less sure than this is joined to a neighbour."""
 WORTH_GIVING = 0.06
 """Where the spread is too short or the signal too weak for that, a layer may be this unsure."""
+_UNRESOLVED = 0.2
 _SHORT_SPREAD_SINE = 0.55
 _CLEAR = 20.0
 _READING_ERROR_S = 0.002
@@ -79,16 +80,34 @@ def resolved_layers(
 
 
 def without_dropped(
-    layering: Layering, floor_s: float, options: Options, fit: Callable[[list[Choice]], Layering]
+    layering: Layering,
+    floor_s: float,
+    options: Options,
+    fit: Callable[[list[Choice]], Layering],
+    notes: list[str],
 ) -> Layering:
     """Dropping comes last, so that a neighbour does not step into the dropped horizon's place."""
     times_s = floor_s + np.cumsum(layering.fit.two_way_time_s)
+    # A horizon that was moved may have given way to its pin already.
+    for time_s in () if options.pins else options.dropped_s:
+        if not (np.abs(times_s - time_s) <= SAME_HORIZON_S).any():
+            notes.append(f"There is no horizon at {time_s:.3f} s to drop.")
     kept = [
         choice
         for choice, time_s in zip(layering.choices, times_s, strict=True)
         if choice.by_user or all(abs(time_s - t) > SAME_HORIZON_S for t in options.dropped_s)
     ]
     return layering if len(kept) == len(times_s) else fit(kept)
+
+
+def unresolved_notes(layers: Sequence[Interval]) -> list[str]:
+    """An edit can ask for a layer that the picker would have given up."""
+    return [
+        f"Layer {number} is not resolved: do not use its velocity. It needs more range, or a "
+        "horizon fewer."
+        for number, layer in enumerate(layers, 1)
+        if _doubt(layer) > _UNRESOLVED
+    ]
 
 
 def fit_edited(spread: Spread, waves: WaterWaves, picks: tuple[HorizonPicks, ...]) -> Layering:

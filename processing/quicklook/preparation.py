@@ -69,7 +69,7 @@ def prepare(gather: Gather, quality: Quality, options: Options) -> Prepared:
     if source_m > _SURFACE_SOURCE_M:
         raise NotEnoughError(
             f"The source is {source_m:.0f} m deep, and quick-look needs one near the surface. "
-            "If the headers are wrong, give its depth."
+            "If that is wrong, give its depth. Deep shots take `timebreak profile` afterwards."
         )
     offset_m = filled_offsets(gather)
     if offset_m is None and (not drifting or options.reduction_velocity_m_s):
@@ -83,7 +83,8 @@ def prepare(gather: Gather, quality: Quality, options: Options) -> Prepared:
     if offset_m is None:
         offset_m = np.zeros(len(gather))
         section = analytic_section(gather.samples, usable, gather.sample_interval_s, start_s, band)
-        offset_m[usable] = _steady_steaming(section, usable) * (speed_m_s or NOMINAL_SPEED_M_S)
+        direct_s = _steady_steaming(section, _shot_counts(gather)[usable])
+        offset_m[usable] = direct_s * (speed_m_s or NOMINAL_SPEED_M_S)
         notes.append("There is no navigation: ranges are from the water waves alone.")
     elif missing := int(np.isnan(_stated_offsets(gather)).sum()):
         notes.append(f"Traces with no offset, placed by the shots around them: {missing}.")
@@ -223,6 +224,14 @@ def _shot_times(gather: Gather) -> Floats:
     return np.where(known, (np.where(known, gather.shot_utc_ns, first_ns) - first_ns) / 1e9, np.nan)
 
 
+def _shot_counts(gather: Gather) -> Ints:
+    """Firing intervals since the first trace. The ship steams on through a shot that was lost."""
+    apart_s = np.diff(_shot_times(gather))
+    if not (apart_s > 0).all():
+        return np.arange(len(gather))
+    return np.cumsum([0, *np.rint(apart_s / np.median(apart_s)).clip(1).astype(int)])
+
+
 def _steady_steaming(section: Section, shots: Ints) -> Floats:
     """Direct times for a ship at steady speed, from the first arrivals of the first shots."""
     count = max(len(section) // 5, FEWEST_TRACES)
@@ -230,7 +239,10 @@ def _steady_steaming(section: Section, shots: Ints) -> Floats:
     tops = envelope == ndimage.maximum_filter1d(envelope, 2 * section.steps(section.pulse_s) + 1)
     first = np.argmax(tops & (envelope > 0.5 * envelope.max(axis=1, keepdims=True)), axis=1)
     time_s = section.start_s[:count] + first * section.interval_s
-    slope, intercept = stats.siegelslopes(time_s, shots[:count])
-    if np.median(np.abs(time_s - intercept - slope * shots[:count])) > 0.05 or slope < 1e-4:
-        raise NotEnoughError("There is neither navigation nor a direct wave to give ranges.")
-    return np.asarray(intercept + slope * shots)
+    # On a fast ship in shallow water, the sea floor soon outshines the direct wave.
+    for near in (count, count // 2):
+        slope, intercept = stats.siegelslopes(time_s[:near], shots[:near])
+        misfit_s = np.median(np.abs(time_s[:near] - intercept - slope * shots[:near]))
+        if misfit_s <= 0.05 and slope >= 1e-4:
+            return np.asarray(intercept + slope * shots)
+    raise NotEnoughError("There is neither navigation nor a direct wave to give ranges.")

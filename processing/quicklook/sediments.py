@@ -17,7 +17,13 @@ from processing.horizons.spread import Spread, floor_statics, make_spread
 from processing.horizons.vertical_profile import VerticalProfile
 from processing.inversion.picks import Interval
 from processing.moveout import Arrivals
-from processing.quicklook.editing import fit_edited, resolved_layers, wished_for, without_dropped
+from processing.quicklook.editing import (
+    fit_edited,
+    resolved_layers,
+    unresolved_notes,
+    wished_for,
+    without_dropped,
+)
 from processing.quicklook.options import Options
 from processing.quicklook.preparation import Prepared
 from processing.quicklook.result import Horizon, Result
@@ -79,6 +85,7 @@ def with_sediments(
     floor_s = water.two_way_time_s
     layering = _layering(catalogue, primaries, waves, profile, floor_s, options, notes)
     layers = layering.intervals(scale_error)
+    notes[:0] = unresolved_notes(layers)
 
     traces = np.arange(len(prepared.traces))
     recorded_s = floor_legs(waves, traces, fit.hydrophone)[0] + static_s
@@ -141,7 +148,7 @@ def _layering(
             f"The deepest reflection, at {floor_s + primaries[-1].time_s:.2f} s, is barely above "
             "the noise. The sediments may go on below it."
         )
-    return without_dropped(layering, floor_s, options, fit)
+    return without_dropped(layering, floor_s, options, fit, notes)
 
 
 def _dip_under(prepared: Prepared, fit: WaterFit) -> float:

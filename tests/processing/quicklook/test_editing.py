@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from daq.cast import Cast
 from processing.inversion.picks import HorizonPicks
 from processing.quicklook import Options, analyse
 from tests.processing.synthetic import Ocean, station, surface_arrivals
@@ -76,3 +77,18 @@ def test_picks_out_of_order_give_a_note(hands_off):
     )
     assert result.layers == ()
     assert "no deeper" in result.notes[-1]
+
+
+def test_a_drop_that_meets_no_horizon_says_so():
+    result = analyse(GATHER, OPTIONS.drop(FIRST_S + 0.2))
+    assert len(result.layers) == 2
+    assert f"There is no horizon at {FIRST_S + 0.2:.3f} s to drop." in result.notes
+
+
+def test_a_layer_that_an_edit_forces_on_a_short_spread_is_called_unresolved(hands_off):
+    short_m = np.linspace(100, 700, 30)
+    gather = station(surface_arrivals(OCEAN, short_m), short_m, noise=0.1)
+    cast = Cast(np.array([0.0, 2000.0]), np.array([1500.0, 1500.0]))
+    result = analyse(gather, replace(OPTIONS, water_profile=cast).add(FLOOR_S + 0.1))
+    assert result.notes[0].startswith("Layer 1 is not resolved")
+    assert not any("not resolved" in note for note in hands_off.notes)

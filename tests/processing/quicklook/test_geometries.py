@@ -93,6 +93,14 @@ def test_without_navigation_the_water_waves_give_the_ranges():
     assert result.ranges_m == pytest.approx(LINE_M, abs=15)
 
 
+def test_without_navigation_a_lost_shot_and_a_brief_direct_wave_spoil_no_range():
+    shots = np.delete(np.arange(len(LINE_M)), 6)
+    line_m, utc_ns = LINE_M[shots], (1_700_000_000 + 10 * shots) * 10**9
+    arrivals = surface_arrivals(OCEAN, line_m, fade_m=500)
+    result = analyse(station(arrivals, np.nan, shot_utc_ns=utc_ns), KNOWN_WATER)
+    assert_finds_the_ocean(result)
+
+
 def test_reduced_time_and_a_head_wave():
     line_m = np.linspace(100, 9000, 180)
     intercept_s, head_s = OCEAN.head_wave(4000, line_m)
