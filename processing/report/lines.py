@@ -1,5 +1,6 @@
 """The reports of a line's stations, from the recording."""
 
+import glob
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -15,9 +16,19 @@ from processing.report.page import write_report
 
 
 def write_line_reports(
-    recording: Recording, line: str, start_ns: int, end_ns: int, folder: Path
+    recording: Recording,
+    line: str,
+    start_ns: int,
+    end_ns: int,
+    folder: Path,
+    *,
+    still_open: bool = False,
 ) -> Iterator[Path]:
-    """One for each station shot between two host times, unless it has one already."""
+    """One for each station shot between two host times, unless it has one already.
+
+    An open line may go on in the next run, so its reports are named as parts, and give way to
+    fuller ones.
+    """
     if len(recording.rows(TimeBreak)) < FEWEST_SHOTS:
         return
     recorded = RecordedChannel(recording)
@@ -26,11 +37,14 @@ def write_line_reports(
             continue
         title = " ".join(dict.fromkeys([line, station.name]))
         stamp = f"{to_datetime(shots[0].host_ns):%Y%m%dT%H%M%S}Z"
-        path = folder / f"{stamp}_{safe_file_name(title)}.html"
+        stem = f"{stamp}_{safe_file_name(title)}"
+        path = folder / (f"{stem}_first_{len(shots)}_shots.html" if still_open else f"{stem}.html")
         if not path.exists():
             gather, options = recorded.prepared(station)
             result = analyse(gather, options)
             folder.mkdir(exist_ok=True)
             plates = station_plates(gather, result)
             write_report(path, title, gather, result, plates, circumstances_of(recorded, station))
+            for part in set(folder.glob(f"{glob.escape(stem)}_first_*_shots.html")) - {path}:
+                part.unlink()
             yield path

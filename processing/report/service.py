@@ -1,4 +1,7 @@
-"""The `reports` service: writes a line's reports once it has ended and its files are closed."""
+"""The `reports` service: writes a line's reports once it has ended and its files are closed.
+
+A line that is open when the system stops is reported as far as it has gone.
+"""
 
 import itertools
 import logging
@@ -25,6 +28,7 @@ class _EndedLine(NamedTuple):
     ended_at: Position
     first_needed_ns: int
     """Its first buoy may have been dropped before it started."""
+    still_open: bool = False
 
 
 class Reporter(Service):
@@ -51,9 +55,9 @@ class Reporter(Service):
     def _start_next(self, *, stopping: bool) -> bool:
         after = self._log[-1].position if self._log else START
         self._log += self._journals.fetch("logbook", after).messages
-        since_ns = self.node.timebase.now_ns() - _RECENT_NS
-        for line in _ended_lines(self._log):
-            if line.end_ns < since_ns or line.ended_at in self._done:
+        now_ns = self.node.timebase.now_ns()
+        for line in _ended_lines(self._log, now_ns if stopping else None):
+            if line.end_ns < now_ns - _RECENT_NS or line.ended_at in self._done:
                 continue
             checkpoint = load_checkpoint(self.node.config.directory)
             whole = checkpoint.closed_ns >= line.end_ns + self.node.config.quicklook.tail_ns
@@ -69,7 +73,8 @@ class Reporter(Service):
 
         directory = self.node.config.directory
         recording = Recording(directory, files_since(directory, line.first_needed_ns, checkpoint))
-        for path in write_line_reports(recording, *line[:3], directory / "reports"):
+        folder = directory / "reports"
+        for path in write_line_reports(recording, *line[:3], folder, still_open=line.still_open):
             self._detail = f"wrote {path.name}"
 
     def _collect(self) -> None:
@@ -81,17 +86,24 @@ class Reporter(Service):
             self.node.clear_alarm("failed")
 
 
-def _ended_lines(log: list[Message]) -> list[_EndedLine]:
+def _ended_lines(log: list[Message], stopped_ns: int | None) -> list[_EndedLine]:
     marks = [(m, m.body) for m in log if isinstance(m.body, Line)]
-    drops = [(m.host_ns, m.body.dropped_ns) for m in log if isinstance(m.body, Buoy)]
-    lines = []
-    for (start, started), (end, ended) in itertools.pairwise(marks):
-        if started.started and not ended.started:
-            recent = [min(d) for d in drops if start.host_ns - _RECENT_NS < min(d) < start.host_ns]
-            needed_ns = min([start.host_ns, *recent])
-            lines.append(
-                _EndedLine(ended.name, start.host_ns, end.host_ns, end.position, needed_ns)
-            )
+    drops_ns = [min(m.host_ns, m.body.dropped_ns) for m in log if isinstance(m.body, Buoy)]
+
+    def line(start: Message, name: str, end_ns: int, at: Position) -> _EndedLine:
+        recent = [ns for ns in drops_ns if start.host_ns - _RECENT_NS < ns < start.host_ns]
+        return _EndedLine(name, start.host_ns, end_ns, at, min([start.host_ns, *recent]))
+
+    lines = [
+        line(start, ended.name, end.host_ns, end.position)
+        for (start, started), (end, ended) in itertools.pairwise(marks)
+        if started.started and not ended.started
+    ]
+    if stopped_ns is not None and marks and marks[-1][1].started:
+        start, started = marks[-1]
+        lines.append(
+            line(start, started.name, stopped_ns, start.position)._replace(still_open=True)
+        )
     return lines
 
 

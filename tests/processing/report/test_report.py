@@ -1,4 +1,5 @@
 import base64
+from contextlib import closing
 from html.parser import HTMLParser
 
 import numpy as np
@@ -7,8 +8,12 @@ import pytest
 from daq.archive.recording import Recording
 from daq.formats.traces import write_gather
 from daq.gather import Gather
-from daq.messages import Buoy, Interruption, Line, Note, TimeBreak
+from daq.journal.writer import JournalWriter
+from daq.messages import Buoy, Interruption, Line, Note, TimeBreak, encode
+from daq.services.node import Node
+from daq.site import Site
 from processing.report.lines import write_line_reports
+from processing.report.service import Reporter
 from simulator.scenario import load_scenario
 from simulator.synthetic import station_gather
 from tests.records import START_NS, Stream, config_for, layout, samples, write_recording
@@ -84,3 +89,23 @@ def test_line_report_has_gaps_and_log_with_users_text_as_text(tmp_path):
     expected = {HOSTILE, HOSTILE + "!", "31.5000, -121.0000", "the cable parted", "74.0"}
     assert expected <= set(page.texts)
     assert list(write_line_reports(*arguments)) == []
+
+
+def test_a_line_open_at_stop_is_reported_until_its_end_gives_the_whole(tmp_path):
+    adc, log, config = Stream("adc"), Stream("logbook"), config_for(tmp_path)
+    start = log(0, Line("L1", True))
+    shots = [adc(1, layout()), *(adc(1 + n, TimeBreak(1, 100 * n)) for n in range(12))]
+    recording = Recording(write_recording(config, [start, *shots, adc(31, samples(0, 3000))]))
+    site, folder = Site(config), tmp_path / "reports"
+    with closing(JournalWriter(site.journal_directory / "logbook")) as journal:
+        journal.append(encode(start))
+
+    with closing(Node(site, "reports")) as node:
+        reporter = Reporter(node)
+        assert reporter.report() == (True, "none yet")
+        reporter.finish()
+
+    (part,) = folder.iterdir()
+    assert part.name.endswith("_first_12_shots.html")
+    (whole,) = write_line_reports(recording, "L1", START_NS, START_NS + 40 * 10**9, folder)
+    assert list(folder.iterdir()) == [whole]
