@@ -247,3 +247,13 @@ def test_sound_cards_recording_keeps_every_bit_and_its_scale(tmp_path):
     (reel,) = opened(tmp_path).reels
     assert np.array_equal(counts_of(reel)[0], counts)
     assert (reel.channels, reel.word) == ((channel,), ("int32", 2**31))
+
+
+def test_a_quiet_16_bit_tape_is_not_clipped_by_its_correction(tmp_path):
+    times_s = made.true_times_s(30, RATE_HZ)
+    tracks = made.arrivals(times_s, SHOTS_S), made.trigger(times_s, SHOTS_S), made.irig_b(times_s)
+    soundfile.write(tmp_path / "quiet.wav", made.digitised(*tracks, hiss=1e-4), RATE_HZ)
+    tape = opened(tmp_path / "quiet.wav", year=1991)
+    (counts,) = counts_of(tape.reels[0])
+    assert np.abs(counts[:, 0].astype(int)).max() < 32767
+    assert "clipped" not in " ".join(tape.notes)

@@ -38,6 +38,7 @@ def stream_tape(path: Path, options: ReplayOptions) -> Tape:
     notes = list(stream.notes)
     surveyed = survey_tracks(path, stream, sheet, notes)
     tracks = _chosen(path, surveyed, options.channels)
+    narrow = (stream.bits or 32) <= 16 and not any(each.track.fm_carrier_hz for each in tracks)
     stream = playable(stream, tracks, speed_reference(path, surveyed, sheet), sheet, options, notes)
     codes = [
         CodeTrack(each.name, at, each.track.code, each.settings.delay_s)
@@ -54,7 +55,7 @@ def stream_tape(path: Path, options: ReplayOptions) -> Tape:
             "It has no shots, so it gives no velocities. Name its trigger, as in --track "
             "2=trigger, or give a table of shot times with --shots."
         )
-    reel = _reel(stream, tracks, takes, options, notes)
+    reel = _reel(stream, tracks, takes, options, notes, narrow=narrow)
     followed = next((c.name for c in reel.channels if c.role in ("sonobuoy", "hydrophone")), None)
     tape = Tape(
         name=path.stem,
@@ -129,6 +130,8 @@ def _reel(
     takes: tuple[Take, ...],
     options: ReplayOptions,
     notes: list[str],
+    *,
+    narrow: bool,
 ) -> Reel:
     """The tape's own trigger and code are recorded as they are; clean ones do their work."""
     names = [f"track{name}" if name.isdecimal() else name for name in stream.channels]
@@ -136,7 +139,8 @@ def _reel(
     scaling = unscaled(len(tracks))
     if (stream.bits or 32) > 16:
         blocks = (block.samples for block in stream.blocks())
-        scaling = fitting(blocks, names, notes, centre=True)
+        # A direct track of 16 bits has no finer detail that clipping would save.
+        scaling = fitting(blocks, names, notes, centre=True, may_clip=not narrow)
     channels = []
     for at, (name, heard) in enumerate(zip(names, tracks, strict=True)):
         acoustic = heard.role in ACOUSTIC_ROLES

@@ -52,9 +52,8 @@ def survey_tracks(path: Path, stream: Stream, sheet: TrackSheet, notes: list[str
             f"{path}: tracks {' and '.join(triggers)} could each be the trigger. Say which one "
             f"is, as in --track {triggers[0]}=trigger."
         )
-    if found := [
-        _in_words(each) for each in tracks if not each.stated and stream.kind != "miniSEED"
-    ]:
+    guessed = [each for each in tracks if not each.stated and stream.kind != "miniSEED"]
+    if found := [_in_words(each) for each in guessed]:
         notes.append(f"The tracks are taken to be {', '.join(found)}. --track overrules this.")
     return sorted((each for each in tracks if each.role != "skip"), key=lambda t: not t.stated)
 
@@ -182,4 +181,5 @@ def _in_words(heard: Heard) -> str:
     track = heard.track
     tone = f" of {track.tone_hz:g} Hz" if heard.role == "reference" else ""
     carrier = f" (FM on {track.fm_carrier_hz:g} Hz)" if track.fm_carrier_hz else ""
-    return f"{heard.name} {heard.role}{tone}{carrier}"
+    name = "" if heard.name == heard.role else f"{heard.name} "
+    return f"{name}{heard.role}{tone}{carrier}"

@@ -35,7 +35,12 @@ def unscaled(channels: int) -> Scaling:
 
 
 def fitting(
-    blocks: Iterable[Frames], names: Sequence[str], notes: list[str], *, centre: bool
+    blocks: Iterable[Frames],
+    names: Sequence[str],
+    notes: list[str],
+    *,
+    centre: bool,
+    may_clip: bool = True,
 ) -> Scaling:
     """Whole counts that fit are left alone. Others are scaled by a power of two.
 
@@ -58,7 +63,7 @@ def fitting(
         peak = max(high[at] - offset, offset - low[at]) or 1.0
         fits = 2.0 ** math.floor(math.log2((FULL_SCALE_COUNTS - 1) / peak))
         audible = 2.0 ** math.ceil(math.log2(_TYPICAL_COUNTS / typical[at])) if typical[at] else 0
-        factor = max(fits, audible) if audible < _MOST_CLIPPED * fits else fits
+        factor = max(fits, audible) if may_clip and audible < _MOST_CLIPPED * fits else fits
         factor = min(factor, 1.0) if whole[at] else factor
         scaling.offsets[at], scaling.factors[at] = offset, factor
         if factor > fits:
