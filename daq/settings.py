@@ -81,7 +81,10 @@ def _toml_remedy(error: tomllib.TOMLDecodeError, lines: list[str]) -> str:
         "'single quotes'."
     )
     if re.search("twice|overwrite|Duplicate", str(error)):
-        remedy = "Give each key and each table once; two instruments need two names."
+        remedy = (
+            "Give each key and each table once; two instruments need two names. If the [heading] "
+            "above this line starts with #, take that away."
+        )
     return f"The line is `{line[:100]}`. {remedy}" if line else remedy
 
 

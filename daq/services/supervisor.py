@@ -192,7 +192,7 @@ def _sole_supervisor(site: Site) -> Iterator[None]:
 def _already_running(site: Site) -> InputError:
     return InputError(
         f"Timebreak is already recording in {site.config.directory}. Attach with "
-        "`timebreak console`, or end it with `timebreak stop`."
+        "`timebreak console CONFIG`, or end it with `timebreak stop CONFIG`."
     )
 
 

@@ -58,6 +58,7 @@ def test_paths_are_relative_to_the_file_and_traces_may_start_early(file):
         ('[quicklook]\nranges = "Direct"', "Did you mean direct?"),
         ("[network]", "network: add the key `address`"),
         ("[instruments.gps]", "two instruments need two names"),
+        ("[instruments.gps]", "starts with #"),
         ("[instruments.recorder]", "a service has that name"),
         ('[instruments."../up"]', "cannot be a name"),
         ('computer = "bridge"', "needs a [network] table"),
