@@ -4,7 +4,7 @@ import importlib
 import io
 import pkgutil
 import sys
-from typing import Annotated, Any
+from typing import Annotated, Any, NoReturn
 
 import typer
 from typer.core import TyperGroup
@@ -12,7 +12,8 @@ from typer.core import TyperGroup
 import tui.commands
 from daq.errors import InputError, RefusedError
 from daq.version import VERSION
-from tui.output import printable
+from tui.activity import busy
+from tui.output import tell
 
 _PANELS = {
     "Without a ship": "demo replay simulate scenario",
@@ -26,11 +27,29 @@ _PANELS = {
 class _Commands(TyperGroup):
     """Lists the subcommands by task, and any that no panel names at the end."""
 
+    def __init__(self, *arguments: Any, **options: Any) -> None:
+        super().__init__(*arguments, **options)
+        for name, command in self.commands.items():
+            # An order is answered at once.
+            _finish(command, announced=name != "ctl")
+
     def list_commands(self, ctx: Any) -> list[str]:
         listed = {name: panel for panel, names in _PANELS.items() for name in names.split()}
         for name, panel in listed.items():
             vars(self.commands[name])["rich_help_panel"] = panel
         return [*listed, *(name for name in self.commands if name not in listed)]
+
+
+def _finish(command: Any, *, announced: bool) -> None:
+    """No command starts in silence, and no flag's help suggests that it takes a value."""
+    for parameter in command.params:
+        if getattr(parameter, "is_flag", False):
+            parameter.metavar = ""
+    if members := getattr(command, "commands", None):
+        for member in members.values():
+            _finish(member, announced=announced)
+    elif announced:
+        command.callback = busy("Working...")(command.callback)
 
 
 def build_app() -> typer.Typer:
@@ -52,10 +71,15 @@ def main() -> None:
     try:
         build_app()(prog_name="timebreak")
     except (InputError, RefusedError) as error:
-        sys.exit(f"timebreak: {printable(str(error))}")
+        _fail(str(error))
     except OSError as error:
         place = f"{error.filename}: " if error.filename else ""
-        sys.exit(f"timebreak: {printable(f'{place}{error.strerror or error}')}")
+        _fail(f"{place}{error.strerror or error}")
+
+
+def _fail(reason: str) -> NoReturn:
+    tell(f"timebreak: {reason}")
+    sys.exit(1)
 
 
 def _top_level(

@@ -1,8 +1,10 @@
 """A layered model as a table for people."""
 
+from collections.abc import Iterable
+from itertools import accumulate, pairwise
 from typing import Any
 
-from tui.output import print_table, printable
+from tui.output import print_notes, print_table, say
 
 Model = dict[str, Any]
 
@@ -21,17 +23,14 @@ def print_model(model: Model, truth: Model | None = None) -> None:
             rows = [row + true for row, true in zip(rows, _truth_rows(model, truth), strict=True)]
         print_table(headings, rows)
     else:
-        print("No velocities.")
+        say("No velocities.")
     if model.get("refractors"):
-        print()
+        say()
         print_table(
             ["Refractor", "Velocity m/s", "Intercept s", "Below sea floor m"],
             [_refractor_row(*numbered) for numbered in enumerate(model["refractors"], 1)],
         )
-    if model.get("notes"):
-        print()
-        for note in model["notes"]:
-            print(printable(f"Note: {note}"))
+    print_notes(model.get("notes", ()))
 
 
 def _layer_rows(model: Model) -> list[list[str]]:
@@ -60,16 +59,21 @@ def _measure(values: Model, name: str, unit: str) -> str:
     return f"{value:.{digits}f} ± {sigma:.{digits}f}"
 
 
-def _truth_rows(model: Model, truth: Model) -> list[list[str]]:
+def true_intervals(one_way_s: Iterable[float], truth: Model) -> list[tuple[float | None, float]]:
+    """The true mean velocity and thickness of the water, and of layers that take these times."""
     water = truth["water"]
-    rows = [_compared(model["water"], water.get("velocity_m_s"), water["depth_m"])]
-    top_s = 0.0
-    for layer in model["layers"]:
-        base_s = top_s + layer["thickness_m"] / layer["velocity_m_s"]
+    intervals = [(water.get("velocity_m_s"), water["depth_m"])]
+    for top_s, base_s in pairwise(accumulate(one_way_s, initial=0.0)):
         time_s, thickness_m = _true_interval(truth["layers"], top_s, base_s)
-        rows.append(_compared(layer, thickness_m / time_s if time_s else None, thickness_m))
-        top_s = base_s
-    return rows
+        intervals.append((thickness_m / time_s if time_s else None, thickness_m))
+    return intervals
+
+
+def _truth_rows(model: Model, truth: Model) -> list[list[str]]:
+    layers = model["layers"]
+    true = true_intervals((each["thickness_m"] / each["velocity_m_s"] for each in layers), truth)
+    pairs = zip([model["water"], *layers], true, strict=True)
+    return [_compared(found, *interval) for found, interval in pairs]
 
 
 def _true_interval(layers: list[Model], top_s: float, base_s: float) -> tuple[float, float]:

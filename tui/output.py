@@ -1,13 +1,17 @@
 """How commands print: results on standard output, everything else on standard error."""
 
 import os
+import re
 import sys
+import textwrap
 import unicodedata
 from collections.abc import Iterable, Sequence
 from typing import Annotated
 
 import msgspec
 import typer
+
+from tui.activity import erase_activity, terminal_columns
 
 JsonFlag = Annotated[bool, typer.Option("--json", help="Print one JSON object and nothing else.")]
 
@@ -29,6 +33,7 @@ def printable(text: str) -> str:
 def print_json(document: object) -> None:
     """Print a result as JSON. NumPy values become plain ones, and NaN becomes null."""
     encoded = msgspec.json.encode(document, enc_hook=_plain)
+    erase_activity()
     print(msgspec.json.format(encoded).decode())
 
 
@@ -36,14 +41,45 @@ def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     """Print aligned columns: the first to the left, the rest to the right."""
     lines = [[printable(cell) for cell in row] for row in (headings, *rows)]
     widths = [max(map(len, column)) for column in zip(*lines, strict=True)]
+    erase_activity()
     for first, *rest in lines:
         cells = [cell.rjust(width) for cell, width in zip(rest, widths[1:], strict=True)]
         print("   ".join([first.ljust(widths[0]), *cells]).rstrip())
 
 
+def say(text: str = "", *, hang: int = 0) -> None:
+    """Print a result in words. On a terminal, a long line goes on at column `hang`."""
+    erase_activity()
+    print(folded(printable(text), terminal_columns(sys.stdout), hang))
+
+
+def print_notes(notes: Iterable[str]) -> None:
+    for number, note in enumerate(notes):
+        say(("" if number else "\n") + f"Note: {note}", hang=len("Note: "))
+
+
 def tell(text: str) -> None:
     """Say something to the user without disturbing standard output."""
-    print(printable(text), file=sys.stderr, flush=True)
+    erase_activity()
+    print(folded(printable(text), terminal_columns(sys.stderr)), file=sys.stderr, flush=True)
+
+
+def folded(text: str, columns: int, hang: int = 0) -> str:
+    """Broken between words. What may be copied stays whole: paths, `commands`, indented lines."""
+
+    def fold(line: str) -> str:
+        if len(line) <= columns or line.startswith("    "):
+            return line
+        glued = re.sub("`[^`]*`", lambda quoted: quoted[0].replace(" ", "\0"), line)
+        return textwrap.fill(
+            glued,
+            columns,
+            subsequent_indent=" " * hang,
+            break_long_words=False,
+            break_on_hyphens=False,
+        ).replace("\0", " ")
+
+    return "\n".join(map(fold, text.split("\n"))) if columns else text
 
 
 def _plain(value: object) -> object:

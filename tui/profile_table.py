@@ -3,7 +3,7 @@
 from itertools import pairwise
 
 from tui.model_table import Model, print_model
-from tui.output import print_table, printable
+from tui.output import print_notes, print_table, say
 
 
 def print_result(result: Model, truth: Model | None = None) -> None:
@@ -15,13 +15,10 @@ def print_result(result: Model, truth: Model | None = None) -> None:
     headings = ["Below sea floor m", "Velocity m/s", *(["True m/s", "Error"] if true else [])]
     print_table(headings, [_velocity_row(point, true) for point in result["profile"]])
     if result.get("attenuation"):
-        print()
+        say()
         headings = ["Below sea floor m", "1/Q", *(["True 1/Q", "Error"] if true else [])]
         print_table(headings, [_attenuation_row(layer, true) for layer in result["attenuation"]])
-    if result["notes"]:
-        print()
-    for note in result["notes"]:
-        print(printable(f"Note: {note}"))
+    print_notes(result["notes"])
 
 
 def _velocity_row(point: Model, true: list[Model]) -> list[str]:

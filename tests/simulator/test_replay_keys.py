@@ -9,6 +9,7 @@ from daq.gather import Gather
 from simulator.replay.player import Player
 from simulator.replay.sources import open_tape
 from simulator.replay.transport import Transport
+from tests.tui.console.driving import Operator
 from tui.console.replay import ReplayConsole
 from tui.system.launch import checked_plan
 from tui.system.replay import Replay
@@ -29,6 +30,7 @@ async def test_keys_pause_wind_and_change_the_speed(tmp_path):
         ]
         try:
             async with console.run_test() as pilot:
+                await Operator(pilot).sees("Space Pause  <> Wind  {} Speed", "q Quit")
                 for key, state in steps:
                     await pilot.press(key)
                     while not replay.state.startswith(state):

@@ -7,7 +7,7 @@ import typer
 
 from daq.errors import InputError
 from daq.timebase import UNKNOWN_TIME_NS, iso_utc
-from tui.output import JsonFlag, print_json, printable, tell
+from tui.output import JsonFlag, print_json, say, tell
 
 app = typer.Typer()
 _POOR_TIME_S = 0.02
@@ -51,5 +51,5 @@ def merge(
     if as_json:
         print_json({"shots": len(log), "merged": len(placed), "sigma_s": sigma_s, "file": kept})
     else:
-        print(f"Merged {len(placed)} of {len(log)} shots; this ship's clock is good to ", end="")
-        print(printable(f"{sigma_s * 1000:.2f} ms.\nTo undo it, delete {kept}"))
+        good_to = f"this ship's clock is good to {sigma_s * 1000:.2f} ms"
+        say(f"Merged {len(placed)} of {len(log)} shots; {good_to}.\nTo undo it, delete {kept}")

@@ -7,9 +7,11 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from daq.errors import InputError
+from tui.activity import busy
 from tui.commands.invert import WaterSpeed
+from tui.edit_flags import edit_flags, tell_command
 from tui.model_table import print_model
-from tui.output import JsonFlag, print_json, tell
+from tui.output import JsonFlag, has_terminal, print_json, say, tell
 
 if TYPE_CHECKING:
     from daq.gather import Gather
@@ -21,6 +23,19 @@ if TYPE_CHECKING:
     Recorded = tuple[RecordedChannel, Station]
 
 app = typer.Typer()
+
+_EDITS = "Horizons, named by vertical two-way time in seconds"
+_NOT_REPEATED = (
+    *("file", "add", "drop", "pin", "undo", "review"),
+    *("report", "figures", "export_picks", "overwrite", "json"),
+)
+_RANGES_FROM = {
+    "direct": "the direct wave",
+    "sea floor": "the sea floor's echo",
+    "drift model": "the drift model",
+    "headers": "the headers",
+    "none": "nothing",
+}
 
 
 class Ranges(StrEnum):
@@ -38,7 +53,7 @@ def _setting(metavar: str | None, text: str, panel: str = "Overrides") -> Any:
 
 
 def _edit(metavar: str, text: str) -> Any:
-    return _setting(metavar, text, "Horizons, named by vertical two-way time in seconds")
+    return _setting(metavar, text, _EDITS)
 
 
 Number = float | None
@@ -46,6 +61,7 @@ Number = float | None
 
 @app.command()
 def quicklook(
+    context: typer.Context,
     file: Annotated[Path, typer.Argument(help="SEG-Y, SU, or a recording's directory or file.")],
     water_speed: WaterSpeed = None,
     water_profile: Annotated[
@@ -81,6 +97,10 @@ def quicklook(
     pin: Annotated[
         list[str] | None, _edit("TIME[:M/S]", "Hold a horizon here, and the velocity above it.")
     ] = None,
+    undo: Annotated[list[float] | None, _edit("TIME", "Forget the watch's edit here.")] = None,
+    review: Annotated[
+        bool, typer.Option("--review", help="Edit them in the console.", rich_help_panel=_EDITS)
+    ] = False,
     picks: Annotated[Path | None, _edit("FILE", "Fit these picks, as exported and edited.")] = None,
     export_picks: Annotated[Path | None, _edit("FILE", "Write the picks: .csv or .json.")] = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace files.")] = False,
@@ -92,8 +112,9 @@ def quicklook(
     from daq.formats.casts import read_cast
     from daq.formats.output import check_free
     from daq.formats.traces import read_gather
-    from processing.quicklook import analyse
 
+    if review and not has_terminal():
+        raise InputError("--review needs a terminal. --add, --drop and --pin work without one.")
     for output in filter(None, (export_picks, report)):
         check_free(output, overwrite)
     if figures:
@@ -117,20 +138,30 @@ def quicklook(
     }
     gather, options, recorded = _open(file, station, channel)
     options = replace(options, **{key: value for key, value in given.items() if value is not None})
-    options = _edited(options, add or [], drop or [], pin or [])
+    unedited, options = options, _edited(options, undo or [], add or [], drop or [], pin or [])
     if picks:
         options = replace(options, picks=_read_picks(picks, options))
     if ranges is Ranges.DIRECT and not (options.water_speed_m_s or options.water_profile):
         raise InputError("--ranges direct needs --water-speed or --water-profile. Give one.")
 
-    result = analyse(gather, options)
+    if review:
+        from tui.console import review_gather
+
+        options = review_gather(recorded[1].name if recorded else file.name, gather, options)
+        if flags := edit_flags(unedited, options):
+            tell_command([str(file), *_settings_given(context), *flags])
+    with busy("Finding the layers..."):
+        from processing.quicklook import analyse
+
+        result = analyse(gather, options)
     document = result.to_json()
     paths = {"file": file, "cast": water_profile, "picks": picks, "near_file": vertical_profile}
     document["inputs"] |= {key: str(path) for key, path in paths.items() if path}
     if export_picks:
         _export(result, export_picks, overwrite)
     if report or figures:
-        _draw(file, gather, result, recorded, report, figures, overwrite)
+        with busy("Drawing..."):
+            _draw(file, gather, result, recorded, report, figures, overwrite)
     if json:
         print_json(document)
     else:
@@ -142,17 +173,26 @@ def print_findings(document: dict[str, Any]) -> None:
     """Print the horizons' times, by which they are edited, and how the ranges were got."""
     from collections import Counter
 
-    print()
+    say()
     if document["horizons"]:
         times = ", ".join(f"{horizon['time_s']:.3f}" for horizon in document["horizons"])
-        print(f"Horizons, from the sea floor down: {times} s.")
+        say(f"Horizons, from the sea floor down: {times} s.")
     sources = Counter(document["range_sources"])
-    print(f"Ranges: {', '.join(f'{name} {count}' for name, count in sources.items()) or 'none'}.")
+    counts = ", ".join(f"{count} from {_RANGES_FROM[name]}" for name, count in sources.items())
+    say(f"Traces' ranges: {counts or 'none'}.")
     if drift := document["drift"]:
-        print(
+        say(
             f"Drift: {drift['range_change_m']:+.0f} ± {drift['range_change_sigma_m']:.0f} m of "
             f"range by the end of the line ({drift['fraction_of_offset']:+.1%})."
         )
+
+
+def _settings_given(context: typer.Context) -> list[str]:
+    return [
+        f"--{name.replace('_', '-')}={getattr(value, 'value', value)}"
+        for name, value in context.params.items()
+        if value is not None and name not in _NOT_REPEATED
+    ]
 
 
 def _open(
@@ -232,8 +272,11 @@ def _band(text: str) -> tuple[float, float]:
     return low_hz, high_hz
 
 
-def _edited(options: "Options", add: list[float], drop: list[float], pins: list[str]) -> "Options":
+def _edited(
+    options: "Options", undo: list[float], add: list[float], drop: list[float], pins: list[str]
+) -> "Options":
     for option, edit, times_s in [
+        ("--undo", type(options).release, undo),
         ("--drop", type(options).drop, drop),
         ("--add", type(options).add, add),
     ]:

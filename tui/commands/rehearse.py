@@ -1,16 +1,17 @@
 """Running without a ship: `demo`, `replay`, `simulate` and `scenario`."""
 
+import shlex
 import signal
 import sys
-import threading
 import time
-from contextlib import suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tui.output import JsonFlag, has_terminal, print_json, printable, tell
+from tui.activity import busy, erase_activity
+from tui.output import JsonFlag, has_terminal, print_json, say, tell
+from tui.typed_lines import follow_typing
 
 if TYPE_CHECKING:
     from tui.system.rehearsal import ScriptedWatch
@@ -53,14 +54,15 @@ def demo(
                     _show_progress(scripts[1:])
         except KeyboardInterrupt:
             interrupted = True
-        tell("Closing the recording.")
-    model, truth = debrief(scripts, out), script.cues.truth
+        tell("Closing the recording and writing its report.")
+    with busy("Finding the velocities..."):
+        model, truth = debrief(scripts, out), script.cues.truth
     directory = script.config.directory
     if as_json:
         print_json(model | {"recording": str(directory)} | ({"truth": truth} if truth else {}))
     else:
         print_result(model, truth)
-        print(printable(f"\nThe recording is in {directory}"))
+        say(f"\nThe recording is in {directory}")
     if interrupted:
         raise typer.Exit(130)
 
@@ -74,20 +76,14 @@ def simulate(
     """Serve emulated instruments until Ctrl-C, for you to run as a ship's."""
     from tui.system.simulation import SimulatorProcess
 
-    def forward_input() -> None:
-        with suppress(OSError), open(0, "rb", buffering=0, closefd=False) as typed:
-            for line in typed:
-                simulator.send(line.decode(errors="replace").strip())
-
     signal.signal(signal.SIGTERM, signal.default_int_handler)
-    # In a shell's background, reading the terminal must fail rather than suspend us.
-    signal.signal(signal.SIGTTIN, signal.SIG_IGN)
     arguments = [f"--scenario={scenario}", "--free-running"]
+    config = shlex.quote(str(out / "ship.toml"))
     try:
         with SimulatorProcess(out.resolve(), arguments, speed) as simulator:
-            tell(f"The instruments are up. In another terminal: timebreak run {out / 'ship.toml'}")
+            tell(f"The instruments are up. In another terminal:\n    timebreak run {config}")
             tell("Type a fault here, such as `fault unplug gps 30`. Ctrl-C ends the simulation.")
-            threading.Thread(target=forward_input, daemon=True).start()
+            follow_typing(simulator.send)
             while not simulator.finished.wait(0.2):
                 if complaints := simulator.complaints():
                     tell(complaints)
@@ -102,10 +98,11 @@ def scenario(name: Annotated[str | None, typer.Argument()] = None) -> None:
     from simulator.scenario import load_scenario, scenario_names, scenario_text
 
     if name:
+        erase_activity()
         sys.stdout.write(scenario_text(name))
     else:
         for each in scenario_names():
-            print(f"{each:16}{load_scenario(each).description}")
+            say(f"{each:16}{load_scenario(each).description}", hang=16)
 
 
 def _show_progress(scripts: "list[ScriptedWatch]") -> None:

@@ -1,16 +1,17 @@
 """`timebreak replay`."""
 
-import signal
-import threading
 from contextlib import suppress
-from enum import StrEnum
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from daq.errors import InputError
-from tui.output import JsonFlag, has_terminal, print_json, printable, tell
+from tui.activity import busy
+from tui.commands.quicklook import Ranges
+from tui.output import JsonFlag, has_terminal, print_json, say, tell
+from tui.typed_lines import follow_typing
 
 if TYPE_CHECKING:
     from daq.geodesy import Place
@@ -19,11 +20,6 @@ if TYPE_CHECKING:
 
 app = typer.Typer()
 _WRITTEN_NAMES = ("ship.toml", "cast.csv", "cues.json", "time")
-
-
-class Ranges(StrEnum):
-    DIRECT = "direct"
-    HEADERS = "headers"
 
 
 def _tape(text: str, **options: Any) -> Any:
@@ -115,17 +111,19 @@ def _play(
     from simulator.replay.transport import Transport
     from tui.system.replay import replaying
 
-    tape = open_tape(file, options)
+    with busy("Reading the tape..."):
+        tape = open_tape(file, options)
     transport = Transport(Player(tape, *span), directory, speed=speed)
     for note in tape.notes:
         tell(note)
+    tell("Starting the instruments.")
     interrupted = False
     with replaying(transport, paused=paused) as run:
         try:
             _run_plainly(run) if plain else _run_in_console(run)
         except KeyboardInterrupt:
             interrupted = True
-        tell("Closing the recording.")
+        tell("Closing the recording and writing its report.")
     _print_result(run, tape.notes, as_json)
     if interrupted:
         raise typer.Exit(130)
@@ -141,9 +139,7 @@ def _run_in_console(run: "Replay") -> None:
 def _run_plainly(run: "Replay") -> None:
     tell(f"Recording in {run.config.directory}")
     tell("Type pause, go, speed N, seek PLACE or stop." + " It is paused." * run.paused)
-    # In a shell's background, reading the terminal must fail rather than suspend us.
-    signal.signal(signal.SIGTTIN, signal.SIG_IGN)
-    threading.Thread(target=_obey_typed_lines, args=[run], daemon=True).start()
+    follow_typing(partial(_obey, run), partial(_play_on, run))
     shown = 0
     while run.is_alive():
         run.join(0.1)
@@ -152,15 +148,15 @@ def _run_plainly(run: "Replay") -> None:
         shown = fifths
 
 
-def _obey_typed_lines(run: "Replay") -> None:
-    """Unbuffered, since a thread that holds sys.stdin's lock would abort the interpreter's exit."""
-    with suppress(OSError), open(0, "rb", buffering=0, closefd=False) as typed:
-        for line in typed:
-            try:
-                run.obey(line.decode(errors="replace"))
-                tell(run.state)
-            except InputError as error:
-                tell(str(error))
+def _obey(run: "Replay", line: str) -> None:
+    try:
+        run.obey(line)
+        tell(run.state)
+    except InputError as error:
+        tell(str(error))
+
+
+def _play_on(run: "Replay") -> None:
     if run.paused:
         tell("Nothing more can be typed, so the tape plays on.")
         run.resume()
@@ -175,7 +171,7 @@ def _print_result(run: "Replay", notes: list[str], as_json: bool) -> None:
         print_json(model | {"recording": str(directory), "tape_notes": notes})
     else:
         print_model(model, None)
-        print(printable(f"\nThe recording is in {directory}"))
+        say(f"\nThe recording is in {directory}")
 
 
 def _refuse_to_touch(directory: Path, file: Path, others: list[Path | None]) -> None:

@@ -8,8 +8,9 @@ from typing import Annotated
 import typer
 
 from daq.errors import InputError
+from tui.activity import busy
 from tui.commands.ship import Computer, ConfigFile
-from tui.output import JsonFlag, print_json, printable, tell
+from tui.output import JsonFlag, print_json, print_notes, say, tell
 
 app = typer.Typer()
 
@@ -35,16 +36,17 @@ def check(config: ConfigFile, computer: Computer = None, as_json: JsonFlag = Fal
     if plan.site.living():
         raise InputError(f"The instruments are in use. `timebreak status {config}` shows them.")
     _check_writable(plan.config.directory, config)
-    findings, notes = probe_instruments(plan.config, computer), advice(plan.config)
+    with busy("Looking for the instruments..."):
+        findings, notes = probe_instruments(plan.config, computer), advice(plan.config)
     if as_json:
         print_json({"instruments": findings, "notes": notes})
     else:
         width = max((len(finding.name) for finding in findings), default=0)
         for finding in findings:
             verdict = "found" if finding.found else "NOT FOUND"
-            print(printable(f"{finding.name:{width}}  {verdict:9}  {finding.detail}"))
-        for note in notes:
-            print(printable(f"Note: {note}"))
+            heading = f"{finding.name:{width}}  {verdict:9}  "
+            say(heading + finding.detail, hang=len(heading))
+        print_notes(notes)
     if not all(finding.found for finding in findings):
         raise typer.Exit(1)
 

@@ -7,7 +7,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from daq.errors import InputError
-from tui.output import JsonFlag, has_terminal, print_json, printable, tell
+from tui.activity import busy
+from tui.output import JsonFlag, has_terminal, print_json, say, tell
 
 if TYPE_CHECKING:
     from daq.site import Site
@@ -40,7 +41,8 @@ def run(
         supervise(plan, lambda: bool(stop))
         _require_all_archived(plan.site, config)
     else:
-        start_supervisor(plan, tied=False)
+        with busy("Starting the recording..."):
+            start_supervisor(plan, tied=False)
         console(config)
 
 
@@ -49,19 +51,27 @@ def console(
     config: Annotated[
         Path,
         typer.Argument(
-            metavar="CONFIG", help="The ship's TOML file; or a recording, to review it."
+            metavar="CONFIG",
+            help="The ship's TOML file; or a recording, SEG-Y or SU, to review it.",
         ),
     ],
     read_only: Annotated[bool, typer.Option("--read-only", help="Watch only.")] = False,
 ) -> None:
     """Attach a console. Closing it stops nothing."""
     from daq.archive.recording import is_recording
+    from daq.formats.traces import TRACE_SUFFIXES
     from daq.services.plan import current_site
     from tui.console import review_recording, run_console
 
-    site = None if is_recording(config) else current_site(config)
+    traces = config.suffix.lower() in TRACE_SUFFIXES
+    site = None if traces or is_recording(config) else current_site(config)
     if not has_terminal():
         raise InputError("The console needs a terminal. `timebreak status` works without one.")
+    if traces:
+        from tui.commands.quicklook import app as quicklook
+
+        quicklook(["--review", "--", str(config)], standalone_mode=False)
+        return
     if site is None:
         review_recording(config)
         return
@@ -83,15 +93,13 @@ def status(config: ConfigFile, computer: Computer = None, as_json: JsonFlag = Fa
         print_json({"running": bool(snapshot.services), **vars(snapshot)})
         return
     if not snapshot.services:
-        print("Not running.")
+        say("Not running.")
     width = max((len(service.name) for service in snapshot.services), default=0)
     for service in snapshot.services:
-        line = (
-            f"{service.name:{width}}  {service.pid or '-':>7}  {service.state:7}  {service.detail}"
-        )
-        print(printable(line.rstrip()))
+        heading = f"{service.name:{width}}  {service.pid or '-':>7}  {service.state:7}  "
+        say((heading + service.detail).rstrip(), hang=len(heading))
     for alarm in snapshot.alarms:
-        print(printable(f"{alarm.severity.upper()}: {alarm.text}"))
+        say(f"{alarm.severity.upper()}: {alarm.text}")
 
 
 @app.command()
@@ -101,9 +109,15 @@ def stop(config: ConfigFile, computer: Computer = None) -> None:
     from daq.services.supervisor import stop_system
 
     site = current_site(config, computer)
-    if stop_system(site):
+    folder = site.config.directory / "reports"
+    earlier = set(folder.glob("*.html"))
+    with busy("Stopping the source, closing the files and writing any report..."):
+        was_running = stop_system(site)
+    if was_running:
         _require_all_archived(site, config)
         tell(f"Stopped. The recording is in {site.config.directory}")
+        for report in sorted(set(folder.glob("*.html")) - earlier):
+            tell(f"Wrote {report}")
     else:
         tell("Timebreak was not running here.")
 

@@ -10,7 +10,7 @@ import typer
 
 from daq.errors import InputError
 from daq.timebase import NS_PER_S, iso_utc
-from tui.output import JsonFlag, print_json, print_table, tell
+from tui.output import JsonFlag, print_json, print_table, say, tell
 
 if TYPE_CHECKING:
     from daq.clock.timecode.reader import Second
@@ -59,7 +59,7 @@ def timecode(
     elif seconds:
         _print_stretches(decoded, code)
     else:
-        print("no lock")
+        say("no lock")
 
 
 def _advice(decoded: "Decoded", code: CodeChoice) -> str:
@@ -101,7 +101,7 @@ def _print_stretches(decoded: "Decoded", code: CodeChoice) -> None:
         if second.utc_s != before.utc_s + (not second.leap) or apart_s > 1.5:
             stretches.append([])
         stretches[-1].append(second)
-    print(
+    say(
         f"{code.upper()} on channel {decoded.channel}: {len(decoded.seconds)} seconds timed "
         f"in {decoded.duration_s:.0f} s. --json lists each one."
     )

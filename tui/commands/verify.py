@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from daq.timebase import iso_utc
-from tui.output import JsonFlag, print_json, printable
+from tui.output import JsonFlag, print_json, say
 
 if TYPE_CHECKING:
     from daq.archive.gaps import Gap
@@ -41,7 +41,7 @@ def verify(
             *(f"Problem: {problem}" for problem in verdict.problems),
             *(f"Note: {note}" for note in verdict.notes),
         ]
-        print(printable("\n".join(lines)))
+        say("\n".join(lines))
     if verdict.problems:
         raise typer.Exit(1)
 

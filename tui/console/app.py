@@ -19,8 +19,9 @@ from tui.console.commanding.horizons import horizon_task
 from tui.console.commanding.orders import Given, Order, Orders
 from tui.console.commanding.tasks import TASKS, acknowledge
 from tui.console.frame.bell import Bell
-from tui.console.frame.footer import footer
-from tui.console.frame.help import Help
+from tui.console.frame.footer import COMMAND_HINTS, Hint, footer
+from tui.console.frame.help import help_text
+from tui.console.frame.sheet import Sheet
 from tui.console.frame.status import StatusLines
 from tui.console.panels import Readout
 from tui.console.state.feed import Feed
@@ -52,6 +53,9 @@ class Console(App[int]):
     CSS_PATH = "console.tcss"
     HORIZONTAL_BREAKPOINTS = _WIDTHS
     VERTICAL_BREAKPOINTS = _HEIGHTS
+    HINTS: ClassVar[tuple[Hint, ...]] = COMMAND_HINTS
+    SCREENS_OFFERED: ClassVar[tuple[int, ...]] = tuple(range(6))
+    """By their places in `views`. It opens on the first."""
     # A key with priority acts before the next is read, which may be meant for its dialog.
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("s,S,ctrl+s", "task('stop')", priority=True),
@@ -87,7 +91,8 @@ class Console(App[int]):
             OperationsView(state, commands=watch is not None),
             HealthView(state),
         ]
-        self.view = self.views[0]
+        self._offered = {number: self.views[number] for number in sorted(self.SCREENS_OFFERED)}
+        self.view = self.views[self.SCREENS_OFFERED[0]]
         self._status, self._tabs = StatusLines(state), Readout(self._tab_line, id="tabs")
         self._switcher = ContentSwitcher(*self.views, initial=self.view.id)
         for theme in (DAY, NIGHT):
@@ -98,17 +103,19 @@ class Console(App[int]):
         yield self._status
         yield self._tabs
         yield self._switcher
-        yield footer(commands=self._commands is not None)
+        yield footer(self.HINTS if self._commands else ())
 
     def on_mount(self) -> None:
         self.feed.start()
-        self.action_show(0)
+        self.action_show(self.SCREENS_OFFERED[0])
         self._status.follow()
         self.set_interval(FRAME_S, self._next_frame)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:
         if action == "view_key":
             return parameters[0] == self.view.TITLE and not self.screen.is_modal
+        if action == "show" and parameters[0] not in self._offered:
+            return False
         behind_dialog = action == "show" or (action, parameters) == ("task", ("note",))
         return not (behind_dialog and self.screen.is_modal)
 
@@ -117,7 +124,7 @@ class Console(App[int]):
             for name, task in TASKS.items():
                 yield SystemCommand(task.title, "", partial(self.action_task, name))
             yield SystemCommand("Acknowledge all alarms", "", self.action_acknowledge_all)
-        for number, view in enumerate(self.views):
+        for number, view in self._offered.items():
             yield SystemCommand(f"Show {view.TITLE}", "", partial(self.action_show, number))
         for name, choose in self.feed.stations().items():
             yield SystemCommand(f"Review station {plain(name)}", "", choose)
@@ -164,7 +171,8 @@ class Console(App[int]):
         self.theme = DAY.name if self.theme == NIGHT.name else NIGHT.name
 
     def action_help(self) -> None:
-        self.push_screen(Help(sorted(self.views, key=lambda view: view is not self.view)))
+        views = sorted(self._offered.values(), key=lambda view: view is not self.view)
+        self.push_screen(Sheet("Help", help_text(views, commands=self._commands is not None)))
 
     async def action_interrupt(self) -> None:
         if self._rehearsal:
@@ -196,7 +204,7 @@ class Console(App[int]):
 
     def _tab_line(self) -> Content:
         watching = self._commands is None and not self.state.review
-        return tabs(self.views, self.view, "READ-ONLY" if watching else "")
+        return tabs(self._offered, self.view, "READ-ONLY" if watching else "")
 
     async def _acknowledge(self, alarms: list[Latched]) -> None:
         if waiting := [alarm for alarm in alarms if not alarm.acknowledged]:

@@ -21,6 +21,13 @@ _KEYS = "Space pauses the tape. < and > wind it by a minute. { and } change its 
 
 
 class ReplayConsole(Console):
+    # Nothing can fire, so the tape's keys take the place of the source's.
+    HINTS = (
+        ("Space", "Pause", "app.pause"),
+        ("<>", "Wind", "app.seek('+60')"),
+        ("{}", "Speed", "app.speed(2)"),
+        ("a", "Ack", "app.acknowledge"),
+    )
     BINDINGS: ClassVar[list[BindingType]] = [
         Binding("space", "pause"),
         Binding("less_than_sign", "seek('-60')"),
@@ -33,9 +40,6 @@ class ReplayConsole(Console):
         watch = Watch(replay.config)
         super().__init__(LiveFeed(ShipState(replay.config), watch.route), watch, replay)
         self._replay = replay
-
-    def on_ready(self) -> None:
-        self.notify(_KEYS, timeout=10, markup=False)
 
     def get_system_commands(self, screen: Screen[object]) -> Iterable[SystemCommand]:
         yield SystemCommand("Pause or play the tape", _KEYS, self.action_pause)

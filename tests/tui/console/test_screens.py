@@ -7,14 +7,18 @@ from pathlib import Path
 from types import SimpleNamespace
 
 import pytest
+from msgspec.structs import replace
 
 from daq.bus.requests import EditHorizon
 from daq.channels import Channel
-from daq.messages import Alarm, Buoy, Line, Note
+from daq.messages import Alarm, Buoy, ClockFit, Line, Note, SourceStatus
+from processing.live.answers import Analysis
 from tests.tui.console.driving import operating
 from tests.tui.console.fixed import START_NS, FixedFeed, RecordingWatch
 from tui.console.app import Console
+from tui.console.frame.status import no_source
 from tui.console.plots.velocities import SemblancePlot
+from tui.console.state.traces import Section
 
 SNAPSHOTS = Path(__file__).with_name("snapshots")
 
@@ -248,7 +252,9 @@ async def test_rehearsal_shows_progress_and_then_the_truth(feed, watch):
         {"velocity_m_s": 2222, "thickness_m": 900},
     ]
     truth = {"water": {"velocity_m_s": 1499, "depth_m": 3011}, "layers": layers}
-    script = SimpleNamespace(cues=SimpleNamespace(truth=truth), failure=None, progress=0.5)
+    script = SimpleNamespace(
+        cues=SimpleNamespace(truth=truth, layout=None), failure=None, progress=0.5
+    )
     script.is_alive = lambda: script.progress < 1
     async with operating(Console(feed, watch, script)) as operator:
         await operator.sees("50% of the line", "Quitting ends this run", "1756 ±12")
@@ -256,6 +262,8 @@ async def test_rehearsal_shows_progress_and_then_the_truth(feed, watch):
         script.progress, feed.now_s = 1.0, 60.0
         feed.beat()
         await operator.sees("The line has ended", "q quits", "3011", "1750", "2222", "● REC")
+        script.cues.layout = "cable"
+        await operator.sees("Its velocities are found when you quit.")
 
 
 async def test_night_theme_is_dim_everywhere(feed, watch):
@@ -278,3 +286,33 @@ async def test_tiny_terminal_still_takes_a_stop(feed, watch, size):
     async with operating(Console(feed, watch), size) as operator:
         await operator.press(*"123456s")
         await operator.until(lambda: watch.calls == [("make_safe",)])
+
+
+async def test_long_values_and_notes_can_be_read_at_80_columns(feed):
+    notes = ["The first note.", f"{'A long note, ' * 8}to its end."]
+    feed.state.take_analysis(replace(feed.state.analysis, notes=notes), [])
+    feed.hear("clock", ClockFit("adc", 1, 0, START_NS, 500.0, 0.000392, "irig-b"))
+    feed.hear("logbook", Line("survey-north", started=True))
+    feed.hear("source", SourceStatus("FIRING", "every 10 s", 1200, 10.0))
+    async with operating(Console(feed)) as operator:
+        await operator.sees("IRIG-B ±392µs ● REC", "FIRING #1200 next 10 s", "survey-north")
+        await operator.press("4", "i")
+        await operator.sees("The first note.", "to its end.")
+        await operator.press("escape", "6", "i")
+        await operator.sees("╭─ Health", "quicklook is well")
+        feed.state.take_analysis(Analysis("SB3", 9, notes=notes), [])
+        feed.state.edit_pending = True
+        await operator.press("escape", "4")
+        await operator.sees("to its end.", "Fitting the edit…")
+
+
+async def test_a_ship_that_only_listens_is_not_left_waiting_for_shots():
+    feed = FixedFeed([Channel(name="h1", input=0)])
+    feed.state.section, feed.state.analysis = Section(), Analysis("", 0)
+    async with operating(Console(feed)) as operator:
+        await operator.sees("No time breaks", "No channel gives a time break", "profile cable")
+    assert no_source(feed.state) == "No source heard"
+    for _ in range(3):
+        feed.now_s += 2
+        feed.beat()
+    assert no_source(feed.state) == "No source control"

@@ -21,6 +21,7 @@ from tests.waiting import wait_for
 from tui.console.app import Console
 from tui.console.state.review import ReviewFeed
 from tui.console.terminal import live_console
+from tui.edit_flags import edit_flags
 from tui.system.watch import Watch
 
 pytestmark = pytest.mark.timeout(900)
@@ -124,4 +125,8 @@ async def test_recording_is_reviewed_and_edited_without_being_changed(ship, tmp_
         await operator.fill("p", "", "1700")
         await operator.sees("pinned")
         assert velocities(operator)[0] == pytest.approx(1700, abs=2)
+        ((name, at_sea, now),) = operator.app.feed.edited()
+        assert (name, edit_flags(at_sea, now)[-1][-5:]) == ("SB1", ":1700")
+        await operator.press("shift+right", "u")
+        await operator.is_told("There is no edit at")
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before

@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from daq.errors import InputError
-from tui.commands.analysis.options import Number, Overwrite, bounded, check_outputs, print_notes
+from tui.commands.analysis.options import Number, Overwrite, bounded, check_outputs
 from tui.commands.invert import WaterSpeed
-from tui.output import JsonFlag, print_json, print_table, tell
+from tui.output import JsonFlag, print_json, print_notes, print_table, say, tell
 
 if TYPE_CHECKING:
     from tui.commands.analysis.station_jobs import Job, Outcome
@@ -76,7 +76,7 @@ def cruise(
         )
     else:
         _print_cruise(pairs)
-        print(f"\nNext: timebreak regional {out}")
+        say(f"\nNext: timebreak regional {out}")
 
 
 def _cores() -> int:

@@ -14,12 +14,11 @@ from tui.commands.analysis.options import (
     blaming,
     bounded,
     check_outputs,
-    print_notes,
     with_error,
 )
 from tui.commands.invert import WaterSpeed
 from tui.model_table import print_model
-from tui.output import JsonFlag, print_json, print_table
+from tui.output import JsonFlag, print_json, print_notes, print_table, say
 
 if TYPE_CHECKING:
     from processing.layered.lines import Branch
@@ -72,10 +71,10 @@ def squares(
             for n in document["lines"]
         ],
     )
-    print()
+    say()
     print_model(document | {"notes": []})
     if combined := document["combined"]:
-        print()
+        say()
         rows = [
             [n["layer"], _cell(n, "velocity", "m_s"), _cell(n, "thickness", "m")] for n in combined
         ]
@@ -224,10 +223,10 @@ def _print_refractions(document: dict[str, Any]) -> None:
     more = ["At reverse end m", "Dip °"] if document["reverse"] else []
     headings = ["Branch", "Velocity m/s", "Intercept s", "Below surface m", *more]
     print_table(headings, map(row, document["refractors"]))
-    print("\nUnder the forward end:" if more else "")
+    say("\nUnder the forward end:" if more else "")
     print_model({key: document[key] for key in ("water", "layers")})
     if more:
-        print("\nUnder the reverse end:")
+        say("\nUnder the reverse end:")
         print_model(document["reverse"])
-    print(f"\nThe lines leave {1000 * document['rms_residual_s']:.1f} ms rms.")
+    say(f"\nThe lines leave {1000 * document['rms_residual_s']:.1f} ms rms.")
     print_notes(document["notes"])

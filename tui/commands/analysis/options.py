@@ -9,7 +9,6 @@ from typing import Annotated, Any
 import typer
 
 from daq.errors import InputError
-from tui.output import printable
 
 Number = float | None
 FigurePath = Annotated[
@@ -93,8 +92,3 @@ def blaming(path: Path) -> Iterator[None]:
 
 def with_error(value: float, sigma: float | None, digits: int = 0) -> str:
     return f"{value:.{digits}f}" + ("" if sigma is None else f" ± {sigma:.{digits}f}")
-
-
-def print_notes(notes: Iterable[str]) -> None:
-    for number, note in enumerate(notes):
-        print(printable(("" if number else "\n") + f"Note: {note}"))

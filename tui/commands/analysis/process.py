@@ -20,7 +20,7 @@ from tui.commands.analysis.options import (
     time_window,
 )
 from tui.commands.analysis.traces import GatherFile, open_gather, read_wavelet
-from tui.output import JsonFlag, print_json, print_table, printable, tell
+from tui.output import JsonFlag, print_json, print_table, say, tell
 
 if TYPE_CHECKING:
     from processing.reduction.chain import Deconvolution
@@ -163,7 +163,7 @@ def process(
         print_json({"file": out, **sizes, "steps": steps, "reduction_velocity_m_s": reduce})
     else:
         print_table(["Steps"], [[step] for step in steps or ["None was asked for"]])
-        print(printable(f"\nWrote {traces} traces of {samples} samples to {out}."))
+        say(f"\nWrote {traces} traces of {samples} samples to {out}.")
 
 
 def _check_needed(option: str, value: object, **dependents: object) -> None:

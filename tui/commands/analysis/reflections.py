@@ -9,7 +9,7 @@ import typer
 from tui.commands.analysis.options import FigurePath, Overwrite, blaming, check_outputs
 from tui.commands.invert import WaterSpeed
 from tui.model_table import print_model
-from tui.output import JsonFlag, print_json
+from tui.output import JsonFlag, print_json, say
 
 
 class Method(StrEnum):
@@ -50,4 +50,4 @@ def reflections(
         print_json(model.to_json())
     else:
         print_model(model.to_json())
-        print(f"\nThe fit leaves {1000 * model.rms_residual_s:.1f} ms rms.")
+        say(f"\nThe fit leaves {1000 * model.rms_residual_s:.1f} ms rms.")

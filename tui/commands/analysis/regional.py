@@ -12,10 +12,9 @@ from tui.commands.analysis.options import (
     blaming,
     bounded,
     check_outputs,
-    print_notes,
     with_error,
 )
-from tui.output import JsonFlag, print_json, print_table, printable
+from tui.output import JsonFlag, print_json, print_notes, print_table, say
 
 if TYPE_CHECKING:
     from processing.regional.stations import Station
@@ -79,7 +78,7 @@ def regional(
     if json:
         print_json(document)
     else:
-        print(printable(f"{title}, {document['points']} points\n"))
+        say(f"{title}, {document['points']} points\n")
         _print_region(document)
 
 
@@ -129,7 +128,7 @@ def _print_region(document: dict[str, Any]) -> None:
             rows.append([shape, *cells, *fit])
     print_table(["V m/s, one-way t s", "a", "b", "c", "Rms m/s", "Correlation"], rows)
     top, slope, bend = document["velocity_depth"]
-    print(f"\nAgainst depth d in km: V = {top:.0f} {1e3 * slope:+.0f} d {1e6 * bend:+.0f} d² m/s\n")
+    say(f"\nAgainst depth d in km: V = {top:.0f} {1e3 * slope:+.0f} d {1e6 * bend:+.0f} d² m/s\n")
     print_table(
         ["One-way s", "Below sea floor m", f"Velocity m/s ({document['profile_from']}, 95%)"],
         [
@@ -142,7 +141,7 @@ def _print_region(document: dict[str, Any]) -> None:
         ],
     )
     if odd := [row for row in document["stations"] if row["anomalous"]]:
-        print()
+        say()
         print_table(
             ["Anomalous station", "Area", "Velocity beside the others", "Sigmas"],
             [
@@ -153,8 +152,8 @@ def _print_region(document: dict[str, Any]) -> None:
     sloped = [row for row in document["stations"] if row["gradient_m_s2"] is not None]
     if len(sloped) > 2 * _EXTREMES:
         sloped.sort(key=lambda row: row["gradient_m_s2"], reverse=True)
-        print("\nEach station's own line, in m/s per s (and its number of layers):")
+        say("\nEach station's own line, in m/s per s (and its number of layers):")
         for name, ordered in (("steepest", sloped), ("gentlest", sloped[::-1])):
             cells = [f"{r['station']}: {r['gradient_m_s2']:.0f} ({r['layers']})" for r in ordered]
-            print(printable(f"  {name}   {',  '.join(cells[:_EXTREMES])}"))
+            say(f"  {name}   {',  '.join(cells[:_EXTREMES])}")
     print_notes(document["notes"])

@@ -11,10 +11,9 @@ from tui.commands.analysis.options import (
     Overwrite,
     bounded,
     check_outputs,
-    print_notes,
     with_error,
 )
-from tui.output import JsonFlag, print_json, print_table
+from tui.output import JsonFlag, print_json, print_notes, print_table
 
 if TYPE_CHECKING:
     from daq.arrays import Floats

@@ -15,12 +15,11 @@ from tui.commands.analysis.options import (
     bounded,
     check_outputs,
     check_trace_suffix,
-    print_notes,
     span,
     time_window,
 )
 from tui.commands.analysis.traces import Balance, Reduce, Window, live_traces, read_wavelet
-from tui.output import JsonFlag, print_json, print_table, tell
+from tui.output import JsonFlag, print_json, print_notes, print_table, tell
 
 if TYPE_CHECKING:
     from daq.gather import Gather

@@ -21,7 +21,7 @@ from tui.commands.analysis.options import (
     with_error,
 )
 from tui.commands.analysis.station_jobs import is_recording
-from tui.output import JsonFlag, print_json, print_table, printable
+from tui.output import JsonFlag, print_json, print_table, say
 
 if TYPE_CHECKING:
     from daq.arrays import Floats
@@ -79,7 +79,7 @@ def section(
     if json:
         print_json({"figure": figure, "traces": len(gather)})
     else:
-        print(printable(f"Drew {len(gather)} live traces in {figure}."))
+        say(f"Drew {len(gather)} live traces in {figure}.")
 
 
 def power(

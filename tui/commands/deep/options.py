@@ -9,8 +9,8 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from tui.commands.analysis.options import FigurePath, Overwrite, bounded, check_outputs, print_notes
-from tui.output import JsonFlag, print_json, print_table, tell
+from tui.commands.analysis.options import FigurePath, Overwrite, bounded, check_outputs
+from tui.output import JsonFlag, print_json, print_notes, print_table, say, tell
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -89,11 +89,12 @@ class Delivery:
             return
         filled = [(document[key], columns) for key, columns in tables.items() if document[key]]
         for number, (rows, columns) in enumerate(filled):
-            print(end="\n" if number else "")
+            if number:
+                say()
             cells = ([column.cell(row) for column in columns] for row in rows)
             print_table([column.heading for column in columns], cells)
         if summary:
-            print(f"\n{summary}")
+            say(f"\n{summary}")
         print_notes(document.get("notes", ()))
 
 

@@ -19,7 +19,7 @@ from daq.formats.traces.encodings import ENCODINGS
 from daq.timebase import UNKNOWN_TIME_NS
 from tui.commands.files.progress import with_progress
 from tui.commands.files.request import Request
-from tui.output import printable
+from tui.output import printable, say
 
 Facts = dict[str, Any]
 _TRACE_SPANS = ("start_s", "offset_m", "source_depth_m", "receiver_depth_m", "water_depth_m")
@@ -40,7 +40,7 @@ def print_description(facts: Facts) -> None:
             lines[_MOST_LISTED:] = [f"and {len(lines) - _MOST_LISTED} more; --json lists them all"]
         for number, line in enumerate(lines):
             text = printable(f"{'' if number else name:{width}}  {line}")
-            print(text.encode(encoding, "backslashreplace").decode(encoding))
+            say(text.encode(encoding, "backslashreplace").decode(encoding), hang=width + 2)
 
 
 def _text(value: object) -> str:

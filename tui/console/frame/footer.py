@@ -1,9 +1,14 @@
 """The keys that work everywhere. They never move, whichever screen is shown."""
 
+from collections.abc import Iterable
+
 from tui.console.panels import Hints
 from tui.console.wording import key_hints
 
-_COMMANDS = (
+Hint = tuple[str, str, str]
+"""A key, what it does, and its action."""
+
+COMMAND_HINTS = (
     ("s", "STOP", "app.task('stop')"),
     ("w", "Wildlife", "app.task('wildlife')"),
     ("a", "Acknowledge", "app.acknowledge"),
@@ -17,6 +22,5 @@ _OTHERS = (
 )
 
 
-def footer(*, commands: bool) -> Hints:
-    hints = [*_COMMANDS, *_OTHERS] if commands else _OTHERS
-    return Hints(key_hints(hints), id="footer", classes="hints")
+def footer(first: Iterable[Hint]) -> Hints:
+    return Hints(key_hints([*first, *_OTHERS]), id="footer", classes="hints")

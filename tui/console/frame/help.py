@@ -1,23 +1,19 @@
 """The keys, and what the signs mean."""
 
 from collections.abc import Iterable
-from typing import ClassVar
 
-from textual.app import ComposeResult
-from textual.binding import Binding, BindingType
-from textual.containers import VerticalScroll
 from textual.content import Content
-from textual.screen import ModalScreen
-from textual.widgets import Static
 
 from tui.console.views.view import View
 from tui.console.wording import DIM, lines, styled
 
-_EVERYWHERE = {
+_COMMANDS = {
     "s": "stop the source: make it SAFE. In a text field, ^s",
     "w": "shut the source down for wildlife",
     "a": "acknowledge the alarm that is shown",
     "n": "write a note in the log",
+}
+_EVERYWHERE = {
     "1-6": "change screen",
     "d": "dim the console for the night, or brighten it",
     "^p": "find any command by its name",
@@ -30,23 +26,12 @@ _SIGNS = {
 }
 
 
-class Help(ModalScreen[None]):
-    AUTO_FOCUS = ".dialog"
-    BINDINGS: ClassVar[list[BindingType]] = [Binding("escape,question_mark,q", "dismiss")]
-
-    def __init__(self, views: Iterable[View]) -> None:
-        super().__init__()
-        self._views = list(views)
-
-    def compose(self) -> ComposeResult:
-        parts = [_part("Everywhere", _EVERYWHERE)]
-        for view in self._views:
-            if words := {key.shown: f"{key.words}: {key.more}" for key in view.KEYS if key.words}:
-                parts.append(_part(view.TITLE, words))
-        parts.append(_part("Signs", _SIGNS))
-        with VerticalScroll(classes="dialog") as dialog:
-            dialog.border_title, dialog.border_subtitle = "Help", "↑↓ scroll · Esc closes"
-            yield Static(Content("\n\n").join(parts))
+def help_text(views: Iterable[View], *, commands: bool) -> Content:
+    parts = [_part("Everywhere", _COMMANDS | _EVERYWHERE if commands else _EVERYWHERE)]
+    for view in views:
+        if words := {key.shown: f"{key.words}: {key.more}" for key in view.KEYS if key.words}:
+            parts.append(_part(view.TITLE, words))
+    return Content("\n\n").join([*parts, _part("Signs", _SIGNS)])
 
 
 def _part(title: str, keys: dict[str, str]) -> Content:

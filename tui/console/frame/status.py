@@ -30,6 +30,8 @@ _FIX_LIFE_S = 6.0
 _SOUNDING_LIFE_S = 30.0
 _FIT_LIFE_S = 30.0
 _LOST_SERVICE_S = 10.0
+_SHORT_NAME = 8
+"""At 80 columns, a longer name of a line needs the room of its label."""
 _STALE = "strike $text-muted"
 SOURCE_LOOKS = {
     "SAFE": ("■", GOOD),
@@ -94,7 +96,7 @@ def recording(state: ShipState) -> Content:
 def source(state: ShipState) -> Content:
     sources = state.readings(SourceStatus)
     if not sources:
-        return styled(("" if state.review else "No source heard", DIM))
+        return styled(("" if state.review else no_source(state), DIM))
     activity = list(SOURCE_LOOKS)
     name = max(sources, key=lambda n: (sources[n].stale, activity.index(sources[n].body.state)))
     status, label = sources[name].body, f"{name} " if len(sources) > 1 else ""
@@ -104,6 +106,12 @@ def source(state: ShipState) -> Content:
     words = "LISTENING" if status.listen_only else status.state
     shot = f" #{status.last_shot}" if status.last_shot else ""
     return styled((f"{sign} {label}{words}", style), shot, countdown(status))
+
+
+def no_source(state: ShipState) -> str:
+    """A source's driver states itself with every heartbeat."""
+    all_heard = state.readings(Health).keys() >= state.config.instruments.keys()
+    return "No source control" if all_heard and state.contact_s > SILENT_S else "No source heard"
 
 
 def countdown(status: SourceStatus) -> str:
@@ -118,7 +126,8 @@ def line(state: ShipState) -> Content:
     current = state.history.line
     if current is None:
         return styled(("No line", DIM))
-    return styled(("Line " if current.started else "Ended ", DIM), current.name)
+    running = "Line " if len(current.name) <= _SHORT_NAME else ""
+    return styled((running if current.started else "Ended ", DIM), current.name)
 
 
 def place(state: ShipState) -> Content:

@@ -46,6 +46,11 @@ def lanes(state: ShipState) -> list[Lane]:
     ]
 
 
+def _heads(state: ShipState) -> list[int]:
+    """These move whenever samples come."""
+    return [waveforms.end_bin for waveforms in state.waveforms.values()]
+
+
 class WaveformPlot(Plot):
     """Each lane is scaled to its own peak, which stands beside it."""
 
@@ -63,8 +68,7 @@ class WaveformPlot(Plot):
         self._first = 0
 
     def subject(self) -> object:
-        heads = [waveforms.end_bin for waveforms in self.state.waveforms.values()]
-        return heads, self._stale_streams(), self.span_s, self.selected, self.gain_db
+        return _heads(self.state), self._stale_streams(), self.span_s, self.selected, self.gain_db
 
     def draw(self, canvas: Canvas) -> None:
         every = [lane for lane in lanes(self.state) if self._digital or not lane.channel.digital]
@@ -85,10 +89,7 @@ class WaveformPlot(Plot):
             ink = Ink.FAINT if lane.stream in stale else (Ink.TRACE, Ink.GOOD)[number % 2]
             level = self._draw_lane(canvas, lane, (gutter, top, rows), low, high, ink)
             self._label(canvas, lane, number, top + (rows - 1) // 2, level, lane.stream in stale)
-        span_s = (
-            dots * shown[0].waveforms.bin_s * shown[0].waveforms.bins_per_dot(self.span_s, dots)
-        )
-        self._write_title(len(shown), len(every), span_s)
+        self._write_title(len(shown), len(every), shown[0].waveforms.drawn_s(self.span_s, dots))
 
     def _stale_streams(self) -> list[str]:
         return [stream for stream, heard in self.state.readings(Samples).items() if heard.stale]
@@ -148,7 +149,7 @@ class SpectrumPlot(Plot):
         self.selected = 0
 
     def subject(self) -> object:
-        return [waveforms.end_bin for waveforms in self.state.waveforms.values()], self.selected
+        return _heads(self.state), self.selected
 
     def draw(self, canvas: Canvas) -> None:
         every = lanes(self.state)

@@ -63,7 +63,8 @@ class SectionPlot(Plot):
         return analysis if analysis.station == self.state.section.station else Analysis("", 0)
 
     def subject(self) -> object:
-        return self.state.section.edition, self._traces.count, self.look, self._analysis
+        section, untimed = self.state.section, self.state.shots_untimed
+        return section.edition, self._traces.count, self.look, self._analysis, untimed
 
     def draw(self, canvas: Canvas) -> None:
         traces, look = self._traces, self.look
@@ -71,7 +72,8 @@ class SectionPlot(Plot):
         if not traces.kept:
             self.retitle(name)
             lacking = look.profile and self.state.section.traces.count
-            canvas.centre('No channel has the role "near"' if lacking else "Waiting for shots")
+            waiting = "No time breaks" if self.state.shots_untimed else "Waiting for shots"
+            canvas.centre('No channel has the role "near"' if lacking else waiting)
             return
         shots = f"{traces.count} shot{'s' * (traces.count > 1)}"
         self.retitle(" · ".join([name, self.state.section.station, shots, *look.describe()]))

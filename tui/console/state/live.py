@@ -45,6 +45,7 @@ class LiveFeed(Feed):
 
     def edit_horizon(self, edit: EditHorizon) -> None:
         ask(self._route, "quicklook", edit)
+        self._changes.put(partial(setattr, self.state, "edit_pending", True))
 
     def close(self) -> None:
         for errand in self._errands:

@@ -1,14 +1,12 @@
 """A finished recording, shown a station at a time. Nothing here writes to it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from functools import partial
 from pathlib import Path
 
 from daq.archive.gaps import Gap
 from daq.archive.recording import Recording
 from daq.archive.tables import Block
-from daq.bus.requests import EditHorizon
-from daq.errors import InputError, RefusedError
 from daq.messages import STOPPED, Alarm, ClockFit, Fix, Message, Shot, Sounding, Velocities
 from daq.services.history import LOGGED_RECORDS, Entry
 from daq.timebase import NS_PER_S
@@ -16,29 +14,27 @@ from processing.live.fitting import Fitting
 from processing.live.recorded import RecordedChannel
 from processing.live.section import LiveSection
 from processing.live.survey import Station
-from tui.console.state.feed import Errand, Feed
+from processing.quicklook import Options
+from tui.console.state.reviewing import Review, still_state
 from tui.console.state.ship import ShipState
 
 _ALWAYS_NS = 2**63 - 1
 
 
-class ReviewFeed(Feed):
-    """Edits are fitted as on the ship, but last only until the console closes."""
-
+class ReviewFeed(Review):
     def __init__(self, path: Path) -> None:
         self._recording = Recording(path)
-        super().__init__(_still_state(self._recording, "Reading the recording…"))
+        super().__init__(still_state(self._recording.config(), "Reading the recording…"))
         self._recorded: RecordedChannel | None = None
         self._wanted: Station | None = None
         self._shown: tuple[Station, LiveSection] | None = None
         self._fittings: dict[Station, Fitting] = {}
-        self._errand = Errand(self._work, rest_s=0.0, period_s=None)
+        self._at_sea: dict[Station, Options] = {}
 
-    def start(self) -> None:
-        self._errand.start()
-
-    def close(self) -> None:
-        self._errand.end()
+    def edited(self) -> Iterator[tuple[str, Options, Options]]:
+        """Each station that was opened: its name, and its options at sea and now."""
+        for station, fitting in list(self._fittings.items()):
+            yield station.name, self._at_sea[station], fitting.options
 
     def stations(self) -> dict[str, Callable[[], None]]:
         found = self._recorded.stations if self._recorded else {}
@@ -47,29 +43,18 @@ class ReviewFeed(Feed):
             for number, (station, shots) in enumerate(found.items(), 1)
         }
 
-    def edit_horizon(self, edit: EditHorizon) -> None:
-        if self._shown is None:
-            raise RefusedError("There are no traces.")
-        self._fittings[self._shown[0]].edit(edit)
-        self._errand.nudge()
-
     def _choose(self, station: Station) -> None:
         self._wanted = station
         self._say(f"Reading station {station.name}…")
         self._errand.nudge()
 
-    def _say(self, words: str) -> None:
-        self._changes.put(partial(setattr, self.state, "review", words))
-
     def _work(self) -> None:
-        try:
-            self._open_wanted()
-            if self._shown:
-                self._fit(*self._shown)
-        except InputError as error:
-            self._say(str(error))
-        except Exception as error:
-            self._say(f"Quick-look failed: {error!r}")
+        self._open_wanted()
+        if self._shown and self._fitting:
+            station, section = self._shown
+            count = len(self.stations())
+            others = f" ^p lists all {count}." if count > 1 else ""
+            self._fit(self._fitting, *section.gathers(), f"Station {station.name}.{others}")
 
     def _open_wanted(self) -> None:
         recorded = self._recorded = self._recorded or RecordedChannel(self._recording)
@@ -87,7 +72,7 @@ class ReviewFeed(Feed):
         settings, shots = recorded.config.quicklook, recorded.stations[station]
         later_ns = [s.start_ns for s in recorded.stations if s.start_ns > station.start_ns]
         until_ns = min(later_ns, default=_ALWAYS_NS)
-        state = self._state_until(until_ns, f"Fitting station {station.name}…")
+        state = self._state_until(until_ns, f"Fitting {station.name}…")
         others = self._recording.layouts()[recorded.stream].channels
         section = LiveSection(settings, recorded.survey, recorded.stream, recorded.channel, others)
         section.expect(shots)
@@ -102,21 +87,13 @@ class ReviewFeed(Feed):
         if station not in self._fittings:
             rows = self._recording.rows(Velocities)
             results = [row.body for row in rows if row.host_ns >= station.start_ns]
-            self._fittings[station] = Fitting(station.name, recorded.options(), results)
-        self._shown = station, section
+            fitting = Fitting(station.name, recorded.options(), results)
+            self._at_sea[station], self._fittings[station] = fitting.options, fitting
+        self._shown, self._fitting = (station, section), self._fittings[station]
         self._changes.put(partial(self.state.become, state))
 
-    def _fit(self, station: Station, section: LiveSection) -> None:
-        fitting = self._fittings[station]
-        self._say(f"Fitting station {station.name}…")
-        fitting.fit(*section.gathers())
-        self._changes.put(partial(self.state.take_analysis, fitting.analysis, fitting.estimates))
-        count = len(self.stations())
-        others = f" ^p lists all {count}." if count > 1 else ""
-        self._say(f"Station {station.name}.{others} Edits are not saved.")
-
     def _state_until(self, until_ns: int, words: str) -> ShipState:
-        state = _still_state(self._recording, words)
+        state = still_state(self._recording.config(), words)
         records = self._recording.records(*LOGGED_RECORDS, ClockFit, Fix, Shot, Sounding)
         for message in sorted(records, key=lambda message: message.host_ns):
             if message.host_ns < until_ns and not _tells_of_gap(message):
@@ -131,13 +108,6 @@ class ReviewFeed(Feed):
 
     def _last_files(self) -> Recording:
         return Recording(self._recording.path, self._recording.files[-2:])
-
-
-def _still_state(recording: Recording, words: str) -> ShipState:
-    """Nothing in a recording grows stale."""
-    state = ShipState(recording.config(), clock=lambda: 0.0)
-    state.review = words
-    return state
 
 
 def _tells_of_gap(message: Message) -> bool:

@@ -53,6 +53,8 @@ class ShipState:
         self.section = Section()
         self.analysis = Analysis("", 0)
         self.estimates: list[Estimate] = []
+        self.edit_pending = False
+        """This console has edited a horizon, and no result has come since."""
         self.clock_offsets_s: dict[str, float] = {}
         """By sampled stream: its UTC less its computer's time, which includes the ADC's latency."""
         self._clock = clock
@@ -79,6 +81,13 @@ class ShipState:
     @property
     def services(self) -> list[str]:
         return [name for name in self.config.streams() if name != "journals" or self.config.network]
+
+    @property
+    def shots_untimed(self) -> bool:
+        """No ADC can tell when a shot is fired, so no trace will ever be cut here."""
+        channels = [c for waveforms in self.waveforms.values() for c in waveforms.layout.channels]
+        timed = any(channel.role == "time_break" or channel.detect for channel in channels)
+        return bool(channels) and not (timed or self.section.traces.count)
 
     @property
     def fit(self) -> ClockFit | None:
@@ -142,7 +151,7 @@ class ShipState:
         vars(self).update(vars(other))
 
     def take_analysis(self, analysis: Analysis, estimates: list[Estimate]) -> None:
-        self.analysis, self.estimates = analysis, estimates
+        self.analysis, self.estimates, self.edit_pending = analysis, estimates, False
 
     def _take_layout(self, stream: str, layout: Layout) -> None:
         known = self.waveforms.get(stream)

@@ -50,6 +50,10 @@ class Waveforms:
     def bins_per_dot(self, span_s: float, dots: int) -> int:
         return max(min(round(span_s / self.bin_s / dots), _BINS // dots - 1), 1)
 
+    def drawn_s(self, span_s: float, dots: int) -> float:
+        """The span that whole bins under each dot come to."""
+        return dots * self.bins_per_dot(span_s, dots) * self.bin_s
+
     def extremes(self, column: int, dots: int, bins_per_dot: int) -> tuple[Floats, Floats]:
         """The lowest and highest count under each dot, oldest first, and NaN where there is none.
 

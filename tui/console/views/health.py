@@ -12,6 +12,7 @@ from textual.widgets import OptionList
 from daq.messages import Health, RecorderStatus
 from daq.services.alarm_board import Latched
 from daq.services.history import Entry
+from tui.console.frame.sheet import Sheet
 from tui.console.panels import Panel, Readout
 from tui.console.state.ship import Reading, ShipState
 from tui.console.views.view import Key, View
@@ -118,6 +119,7 @@ class HealthView(View):
         Key("f", "filter", "Filter log", more="notes, source, alarms or gaps alone"),
         Key("tab", "switch", "Alarms or log", "Tab", "the arrows scroll; Enter acknowledges"),
         Key("A", "app.acknowledge_all", "Acknowledge all", more="every alarm at once"),
+        Key("i", "in_full", "In full", more="what each instrument and service says, uncut"),
     ]
 
     def __init__(self, state: ShipState) -> None:
@@ -145,6 +147,11 @@ class HealthView(View):
     def action_filter(self) -> None:
         self._log.next_filter()
 
+    def action_in_full(self) -> None:
+        state = self.state
+        said = [] if state.review else [services(state, state.services)]
+        self.app.push_screen(Sheet("Health", lines(*said, timing(state))))
+
     def action_switch(self) -> None:
         (self._alarms if self._log.has_focus and self._alarms.display else self._log).focus()
 
@@ -165,7 +172,11 @@ def timing(state: ShipState) -> Content:
         )
         for stream, fit in sorted(state.history.fits.items())
     ]
-    last = f", the last at {time_of_day(gaps[-1].host_ns)}: {gaps[-1].text}" if gaps else ""
+    last = (
+        f", the last at {time_of_day(gaps[-1].host_ns + state.utc_offset_ns)}: {gaps[-1].text}"
+        if gaps
+        else ""
+    )
     gap_words: Cell = (f"{count}{last}", WARNING) if count else "none"
     return lines(*clocks, styled((f"{'Gaps':6}", DIM), gap_words))
 

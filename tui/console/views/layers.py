@@ -1,32 +1,38 @@
 """The layer table."""
 
-import numpy as np
 from textual.content import Content
 
 from processing.inversion.picks import Interval
 from processing.live.answers import Analysis
 from tui.console.plots.velocities import LAYER_STYLES
-from tui.console.wording import DIM, Cell, lines, styled, table
-from tui.model_table import Model
+from tui.console.state.ship import ShipState
+from tui.console.wording import DIM, Cell, styled, table
+from tui.model_table import Model, true_intervals
+
+_UNTIMED = (
+    "No channel gives a time break. If another ship fires, velocities come afterwards, from "
+    "`timebreak merge` and `timebreak profile cable`."
+)
 
 
-def layer_summary(analysis: Analysis, truth: Model | None = None) -> Content:
+def layer_summary(state: ShipState, truth: Model | None = None) -> Content:
     """Velocities and thicknesses, beside the true ones if they are given."""
+    analysis = state.analysis
     if not analysis.intervals:
-        return _waiting(analysis)
+        return _waiting(state)
     rows = [[_name(index), *_measures(each)] for index, each in enumerate(analysis.intervals)]
     if not truth:
         return table(["", "Velocity m/s", "Thickness m"], rows, "<>>")
-    for row, found, (true_m_s, true_m) in zip(
-        rows, analysis.intervals, true_intervals(analysis.intervals, truth), strict=True
-    ):
+    true = true_intervals((layer.two_way_time_s / 2 for layer in analysis.intervals[1:]), truth)
+    for row, found, (true_m_s, true_m) in zip(rows, analysis.intervals, true, strict=True):
         row[2:] = _true(true_m_s), f"{found.thickness_m:.0f}", _true(true_m)
     return table(["", "m/s", "true", "m", "true"], rows, "<>>>>")
 
 
-def layer_details(analysis: Analysis, cursor_index: int | None) -> Content:
+def layer_details(state: ShipState, cursor_index: int | None) -> Content:
+    analysis = state.analysis
     if not analysis.intervals:
-        return _waiting(analysis)
+        return _waiting(state)
     rows: list[list[Cell]] = []
     for index, (each, base) in enumerate(zip(analysis.intervals, analysis.horizons, strict=False)):
         pinned = any(abs(time_s - base.time_s) < 0.005 for time_s in analysis.pinned_s)
@@ -46,27 +52,19 @@ def layer_details(analysis: Analysis, cursor_index: int | None) -> Content:
     return table(headings, rows, "<<>>>>><")
 
 
-def remarks(analysis: Analysis) -> Content:
+def remarks(analysis: Analysis) -> list[Content]:
+    """With no layers, the last note stands in the table's place."""
     refractors = ", ".join(f"{m_s:.0f} ± {sigma:.0f}" for m_s, sigma in analysis.refractors_m_s)
     said = [styled(("Refractors ", DIM), f"{refractors} m/s")] if refractors else []
-    return lines(*said, *(styled((note, DIM)) for note in analysis.notes if analysis.intervals))
+    notes = analysis.notes if analysis.intervals else analysis.notes[:-1]
+    return [*said, *(styled((note, DIM)) for note in notes)]
 
 
-def true_intervals(intervals: list[Interval], truth: Model) -> list[tuple[float, float]]:
-    """The true mean velocity and thickness over each interval's stretch of vertical time."""
-    true_m = np.cumsum([0, *(layer["thickness_m"] for layer in truth["layers"])])
-    true_s = np.cumsum([0, *(a["thickness_m"] / a["velocity_m_s"] for a in truth["layers"])])
-    edges_s = np.cumsum([0, *(layer.two_way_time_s / 2 for layer in intervals[1:])])
-    times_s, thicknesses_m = (
-        np.diff(edges_s.clip(max=true_s[-1])),
-        np.diff(np.interp(edges_s, true_s, true_m)),
-    )
-    layers = [(m / s if s else 0.0, m) for m, s in zip(thicknesses_m, times_s, strict=True)]
-    return [(truth["water"].get("velocity_m_s") or 0.0, truth["water"]["depth_m"]), *layers]
-
-
-def _waiting(analysis: Analysis) -> Content:
-    return styled((analysis.notes[-1] if analysis.notes else "Waiting for shots", DIM))
+def _waiting(state: ShipState) -> Content:
+    if state.analysis.notes:
+        return styled((state.analysis.notes[-1], DIM))
+    waiting = "Waiting for the first fit" if state.section.traces.count else "Waiting for shots"
+    return styled((_UNTIMED if state.shots_untimed else waiting, DIM))
 
 
 def _name(index: int) -> Cell:
@@ -81,5 +79,5 @@ def _measures(layer: Interval) -> list[Cell]:
     ]
 
 
-def _true(value: float) -> Cell:
+def _true(value: float | None) -> Cell:
     return f"{value:.0f}" if value else "-", "$success"

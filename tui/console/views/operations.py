@@ -10,7 +10,7 @@ from textual.content import Content
 from daq.messages import Buoy, Health, SourceStatus, Tuning
 from daq.timebase import NS_PER_S
 from tui.console.commanding.tasks import TASKS
-from tui.console.frame.status import SOURCE_LOOKS, countdown
+from tui.console.frame.status import SOURCE_LOOKS, countdown, no_source
 from tui.console.panels import Hints, Readout
 from tui.console.plots.track import TrackPlot
 from tui.console.state.ship import ShipState
@@ -74,7 +74,7 @@ def sources(state: ShipState) -> Content:
         else:
             rows.append(styled((f"{sign} {status.state}", style), f" {name}: {status.reason}"))
         rows += [styled((f"{label:9}", DIM), words) for label, words in _particulars(status)]
-    return lines(*rows) if rows else styled(("No source heard", DIM))
+    return lines(*rows) if rows else styled((no_source(state), DIM))
 
 
 def buoys(state: ShipState) -> Content:
@@ -95,7 +95,8 @@ def _menu() -> Content:
 
 
 def _particulars(status: SourceStatus) -> list[tuple[str, Cell]]:
-    rows: list[tuple[str, Cell]] = [("Shot", f"#{status.last_shot}{countdown(status)}")]
+    shot = f"#{status.last_shot}" if status.last_shot else "none yet"
+    rows: list[tuple[str, Cell]] = [("Shot", shot + countdown(status))]
     if status.outputs:
         rows.append(("Outputs", f"{status.outputs} of {status.total_outputs}"))
     if status.ramp_stage:

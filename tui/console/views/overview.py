@@ -53,7 +53,7 @@ class Overview(View):
         rehearsal = self._rehearsal
         ended = rehearsal and not rehearsal.is_alive() and not rehearsal.failure
         truth = rehearsal.cues.truth if rehearsal and ended else None
-        return layer_summary(self.state.analysis, truth)
+        return layer_summary(self.state, truth)
 
     def _progress(self) -> Content:
         rehearsal, state = self._rehearsal, self.state
@@ -63,8 +63,13 @@ class Overview(View):
             return styled(("✕ The run failed. q quits.", BAD), f" {rehearsal.failure}")
         if not rehearsal.is_alive():
             settled = state.analysis.traces >= state.section.traces.count
-            doing = "These are the final velocities." if settled else "Fitting the last shots…"
-            return styled(("✓ The line has ended.", GOOD), f" {doing} ", ("q quits.", "bold"))
+            if rehearsal.cues.layout:
+                doing = "Its velocities are found when you quit. "
+            elif not settled:
+                doing = "Fitting the last shots… "
+            else:
+                doing = "These are the final velocities. " * bool(state.analysis.intervals)
+            return styled(("✓ The line has ended.", GOOD), f" {doing}", ("q quits.", "bold"))
         share = min(max(rehearsal.progress, 0.0), 1.0)
         cells = round(share * _BAR_CELLS)
         return styled(

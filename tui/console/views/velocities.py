@@ -8,12 +8,13 @@ from textual.content import Content
 from textual.message import Message
 
 from daq.bus.requests import EditHorizon
+from tui.console.frame.sheet import Sheet
 from tui.console.panels import Readout
 from tui.console.plots.velocities import DepthPlot, SemblancePlot, SettlingPlot, horizon_name
 from tui.console.state.ship import ShipState
 from tui.console.views.layers import layer_details, remarks
 from tui.console.views.view import Key, View
-from tui.console.wording import DIM, WARNING, styled
+from tui.console.wording import DIM, WARNING, lines, styled
 
 _NUDGE_S = 0.01
 _RIGHT_BUTTON = 3
@@ -34,6 +35,7 @@ class VelocitiesView(View):
         Key("escape", "abandon"),
         Key("p", "edit('pin')", "Pin", more="hold a horizon at this time, or also at a velocity"),
         Key("u", "edit('release')", "Undo", more="forget the edits at this time"),
+        Key("i", "notes", "Notes", more="all that quick-look says of this station"),
     ]
 
     class Edited(Message):
@@ -54,7 +56,7 @@ class VelocitiesView(View):
                 yield DepthPlot(state)
                 yield SettlingPlot(state)
         yield Readout(self._table, title="Layers", id="layer-details")
-        yield Readout(lambda: remarks(state.analysis), id="remarks")
+        yield Readout(self._remarks, id="remarks")
         yield Readout(self._cursor_words, id="cursor")
         yield self.hints()
 
@@ -97,6 +99,15 @@ class VelocitiesView(View):
         self._lifted_s = None
         self._place(None)
 
+    def action_notes(self) -> None:
+        said = remarks(self.state.analysis) or [styled("There are none.")]
+        self.app.push_screen(Sheet("Notes", Content("\n\n").join(said)))
+
+    def _remarks(self) -> Content:
+        said = remarks(self.state.analysis)
+        # A short screen has room for only the first.
+        return styled((f"{len(said)} notes: ", WARNING) if len(said) > 1 else "") + lines(*said)
+
     def _target_s(self, *, of_horizon: bool) -> float | None:
         """The cursor's time, if an edit can be made there. Otherwise the watch is told why not."""
         cursor_s, horizons = self._spectrum.cursor_s, self.state.analysis.horizons
@@ -136,11 +147,13 @@ class VelocitiesView(View):
         self.follow()
 
     def _table(self) -> Content:
-        return layer_details(self.state.analysis, self._horizon_at(self._spectrum.cursor_s))
+        return layer_details(self.state, self._horizon_at(self._spectrum.cursor_s))
 
     def _cursor_words(self) -> Content:
         cursor_s, analysis = self._spectrum.cursor_s, self.state.analysis
         fitted = (f"Fitted to {analysis.traces} shots. " if analysis.traces else "", DIM)
+        if self.state.edit_pending:
+            fitted = ("Fitting the edit… ", WARNING)
         if cursor_s is None:
             return styled(fitted)
         if self._lifted_s is not None:

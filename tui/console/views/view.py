@@ -1,6 +1,6 @@
 """What the console's screens have in common."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping
 from itertools import starmap
 from typing import ClassVar, NamedTuple
 
@@ -73,7 +73,7 @@ class View(Vertical):
                 panel.follow()
 
 
-def tabs(views: Sequence[View], shown: View, remark: str) -> Content:
+def tabs(views: Mapping[int, View], shown: View, remark: str) -> Content:
     gap = "" if remark else " "
 
     def tab(number: int, view: View) -> Content:
@@ -82,4 +82,4 @@ def tabs(views: Sequence[View], shown: View, remark: str) -> Content:
         click = Style.from_meta({"@click": f"app.show({number})"})
         return styled((f" {number + 1}", DIM), f" {view.TITLE}{gap}").stylize(click)
 
-    return Content().join([*starmap(tab, enumerate(views)), styled("  ", (remark, WARNING))])
+    return Content().join([*starmap(tab, views.items()), styled("  ", (remark, WARNING))])

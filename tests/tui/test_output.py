@@ -1,0 +1,33 @@
+import contextlib
+import sys
+
+from tests.tui.console.terminal import Terminal
+from tui.output import folded
+
+
+def test_lines_break_between_words_but_not_within_what_may_be_copied():
+    text = (
+        "Attach with `timebreak console ship.toml` to /a/very-long/path/name\n    keep all of this"
+    )
+    assert folded(text, 14, hang=2).split("\n") == [
+        "Attach with",
+        "  `timebreak console ship.toml`",
+        "  to",
+        "  /a/very-long/path/name",
+        "    keep all of this",
+    ]
+    assert folded(text, 0) == text
+
+
+def test_a_terminal_is_told_of_work_until_there_is_something_to_print():
+    script = "from tui import activity, output\nwith activity.busy('Fitting'): output.say('Done')"
+    with contextlib.closing(Terminal(sys.executable, "-c", script)) as terminal:
+        assert terminal.await_exit() == 0
+    assert terminal.output == b"\r\x1b[KFitting\r\r\x1b[KDone\r\n"
+
+
+def test_every_command_says_that_it_is_working_but_only_to_a_terminal(timebreak):
+    with contextlib.closing(Terminal(timebreak.path, "scenario")) as terminal:
+        assert terminal.await_exit() == 0
+    assert terminal.text.startswith("\rWorking...\r\rair-gun")
+    assert timebreak("scenario").stderr == ""
