@@ -76,7 +76,10 @@ class FileWriter:
         self.path = config.directory / file_name(number, now_ns)
         self.size_bytes = 0
         self._open_path = self.path.with_suffix(OPEN_SUFFIX)
-        self._file = h5py.File(self._open_path, "x", userblock_size=SEAL_BYTES, locking=False)
+        # A cached chunk is written as its table is let go, when h5py cannot raise a failure.
+        self._file = h5py.File(
+            self._open_path, "x", userblock_size=SEAL_BYTES, locking=False, rdcc_nbytes=0
+        )
         self._file.attrs.update(
             format_version=FORMAT_VERSION,
             software=f"Timebreak {VERSION}",
