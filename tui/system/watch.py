@@ -39,6 +39,7 @@ class Watch:
             n for n, d in drivers.items() if isinstance(d, Source) and not d.outputs
         ]
         """The sources that Timebreak can neither fire nor stop."""
+        self.triggered = [name for name in self.sources if name not in self.listen_only]
         self.plans = {name: getattr(drivers[name].settings, "plans", {}) for name in self.sources}
         """The configured shot plans of each source, by name."""
         self.receivers = [name for name, driver in drivers.items() if isinstance(driver, Receiver)]
@@ -151,8 +152,11 @@ class Watch:
     def fire_once(self, source: str | None = None) -> SourceStatus:
         return self._with_token(source, requests.FireOnce)
 
-    def hold(self, source: str | None = None) -> SourceStatus:
-        return query(self.route, self._triggered(source), requests.Hold(), SourceStatus)
+    def hold(self, source: str | None = None) -> list[str]:
+        """Hold one source, or by default all that Timebreak fires, and say which."""
+        names = self.triggered if self.triggered and not source else [self._triggered(source)]
+        self._tell_every_source(lambda _: requests.Hold(), names=names)
+        return names
 
     def make_safe(self, reason: str = "stopped by the operator") -> None:
         """Stop every source."""
@@ -191,7 +195,9 @@ class Watch:
         name = _choose("source", source, self.sources)
         return query(self.route, name, requests.ReadSource(), SourceStatus)
 
-    def _tell_every_source(self, request: Callable[[str], Request], remedy: str = "") -> None:
+    def _tell_every_source(
+        self, request: Callable[[str], Request], remedy: str = "", names: list[str] | None = None
+    ) -> None:
         """All at once, so that one which does not answer cannot delay the stop of another."""
 
         def tell(name: str) -> str:
@@ -202,7 +208,7 @@ class Watch:
             return ""
 
         with ThreadPoolExecutor(len(self.sources) or 1) as pool:
-            failures = [failure for failure in pool.map(tell, self.sources) if failure]
+            failures = [failure for failure in pool.map(tell, names or self.sources) if failure]
         if failures:
             raise RefusedError(" ".join([*failures, remedy]).strip())
 
@@ -215,8 +221,7 @@ class Watch:
 
     def _triggered(self, wanted: str | None) -> str:
         """A listen-only source is chosen only by name, or for want of another."""
-        triggered = [name for name in self.sources if name not in self.listen_only]
-        return _choose("source", wanted, self.sources if wanted else triggered or self.sources)
+        return _choose("source", wanted, self.sources if wanted else self.triggered or self.sources)
 
     def _last_drop(self) -> Place | None:
         log = query(self.route, "logbook", requests.ReadLog(), list[Message])

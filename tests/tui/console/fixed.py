@@ -151,6 +151,7 @@ class RecordingWatch:
     def __init__(self):
         self.calls = []
         self.sources, self.listen_only, self.receivers = ["source"], [], ["radio"]
+        self.triggered = ["source"]
         self.channels, self.plans = {channel.name: channel for channel in CHANNELS}, {}
 
     def __getattr__(self, name):

@@ -204,7 +204,7 @@ async def test_palette_runs_a_command_by_its_name(feed, watch):
             lambda: "Hold fire" in operator.screen and "Arm" not in operator.screen
         )
         await operator.press("enter")
-        await operator.until(lambda: watch.calls == [("hold", "source")])
+        await operator.until(lambda: watch.calls == [("hold",)])
 
 
 async def test_horizons_are_edited_by_keyboard(feed, watch):

@@ -77,8 +77,10 @@ def fire(
 
 @app.command(rich_help_panel=_PANEL)
 def hold(context: typer.Context, source: SourceName = None) -> None:
-    """Stop firing, but stay armed."""
-    print_status(running_watch(context).hold(source))
+    """Stop firing, but stay armed: every source, unless one is named."""
+    watch = running_watch(context)
+    for name in watch.hold(source):
+        print_status(watch.source_status(name))
 
 
 @app.command(rich_help_panel=_PANEL)

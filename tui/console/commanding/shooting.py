@@ -22,17 +22,7 @@ def wildlife_shutdown(watch: Watch) -> Order:
 
 
 def hold(watch: Watch) -> Order:
-    def hold_all() -> None:
-        refusals = []
-        for source in _triggered(watch) or [""]:
-            try:
-                watch.hold(source)
-            except RefusedError as refusal:
-                refusals.append(str(refusal))
-        if refusals:
-            raise RefusedError(" ".join(refusals))
-
-    return Order("Holding fire.", hold_all, "stops")
+    return Order("Holding fire.", watch.hold, "stops")
 
 
 def arm(watch: Watch) -> Form:
@@ -154,7 +144,7 @@ def _starting(
     def order(answers: Answers) -> Order:
         return Order(done, action(answers, answers.optional("Source")), "starts")
 
-    fields = [*fields, *which("Source", _triggered(watch))]
+    fields = [*fields, *which("Source", watch.triggered)]
     return Form(title, order, fields, explanation, starts_source=True)
 
 
@@ -162,10 +152,6 @@ def _require_word(answers: Answers, word: str, refusal: str) -> None:
     """Or text meant for a note, such as "ok" and Enter, could be taken for the order."""
     if answers[f"Type {word}"].upper() != word:
         raise InputError(f"{refusal}. Type {word} to confirm, or press Esc.")
-
-
-def _triggered(watch: Watch) -> list[str]:
-    return [name for name in watch.sources if name not in watch.listen_only]
 
 
 def _dither_s(answers: Answers) -> float:
