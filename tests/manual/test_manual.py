@@ -31,7 +31,6 @@ INSTALL = "scripts/check_install.py::main"
 HERE = "tests/manual/test_manual.py"
 NOT_RUN = {
     "make demo": DEMO,
-    "timebreak demo": DEMO,
     "make test": f"{HERE}::test_make_has_each_target",
     "make bundle": INSTALL,
     "sh install.sh": INSTALL,

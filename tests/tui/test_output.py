@@ -31,3 +31,13 @@ def test_every_command_says_that_it_is_working_but_only_to_a_terminal(timebreak)
         assert terminal.await_exit() == 0
     assert terminal.text.startswith("\rWorking...\r\rair-gun")
     assert timebreak("scenario").stderr == ""
+
+
+def test_the_simulator_answers_what_is_typed(timebreak, tmp_path):
+    command = timebreak.path, "simulate", "sonobuoy", "--out", tmp_path
+    with contextlib.closing(Terminal(*command)) as terminal:
+        terminal.await_text("Type a fault here")
+        terminal.type("fault misfire\n")
+        terminal.await_text("Sent to the instruments: fault misfire")
+        terminal.process.terminate()
+        assert terminal.await_exit() == 0

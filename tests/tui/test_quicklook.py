@@ -79,3 +79,7 @@ def test_flags_undo_the_edits_that_a_review_took_away():
     now = at_sea.release(4.4).pin(4.8)
     assert edit_flags(at_sea, now) == ["--undo=4.4", "--undo=4.8", "--pin=4.8"]
     assert edit_flags(now, now) == []
+
+
+def test_console_takes_a_file_of_traces_for_one_and_not_for_a_configuration(timebreak, station):
+    assert "needs a terminal" in timebreak.error("console", station)

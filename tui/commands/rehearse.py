@@ -76,6 +76,11 @@ def simulate(
     """Serve emulated instruments until Ctrl-C, for you to run as a ship's."""
     from tui.system.simulation import SimulatorProcess
 
+    def pass_on(line: str) -> None:
+        if line:
+            tell(f"Sent to the instruments: {line}")
+            simulator.send(line)
+
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     arguments = [f"--scenario={scenario}", "--free-running"]
     config = shlex.quote(str(out / "ship.toml"))
@@ -83,7 +88,7 @@ def simulate(
         with SimulatorProcess(out.resolve(), arguments, speed) as simulator:
             tell(f"The instruments are up. In another terminal:\n    timebreak run {config}")
             tell("Type a fault here, such as `fault unplug gps 30`. Ctrl-C ends the simulation.")
-            follow_typing(simulator.send)
+            follow_typing(pass_on)
             while not simulator.finished.wait(0.2):
                 if complaints := simulator.complaints():
                     tell(complaints)
