@@ -12,6 +12,8 @@ _EPOCH = datetime(1970, 1, 1, tzinfo=UTC)
 
 
 class Timebase(Protocol):
+    """Where a process gets "now": this computer's clock, or a simulation's."""
+
     def now_ns(self) -> int:
         """Host time, in nanoseconds since 1970. It can step when the clock is set."""
 

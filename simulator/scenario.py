@@ -23,6 +23,8 @@ _BUILT_IN = Path(str(files("simulator") / "scenarios"))
 
 
 class Scenario(Settings, frozen=True, kw_only=True):
+    """An ocean, a ship and its instruments, as a scenario file gives them."""
+
     name: Annotated[str, Meta(min_length=1)] = "station"
     description: str = ""
     seed: Annotated[int, Meta(ge=0)] = 0
