@@ -66,8 +66,10 @@ def _misfire(count, ship, gunner, chance):
         return sum(shot.outcome == "misfire" for shot in read_true_shots(ship.directory))
 
     wanted = misfires() + count
+    ship.tell("pause")  # Or on a busy computer a good shot could come between them.
     for _ in range(count):
         ship.tell("fault misfire")
+    ship.tell("go")
     ship.wait_for(lambda: misfires() == wanted, "the misfires")
     if count >= 3:
         gunner.must_be_safe()
