@@ -49,8 +49,9 @@ def files_since(directory: Path, host_ns: int, checkpoint: Checkpoint) -> list[P
         if (file_number(path.name) or 0) <= checkpoint.file_number
     ]
     stamp = file_name(0, host_ns).partition("_")[2]
-    earlier = [i for i, path in enumerate(files) if path.name.partition("_")[2] < stamp]
-    return files[max(earlier, default=0) :]
+    # From the first that is late enough: once the clock is set back, later files have early names.
+    later = [i for i, path in enumerate(files) if path.name.partition("_")[2] >= stamp]
+    return files[max(min(later, default=len(files)) - 1, 0) :]
 
 
 def closed_files(directory: Path) -> list[Path]:

@@ -75,14 +75,14 @@ class RecordedChannel:
     def cuts(self, shots: Sequence[Break], channels: Sequence[str] = ()) -> Iterator[Cut]:
         """The traces of these shots, a shot at a time: of this channel, or others of its ADC."""
         settings = self.config.quicklook
-        for stream, own in groupby(sorted(shots), self._stream_with):
+        for stream, own in groupby(sorted(shots), self.stream_with):
             cutter = Cutter(channels or [self.channel.name], settings.start_s, settings.window_s)
             yield from cuts_at(self.recording, stream, cutter, own)
 
     def gathers(self, station: Station) -> tuple[Gather, Gather | None]:
         """The station's traces, and its vertical profile."""
         shots = self.stations[station]
-        near = profile_channel(self.channel, self._layouts[self._stream_with(shots[-1])].channels)
+        near = profile_channel(self.channel, self._layouts[self.stream_with(shots[-1])].channels)
         names = [channel.name for channel in (self.channel, near) if channel]
         cuts = list(self.cuts(shots, names))
         geometry = self.survey.geometry([cut.shot for cut in cuts], self.channel, station)
@@ -138,7 +138,8 @@ class RecordedChannel:
             self.survey.add_foreign_shot(placed.at, placed.shot)
             yield placed.at
 
-    def _stream_with(self, shot: Break) -> str:
+    def stream_with(self, shot: Break) -> str:
+        """The name that the ADC had when it recorded a shot."""
         return self._stream_of.get(shot, self.stream)
 
 

@@ -12,7 +12,7 @@ from msgspec.structs import replace
 
 from daq import messages
 from daq.archive.archiver import Archiver
-from daq.archive.directory import load_checkpoint
+from daq.archive.directory import Checkpoint, file_name, files_since, load_checkpoint
 from daq.archive.mirror import Mirror
 from daq.archive.recording import Recording
 from daq.archive.tables import TABLE_NAMES
@@ -157,3 +157,12 @@ def test_damaged_newest_file_is_not_opened_for_its_checkpoint(three_files):
     newest = sorted(three_files.glob("*.h5"))[-1]
     newest.write_bytes(newest.read_bytes().replace(b'"file_number":3', b'"file_number":9'))
     assert load_checkpoint(three_files).file_number == 2
+
+
+def test_files_since_a_time_include_those_named_after_the_clock_was_set_back(tmp_path):
+    hours = [10, 11, 12, 2, 3]
+    names = [file_name(number, hour * 3600 * 10**9) for number, hour in enumerate(hours, 1)]
+    for name in names:
+        (tmp_path / name).touch()
+    found = files_since(tmp_path, 11 * 3600 * 10**9 + 5 * 10**9, Checkpoint(file_number=5))
+    assert [path.name for path in found] == names[1:]

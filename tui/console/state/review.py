@@ -73,12 +73,13 @@ class ReviewFeed(Review):
         later_ns = [s.start_ns for s in recorded.stations if s.start_ns > station.start_ns]
         until_ns = min(later_ns, default=_ALWAYS_NS)
         state = self._state_until(until_ns, f"Fitting {station.name}…")
-        others = self._recording.layouts()[recorded.stream].channels
-        section = LiveSection(settings, recorded.survey, recorded.stream, recorded.channel, others)
+        stream = recorded.stream_with(shots[-1])
+        others = self._recording.layouts()[stream].channels
+        section = LiveSection(settings, recorded.survey, stream, recorded.channel, others)
         section.expect(shots)
         end_ns = shots[-1].host_ns + round((settings.start_s + settings.window_s + 5) * NS_PER_S)
         files = _files_between(self._recording, shots[0].host_ns - 5 * NS_PER_S, end_ns)
-        for message in files.samples(recorded.stream):
+        for message in files.samples(stream):
             state.observe(message)
             for cut in section.feed(message):
                 section.add(cut)
