@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from typing import Literal
 
 import numpy as np
-from scipy import ndimage, stats
+from scipy import ndimage
 
 from daq.arrays import Bools, Floats, Ints
 from daq.gather import Gather
@@ -234,6 +234,8 @@ def _shot_counts(gather: Gather) -> Ints:
 
 def _steady_steaming(section: Section, shots: Ints) -> Floats:
     """Direct times for a ship at steady speed, from the first arrivals of the first shots."""
+    from scipy import stats  # it takes longer to load than all the rest of quick-look
+
     count = max(len(section) // 5, FEWEST_TRACES)
     envelope = np.abs(section.samples[:count])
     tops = envelope == ndimage.maximum_filter1d(envelope, 2 * section.steps(section.pulse_s) + 1)

@@ -75,4 +75,4 @@ def test_terminated_console_restores_the_terminal(timebreak, tmp_path):
 def test_directory_without_a_recording_is_refused_plainly(timebreak, tmp_path):
     with contextlib.closing(Terminal(timebreak.path, "console", tmp_path)) as terminal:
         assert terminal.await_exit() == 1
-        assert "holds no .h5 file" in terminal.text
+        assert "holds no .h5 file" in " ".join(terminal.text.split())
