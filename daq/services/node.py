@@ -17,6 +17,7 @@ from daq.messages import Alarm, Body, Health, Message, Record, Samples, Severity
 from daq.site import Site
 
 _log = logging.getLogger(__name__)
+JOURNAL_ALARM = "journal"
 _STAMPS_APART_NS = 1_000_000
 
 
@@ -72,9 +73,9 @@ class Node:
 
     def beat(self, ready: bool, detail: str) -> None:
         if trouble := self.journal.trouble:
-            self.raise_alarm("journal", "critical", f"{self.name} cannot write: {trouble}")
+            self.raise_alarm(JOURNAL_ALARM, "critical", f"{self.name} cannot write: {trouble}")
         else:
-            self.clear_alarm("journal")
+            self.clear_alarm(JOURNAL_ALARM)
             self.clear_alarm("overflow")
         _send(self._requests, encode(Hello(self.name)))
         self.announce(Health(ready, detail, os.getpid(), tuple(self._alarms.values())))

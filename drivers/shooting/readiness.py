@@ -4,6 +4,7 @@ import math
 from typing import NamedTuple
 
 from daq.messages import Health, Interruption, Message, RecorderStatus, Samples
+from daq.services.node import JOURNAL_ALARM
 from daq.services.service import BEAT_S, SILENT_S
 from drivers.shooting.host import Host
 
@@ -26,7 +27,7 @@ class Readiness:
         self._host, self._streams = host, streams
         self._samples_steady_s = self._samples_real_s = -math.inf
         self._recorder_real_s = self._supervisor_real_s = -math.inf
-        self._interrupted = False
+        self._interrupted = self._unwritable = False
         self._armed_under: int | None = None
 
     def observe(self, message: Message) -> None:
@@ -36,6 +37,9 @@ class Readiness:
                 self._recorder_real_s = real_s if recording else -math.inf
             case Health() if message.stream == self._streams.supervisor:
                 self._supervisor_real_s = real_s
+            case Health(alarms=alarms) if message.stream == self._streams.adc:
+                # A disk that fills suddenly can end the recorder before it says so.
+                self._unwritable = any(alarm.key == JOURNAL_ALARM for alarm in alarms)
             case Samples() if message.stream == self._streams.adc:
                 self._samples_steady_s, self._samples_real_s = self._host.steady_s(), real_s
                 self._interrupted = False
@@ -57,6 +61,8 @@ class Readiness:
             return "the supervisor has stopped"
         if self._adc_silence_s() > _ADC_LOST_S or (arming and not self._sampling()):
             return f"no samples are coming from {self._streams.adc}"
+        if self._unwritable:
+            return f"{self._streams.adc} cannot write its samples to the disk"
         if real_s - self._recorder_real_s > (SILENT_S if arming else _RECORDER_LOST_S):
             return "the recorder is not recording"
         if real_s - self._supervisor_real_s > SILENT_S:

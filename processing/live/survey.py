@@ -26,6 +26,8 @@ _FIX_REACH_S = 3.0
 _OUTAGE_S = 600.0
 """A ship on a line holds its course and speed through an outage this long."""
 _SOUNDING_REACH_S = 120.0
+_LAST_SHOT_NS = 2 * 10**9
+"""The time break of a line's last shot may arrive this long after the line is ended."""
 
 
 class Station(NamedTuple):
@@ -142,6 +144,8 @@ class Survey:
         buoy, line, start_ns = None, None, 0
         for at_ns, _, body in self._entries_before(host_ns):
             if isinstance(body, Line):
+                if not body.started and host_ns - at_ns < _LAST_SHOT_NS:
+                    continue
                 line = body
                 if buoy is None or not line.started:
                     start_ns = at_ns

@@ -17,7 +17,17 @@ from daq.bus.requests import (
 )
 from daq.errors import RefusedError
 from daq.geodesy import displaced
-from daq.messages import Fix, Interruption, RecorderStatus, Shot, SourceChange, TimeBreak, Trigger
+from daq.messages import (
+    Alarm,
+    Fix,
+    Health,
+    Interruption,
+    RecorderStatus,
+    Shot,
+    SourceChange,
+    TimeBreak,
+    Trigger,
+)
 from tests.drivers.shooting.rig import GUNS, HOME, TICK_S, Rig
 
 
@@ -166,6 +176,16 @@ def test_a_full_disk_stops_the_firing_but_a_restart_of_the_recorder_does_not():
     rig.alive.discard("recorder")
     assert rig.run(30).state == "FIRING"
     rig.hear("recorder", RecorderStatus(False, "", 0, 0.0, 0))
+    assert rig.run(TICK_S).state == "SAFE"
+
+
+def test_a_disk_that_fills_while_the_recorder_is_dead_stops_the_firing():
+    rig = Rig().armed()
+    rig.order(FireEvery, 5)
+    rig.alive.discard("recorder")
+    rig.hear("adc", Health(True, "", 2, (Alarm("lost", "warning", "a loose plug"),)))
+    assert rig.run(TICK_S).state == "FIRING"
+    rig.hear("adc", Health(True, "", 2, (Alarm("journal", "critical", "No space left"),)))
     assert rig.run(TICK_S).state == "SAFE"
 
 

@@ -145,6 +145,16 @@ def test_reboot_is_not_taken_for_a_setting_of_the_clock():
     assert survey.station_at("buoy", shot.host_ns).name == "A"
 
 
+def test_a_time_break_that_arrives_just_after_the_line_ends_belongs_to_it():
+    survey, log = Survey(None), Stream("logbook")
+    survey.feed(log(10, Buoy("A", "buoy", START_NS + 10 * 10**9)))
+    survey.feed(log(100, Line("L1", False)))
+    late, test_shot = (
+        survey.station_at("buoy", START_NS + ms * 10**6) for ms in (100_400, 110_000)
+    )
+    assert (late.name, test_shot.name[:7]) == ("A", "A from ")
+
+
 def test_survey_that_forgets_old_records_stays_the_same_size():
     survey, other, sizes = Survey(None), Stream("other"), []
     for second in range(100_000, 103_000):
