@@ -97,8 +97,9 @@ def test_shot_with_no_fix_near_it_has_no_offset():
 def test_recording_is_split_at_each_drop_and_test_shots_after_the_line_are_no_station(tmp_path):
     adc, log = Stream("adc"), Stream("logbook")
     messages = [adc(0, layout()), log(0, Line("L1", True))]
-    for second in range(1, 31):
-        messages += [adc(second, TimeBreak(1, 100 * second - 90))]
+    for second in range(1, 33):
+        if not 27.5 < second < 30:  # the source is silent between the line and the test shots
+            messages += [adc(second, TimeBreak(1, 100 * second - 90))]
         messages += [adc(second, samples(100 * second - 100, 100))]
     messages += [
         log(s, Buoy(name, "buoy", START_NS + s * 10**9)) for name, s in [("A", 0), ("B", 16)]
