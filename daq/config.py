@@ -1,14 +1,15 @@
 """The ship's configuration file."""
 
 import re
+from collections.abc import Iterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import msgspec
 from msgspec.structs import replace
 
-from daq.errors import InputError
-from daq.settings import NonNegative, Positive, Settings, parse_settings, read_toml
+from daq.settings import Mistakes, NonNegative, Positive, Settings, parse_settings, read_toml
 from daq.timebase import NS_PER_S, HostTimebase, SharedTimebase, Timebase
 
 SERVICE_NAMES = (
@@ -22,6 +23,12 @@ SERVICE_NAMES = (
     "journals",
 )
 _NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_-]{0,31}")
+_PATHS = {
+    "recording": ("directory", "copy_directory"),
+    "quicklook": ("water_profile",),
+    "clock": ("simulated",),
+    "network": ("keys",),
+}
 
 
 class RecordingSettings(Settings, frozen=True, kw_only=True):
@@ -119,45 +126,65 @@ class Config(Settings, frozen=True, kw_only=True):
 
 def load_config(path: Path | str) -> Config:
     """Read and check a configuration, apart from what only the drivers can check."""
-    path = Path(path)
-    config = parse_settings(read_toml(path), Config, path)
-    _check_instrument_names(config, path)
+    mistakes = Mistakes(path)
+    config = read_config(Path(path), mistakes)
+    mistakes.raise_any()
+    return config
 
-    def absolute(name: str | None) -> str | None:
+
+def read_config(path: Path, mistakes: Mistakes) -> Config:
+    """What is sound in a configuration. If it has mistakes, that is fit only for finding more."""
+    tables = read_toml(path)
+    with mistakes.noting():
+        parse_settings(tables, Config, mistakes.file)
+    mistakes.add(*_instrument_mistakes(tables))
+    config = _sound_tables(tables)
+
+    def absolute(key: str, name: str | None) -> str | None:
         try:
             return name and str((path.parent / Path(name).expanduser()).resolve())
-        except (OSError, RuntimeError, ValueError) as error:
-            raise InputError(f"{path}: {name!r} cannot be a path. Give it in full.") from error
+        except (OSError, RuntimeError, ValueError):
+            mistakes.add(f"{key}: {name!r} cannot be a path. Give it in full.")
+            return ""
 
-    recording, network = config.recording, config.network
-    return replace(
-        config,
-        recording=replace(
-            recording,
-            directory=absolute(recording.directory),
-            copy_directory=absolute(recording.copy_directory),
-        ),
-        quicklook=replace(config.quicklook, water_profile=absolute(config.quicklook.water_profile)),
-        clock=replace(config.clock, simulated=absolute(config.clock.simulated)),
-        network=network and replace(network, keys=absolute(network.keys)),
-    )
+    for table, keys in _PATHS.items():
+        if settings := getattr(config, table):
+            paths = {key: absolute(f"{table}.{key}", getattr(settings, key)) for key in keys}
+            config = replace(config, **{table: replace(settings, **paths)})
+    return config
 
 
-def _check_instrument_names(config: Config, path: Path) -> None:
-    if not config.instruments:
-        raise InputError(f"{path}: add at least one [instruments.NAME] table.")
-    for name in config.instruments:
+def _sound_tables(tables: dict[str, Any]) -> Config:
+    config = Config(recording=RecordingSettings(directory=""), instruments=_instruments(tables))
+    for field in msgspec.structs.fields(Config):
+        with suppress(KeyError, msgspec.ValidationError):
+            table = msgspec.convert(tables[field.name], field.type)
+            config = replace(config, **{field.name: table})
+    return config
+
+
+def _instruments(tables: dict[str, Any]) -> dict[str, dict[str, Any]]:
+    listed = tables.get("instruments")
+    pairs = listed.items() if isinstance(listed, dict) else ()
+    return {name: table for name, table in pairs if isinstance(table, dict)}
+
+
+def _instrument_mistakes(tables: dict[str, Any]) -> Iterator[str]:
+    if tables.get("instruments") == {}:
+        yield "add at least one [instruments.NAME] table."
+    network = tables.get("network")
+    for name, table in _instruments(tables).items():
         if name in SERVICE_NAMES:
-            raise InputError(f"{path}: instruments.{name}: a service has that name. Rename it.")
-        computer = config.instruments[name].get("computer")
+            yield f"instruments.{name}: a service has that name. Rename it."
+        computer = table.get("computer")
         for label in (name, "here" if computer is None else computer):
             if not (isinstance(label, str) and _NAME.fullmatch(label)):
-                raise InputError(
-                    f"{path}: instruments.{name}: {label!r} cannot be a name. "
+                yield (
+                    f"instruments.{name}: {label!r} cannot be a name. "
                     "Use up to 32 letters, digits, - and _."
                 )
-        if computer and not (config.network and config.network.keys):
-            raise InputError(
-                f"{path}: instruments.{name}.computer needs a [network] table with an address "
-                "and keys. `timebreak keys DIR` makes the keys."
+        if computer and not (isinstance(network, dict) and network.get("keys")):
+            yield (
+                f"instruments.{name}.computer needs a [network] table with an address and keys. "
+                "`timebreak keys DIR` makes the keys."
             )

@@ -4,7 +4,8 @@ import difflib
 import math
 import re
 import tomllib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
 from typing import Annotated, Any, TypeVar
 
@@ -32,6 +33,40 @@ class Settings(msgspec.Struct, frozen=True, kw_only=True, forbid_unknown_fields=
     """Base of every table in a TOML file. `__post_init__` may raise ValueError with a remedy."""
 
 
+class Mistakes:
+    """Gathers what is wrong with one file, so that it can all be mended in one sitting."""
+
+    def __init__(self, file: Path | str) -> None:
+        self.file = file
+        self._lines: list[str] = []
+
+    def add(self, *problems: str) -> None:
+        """Each gives its place and its remedy."""
+        named = f"{self.file}: "
+        self._lines += [named + problem.removeprefix(named) for problem in problems]
+
+    @contextmanager
+    def noting(self, key: str = "") -> Iterator[None]:
+        """An `InputError` ends only this block. `key` is its place, if it names none."""
+        try:
+            yield
+        except _MistakesError as error:
+            self.add(*error.lines)
+        except InputError as error:
+            self.add(_at(key, str(error)))
+
+    def raise_any(self) -> None:
+        if lines := list(dict.fromkeys(self._lines)):
+            heading = [f"{self.file} has {len(lines)} mistakes."] if len(lines) > 1 else []
+            error = _MistakesError("\n".join([*heading, *lines]))
+            error.lines = lines
+            raise error
+
+
+class _MistakesError(InputError):
+    lines: list[str]
+
+
 def read_toml(path: Path) -> dict[str, Any]:
     """The tables of a TOML file, saved by any editor on any system."""
     raw = read_bytes(path)
@@ -53,24 +88,27 @@ def read_toml(path: Path) -> dict[str, Any]:
 
 def parse_settings(table: object, kind: type[_T], file: Path | str, key: str = "") -> _T:
     """Check a table against `kind`. `key` is where the table stands in the file."""
-    _check_keys(table, msgspec.inspect.type_info(kind), file, key)
-    try:
-        return msgspec.convert(table, kind)
-    except msgspec.ValidationError as error:
-        problem, _, place = str(error).partition(" - at `$")
-        place = (key + place.rstrip("`")).lstrip(".")
-        raise InputError(f"{file}: {place}{': ' if place else ''}{_in_words(problem)}") from error
+    mistakes = Mistakes(file)
+    found = list(_mistakes(table, msgspec.inspect.type_info(kind), key))
+    mistakes.add(*found or _refusal(table, kind, key))
+    mistakes.raise_any()
+    return msgspec.convert(table, kind)
 
 
 def suggestion(wrong: str, choices: Iterable[str]) -> str:
     """A sentence offering the near miss, or else all the choices."""
+    known = sorted(set(choices))
+    if near := _near_miss(wrong, known):
+        return f"Did you mean {near}?"
+    return f"Choose from: {', '.join(known) or 'none'}."
+
+
+def _near_miss(wrong: str, choices: Iterable[str]) -> str | None:
     known = {choice.lower(): choice for choice in sorted(choices)}
     wrong = wrong.lower()
     near = [choice for choice in known if choice.startswith(f"{wrong}_")]
     near = difflib.get_close_matches(wrong, near or known, n=1) or near
-    if near:
-        return f"Did you mean {known[near[0]]}?"
-    return f"Choose from: {', '.join(known.values()) or 'none'}."
+    return known[near[0]] if near else None
 
 
 def _toml_remedy(error: tomllib.TOMLDecodeError, lines: list[str]) -> str:
@@ -90,7 +128,6 @@ def _toml_remedy(error: tomllib.TOMLDecodeError, lines: list[str]) -> str:
 
 def _in_words(problem: str) -> str:
     """msgspec's complaint, without the names of Python's types."""
-    problem = problem.replace("Object missing required field", "add the key")
     if not problem.startswith("Expected"):
         return problem
     quoted = re.search(r"(int|float|bool)[^`]*`, got `str`", problem)
@@ -104,27 +141,53 @@ def _in_words(problem: str) -> str:
     return f"{problem}. Leave out the quotes and any unit" if quoted else problem
 
 
-def _check_keys(value: object, kind: msgspec.inspect.Type, file: Path | str, key: str) -> None:
-    """Refuse unknown keys, unknown choices and non-finite numbers, at any depth."""
-    if isinstance(value, float) and not math.isfinite(value):
-        raise InputError(f"{file}: {key}: give a finite number, not {value}")
+def _mistakes(value: object, kind: msgspec.inspect.Type, key: str) -> Iterator[str]:
+    """At any depth. msgspec alone would stop at the first, and offer no near miss."""
     match kind, value:
+        case _, float() if not math.isfinite(value):
+            yield f"{key}: give a finite number, not {value}"
         case msgspec.inspect.UnionType(types=members), _:
             for member in members:
-                _check_keys(value, member, file, key)
-        case msgspec.inspect.StructType(fields=fields), Mapping():
-            known = {field.encode_name: field.type for field in fields}
-            for name, item in value.items():
-                place = f"{key}.{name}".lstrip(".")
-                if name not in known:
-                    raise InputError(f"{file}: unknown key {place}. {suggestion(name, known)}")
-                _check_keys(item, known[name], file, place)
+                yield from _mistakes(value, member, key)
+        case msgspec.inspect.StructType(), Mapping():
+            # A table's own rules are sound only once each of its keys is.
+            yield from list(_key_mistakes(value, kind, key)) or _refusal(value, kind.cls, key)
         case msgspec.inspect.DictType(value_type=item_type), Mapping():
             for name, item in value.items():
-                _check_keys(item, item_type, file, f"{key}.{name}")
+                yield from _mistakes(item, item_type, f"{key}.{name}")
         case msgspec.inspect.CollectionType(item_type=item_type), list():
             for index, item in enumerate(value):
-                _check_keys(item, item_type, file, f"{key}[{index}]")
+                yield from _mistakes(item, item_type, f"{key}[{index}]")
         case msgspec.inspect.LiteralType(values=choices), str() if value not in choices:
-            hint = suggestion(value, map(str, choices))
-            raise InputError(f"{file}: {key}: {value!r} is not known. {hint}")
+            yield f"{key}: {value!r} is not known. {suggestion(value, map(str, choices))}"
+
+
+def _key_mistakes(
+    table: Mapping[str, object], kind: msgspec.inspect.StructType, key: str
+) -> Iterator[str]:
+    known = {field.encode_name: field for field in kind.fields}
+    annotations = {field.encode_name: field.type for field in msgspec.structs.fields(kind.cls)}
+    for name, item in table.items():
+        place = f"{key}.{name}".lstrip(".")
+        if name in known:
+            inner = list(_mistakes(item, known[name].type, place))
+            yield from inner or _refusal(item, annotations[name], place)
+        else:
+            yield f"unknown key {place}. {suggestion(name, known)}"
+    # A misspelt key is one mistake, not also a missing one.
+    meant = {_near_miss(name, known) for name in table if name not in known}
+    for name, field in known.items():
+        if field.required and name not in {*table, *meant}:
+            yield _at(key, f"add the key `{name}`")
+
+
+def _refusal(value: object, annotation: Any, key: str) -> Iterator[str]:
+    try:
+        msgspec.convert(value, annotation)
+    except msgspec.ValidationError as error:
+        problem, _, place = str(error).partition(" - at `$")
+        yield _at((key + place.rstrip("`")).lstrip("."), _in_words(problem))
+
+
+def _at(place: str, problem: str) -> str:
+    return f"{place}: {problem}" if place else problem

@@ -1,7 +1,7 @@
 """Finding each configured instrument's driver, by the entry point group `timebreak.drivers`."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from importlib.metadata import entry_points
 from pathlib import Path
 from typing import Any
@@ -9,7 +9,7 @@ from typing import Any
 from daq.channels import ACOUSTIC_ROLES
 from daq.config import Config
 from daq.errors import InputError
-from daq.settings import parse_settings, suggestion
+from daq.settings import Mistakes, parse_settings, suggestion
 from daq.timebase import HostTimebase, Timebase
 from drivers.driver import Driver, SerialSettings
 from drivers.receiver import Receiver
@@ -43,44 +43,48 @@ def make_driver(config: Config, name: str, timebase: Timebase, file: Path | str)
 
 def configured_drivers(config: Config, file: Path | str) -> dict[str, AnyDriver]:
     """Every instrument's driver, unconnected, with the settings checked against one another."""
-    drivers = {name: make_driver(config, name, HostTimebase(), file) for name in config.instruments}
-    if problem := _mismatch(config, drivers) or _shared_port(config, drivers):
-        raise InputError(f"{file}: {problem}")
+    mistakes, drivers = Mistakes(file), {}
+    for name in config.instruments:
+        with mistakes.noting():
+            drivers[name] = make_driver(config, name, HostTimebase(), file)
+    mistakes.add(*_mismatches(config, drivers), *_shared_ports(config, drivers))
+    mistakes.raise_any()
     return drivers
 
 
-def _mismatch(config: Config, drivers: Mapping[str, AnyDriver]) -> str | None:
+def _mismatches(config: Config, drivers: Mapping[str, AnyDriver]) -> Iterator[str]:
+    """An instrument whose table is wrong has no driver, and may hold whatever seems missing."""
+    unread = [name for name in config.instruments if name not in drivers]
     channels = [c for driver in drivers.values() for c in driver.settings.adc_channels()]
     for name, count in Counter(channel.name for channel in channels).items():
         if count > 1:
-            return f"{count} channels are named {name!r}. Give each a name of its own."
+            yield f"{count} channels are named {name!r}. Give each a name of its own."
     receivers = [
         name for name, driver in drivers.items() if isinstance(driver, Receiver | PlayedLog)
     ]
     for channel in channels:
-        if channel.receiver and channel.receiver not in receivers:
+        if channel.receiver and channel.receiver not in (*receivers, *unread):
             hint = suggestion(channel.receiver, receivers)
-            return f"channel {channel.name}: no receiver is named {channel.receiver!r}. {hint}"
+            yield f"channel {channel.name}: no receiver is named {channel.receiver!r}. {hint}"
+    if unread and (not channels or any("channels" in config.instruments[n] for n in unread)):
+        return
     acoustic = [channel.name for channel in channels if channel.role in ACOUSTIC_ROLES]
     if (wanted := config.quicklook.channel) and wanted not in acoustic:
-        return (
-            f"quicklook.channel: no hydrophone is named {wanted!r}. {suggestion(wanted, acoustic)}"
-        )
+        hint = suggestion(wanted, acoustic)
+        yield f"quicklook.channel: no hydrophone is named {wanted!r}. {hint}"
     for name, driver in drivers.items():
         if isinstance(driver, Source) and not any(c.gives_time_breaks for c in channels):
-            return (
+            yield (
                 f'instruments.{name}: a source needs an ADC channel with role = "time_break", '
                 "or a hydrophone with detect = true."
             )
-    return None
 
 
-def _shared_port(config: Config, drivers: Mapping[str, AnyDriver]) -> str | None:
+def _shared_ports(config: Config, drivers: Mapping[str, AnyDriver]) -> Iterator[str]:
     users: dict[tuple[str | None, str], str] = {}
     for name, driver in drivers.items():
         if isinstance(driver.settings, SerialSettings) and driver.settings.port.startswith("/"):
             port = driver.settings.port
             first = users.setdefault((config.computer_of(name), port), name)
             if first != name:
-                return f"instruments.{name}.port: {first} has {port} too. Give each its own port."
-    return None
+                yield f"instruments.{name}.port: {first} has {port} too. Give each its own port."

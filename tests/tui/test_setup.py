@@ -1,14 +1,17 @@
 import re
 from contextlib import ExitStack, closing
 
+import pytest
 import tomli_w
 
 from daq.config import load_config
+from daq.errors import InputError
 from drivers.registry import configured_drivers
 from simulator.emulators.base import Emulator
 from simulator.emulators.icom import Icom
 from tests.drivers.cables import START_NS, Cable, TcpServer
 from tests.drivers.signals import TWO_CHANNELS, pattern_adc
+from tui.system.launch import checked_plan
 
 
 class Babbler(Emulator):
@@ -76,3 +79,66 @@ def test_check_refuses_a_recording_directory_that_cannot_be_made(timebreak, tmp_
     gps = {"driver": "nmea", "port": str(tmp_path / "none")}
     file = write(tmp_path, {"gps": gps}, recording="ship.toml/cruise")
     assert "recording.directory" in timebreak.error("check", file)
+
+
+def mistakes_in(file):
+    with pytest.raises(InputError) as raised:
+        checked_plan(file)
+    return str(raised.value).splitlines()
+
+
+def test_every_mistake_is_listed_at_once_and_none_that_only_follows_from_another(tmp_path):
+    file = tmp_path / "ship.toml"
+    file.write_text("""
+        recording = { directory = "ship.toml/cruise" }
+        ship = { nmae = "Vema", source_depth_m = "5 m" }
+        quicklook = { channel = "buoy", water_profile = "absent.edf" }
+        [instruments]
+        gps = { driver = "nmea", port = "/ports/one" }
+        gyro = { driver = "nmea", port = "/ports/one" }
+        radio = { driver = "ikom" }
+        clock = { driver = "spectracom" }
+        source = { driver = "listen-only" }
+        [instruments.adc]
+        driver = "dataq"
+        port = "x"
+        sample_rate = 2000
+        channels = [
+            { name = "buoy", input = 0, role = "sonobouy", range_v = -2 },
+            { name = "shot", input = "D0", detect = true },
+        ]
+    """)
+    expected = [
+        "unknown key ship.nmae. Did you mean name?",
+        "ship.source_depth_m: give a number, not text",
+        "instruments.clock: a service has that name",
+        "instruments.radio: there is no driver 'ikom'. Did you mean icom?",
+        "instruments.clock: add the key `port`",
+        "unknown key instruments.adc.sample_rate. Did you mean sample_rate_hz?",
+        "instruments.adc.channels[0].role: 'sonobouy' is not known. Did you mean sonobuoy?",
+        "instruments.adc.channels[0].range_v: give a number > 0",
+        "instruments.adc.channels[1]: detect needs an analogue",
+        "instruments.gyro.port: gps has /ports/one too",
+        "recording.directory: ",
+        "quicklook.water_profile: ",
+    ]
+    heading, *lines = mistakes_in(file)
+    assert heading == f"{file} has {len(expected)} mistakes."
+    for line, words in zip(lines, expected, strict=True):
+        assert line.startswith(f"{file}: {words}")
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "[ship]",
+        "recording = 1\ninstruments = 2",
+        "[instruments]\ndriver = 'nmea'",
+        "[[instruments.a]]",
+    ],
+)
+def test_tables_of_the_wrong_shape_are_mistakes_like_any_other(tmp_path, text):
+    (tmp_path / "ship.toml").write_text(text)
+    _, *lines = mistakes_in(tmp_path / "ship.toml")
+    assert ["recording" in line for line in lines].count(True) == 1
+    assert ["instruments" in line for line in lines].count(True) == 1

@@ -1,6 +1,5 @@
 """Setting a ship up: `init`, `check` and `keys`."""
 
-import os
 from importlib.resources import files
 from pathlib import Path
 from typing import Annotated
@@ -35,7 +34,6 @@ def check(config: ConfigFile, computer: Computer = None, as_json: JsonFlag = Fal
     plan = checked_plan(config, computer)
     if plan.site.living():
         raise InputError(f"The instruments are in use. `timebreak status {config}` shows them.")
-    _check_writable(plan.config.directory, config)
     with busy("Looking for the instruments..."):
         findings, notes = probe_instruments(plan.config, computer), advice(plan.config)
     if as_json:
@@ -59,12 +57,3 @@ def keys(directory: Annotated[Path, typer.Argument(metavar="[DIR]")] = Path("key
     make_keys(directory)
     tell(f"Wrote {directory}. Name it as network.keys on the recording computer.")
     tell(f"Give each other computer only its role's folder: {', '.join(ROLES)}.")
-
-
-def _check_writable(directory: Path, config: Path) -> None:
-    nearest = next(folder for folder in (directory, *directory.parents) if folder.exists())
-    if not (nearest.is_dir() and os.access(nearest, os.W_OK | os.X_OK)):
-        raise InputError(
-            f"{config}: recording.directory: {nearest} is not a folder that you can write in. "
-            "Name another, or mount its disk."
-        )

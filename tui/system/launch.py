@@ -8,12 +8,12 @@ from pathlib import Path
 
 from daq.bus import keys
 from daq.bus.sockets import Endpoint, network_address
-from daq.config import Config, load_config
+from daq.config import Config, read_config
 from daq.errors import InputError
 from daq.services.child import signals_held
 from daq.services.plan import Plan, ServicePlan, Stage, python_command
 from daq.services.supervisor import refuse_if_supervised
-from daq.settings import suggestion
+from daq.settings import Mistakes, suggestion
 from daq.site import Site
 from drivers.registry import configured_drivers
 
@@ -31,16 +31,18 @@ SHARED_SERVICES = (
 
 def checked_plan(path: Path, computer: str | None = None) -> Plan:
     """What to run on this computer, after every check that needs no instrument."""
-    config = load_config(path)
-    configured_drivers(config, path)
-    computers = {name for each in config.instruments if (name := config.computer_of(each))}
+    mistakes = Mistakes(path)
+    config = read_config(path, mistakes)
+    with mistakes.noting():
+        configured_drivers(config, path)
+    computers = {str(name) for each in config.instruments if (name := config.computer_of(each))}
     if computer and computer not in computers:
-        hint = suggestion(computer, computers)
-        raise InputError(f"{path}: no instrument has computer = {computer!r}. {hint}")
-    try:
-        _check_files(config, computer)
-    except InputError as error:
-        raise InputError(f"{path}: {error}") from error
+        mistakes.add(
+            f"no instrument has computer = {computer!r}. {suggestion(computer, computers)}"
+        )
+    _check_network(config, computer, mistakes)
+    _check_files(config, computer, mistakes)
+    mistakes.raise_any()
     return Plan(config, computer, tuple(_services(Site(config, computer))), str(path.resolve()))
 
 
@@ -87,18 +89,32 @@ def _services(site: Site) -> list[ServicePlan]:
     return services
 
 
-def _check_files(config: Config, computer: str | None) -> None:
+def _check_network(config: Config, computer: str | None, mistakes: Mistakes) -> None:
     if network := config.network:
-        network_address(network, Endpoint.PUBLISH)
-        if network.keys and computer:
-            keys.client_key_pair(Path(network.keys), ("driver",))
-        elif network.keys:
-            keys.key_pair(Path(network.keys), keys.SERVER)
+        with mistakes.noting():
+            network_address(network, Endpoint.PUBLISH)
+        with mistakes.noting("network.keys"):
+            if network.keys and computer:
+                keys.client_key_pair(Path(network.keys), ("driver",))
+            elif network.keys:
+                keys.key_pair(Path(network.keys), keys.SERVER)
+
+
+def _check_files(config: Config, computer: str | None, mistakes: Mistakes) -> None:
+    if config.recording.directory:
+        folders = (config.directory, *config.directory.parents)
+        nearest = next(folder for folder in folders if os.access(folder, os.F_OK))
+        if not (nearest.is_dir() and os.access(nearest, os.W_OK | os.X_OK)):
+            mistakes.add(
+                f"recording.directory: {nearest} is not a folder that you can write in. "
+                "Name another, or mount its disk."
+            )
+        if config.recording.copy_directory == config.recording.directory:
+            mistakes.add("recording.copy_directory is the recording itself. Name another disk.")
     if config.clock.simulated and not Path(config.clock.simulated).is_file():
-        raise InputError("clock.simulated: that file is gone. Start the simulator first.")
-    if config.recording.copy_directory == config.recording.directory:
-        raise InputError("recording.copy_directory is the recording itself. Name another disk.")
+        mistakes.add("clock.simulated: that file is gone. Start the simulator first.")
     if config.quicklook.water_profile and computer is None:
         from daq.formats.casts import read_cast
 
-        read_cast(Path(config.quicklook.water_profile))
+        with mistakes.noting("quicklook.water_profile"):
+            read_cast(Path(config.quicklook.water_profile))
