@@ -1,6 +1,7 @@
 """Gathers cut from a recording."""
 
 import json
+import math
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from itertools import groupby
@@ -60,10 +61,10 @@ class RecordedChannel:
             self.stations.setdefault(station, []).append(shot)
 
     def station(self, name: str | None = None) -> Station:
-        """The last station of this name; by default the last of all."""
-        named = [station for station in self.stations if name in (None, station.name)]
+        """The station of this label, or the last of this name; by default the last of all."""
+        named = [each for each in self.stations if name in (None, each.name, self.label(each))]
         if name and not named:
-            hint = suggestion(name, (station.name for station in self.stations))
+            hint = suggestion(name, map(self.label, self.stations))
             raise InputError(f"{self.recording.path}: has no station {name!r}. {hint}")
         if not named:
             raise InputError(
@@ -71,6 +72,19 @@ class RecordedChannel:
                 "at. If another ship fired, `timebreak merge` takes its shot log."
             )
         return ([s for s in named if len(self.stations[s]) >= FEWEST_SHOTS] or named)[-1]
+
+    def label(self, station: Station) -> str:
+        """Its name; with #1, #2 and so on if stations share it."""
+        namesakes = self._namesakes(station)
+        return station.name + (f"#{namesakes.index(station) + 1}" if len(namesakes) > 1 else "")
+
+    def fitting(self, station: Station) -> Fitting:
+        """The results and edits that the ship had of a station."""
+        later_ns = [s.start_ns for s in self._namesakes(station) if s.start_ns > station.start_ns]
+        until_ns = min(later_ns, default=math.inf)
+        rows = self.recording.rows(Velocities)
+        results = [row.body for row in rows if station.start_ns <= row.host_ns < until_ns]
+        return Fitting(station.name, self.options(), results)
 
     def cuts(self, shots: Sequence[Break], channels: Sequence[str] = ()) -> Iterator[Cut]:
         """The traces of these shots, a shot at a time: of this channel, or others of its ADC."""
@@ -91,10 +105,7 @@ class RecordedChannel:
     def prepared(self, station: Station) -> tuple[Gather, Options]:
         """What the live quick-look had: traces, settings, vertical profile and edits."""
         gather, profile = self.gathers(station)
-        rows = self.recording.rows(Velocities)
-        results = [r.body for r in rows if r.host_ns >= station.start_ns]
-        edits = Fitting(station.name, self.options(), results).options
-        return gather, replace(edits, vertical_profile=profile)
+        return gather, replace(self.fitting(station).options, vertical_profile=profile)
 
     def shot_log(self, stations: Iterable[Station]) -> ShotLog:
         """The time and place of each shot of these stations, and its distance from their buoy."""
@@ -116,6 +127,9 @@ class RecordedChannel:
             depth_m, velocity_m_s = np.array(cast["depth_m"]), np.array(cast["velocity_m_s"])
             return replace(options, water_profile=Cast(depth_m, velocity_m_s))
         return configured_options(settings)
+
+    def _namesakes(self, station: Station) -> list[Station]:
+        return [each for each in self.stations if each.name == station.name]
 
     def _find_channel(self, wanted: str | None) -> tuple[str, Channel]:
         layouts = self._layouts

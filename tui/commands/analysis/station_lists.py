@@ -57,7 +57,8 @@ def _recorded(path: Path, defaults: Job) -> list[Job]:
     from processing.live.recorded import RecordedChannel
 
     try:
-        names = [station.name for station in RecordedChannel(Recording(path)).stations]
+        recorded = RecordedChannel(Recording(path))
+        names = [recorded.label(station) for station in recorded.stations]
     except Exception:  # Damage can make HDF5 give anything, and one station must not stop all.
         names = []
     whole = replace(defaults, station=path.stem or "recording", file=str(path))

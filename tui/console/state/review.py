@@ -7,7 +7,7 @@ from pathlib import Path
 from daq.archive.gaps import Gap
 from daq.archive.recording import Recording
 from daq.archive.tables import Block
-from daq.messages import STOPPED, Alarm, ClockFit, Fix, Message, Shot, Sounding, Velocities
+from daq.messages import STOPPED, Alarm, ClockFit, Fix, Message, Shot, Sounding
 from daq.services.history import LOGGED_RECORDS, Entry
 from daq.timebase import NS_PER_S
 from processing.live.fitting import Fitting
@@ -29,18 +29,19 @@ class ReviewFeed(Review):
         self._wanted: Station | None = None
         self._shown: tuple[Station, LiveSection] | None = None
         self._fittings: dict[Station, Fitting] = {}
-        self._at_sea: dict[Station, Options] = {}
+        self._at_sea: dict[Station, tuple[str, Options]] = {}
 
     def edited(self) -> Iterator[tuple[str, Options, Options]]:
-        """Each station that was opened: its name, and its options at sea and now."""
+        """Each station that was opened: its label, and its options at sea and now."""
         for station, fitting in list(self._fittings.items()):
-            yield station.name, self._at_sea[station], fitting.options
+            yield *self._at_sea[station], fitting.options
 
     def stations(self) -> dict[str, Callable[[], None]]:
-        found = self._recorded.stations if self._recorded else {}
+        if (recorded := self._recorded) is None:
+            return {}
         return {
-            f"{number}: {station.name}, {len(shots)} shots": partial(self._choose, station)
-            for number, (station, shots) in enumerate(found.items(), 1)
+            f"{number}: {recorded.label(each)}, {len(shots)} shots": partial(self._choose, each)
+            for number, (each, shots) in enumerate(recorded.stations.items(), 1)
         }
 
     def _choose(self, station: Station) -> None:
@@ -52,9 +53,10 @@ class ReviewFeed(Review):
         self._open_wanted()
         if self._shown and self._fitting:
             station, section = self._shown
+            label, _ = self._at_sea[station]
             count = len(self.stations())
             others = f" ^p lists all {count}." if count > 1 else ""
-            self._fit(self._fitting, *section.gathers(), f"Station {station.name}.{others}")
+            self._fit(self._fitting, *section.gathers(), f"Station {label}.{others}")
 
     def _open_wanted(self) -> None:
         recorded = self._recorded = self._recorded or RecordedChannel(self._recording)
@@ -86,10 +88,9 @@ class ReviewFeed(Review):
         while state.section.first_missing < section.traces:
             state.section.take_page(section.page(state.section.first_missing))
         if station not in self._fittings:
-            rows = self._recording.rows(Velocities)
-            results = [row.body for row in rows if row.host_ns >= station.start_ns]
-            fitting = Fitting(station.name, recorded.options(), results)
-            self._at_sea[station], self._fittings[station] = fitting.options, fitting
+            fitting = recorded.fitting(station)
+            self._at_sea[station] = recorded.label(station), fitting.options
+            self._fittings[station] = fitting
         self._shown, self._fitting = (station, section), self._fittings[station]
         self._changes.put(partial(self.state.become, state))
 
