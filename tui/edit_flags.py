@@ -1,13 +1,22 @@
 """Edits of horizons as options of `timebreak quicklook`, so that they outlast a console."""
 
+import glob
+import os
 import shlex
-from collections.abc import Iterable
+import threading
+from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
 from typing import TYPE_CHECKING
 
+from daq import durable
+from daq.errors import RefusedError
 from tui.output import tell
 
 if TYPE_CHECKING:
     from processing.quicklook import Options
+
+_HEADING = "# The edits of a review that was cut short. Run this with sh, and then delete it."
 
 
 def edit_flags(before: "Options", after: "Options") -> list[str]:
@@ -17,9 +26,66 @@ def edit_flags(before: "Options", after: "Options") -> list[str]:
     return [*undone, *(flag for flag in new if flag not in old)]
 
 
-def tell_command(arguments: Iterable[str]) -> None:
-    command = shlex.join(["timebreak", "quicklook", *arguments])
-    tell(f"To repeat these edits, or with --report or --export-picks to keep them:\n    {command}")
+class KeptEdits:
+    """A script that takes a review up again, kept until the user has been shown its commands.
+
+    It is written at each edit, because a link can be dead for hours before any signal says so.
+    """
+
+    def __init__(self, reviewed: Path, commands: Callable[[], list[list[str]]]) -> None:
+        """`commands` gives the arguments of `timebreak quicklook` for each edited station."""
+        self._commands = commands
+        self._stem = f"{reviewed.resolve().stem[:100]}-edits"
+        self._folder = Path.cwd() if os.access(".", os.W_OK) else Path.home()
+        self._script: Path | None = None
+        self._lock, self._closed = threading.Lock(), False
+
+    def left_earlier(self) -> str | None:
+        """The newest script of another review, as it would be typed."""
+        scripts = self._folder.glob(f"{glob.escape(self._stem)}-[0-9]*.sh")
+        newest = max(scripts, key=lambda script: script.lstat().st_mtime, default=None)
+        return _typed(newest) if newest else None
+
+    def save(self) -> None:
+        with self._lock:
+            if self._closed:
+                return
+            lines = [shlex.join(["cd", str(Path.cwd())]), *self._lines("--review")]
+            try:
+                self._script = self._script or self._new_script()
+                durable.write_whole(self._script, os.fsencode("\n".join([_HEADING, *lines, ""])))
+            except OSError as error:
+                raise RefusedError(
+                    f"The edit is made, but cannot be saved in {self._folder}: {error.strerror}. "
+                    "Quitting still prints it."
+                ) from error
+
+    def hand_over(self, user_quit: bool) -> None:
+        """Print the commands. The script stays if nobody may be there to read them."""
+        with self._lock:
+            self._closed = True
+        if lines := self._lines():
+            tell("To repeat these edits, or with --report or --export-picks to keep them:")
+            tell("\n".join(f"    {line}" for line in lines))
+        if self._script and lines and not user_quit:
+            tell(f"To go on with the review: `sh {_typed(self._script)}`")
+        elif self._script:
+            self._script.unlink(missing_ok=True)
+
+    def _lines(self, *more: str) -> list[str]:
+        return [shlex.join(["timebreak", "quicklook", *each, *more]) for each in self._commands()]
+
+    def _new_script(self) -> Path:
+        number = 1
+        while True:
+            with suppress(FileExistsError):
+                (script := self._folder / f"{self._stem}-{number}.sh").touch(exist_ok=False)
+                return script
+            number += 1
+
+
+def _typed(script: Path) -> str:
+    return shlex.quote(script.name if script.parent == Path.cwd() else str(script))
 
 
 def _edits(options: "Options") -> dict[str, float]:

@@ -1,15 +1,18 @@
 import contextlib
 import re
 import shlex
+import signal
 
 import numpy as np
 import pytest
 import segyio
 
+from daq.errors import InputError
 from processing.quicklook import Options
 from tests.processing.synthetic import Ocean, surface_arrivals, traces
 from tests.tui.console.terminal import Terminal
-from tui.edit_flags import edit_flags
+from tui.commands.quicklook.outputs import Outputs
+from tui.edit_flags import KeptEdits, edit_flags
 
 LINE_M = np.arange(100, 5000, 40)
 
@@ -58,7 +61,10 @@ def test_a_mistaken_option_is_named(timebreak, station, mistake):
     assert mistake[0] in timebreak.error("quicklook", station, *mistake)
 
 
-def test_edits_made_in_review_are_printed_as_a_command_that_repeats_them(timebreak, station):
+def test_edits_made_in_review_are_printed_as_a_command_that_repeats_them(
+    timebreak, station, tmp_path, monkeypatch
+):
+    monkeypatch.chdir(tmp_path)
     command = timebreak.path, "quicklook", station, "--water-speed", 1500, "--review"
     with contextlib.closing(Terminal(*command)) as terminal:
         terminal.await_text("Fitted to")
@@ -66,12 +72,53 @@ def test_edits_made_in_review_are_printed_as_a_command_that_repeats_them(timebre
         terminal.await_text("Dropping the horizon")
         terminal.type("q")
         assert terminal.await_exit() == 0
+    assert list(tmp_path.iterdir()) == []
     (printed,) = re.findall(r"    timebreak (quicklook .*)", terminal.text)
     again = timebreak.json(*shlex.split(printed))
     # 850 m in 700/1700 + 1000/2100 s of two-way time.
     assert [layer["velocity_m_s"] for layer in again["layers"]] == pytest.approx([1914], rel=0.02)
     assert again["settings"]["water_speed_m_s"] == 1500
     assert f"{again['layers'][0]['velocity_m_s']:.0f} ± " in terminal.text
+
+
+def test_edits_outlast_a_terminal_that_hangs_up(timebreak, station, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "station-edits-1.sh").write_text("earlier")
+    command = timebreak.path, "quicklook", station, "--water-speed", 1500, "--review"
+    with contextlib.closing(Terminal(*command)) as terminal:
+        terminal.await_text("Fitted to")
+        terminal.type("\x1b[B-")
+        terminal.await_text("Dropping the horizon")
+        before_any_signal = (tmp_path / "station-edits-2.sh").read_text()
+        terminal.hang_up()
+        terminal.process.send_signal(signal.SIGHUP)
+        assert terminal.process.wait(60) == -signal.SIGHUP
+    assert [path.read_text() for path in sorted(tmp_path.iterdir())] == [
+        "earlier",
+        before_any_signal,
+    ]
+    *start, drop, review = shlex.split(before_any_signal.splitlines()[-1])
+    assert start == ["timebreak", "quicklook", str(station), "--water-speed=1500.0"]
+    assert float(drop.removeprefix("--drop=")) == pytest.approx(3.08, abs=0.01)
+    assert review == "--review"
+
+
+def test_a_review_ended_by_a_signal_prints_its_edits_and_their_script(
+    tmp_path, monkeypatch, capsys
+):
+    monkeypatch.chdir(tmp_path)
+    edits = KeptEdits(tmp_path / "a b.sgy", lambda: [["a b.sgy", "--drop=3"]])
+    edits.save()
+    edits.hand_over(user_quit=False)
+    printed = capsys.readouterr().err
+    assert "timebreak quicklook 'a b.sgy' --drop=3\n" in printed
+    assert "sh 'a b-edits-1.sh'" in printed
+    assert KeptEdits(tmp_path / "a b.sgy", list).left_earlier() == "'a b-edits-1.sh'"
+
+
+def test_overwrite_never_lets_a_report_replace_the_station(station):
+    with pytest.raises(InputError, match="is an input"):
+        Outputs(None, station, None, overwrite=True).check([station])
 
 
 def test_flags_undo_the_edits_that_a_review_took_away():

@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
-from daq.errors import InputError
+from tui.commands.analysis.options import Number, bounded
 from tui.output import JsonFlag, print_json
 from tui.profile_table import print_result
 
@@ -21,16 +21,14 @@ Station = Annotated[str | None, typer.Option(metavar="NAME", help="By default th
 WaterProfile = Annotated[
     Path | None, typer.Option(metavar="CAST", help="By default the cast that the ship used.")
 ]
-SurfaceVelocity = Annotated[
-    float | None, typer.Option(metavar="M/S", help="Of the sediment at the sea floor.")
-]
+SurfaceVelocity = Annotated[Number, bounded("M/S", "Of the sediment at the sea floor.", 1300, 3000)]
 
 
 @layouts.command()
 def cable(
     directory: Directory,
     source_depth: Annotated[
-        float | None, typer.Option(metavar="M", help="By default the log's, or the configured one.")
+        Number, bounded("M", "By default the log's, or the configured one.", 0, 400)
     ] = None,
     water_profile: WaterProfile = None,
     station: Station = None,
@@ -39,7 +37,6 @@ def cable(
     """Layers from hydrophones on a cable, once `merge` has added the other ship's shots."""
     from processing.live.profiles import from_cable
 
-    _check("--source-depth", source_depth, 0, 400, "m")
     _deliver(from_cable(_line(directory, station, water_profile), source_depth), as_json)
 
 
@@ -54,7 +51,6 @@ def sea_floor(
     """Velocity against depth from sea-floor hydrophones that detected deep shots."""
     from processing.live.profiles import from_sea_floor
 
-    _check("--surface-velocity", surface_velocity, 1300, 3000, "m/s")
     _deliver(from_sea_floor(_line(directory, station, water_profile), surface_velocity), as_json)
 
 
@@ -65,7 +61,7 @@ def array(
     surface_velocity: SurfaceVelocity = None,
     layers: Annotated[int | None, typer.Option(min=1, max=40, help="Of velocity.")] = None,
     layer_thickness: Annotated[
-        float | None, typer.Option(metavar="M", help="Of the layers of attenuation.")
+        Number, bounded("M", "Of the layers of attenuation.", 10, 20_000)
     ] = None,
     water_profile: WaterProfile = None,
     station: Station = None,
@@ -75,8 +71,6 @@ def array(
     from daq.formats.shots import read_shots
     from processing.live.profiles import from_array
 
-    _check("--surface-velocity", surface_velocity, 1300, 3000, "m/s")
-    _check("--layer-thickness", layer_thickness, 10, 20_000, "m")
     line, log = _line(directory, station, water_profile), read_shots(shots)
     _deliver(from_array(line, log, surface_velocity, layers, layer_thickness), as_json)
 
@@ -86,11 +80,6 @@ def _line(directory: Path, station: str | None, water_profile: Path | None) -> "
     from processing.live.profiles import Line
 
     return Line(directory, station, read_cast(water_profile) if water_profile else None)
-
-
-def _check(option: str, value: float | None, least: float, most: float, unit: str) -> None:
-    if value is not None and not least <= value <= most:
-        raise InputError(f"{option} {value:g} cannot be. Give it in {unit}, {least} to {most}.")
 
 
 def _deliver(result: dict[str, Any], as_json: bool) -> None:

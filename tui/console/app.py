@@ -109,6 +109,8 @@ class Console(App[int]):
         self.feed.start()
         self.action_show(self.SCREENS_OFFERED[0])
         self._status.follow()
+        if self.feed.greeting:
+            self.notify(plain(self.feed.greeting), timeout=20, markup=False)
         self.set_interval(FRAME_S, self._next_frame)
 
     def check_action(self, action: str, parameters: tuple[object, ...]) -> bool:

@@ -5,6 +5,7 @@ import gc
 import os
 import signal
 import sys
+from collections.abc import Callable
 
 from daq.bus.sockets import Route
 from daq.config import Config
@@ -26,8 +27,11 @@ def live_console(
     return Console(LiveFeed(ShipState(config), route), watch, rehearsal)
 
 
-def run_in_terminal(console: Console) -> None:
-    """A signal closes the console first, and is then passed on to whoever handled it before."""
+def run_in_terminal(console: Console, closed: Callable[[bool], None] | None = None) -> None:
+    """A signal closes the console first, and is then passed on to whoever handled it before.
+
+    In between, `closed` is told whether it was the user who quit.
+    """
     caught: list[int] = []
     previous = {number: signal.getsignal(number) for number in _ENDING_SIGNALS}
 
@@ -52,6 +56,8 @@ def run_in_terminal(console: Console) -> None:
         for number, handler in previous.items():
             signal.signal(number, handler)
         console.feed.close()
+    if closed:
+        closed(not (caught or console.return_code) and os.isatty(1))
     if caught or wanted:
         signal.raise_signal(caught[0] if caught else signal.SIGINT)
     if console.return_code:

@@ -14,6 +14,8 @@ class Feed:
 
     def __init__(self, state: ShipState) -> None:
         self.state = state
+        self.greeting = ""
+        """What the console says as it opens."""
         self._changes: queue.SimpleQueue[Callable[[], object]] = queue.SimpleQueue()
 
     def start(self) -> None:

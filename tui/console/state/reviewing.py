@@ -1,5 +1,6 @@
 """What the reviews of a recording and of a file of traces have in common."""
 
+from collections.abc import Callable
 from functools import partial
 
 from daq.bus.requests import EditHorizon
@@ -16,6 +17,7 @@ class Review(Feed):
 
     def __init__(self, state: ShipState) -> None:
         super().__init__(state)
+        self.after_edit: Callable[[], None] = lambda: None
         self._fitting: Fitting | None = None
         self._errand = Errand(self._try_work, rest_s=0.0, period_s=None)
 
@@ -32,6 +34,7 @@ class Review(Feed):
             raise RefusedError("These horizons come from --picks. Edit that file.")
         self._fitting.edit(edit)
         self._errand.nudge()
+        self.after_edit()
 
     def _work(self) -> None:
         """Read what is wanted, and fit it."""

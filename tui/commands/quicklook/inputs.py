@@ -1,0 +1,95 @@
+"""What `timebreak quicklook` is given: a station, and edits of its horizons."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, NamedTuple
+
+from daq.errors import InputError
+from tui.commands.analysis.options import blaming
+from tui.output import tell
+
+if TYPE_CHECKING:
+    from daq.gather import Gather
+    from processing.inversion.picks import HorizonPicks
+    from processing.live.recorded import RecordedChannel
+    from processing.live.survey import Station
+    from processing.quicklook import Options
+
+
+class Opened(NamedTuple):
+    title: str
+    gather: "Gather"
+    options: "Options"
+    recorded: "tuple[RecordedChannel, Station] | None" = None
+
+
+def open_station(file: Path, station: str | None, channel: str | None) -> Opened:
+    from daq.formats.traces import read_gather
+    from processing.quicklook import Options
+
+    if not (file.is_dir() or file.suffix.lower() == ".h5"):
+        if station or channel:
+            raise InputError(f"{file}: --station and --channel are for recordings. Leave them out.")
+        return Opened(file.name, read_gather(file), Options())
+    from daq.archive.recording import Recording
+    from processing.live.recorded import RecordedChannel
+
+    recorded = RecordedChannel(Recording(file), channel)
+    chosen = recorded.station(station)
+    label = recorded.label(chosen)
+    if label != station and (
+        others := [recorded.label(s) for s in recorded.stations if s != chosen]
+    ):
+        tell(f"This is station {label}. --station chooses another: {', '.join(others)}.")
+    return Opened(label, *recorded.prepared(chosen), (recorded, chosen))
+
+
+def band_hz(text: str) -> tuple[float, float]:
+    low_hz, high_hz = _numbers("--band", text, (2,), "10:80")
+    _check("--band", low_hz, 0.5, 2000, "Hz")
+    _check("--band", high_hz, 1.5 * low_hz, 5000, "Hz")
+    return low_hz, high_hz
+
+
+def edited(
+    options: "Options", undo: list[float], add: list[float], drop: list[float], pins: list[str]
+) -> "Options":
+    for time_s in undo:
+        options = options.release(time_s)
+    for time_s in drop:
+        options = options.drop(time_s)
+    for time_s in add:
+        options = options.add(time_s)
+    for text in pins:
+        time_s, *velocity_m_s = _numbers("--pin", text, (1, 2), "6.905 or --pin 6.905:1850")
+        _check("--pin", time_s, 0.1, 30, "s")
+        if velocity_m_s:
+            _check("--pin", velocity_m_s[0], 1e3, 9e3, "m/s")
+        options = options.pin(time_s, *velocity_m_s)
+    return options
+
+
+def read_picks(path: Path, options: "Options") -> tuple["HorizonPicks", ...]:
+    from daq.formats.picks import read_reflection_picks
+    from processing.inversion.pick_tables import horizons_of
+    from processing.inversion.reflections import starting_layers
+
+    table = read_reflection_picks(path)
+    with blaming(path):
+        horizons = horizons_of(table, options.water_speed_m_s)
+        starting_layers(horizons, table.horizons)
+    return horizons
+
+
+def _check(option: str, value: float, low: float, high: float, unit: str) -> None:
+    if not low <= value <= high:
+        raise InputError(f"{option} {value:g} is out of range. Give {low:g} to {high:g} {unit}.")
+
+
+def _numbers(option: str, text: str, counts: tuple[int, ...], example: str) -> list[float]:
+    try:
+        numbers = [float(part) for part in text.split(":")]
+    except ValueError:
+        numbers = []
+    if len(numbers) not in counts:
+        raise InputError(f"{option} {text} is not understood. Write it like {option} {example}.")
+    return numbers

@@ -1,0 +1,101 @@
+"""What `timebreak quicklook` prints and writes besides the model."""
+
+from collections import Counter
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from daq.errors import InputError
+from tui.activity import busy
+from tui.commands.quicklook.inputs import Opened
+from tui.output import say, tell
+
+if TYPE_CHECKING:
+    from processing.quicklook import Result
+
+_RANGES_FROM = {
+    "direct": "the direct wave",
+    "sea floor": "the sea floor's echo",
+    "drift model": "the drift model",
+    "headers": "the headers",
+    "none": "nothing",
+}
+
+
+@dataclass(frozen=True)
+class Outputs:
+    picks: Path | None
+    report: Path | None
+    figures: Path | None
+    overwrite: bool
+
+    def check(self, inputs: Iterable[Path]) -> None:
+        """Refuse now, before a review's work, what could not be written after it."""
+        from daq.formats.output import check_free
+
+        taken = {path.resolve() for path in inputs}
+        for path in filter(None, (self.picks, self.report)):
+            if path.resolve() in taken:
+                raise InputError(f"{path} is an input, or another output. Choose another name.")
+            taken.add(path.resolve())
+            check_free(path, self.overwrite)
+        for path in self._figure_paths().values():
+            from processing.figures.saving import check_figure_path
+
+            check_figure_path(path, self.overwrite)
+
+    def write(self, opened: Opened, result: "Result") -> None:
+        if self.picks:
+            self._export(result, self.picks)
+        if self.report or self.figures:
+            with busy("Drawing..."):
+                self._draw(opened, result)
+
+    def _figure_paths(self) -> dict[str, Path]:
+        if (path := self.figures) is None:
+            return {}
+        from processing.report.figures import PLATE_NAMES
+
+        return {name: path.parent / f"{path.stem}-{name}{path.suffix}" for name in PLATE_NAMES}
+
+    def _draw(self, opened: Opened, result: "Result") -> None:
+        from processing.figures.saving import save_figure
+        from processing.report.circumstances import circumstances_of
+        from processing.report.figures import station_plates
+        from processing.report.page import write_report
+
+        title, gather, _, recorded = opened
+        plates = station_plates(gather, result)
+        if self.report:
+            circumstances = circumstances_of(*recorded) if recorded else None
+            write_report(self.report, title, gather, result, plates, circumstances, self.overwrite)
+        if paths := self._figure_paths():
+            for plate in plates:
+                save_figure(plate.figure, paths[plate.name], self.overwrite)
+
+    def _export(self, result: "Result", path: Path) -> None:
+        from daq.formats.picks import write_reflection_picks
+        from processing.inversion.pick_tables import table_of
+
+        if result.horizons:
+            table = table_of([horizon.picks for horizon in result.horizons])
+            write_reflection_picks(path, table, self.overwrite)
+        else:
+            tell(f"There are no picks, so {path} was not written.")
+
+
+def print_findings(document: dict[str, Any]) -> None:
+    """Print the horizons' times, by which they are edited, and how the ranges were got."""
+    say()
+    if document["horizons"]:
+        times = ", ".join(f"{horizon['time_s']:.3f}" for horizon in document["horizons"])
+        say(f"Horizons, from the sea floor down: {times} s.")
+    sources = Counter(document["range_sources"])
+    counts = ", ".join(f"{count} from {_RANGES_FROM[name]}" for name, count in sources.items())
+    say(f"Traces' ranges: {counts or 'none'}.")
+    if drift := document["drift"]:
+        say(
+            f"Drift: {drift['range_change_m']:+.0f} ± {drift['range_change_sigma_m']:.0f} m of "
+            f"range by the end of the line ({drift['fraction_of_offset']:+.1%})."
+        )
