@@ -18,6 +18,8 @@ _COMMENT = re.compile(r"\s*(#(?![A-Z/0]+[!?]|N/A)|//|%)+")
 _RULE = re.compile(r"[\s|+:,;=-]*")
 _SPACED_CELL = re.compile(r'"[^"]*"|[^ \t]+(?:[ \t]+(?:\([^\d()][^()]*\)|\[[^\[\]]*\]))?')
 _MOMENT = re.compile(r"\d+[-/:.]\d+[-/:.]\d+")
+_NUMBERS_APART = re.compile(r"[-+]?\d*[.,]\d+( +[-+]?[\d.,]+)+")
+_SUMMARY = re.compile(r"(grand )?(totals?|sum|mean|average):?", re.IGNORECASE)
 
 
 class Row(NamedTuple):
@@ -57,6 +59,8 @@ def text_grid(lines: list[str], path: Path) -> Grid:
         raise InputError(f"{path}: {error}. Look for a quotation mark left open.") from error
     if separator == " ":
         _place_short_rows(grid, dict(chosen), path)
+    else:
+        grid.notes += _commented_rows(kept, plain[0][0], grid)
     return grid
 
 
@@ -99,7 +103,23 @@ def _split(lines: Sequence[tuple[int, str]], separator: str) -> Iterator[Row]:
         taken = reader.line_num
 
 
-def _merit(lines: Sequence[tuple[int, str]], separator: str) -> tuple[bool, bool, float]:
+def _commented_rows(lines: list[tuple[int, str]], first: int, grid: Grid) -> list[str]:
+    """A row whose first cell is a name such as #5 cannot be told from one that is struck out."""
+    rows = [
+        str(n)
+        for n, line in lines
+        if n > first
+        and _COMMENT.match(line)
+        and line.count(grid.separator) == len(grid.headings) - 1 > 0
+        and any(_is_value(cell.strip()) for cell in line.split(grid.separator))
+    ]
+    note = (
+        f"Left out as comments: lines {', '.join(rows[:10])}. Quote a cell such as #5 to keep it."
+    )
+    return [note] if rows else []
+
+
+def _merit(lines: Sequence[tuple[int, str]], separator: str) -> tuple[bool, bool, bool, float]:
     """A right separator gives several columns, a header as wide as the rows, and clean numbers."""
     rows: list[Row] = []
     try:
@@ -112,7 +132,10 @@ def _merit(lines: Sequence[tuple[int, str]], separator: str) -> tuple[bool, bool
     clean = sum(map(_is_value, cells)) / max(len(cells), 1)
     divided = 2 * sum(len(row.cells) > 1 for row in body) >= len(body)
     headed = sum(map(bool, grid.headings)) > 1
-    return divided and (clean > 0 or not cells), headed and clean > 0.3, round(clean, 1)
+    # Spaces would part these cells too, and get cleaner numbers by cutting up names like Line 1.
+    tabbed = separator == "\t" and headed and all(len(r.cells) <= len(grid.headings) for r in body)
+    tabbed = tabbed and not any(_NUMBERS_APART.fullmatch(cell) for cell in cells)
+    return divided and (clean > 0 or not cells), headed and clean > 0.3, tabbed, round(clean, 1)
 
 
 def _is_value(cell: str) -> bool:
@@ -129,7 +152,8 @@ def _is_unit_row(cells: list[str]) -> bool:
 
 
 def _is_footnote(cells: list[str]) -> bool:
-    return not any(cells[1:]) and len(re.findall(r"[^\W\d]{2,}", cells[0])) > 1
+    remark = not any(cells[1:]) and len(re.findall(r"[^\W\d]{2,}", cells[0])) > 1
+    return remark or bool(_SUMMARY.fullmatch(cells[0]))
 
 
 def _ends_with(name: str, unit: str) -> bool:

@@ -27,6 +27,7 @@ from daq.formats.tables.split_times import split_clocks, split_dates
 from daq.formats.tables.times import day_comes_first, parse_utc_ns
 from daq.formats.tables.units import Quantity
 from daq.formats.tables.workbook import workbook_grid
+from daq.formats.tables.writer import unguarded
 from daq.timebase import UNKNOWN_TIME_NS
 
 _ANY = (-math.inf, math.inf)
@@ -71,7 +72,7 @@ class Table:
 
     def __init__(self, path: Path, grid: Grid, certain_encoding: bool = True) -> None:
         self.path = path
-        self.headings = tuple(" ".join(heading.split()) for heading in grid.headings)
+        self.headings = tuple(" ".join(unguarded(heading).split()) for heading in grid.headings)
         self.lines = np.array([row.line for row in grid.rows])
         """The line of the file on which each row stands."""
         self._grid = grid
@@ -142,8 +143,7 @@ class Table:
             )
         if all(re.fullmatch(r"\d+\.0|", cell) for cell in cells):
             return [cell.removesuffix(".0") for cell in cells]
-        unguarded = (re.sub(r"""(^|;)'(?=[ "]*['=+@-])""", r"\1", cell) for cell in cells)
-        return [" ".join(unicodedata.normalize("NFC", cell).split()) for cell in unguarded]
+        return [" ".join(unicodedata.normalize("NFC", unguarded(cell)).split()) for cell in cells]
 
     def has_times(self, name: str, also: Sequence[str] = ()) -> bool:
         return self.has(name, also) or split_clocks(self._cells_named) is not None

@@ -1,7 +1,9 @@
 """Writing CSV that a spreadsheet opens safely."""
 
 import csv
+import itertools
 import math
+import re
 from collections.abc import Iterable, Sequence
 from pathlib import Path
 
@@ -21,9 +23,12 @@ def write_table(
     """Write UTF-8 CSV. Numbers keep 12 digits; NaN and None become empty cells."""
     path = Path(path)
     with new_file(path, overwrite) as draft, draft.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file, lineterminator="\n")
-        writer.writerow(map(_cell, headings))
-        writer.writerows(map(_cell, row) for row in rows)
+        plain = csv.writer(file, lineterminator="\n")
+        quoted = csv.writer(file, lineterminator="\n", quoting=csv.QUOTE_ALL)
+        for row in itertools.chain([headings], rows):
+            cells = [_cell(value) for value in row]
+            # Unquoted, a row that begins with a name such as #5 would be read as a comment.
+            (quoted if cells and cells[0].startswith(("#", "%", "//")) else plain).writerow(cells)
 
 
 def _cell(value: object) -> str:
@@ -40,3 +45,8 @@ def _cell(value: object) -> str:
 def _guarded(text: str) -> str:
     """An apostrophe makes a spreadsheet show the text, not compute it."""
     return f"'{text}" if text.lstrip(' "').startswith(_FORMULA_STARTS) else text
+
+
+def unguarded(cell: str) -> str:
+    """The text as it was before it was written."""
+    return re.sub(r"""(^|;)'(?=[ "]*['=+@-])""", r"\1", cell)

@@ -37,6 +37,7 @@ SAVED_AS = {
     "markdown": "```\n|name|range_m|time_s|\n|--|--|--|\n"
     "|Île A|0|6.248|\n|B|1289.4||\n|C|2670.9|6.48|\n```",
     "header repeated": CLEAN.replace("\nC", "\nname,range_m,time_s\nC"),
+    "total": CLEAN + "Total,3960.3,12.728\n",
     "footnote": CLEAN + "Picked on the second watch\n",
 }
 
@@ -176,3 +177,20 @@ def test_any_numbers_in_any_style_are_read_exactly(saved, rows, style, encoding,
     lines = [separator.join(f"{value:.4f}".replace(".", mark) for value in row) for row in rows]
     table = read_table(saved(end.join([title, f"x_m{separator}t_s", *lines]).encode(encoding)))
     assert list(zip(table.numbers("x_m"), table.numbers("t_s"), strict=True)) == rows
+
+
+def test_tabs_keep_a_name_with_a_number_in_one_cell(saved):
+    table = read_table(saved("shot\tline\tx_m\n1\tLine 1\t3.5\n2\tLine 2\t4.5\n"))
+    assert (table.texts("line"), table.numbers("x_m").tolist()) == (
+        ["Line 1", "Line 2"],
+        [3.5, 4.5],
+    )
+
+
+def test_row_that_begins_like_a_comment_is_reported_and_is_kept_if_we_wrote_it(saved, caplog):
+    path = saved("name,=x_m\nA,1\n#5,2\n# checked, twice\n")
+    assert read_table(path).texts("name") == ["A"]
+    assert "comments: lines 3." in caplog.text
+    write_table(path, ["name", "=x_m"], [["A", 1], ["#5", 2]], overwrite=True)
+    table = read_table(path)
+    assert (table.headings, table.texts("name")) == (("name", "=x_m"), ["A", "#5"])
