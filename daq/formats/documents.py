@@ -8,9 +8,15 @@ import msgspec
 
 from daq.errors import InputError
 from daq.formats.output import new_file
-from daq.formats.source import read_lines
+from daq.formats.source import opening_lines, read_lines
 
 _T = TypeVar("_T")
+
+
+def is_json(path: Path) -> bool:
+    """By its contents, since what `--json` prints may be saved under any name."""
+    lines = opening_lines(path)
+    return bool(lines) and lines[0].lstrip().startswith("{")
 
 
 def read_json(path: Path, kind: type[_T]) -> _T:

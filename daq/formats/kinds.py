@@ -8,7 +8,7 @@ from typing import Any, Literal
 from daq.errors import InputError
 from daq.formats.casts import cast_kind
 from daq.formats.casts.layouts import holds_cast
-from daq.formats.documents import read_json
+from daq.formats.documents import is_json, read_json
 from daq.formats.picks import holds_picks
 from daq.formats.rayinvr import is_tx
 from daq.formats.shots.files import holds_shots
@@ -67,13 +67,14 @@ def _text_kind(path: Path) -> Kind:
         )
     if is_tx(lines) or path.suffix.lower() == ".in":
         return "picks"
-    if lines and lines[0].lstrip().startswith("{"):
+    if is_json(path):
         keys = read_json(path, dict[str, Any])
         return next((kind for key, kind in _JSON_KEYS.items() if key in keys), "picks")
     table = read_table(path, ("depth_m", "velocity_m_s"), quiet=True)
     if table.has("layer") and table.has("thickness_m") and not table.has("station"):
         return "model"
-    if holds_cast(table):
+    # A shot log may have a depth and a speed too: the sea's and the ship's.
+    if holds_cast(table) and not holds_shots(table):
         return "cast"
     if holds_picks(table):
         return "picks"

@@ -12,7 +12,7 @@ from typing import Annotated, Any
 import msgspec
 
 from daq.errors import InputError
-from daq.formats.documents import read_json, write_json
+from daq.formats.documents import is_json, read_json, write_json
 from daq.formats.rayinvr import write_v
 from daq.formats.tables import read_table, write_table
 
@@ -75,7 +75,7 @@ def write_model(
 def read_model(path: Path | str) -> dict[str, Any]:
     """A model from JSON, or from a table whose first row is the water."""
     path = Path(path)
-    model = read_json(path, _Model) if path.suffix.lower() == ".json" else _from_table(path)
+    model = read_json(path, _Model) if is_json(path) else _from_table(path)
     return dict(msgspec.to_builtins(model))
 
 

@@ -9,7 +9,7 @@ from daq.cast import Cast
 from daq.errors import InputError
 from daq.formats.casts import layouts
 from daq.formats.casts.cleaning import clean
-from daq.formats.documents import write_json
+from daq.formats.documents import is_json, write_json
 from daq.formats.source import opening_lines, read_lines
 from daq.formats.tables import read_table, write_table
 
@@ -34,7 +34,7 @@ def read_cast(path: Path | str) -> Cast:
     path = Path(path)
     if kind := cast_kind(path):
         return clean(_INSTRUMENTS[kind][1](read_lines(path), path), path)
-    if path.suffix.lower() == ".json":
+    if is_json(path):
         cast = clean(layouts.json_scans(path), path)
     else:
         cast = clean(layouts.table_scans(read_table(path, ("depth_m", "velocity_m_s"))), path)

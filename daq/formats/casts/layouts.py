@@ -91,7 +91,7 @@ def table_scans(table: Table) -> Scans:
         scans.velocity_m_s = table.numbers("velocity_m_s", _SPEED_NAMES, reaching=100)
         return scans
     scans.temperature_c = _celsius(table.numbers(temperature), temperature)
-    if salinity := _heading(table, r"sal(inity)?\b|psal\b|s\b"):
+    if salinity := _heading(table, r"(practical )?sal(inity)?\b|psal\b|s\b"):
         scans.salinity = table.numbers(salinity)
     return scans
 

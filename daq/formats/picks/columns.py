@@ -1,6 +1,7 @@
 """Which columns of a table of picks are horizons."""
 
 import re
+from collections.abc import Sequence
 
 import numpy as np
 
@@ -10,10 +11,20 @@ from daq.formats.tables import Table, units
 from daq.formats.tables.numbers import is_empty, parse_number
 
 TIMES_S = (0.0, 120.0)
+SIGMAS_S = (0.0, 1.0)
 _SHORTEST_S = 0.02
 _ERROR = re.compile(r"\b(sigma|error|err|uncertainty|residual)\b")
 _OTHER = re.compile(r"\b(shot|trace|ffid|utc|date|delay|weight|quality|lat(itude)?|lon(gitude)?)\b")
 _COUNTER = re.compile(r"(\w+ )?(index|id|no|number)")
+
+
+def timed_columns(table: Table) -> list[int]:
+    """Those with a unit of time whose names do not rule out a horizon."""
+    return [
+        at
+        for at, name in enumerate(table.headings)
+        if units.split_unit(name, units.TIME)[1] and _may_name_a_horizon(name)
+    ]
 
 
 def horizon_columns(table: Table, taken: set[int]) -> dict[str, Floats]:
@@ -46,11 +57,20 @@ def horizon_columns(table: Table, taken: set[int]) -> dict[str, Floats]:
     return dict(zip(names, timed.values(), strict=True))
 
 
-def sigma_column(table: Table, horizon: str) -> Floats:
-    """The errors of a horizon's picks, from a column such as `A_sigma_s`; else NaN."""
-    name, also = f"{horizon}_sigma_s", (f"{horizon} error", f"{horizon} uncertainty")
-    given = table.has(name, also)
-    return table.numbers(name, also, within=(0, 1)) if given else np.full(len(table), np.nan)
+def sigma_columns(table: Table, horizons: Sequence[str]) -> Floats:
+    """The errors of each horizon's picks, from a column such as `A_sigma_s`; else NaN."""
+    sigmas = np.full((len(horizons), len(table)), np.nan)
+    unread = {at for at, name in enumerate(table.headings) if _ERROR.search(_spelled(name))}
+    for row, horizon in zip(sigmas, horizons, strict=True):
+        name = f"{horizon}_sigma_s"
+        also = [f"{horizon} {word}" for word in ("error", "err", "uncertainty")]
+        if found := table.find(name, also):
+            row[:] = table.numbers(name, also, within=SIGMAS_S)
+            unread.discard(found[0])
+    for heading in (table.headings[at] for at in sorted(unread)):
+        if "residual" not in _spelled(heading):
+            table.warn(f"Column {heading} is not read. The errors of horizon A go in A_sigma_s.")
+    return sigmas
 
 
 def _spelled(heading: str) -> str:

@@ -11,11 +11,17 @@ import numpy as np
 
 from daq.arrays import Bools, Floats
 from daq.errors import InputError
-from daq.formats.documents import read_json, write_json
-from daq.formats.picks.columns import TIMES_S, horizon_columns, sigma_column
+from daq.formats.documents import is_json, read_json, write_json
+from daq.formats.picks.columns import (
+    SIGMAS_S,
+    TIMES_S,
+    horizon_columns,
+    sigma_columns,
+    timed_columns,
+)
 from daq.formats.rayinvr import Arrivals, is_tx, read_tx, write_tx
 from daq.formats.source import opening_lines
-from daq.formats.tables import Table, read_table, units, write_table
+from daq.formats.tables import Table, read_table, write_table
 
 DEFAULT_SIGMA_S = 0.005
 """The error written to `tx.in` for a pick that has none."""
@@ -59,10 +65,9 @@ def read_reflection_picks(path: Path | str) -> ReflectionPicks:
     Ranges lose their sign. In `tx.in` every phase is taken for a horizon.
     """
     path = Path(path)
-    opening = opening_lines(path)
-    if opening and opening[0].lstrip().startswith("{"):
+    if is_json(path):
         picks = _from_json(path)
-    elif is_tx(opening):
+    elif is_tx(opening_lines(path)):
         picks = _from_arrivals(read_tx(path))
         _log.warning("%s: Taken as reflections: %s.", path, ", ".join(picks.horizons))
     else:
@@ -100,7 +105,7 @@ def write_reflection_picks(
 def holds_picks(table: Table) -> bool:
     """Whether a table has ranges, and times that could be a horizon's."""
     direct = table.find("direct_s", _DIRECT)
-    timed = [at for at, name in enumerate(table.headings) if units.split_unit(name, units.TIME)[1]]
+    timed = timed_columns(table)
     if direct:
         return direct[0] == 0 or len(timed) > 1
     return table.has("range_m", _RANGE) and bool(timed) and not table.has("p_s_per_km")
@@ -120,7 +125,7 @@ def _from_table(table: Table) -> ReflectionPicks:
     if direct:
         direct_s = table.numbers("direct_s", _DIRECT, within=TIMES_S, reaching=0.05)
     times = np.array(list(horizons.values())).reshape(-1, len(table))
-    sigmas = np.array([sigma_column(table, name) for name in horizons])
+    sigmas = sigma_columns(table, list(horizons))
     sigma_s = sigmas if np.isfinite(sigmas).any() else None
     return ReflectionPicks(tuple(horizons), times, range_m, direct_s, sigma_s)
 
@@ -135,13 +140,18 @@ def _from_json(path: Path) -> ReflectionPicks:
         raise InputError(f"{path}: give range_m or direct_s, and as many time_s in each horizon.")
     range_m, direct_s = (None if values is None else np.array(values, float) for values in ranges)
     time_s = np.array(times, float)
-    if (time_s < 0).any() or (time_s > TIMES_S[1]).any():
-        raise InputError(f"{path}: time_s must lie between 0 and {TIMES_S[1]:g}. Use seconds.")
+    sigma_s = np.array([each or [None] * time_s.shape[1] for each in sigmas], float)
+    bounded = {"time_s": time_s, "direct_s": direct_s, "sigma_s": sigma_s}
+    for name, values in bounded.items():
+        low, high = SIGMAS_S if name == "sigma_s" else TIMES_S
+        if values is not None and ((values < low) | (values > high)).any():
+            raise InputError(f"{path}: {name} must lie between 0 and {high:g}. Use seconds.")
     if range_m is not None and 0 < np.nan_to_num(np.abs(range_m)).max(initial=0) < 100:
         raise InputError(f"{path}: range_m stays under 100, which is too short. Use metres.")
     names = tuple(horizon.name for horizon in document.horizons)
-    sigma_s = None if None in sigmas else np.array(sigmas, float)
-    return ReflectionPicks(names, time_s, range_m, direct_s, sigma_s)
+    if len(set(names)) < len(names):
+        raise InputError(f"{path}: two horizons have one name. Rename or delete one.")
+    return ReflectionPicks(names, time_s, range_m, direct_s, sigma_s if any(sigmas) else None)
 
 
 def _from_arrivals(arrivals: Arrivals) -> ReflectionPicks:

@@ -8,8 +8,9 @@ import msgspec
 import numpy as np
 
 from daq.errors import InputError
-from daq.formats.documents import read_json, write_json
+from daq.formats.documents import is_json, read_json, write_json
 from daq.formats.shots.log import MEASURES, ShotLog
+from daq.formats.shots.measures import has_places, read_measures
 from daq.formats.shots.p190 import is_p190, read_p190
 from daq.formats.source import opening_lines
 from daq.formats.tables import Table, read_table, write_table
@@ -33,15 +34,7 @@ _TIME = (
     *("gmt", "time gmt", "epoch", "epoch time", "unix time", "posix time"),
 )
 _TIME_WORDS = re.compile("time|date|utc|gmt|year|hour", re.IGNORECASE)
-_MEASURES = {
-    "latitude_deg": (("lat", "source lat", "source latitude"), (-90, 90), 0),
-    "longitude_deg": (("lon", "long", "source lon", "source longitude"), (-180, 360), 0),
-    "water_depth_m": (("bathymetry", "bottom depth"), (0, 12_000), 7),
-    "source_depth_m": (("gun depth", "shot depth"), (0, 12_000), 0.1),
-    "offset_m": (("range", "distance"), (-1e6, 1e6), 50),
-    "easting_m": ((), (-1e8, 1e8), 0),
-    "northing_m": ((), (-1e8, 1e8), 0),
-}
+_TIME_DETAIL = re.compile(r"(time ?)?zone|tz|ms|msec|milliseconds?", re.IGNORECASE)
 
 
 class _Document(msgspec.Struct):
@@ -53,31 +46,26 @@ def read_shots(path: Path | str, year: int | None = None) -> ShotLog:
     path = Path(path)
     if is_p190(opening_lines(path)):
         return read_p190(path, year)
-    table = _json_table(path) if path.suffix.lower() == ".json" else read_table(path)
+    table = _json_table(path) if is_json(path) else read_table(path)
     numbered, timed = table.has("shot", _NUMBER), table.has_times("utc", _TIME)
     if not numbered and not timed:
         raise InputError(f"{path}: a shot table needs a column named utc or shot. Add one.")
     if not timed and (unread := [h for h in table.headings if _TIME_WORDS.search(h)]):
         table.warn(f"No times are read from {', '.join(unread)}. Put them in a column named utc.")
-    measures = {
-        name: table.numbers(name, also, within=bounds, reaching=floor)
-        for name, (also, bounds, floor) in _MEASURES.items()
-        if table.has(name, also)
-    }
-    if "longitude_deg" in measures:
-        measures["longitude_deg"] -= 360 * (measures["longitude_deg"] > 180)
+    if table.has("utc", _TIME):
+        for heading in filter(_TIME_DETAIL.fullmatch, table.headings):
+            table.warn(f"Column {heading} is not read. Write it into each time.")
     return ShotLog.of(
         table.integers("shot", _NUMBER) if numbered else np.arange(1, len(table) + 1),
         table.utc_ns("utc", _TIME) if timed else UNKNOWN_TIME_NS,
         table.texts("line", ("line name",)) if table.has("line", ("line name",)) else "",
-        **measures,
+        **read_measures(table),
     )
 
 
 def holds_shots(table: Table) -> bool:
     """Whether a table numbers shots, and gives their times or places."""
-    placed = table.has("latitude_deg", _MEASURES["latitude_deg"][0])
-    return table.has("shot", _NUMBER) and (placed or table.has_times("utc", _TIME))
+    return table.has("shot", _NUMBER) and (has_places(table) or table.has_times("utc", _TIME))
 
 
 def write_shots(path: Path | str, shots: ShotLog, overwrite: bool = False) -> None:

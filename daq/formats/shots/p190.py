@@ -14,6 +14,7 @@ from daq.formats.source import read_lines
 from daq.timebase import UNKNOWN_TIME_NS, to_ns
 
 _POSITION = re.compile(r"[SVAEZ].{18}[ \d]{5}\d[ \d.]{9}[NS][ \d.]{10}[EW]")
+_DATE = re.compile(r"(?<!\d)((?:19|20)\d\d)(?:-?(0\d|1[0-2])-?\d\d)?(?!\d)")
 _log = logging.getLogger(__name__)
 
 
@@ -97,13 +98,11 @@ def _angle(card: _Card, first: int, last: int, sides: str, grads: bool) -> float
 
 
 def _times(shots: list[_Card], header: dict[str, str], year: int | None, path: Path) -> list[int]:
-    survey = re.search(r"(?<!\d)((?:19|20)\d\d)(?:-?(\d\d)-?\d\d)?(?!\d)", header.get("H0200", ""))
-    if year is None and survey is None:
+    dates = _DATE.findall(header.get("H0200", ""))
+    if year is None and not dates:
         _log.warning("%s: Record H0200 gives no year, so times are unknown. Give --year.", path)
         return [UNKNOWN_TIME_NS] * len(shots)
-    # A survey that began in December may have its first line in January.
-    last_day = 30 * int(survey[2] or 0) if survey and year is None else 0
-    year = year or int(survey[1] if survey else 0)
+    year, last_day = (year, 0) if year else _survey_start(dates)
     clock_ahead = _clock_ahead(header.get("H1000", ""))
     times = []
     for card in shots:
@@ -121,6 +120,14 @@ def _times(shots: list[_Card], header: dict[str, str], year: int | None, path: P
         since = timedelta(days=day - 1, hours=hour, minutes=minute, seconds=second)
         times.append(to_ns(datetime(year, 1, 1, tzinfo=UTC) + since - clock_ahead))
     return times
+
+
+def _survey_start(dates: list[tuple[str, str]]) -> tuple[int, int]:
+    """The year, and a day: a first shot over 240 days before it is in the next year."""
+    year, month = int(dates[0][0]), int(dates[0][1] or 0)
+    if not month and int(dates[-1][0]) == year + 1:
+        return year, 240 + 182  # a season such as 2023-2024 runs from midyear to midyear
+    return year, 30 * month
 
 
 def _clock_ahead(text: str) -> timedelta:

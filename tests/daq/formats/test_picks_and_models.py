@@ -158,3 +158,22 @@ def test_model_in_the_wrong_unit_is_refused(saved):
     text = json.dumps(MODEL).replace("1846.0", "1.846")
     with pytest.raises(InputError, match=r"layers\[0\].velocity_m_s"):
         read_model(saved(text, "model.json"))
+
+
+def test_column_of_errors_is_read_or_reported(saved, caplog):
+    text = "range_m,A_s,A_err_ms,sigma_B_s,B_s\n0,6.2,3,0.004,6.5\n900,6.3,5,0.004,6.6\n"
+    assert read_reflection_picks(saved(text)).sigma_s[0] == pytest.approx([0.003, 0.005])
+    assert "Column sigma_B_s is not read" in caplog.text
+
+
+def test_json_picks_are_checked_as_a_table_is(saved):
+    def read(direct_s=1, name="B", sigma_s=0.004):
+        deeper = {"name": name, "time_s": [7], "sigma_s": [sigma_s]}
+        horizons = [{"name": "A", "time_s": [6]}, deeper]
+        text = json.dumps({"direct_s": [direct_s], "horizons": horizons})
+        return read_reflection_picks(saved(text))
+
+    np.testing.assert_array_equal(read().sigma_s, [[np.nan], [0.004]])
+    for mistake in ({"direct_s": 1000}, {"name": "A"}, {"sigma_s": 4}):
+        with pytest.raises(InputError, match=next(iter(mistake))):
+            read(**mistake)

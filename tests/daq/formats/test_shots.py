@@ -113,3 +113,36 @@ def test_times_that_cannot_be_read_are_not_dropped_in_silence(tmp_path, caplog):
     (tmp_path / "a.csv").write_text("shot,lat,firing time\n1,22.5,10:05\n")
     read_shots(tmp_path / "a.csv")
     assert "No times are read from firing time" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("headings", "cells"),
+    [
+        ("lat_deg,lat_min,lon_deg,lon_min", "-0,30.0,-17,15.6"),
+        ("lat,NS,lon,EW", "0.5,S,17.26,W"),
+        ("NS,lat,EW,lon", "s,0.5,w,17.26"),
+        ("Lat,Lat min,Lat sec,Lat hem,Lon,Lon min,Lon sec,Lon hem", "0,30,0,S,17,15,36,W"),
+        ("lat_dd,lon_dd", "-0.5,342.74"),
+    ],
+)
+def test_position_is_read_however_it_is_spread_over_columns(saved, caplog, headings, cells):
+    shots = read_shots(saved(f"shot,{headings}\n1,{cells}\n"))
+    assert (*shots.latitude_deg, *shots.longitude_deg) == pytest.approx((-0.5, -17.26))
+    assert not caplog.text
+
+
+@pytest.mark.parametrize("heading", ["Longitude (°W)", "depth", "Offset (mi)", "ms", "timezone"])
+def test_column_that_looks_wanted_is_not_dropped_in_silence(saved, caplog, heading):
+    read_shots(saved(f"shot,utc,{heading}\n1,2025-07-14 18:47:05,17\n"))
+    assert f"Column {heading} is not read" in caplog.text
+
+
+def test_s_for_source_does_not_move_a_shot_south(saved, caplog):
+    assert read_shots(saved("shot,record,lat\n1,S,22.5\n")).latitude_deg == [22.5]
+    assert "Column record is not read" in caplog.text
+
+
+@pytest.mark.parametrize(("day", "date"), [("340", "2023-12-06"), ("020", "2024-01-20")])
+def test_p190_of_a_season_that_spans_two_years(saved, day, date):
+    text = P190.replace("20231228", "2023-2024").replace("365235958", f"{day}090000")
+    assert read_shots(saved(text)).utc_ns[0] == ns(f"{date}T12:00")[0]
