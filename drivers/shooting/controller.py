@@ -46,6 +46,8 @@ class Controller(Control):
         self._orders = Orders(self._settings, self._navigation, chance)
         self._pattern: Pattern | None = None
         self._link: Port | None = None
+        self._armed_under: int | None = None
+        """The supervisor's process id."""
         self._instrument_armed = self._outputs_live = False
         self._last_trigger_s = self._recharged_s = -math.inf
         self._awake_real_s = host.real_s()
@@ -152,7 +154,8 @@ class Controller(Control):
             raise RefusedError(f"The source is already {self.state}.")
         if self._link is None:
             raise RefusedError("Not armed: the instrument is not connected.")
-        if doubt := self._readiness.doubt(arming=True):
+        self._armed_under = self._host.supervisor_pid()
+        if doubt := self._readiness.doubt(self._armed_under, arming=True):
             raise RefusedError(f"Not armed: {doubt}.")
         if (obstacle := self._obstacle()) and obstacle.awaited == "all-clear":
             raise RefusedError(f"Not armed. {obstacle.text}.")
@@ -206,7 +209,7 @@ class Controller(Control):
         if self.state != "SAFE":
             if stalled_s > _LONGEST_STALL_S:
                 self.make_safe(f"shot control stalled for {stalled_s:.0f} s", alarm=True)
-            elif doubt := self._readiness.doubt():
+            elif doubt := self._readiness.doubt(self._armed_under):
                 self.make_safe(doubt, alarm=True)
         self._permit.was_away(stalled_s)
 

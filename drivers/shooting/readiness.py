@@ -28,7 +28,6 @@ class Readiness:
         self._samples_steady_s = self._samples_real_s = -math.inf
         self._recorder_real_s = self._supervisor_real_s = -math.inf
         self._interrupted = self._unwritable = False
-        self._armed_under: int | None = None
 
     def observe(self, message: Message) -> None:
         real_s = self._host.real_s()
@@ -51,13 +50,11 @@ class Readiness:
         """If not, a shot waits: for news, or for `doubt` to end the firing."""
         return self._sampling() and self._host.real_s() - self._supervisor_real_s <= _BUS_LATE_S
 
-    def doubt(self, *, arming: bool = False) -> str | None:
-        """Why the source must not be armed, or stay so."""
-        real_s, supervisor = self._host.real_s(), self._host.supervisor_pid()
-        if arming:
-            self._armed_under = supervisor
+    def doubt(self, supervisor_pid: int | None, *, arming: bool = False) -> str | None:
+        """Why the source must not be armed under this supervisor, or stay so."""
+        real_s = self._host.real_s()
         # Its silence would not show it: systemd starts another in less time than that takes.
-        if supervisor is None or supervisor != self._armed_under:
+        if supervisor_pid is None or supervisor_pid != self._host.supervisor_pid():
             return "the supervisor has stopped"
         if self._adc_silence_s() > _ADC_LOST_S or (arming and not self._sampling()):
             return f"no samples are coming from {self._streams.adc}"
