@@ -1,7 +1,7 @@
 """Where the primaries end, and the multiples that match no known parent begin."""
 
 from processing.horizons.choice import unshadowed
-from processing.horizons.events import SLOWEST_SEDIMENT_M_S, Event, interval_velocity
+from processing.horizons.events import SLOWEST_SEDIMENT_M_S, Event, interval_velocity, layer_top
 
 _MULTIPLE_LEVEL = 0.03
 """Of the strongest buried reflection: multiples of high order reach this everywhere."""
@@ -34,6 +34,7 @@ def _rings_under_rock(primaries: list[Event]) -> bool:
 
 
 def _repeats_its_parent(primaries: list[Event]) -> bool:
+    """Whether the deepest event is no faster than the layer over a stronger one, hard or not."""
     *above, last = primaries
     stronger = [event for event in above if event.strength > last.strength]
     if any(interval_velocity(event, last)[1] < SLOWEST_SEDIMENT_M_S for event in stronger):
@@ -45,8 +46,8 @@ def _repeats_its_parent(primaries: list[Event]) -> bool:
     least, likeliest, _ = interval_velocity(parent, last)
     if parent.time_s == 0:
         return likeliest < 1530 and last.time_s > 1.0
-    top = [e for e in above if e.time_s < parent.time_s - 0.15 and e.strength > 0.5 * last.strength]
-    cover_m_s = interval_velocity(top[-1] if top else above[0], parent)[1]
+    tops = [above[0], *(e for e in above[1:] if e.strength > 0.5 * last.strength)]
+    cover_m_s = interval_velocity(layer_top(tops, parent), parent)[1]
     faint = last.strength < 0.2 * parent.strength
     if faint and last.signal_to_noise < 8 and likeliest > 1.6 * cover_m_s:
         return True  # a chance line-up of what is left of crossing arrivals

@@ -1,5 +1,6 @@
 """A reflection as the scan sees it: one vertical time and one rms velocity below the sea floor."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -15,6 +16,7 @@ SLOWEST_SEDIMENT_M_S = 1420.0
 _WIDEST_SINE = 0.7
 _SOFTEST_M_S = 1550.0
 _BINS = 12
+_THINNEST_S = 0.15
 
 
 @dataclass(frozen=True)
@@ -68,6 +70,12 @@ def interval_velocity(upper: Event, lower: Event) -> tuple[float, float, float]:
     squares = (moment + np.array([-doubt, 0, doubt])) / max(lower.time_s - upper.time_s, 1e-6)
     least, likeliest, greatest = np.sqrt(np.maximum(squares, 0.0)).tolist()
     return least, likeliest, greatest
+
+
+def layer_top(candidates: Sequence[Event], base: Event) -> Event:
+    """The nearest of these, from the sea floor down, far enough above `base` to give a velocity."""
+    above = [event for event in candidates if event.time_s < base.time_s - _THINNEST_S]
+    return above[-1] if above else candidates[0]
 
 
 def stack_strength(spread: Spread, event: Event) -> float:

@@ -12,7 +12,7 @@ import numpy as np
 
 from daq.arrays import Floats
 from processing.horizons.coda import ends_in_coda
-from processing.horizons.events import SLOWEST_SEDIMENT_M_S, Event, interval_velocity
+from processing.horizons.events import SLOWEST_SEDIMENT_M_S, Event, interval_velocity, layer_top
 from processing.horizons.scan import DETECTION, Catalogue
 from processing.horizons.spread import Spread
 
@@ -171,6 +171,6 @@ def _continues(event: Event, primaries: list[Event]) -> bool:
     last, below = above[-1], in_order[len(above) :]
     if last.signal_to_noise > 3 * DETECTION or not 0.2 < event.time_s - last.time_s < 1.2:
         return False
-    top = next((e for e in reversed(above) if e.time_s < last.time_s - 0.15), above[0])
-    speeds = [interval_velocity(*pair)[1] for pair in pairwise([top, last, event, *below[:1]])]
+    stack = [layer_top(above, last), last, event, *below[:1]]
+    speeds = [interval_velocity(*pair)[1] for pair in pairwise(stack)]
     return all(1.02 * upper < lower < 1.5 * upper for upper, lower in pairwise(speeds))

@@ -70,10 +70,9 @@ def _find_floor(found: WaterFit, setting: Setting) -> WaterFit:
     floors = seafloor.likely_floors(echoes, expected_s)
     for index, floor in enumerate(floors[:_MOST_FLOORS_TRIED]):
         if fit := _follow_floor(found, setting, spread, floor):
-            if setting.sea_floor_s is not None and seafloor.is_expected(floor, expected_s):
-                return fit
             if seafloor.is_expected(floor, expected_s):
-                return replace(fit, doubt=_louder_above(floor, echoes))
+                named = setting.sea_floor_s is not None
+                return fit if named else replace(fit, doubt=_louder_above(floor, echoes))
             doubt = _doubt(fit, spread, floor, floors[:index])
             return replace(found, doubt=doubt) if doubt else fit
     return found
