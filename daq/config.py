@@ -155,11 +155,19 @@ def read_config(path: Path, mistakes: Mistakes) -> Config:
 
 
 def _sound_tables(tables: dict[str, Any]) -> Config:
+    """A key that is wrong keeps its default. A network is sound only as a whole."""
     config = Config(recording=RecordingSettings(directory=""), instruments=_instruments(tables))
     for field in msgspec.structs.fields(Config):
-        with suppress(KeyError, msgspec.ValidationError):
-            table = msgspec.convert(tables[field.name], field.type)
-            config = replace(config, **{field.name: table})
+        given, usual = tables.get(field.name), getattr(config, field.name)
+        if isinstance(given, dict) and isinstance(usual, Settings):
+            sound = msgspec.structs.asdict(usual)
+            for key, value in given.items():
+                with suppress(msgspec.ValidationError):
+                    usual = msgspec.convert(sound | {key: value}, field.type)
+                    sound[key] = value
+        with suppress(msgspec.ValidationError):
+            usual = msgspec.convert(given, field.type)
+        config = replace(config, **{field.name: usual})
     return config
 
 

@@ -186,6 +186,8 @@ def _refusal(value: object, annotation: Any, key: str) -> Iterator[str]:
         msgspec.convert(value, annotation)
     except msgspec.ValidationError as error:
         problem, _, place = str(error).partition(" - at `$")
+        if bound := re.fullmatch(r"(Expected `(?:int|float)` [<>]=? \S+?)(\.0)?", problem):
+            problem = bound[1] if place else f"{bound[1]}, not {value}"
         yield _at((key + place.rstrip("`")).lstrip("."), _in_words(problem))
 
 

@@ -92,7 +92,7 @@ def test_every_mistake_is_listed_at_once_and_none_that_only_follows_from_another
     file.write_text("""
         recording = { directory = "ship.toml/cruise" }
         ship = { nmae = "Vema", source_depth_m = "5 m" }
-        quicklook = { channel = "buoy", water_profile = "absent.edf" }
+        quicklook = { channel = "buoy", water_profile = "absent.edf", water_speed_m_s = 1.5 }
         [instruments]
         gps = { driver = "nmea", port = "/ports/one" }
         gyro = { driver = "nmea", port = "/ports/one" }
@@ -111,6 +111,7 @@ def test_every_mistake_is_listed_at_once_and_none_that_only_follows_from_another
     expected = [
         "unknown key ship.nmae. Did you mean name?",
         "ship.source_depth_m: give a number, not text",
+        "quicklook.water_speed_m_s: give a number >= 1350, not 1.5",
         "instruments.clock: a service has that name",
         "instruments.radio: there is no driver 'ikom'. Did you mean icom?",
         "instruments.clock: add the key `port`",
