@@ -7,7 +7,7 @@ import time
 from textual import events
 from textual.keys import _character_to_key
 
-_NAMED = {"\t": "tab", "\n": "enter", "\x1b": "escape"}
+_NAMED = {"\t": "tab", "\n": "enter", "\x1b": "escape", "\b": "backspace"}
 
 
 class Operator:

@@ -108,6 +108,13 @@ async def test_no_single_key_starts_the_source(feed, watch):
     assert {call[0] for call in watch.calls} == {"hold", "make_safe", "shut_down"}
 
 
+async def test_a_correction_typed_over_a_stalled_link_is_not_reordered(feed, watch):
+    async with operating(Console(feed, watch)) as operator:
+        await operator.press("5")
+        await operator.fill("f", "4\b20")
+    assert [call[:2] for call in watch.calls] == [("fire_every", 20.0)]
+
+
 async def test_stop_works_from_every_screen_and_dialog(feed, watch):
     routes = [(n, "s") for n in "123456"]
     routes += [("question_mark", "s"), ("n", "ctrl+s"), ("ctrl+p", "ctrl+s"), ("q", "s")]

@@ -3,7 +3,7 @@
 import asyncio
 from typing import ClassVar
 
-from textual import work
+from textual import events, work
 from textual.app import ComposeResult
 from textual.binding import Binding, BindingType
 from textual.containers import HorizontalGroup, VerticalGroup
@@ -17,6 +17,16 @@ from tui.console.panels import Hints
 from tui.console.wording import DIM, WARNING, key_hints, styled
 
 _LONGEST_TEXT = 1000
+
+
+class _Entry(Input):
+    """Textual lets letters overtake a Backspace that came with them, as over a stalled link."""
+
+    async def on_key(self, event: events.Key) -> None:
+        for binding in Binding.make_bindings(Input.BINDINGS):
+            if binding.key == event.key:
+                event.prevent_default().stop()
+                await self.run_action(binding.action)
 
 
 class FormDialog(ModalScreen[Given | None]):
@@ -37,7 +47,7 @@ class FormDialog(ModalScreen[Given | None]):
         self._given: Given | None = None
         self._outcome = Static(id="outcome")
         self._inputs = {
-            field.label: Input(field.default, field.hint, max_length=_LONGEST_TEXT, compact=True)
+            field.label: _Entry(field.default, field.hint, max_length=_LONGEST_TEXT, compact=True)
             for field in form.fields
         }
 
