@@ -81,6 +81,11 @@ def recording_files(path: Path) -> list[Path]:
     if not path.is_dir():
         return [path]
     found = sorted(p for p in path.rglob("*.h5") if not p.name.startswith("."))
+    if not found and any(path.glob("*.open")):
+        raise InputError(
+            f"{path}: its first file is still open. Ending the line, or `timebreak stop`, closes "
+            "it; after a crash, `timebreak recover` does."
+        )
     if not found:
         raise InputError(f"{path}: holds no .h5 file. Name a recording's directory.")
     # The nearest level only: a deeper one is a copy, or another recording.

@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
+from daq.errors import InputError
 from daq.timebase import iso_utc
 from tui.output import JsonFlag, print_json, say
 
@@ -17,11 +18,15 @@ app = typer.Typer()
 
 @app.command()
 def verify(
-    directory: Annotated[Path, typer.Argument(metavar="DIR")], as_json: JsonFlag = False
+    directory: Annotated[Path, typer.Argument(metavar="DIR", help="The recording.")],
+    as_json: JsonFlag = False,
 ) -> None:
     """Check a recording's checksums and files, and list its gaps. Fails if it is damaged."""
     from daq.archive import verify as checks
+    from daq.archive.recording import is_recording
 
+    if directory.is_file() and ".h5" not in directory.suffixes and not is_recording(directory):
+        raise InputError(f"{directory} is not a recording. Name a recording's directory.")
     verdict = checks.verify(directory)
     gaps = [_describe(gap) for gap in verdict.gaps]
     if as_json:

@@ -1,9 +1,12 @@
 """`ctl`: whatever the console can command, from a shell or a script."""
 
+from pathlib import Path
+from typing import Annotated
+
 import typer
 
+from daq.errors import InputError
 from tui.commands.ctl import operations, source, wildlife
-from tui.commands.ship import ConfigFile
 
 app = typer.Typer()
 _actions = typer.Typer(no_args_is_help=True, subcommand_metavar="ACTION ...")
@@ -12,7 +15,21 @@ for _module in (operations, source, wildlife):
     _actions.add_typer(_module.app)
 
 
+def _not_an_action(context: typer.Context, config: Path) -> Path:
+    if str(config) in getattr(context.command, "commands", ()) and not config.is_file():
+        raise InputError(
+            f"Nothing was done. Name the ship's file first: `timebreak ctl ship.toml {config}`."
+        )
+    return config
+
+
 @_actions.callback()
-def _choose_system(context: typer.Context, config: ConfigFile) -> None:
+def _choose_system(
+    context: typer.Context,
+    config: Annotated[
+        Path,
+        typer.Argument(metavar="CONFIG", help="The ship's TOML file.", callback=_not_an_action),
+    ],
+) -> None:
     """Command a running system."""
     context.obj = config

@@ -6,7 +6,7 @@ import typer
 
 from daq.errors import InputError
 from tui.commands.ctl.running import running_watch
-from tui.output import printable
+from tui.output import printable, tell
 
 app = typer.Typer()
 
@@ -18,18 +18,21 @@ HorizonAction = Literal["add", "drop", "pin", "move", "release"]
 def note(context: typer.Context, text: list[str]) -> None:
     """Add to the operator's log."""
     running_watch(context).note(" ".join(text))
+    tell("The note is in the log.")
 
 
 @app.command()
 def start_line(context: typer.Context, name: str) -> None:
     """Start a line, ending any that is open."""
     running_watch(context).start_line(name)
+    tell(f"Line {name} has started.")
 
 
 @app.command()
 def end_line(context: typer.Context) -> None:
-    """End the line."""
+    """End the line. This stops neither the recording nor the source."""
     running_watch(context).end_line()
+    tell("The line has ended. This stops neither the recording nor the source.")
 
 
 @app.command()
@@ -49,6 +52,7 @@ def deploy(
         hydrophone_depth_m=depth,
         life_s=life and life * 3600,
     )
+    tell(f"Buoy {name} is logged.")
 
 
 @app.command()
@@ -65,6 +69,7 @@ def tune(
         raise InputError("Give either --buoy-channel or --mhz.")
     frequency_hz = round(mhz * 1e6) if mhz else radio_frequency_hz(buoy_channel or 0)
     running_watch(context).tune(frequency_hz, receiver)
+    tell(f"Tuned to {frequency_hz / 1e6:.3f} MHz.")
 
 
 @app.command()
@@ -78,6 +83,7 @@ def gain(
     if range_v is None and db is None:
         raise InputError("Give --range or --db.")
     running_watch(context).set_gain(channel, range_v=range_v, gain_db=db)
+    tell(f"The gain of {channel} is changed.")
 
 
 @app.command()
@@ -93,6 +99,8 @@ def acknowledge(
     if service and not chosen:
         known = ", ".join(f"{alarm.stream} {alarm.key}" for alarm in waiting) or "none"
         raise InputError(f"No such alarm is waiting. These are: {known}.")
+    if not chosen:
+        tell("No alarm is waiting.")
     for alarm in chosen:
         watch.acknowledge(alarm.stream, alarm.key)
         print(printable(f"{alarm.stream} {alarm.key}: {alarm.text}"))
@@ -114,3 +122,4 @@ def horizon(
     if velocity is not None and action != "pin":
         raise InputError("Give --velocity only with pin.")
     running_watch(context).edit_horizon(EditHorizon(action, time_s, to, velocity))
+    tell("Quick-look has the edit, and is fitting again.")

@@ -26,9 +26,12 @@ def arm(
     source: SourceName = None,
 ) -> None:
     """Arm the source. It does not fire yet."""
-    if not (confirm or (has_terminal() and typer.prompt("Type ARM to arm the source") == "ARM")):
+    watch = running_watch(context)
+    if not confirm and not has_terminal():
         raise InputError("Not armed. Add --confirm when the source is clear to fire.")
-    print_status(running_watch(context).arm(source))
+    if not confirm and typer.prompt("Type ARM to arm the source").upper() != "ARM":
+        raise InputError("Not armed.")
+    print_status(watch.arm(source))
 
 
 @app.command(rich_help_panel=_PANEL)
