@@ -10,18 +10,25 @@ import typer
 
 from daq.errors import InputError
 from daq.timebase import UNKNOWN_TIME_NS, iso_utc
+from tui.commands.analysis.options import (
+    Number,
+    Overwrite,
+    bounded,
+    check_outputs,
+    check_table_suffix,
+)
+from tui.commands.invert import WaterSpeed
 from tui.output import JsonFlag, print_json, print_table, tell
 
 if TYPE_CHECKING:
-    from daq.archive.recording import Recording
     from processing.shots.recorded import LoggedShot
 
 app = typer.Typer()
 
 Directory = Annotated[Path, typer.Argument(metavar="DIR", help="A recording.")]
 Out = Annotated[Path | None, typer.Option(metavar="FILE.csv", help="Write every column here.")]
-Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace that file if it exists.")]
 
+_DISTANCES_M, _CHARGES_KG = (0.0, 5000.0), (0.001, 1e5)
 _SHOT_COLUMNS = (
     *("shot", "outcome", "utc", "origin", "line", "latitude_deg", "longitude_deg"),
     *("water_depth_m", "source_depth_m", "outputs"),
@@ -63,25 +70,18 @@ def shots(
     channel: Annotated[
         str | None, typer.Option(help="The hydrophone by the source, if its role is not near.")
     ] = None,
-    distance: Annotated[
-        float | None, typer.Option(min=0, max=5000, help="From the shots to it, in m.")
-    ] = None,
-    charge: Annotated[
-        float | None, typer.Option(min=0.001, max=1e5, help="In kg of TNT, for the shots' depth.")
-    ] = None,
+    distance: Annotated[Number, bounded("M", "From the shots to it.", *_DISTANCES_M)] = None,
+    charge: Annotated[Number, bounded("KG", "Of TNT, for the shots' depth.", *_CHARGES_KG)] = None,
     charges: Annotated[
         Path | None, typer.Option(help="A table of shot, with charge_kg or distance_m for each.")
     ] = None,
-    water_speed: Annotated[
-        float | None, typer.Option(min=1350, max=1650, help="At the surface, in m/s.")
-    ] = None,
-    longest_period: Annotated[
-        float, typer.Option(min=0.02, max=3, help="The longest bubble period to look for, in s.")
-    ] = 0.5,
+    water_speed: WaterSpeed = None,
+    longest_period: Annotated[float, bounded("S", "Of a bubble, to look for.", 0.02, 3)] = 0.5,
     overwrite: Overwrite = False,
     as_json: JsonFlag = False,
 ) -> None:
     """List a recording's shots, with origin time, position and bubble period."""
+    from daq.archive.recording import Recording
     from processing.shots.recorded import (
         configured_geometry,
         near_channel,
@@ -89,9 +89,9 @@ def shots(
         with_near_field,
     )
 
-    if any(math.isnan(v or 0) for v in (distance, charge, water_speed, longest_period)):
-        raise InputError("An option is nan. Give a number.")
-    recording = _open(directory, out, overwrite)
+    check_table_suffix(out)
+    check_outputs(overwrite, [], out, inputs=[charges])
+    recording = Recording(directory)
     by_shot = _read_charges(charges) if charges else {}
     logged = shot_log(recording)
     if strays := sorted(by_shot.keys() - {shot.number for shot in logged}):
@@ -123,31 +123,23 @@ def mitigation(
     """List a recording's watches, sightings, ramp-ups and stops, with time and position."""
     from msgspec.structs import asdict
 
+    from daq.archive.recording import Recording
     from processing.shots.mitigation import mitigation_log
 
+    check_table_suffix(out)
+    check_outputs(overwrite, [], out)
     rows = [
         {"utc": iso_utc(utc_ns, "seconds"), **asdict(step), "instrument": name, "time_source": by}
-        for utc_ns, by, name, step in mitigation_log(_open(directory, out, overwrite))
+        for utc_ns, by, name, step in mitigation_log(Recording(directory))
     ]
     _deliver("steps", _STEP_COLUMNS, _STEPS_SHOWN, rows, out, overwrite, as_json)
-
-
-def _open(directory: Path, out: Path | None, overwrite: bool) -> "Recording":
-    from daq.archive.recording import Recording
-    from daq.formats.output import check_free
-
-    if out:
-        if out.suffix.lower() != ".csv":
-            raise InputError(f"{out}: the log is written as CSV. End the name in .csv.")
-        check_free(out, overwrite)
-    return Recording(directory)
 
 
 def _read_charges(path: Path) -> dict[int, dict[str, float]]:
     from daq.formats.tables import read_table
 
     table = read_table(path)
-    bounds = {"charge_kg": (0.001, 1e5), "distance_m": (0.0, 5000.0)}
+    bounds = {"charge_kg": _CHARGES_KG, "distance_m": _DISTANCES_M}
     columns = {name: table.numbers(name, within=b) for name, b in bounds.items() if table.has(name)}
     if not columns:
         raise InputError(f"{path}: add a column charge_kg or distance_m.")

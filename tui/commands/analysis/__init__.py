@@ -39,6 +39,6 @@ app.add_typer(
 )
 
 methods.command()(reflections.reflections)
-methods.command("t2x2")(layers.squares)
+methods.command("t2x2")(reflections.squares)
 methods.command()(layers.refractions)
 methods.command()(layers.herglotz)

@@ -7,7 +7,13 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from daq.errors import InputError
-from tui.commands.analysis.options import Number, Overwrite, bounded, check_outputs
+from tui.commands.analysis.options import (
+    Number,
+    Overwrite,
+    bounded,
+    check_outputs,
+    check_table_suffix,
+)
 from tui.commands.invert import WaterSpeed
 from tui.output import JsonFlag, print_json, print_notes, print_table, say, tell
 
@@ -51,13 +57,13 @@ def cruise(
     from tui.commands.analysis.station_jobs import Job, run_jobs
     from tui.commands.analysis.station_lists import find_jobs
 
-    if out.suffix.lower() != ".csv":
-        raise InputError(f"{out}: the table is written as .csv. Choose such a name.")
-    check_outputs(overwrite, [], out, inputs=sources)
     if water_profile:
         read_cast(water_profile)  # or its one fault would fail every station
     cast = str(water_profile) if water_profile else None
     wanted = find_jobs(sources, Job("", "", area, cast, water_speed, velocity_ratio=velocity_ratio))
+    casts = [Path(job.cast) for job in wanted if job.cast]
+    check_outputs(overwrite, [], out, inputs=[*sources, water_profile, *casts])
+    check_table_suffix(out)
     done = {}
     for number, outcome in run_jobs(wanted, jobs or _cores(), timeout):
         done[number] = outcome

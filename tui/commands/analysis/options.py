@@ -1,4 +1,4 @@
-"""The options, and the forms of output, that these commands share."""
+"""The kinds of option that the methods' commands share."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -11,9 +11,6 @@ import typer
 from daq.errors import InputError
 
 Number = float | None
-FigurePath = Annotated[
-    Path | None, typer.Option("--figure", metavar="OUT", help="Draw it: .png, .pdf or .svg.")
-]
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace files.")]
 
 
@@ -54,13 +51,13 @@ def check_outputs(
     overwrite: bool,
     figures: Iterable[Path | None],
     *others: Path | None,
-    inputs: Iterable[Path] = (),
+    inputs: Iterable[Path | None] = (),
 ) -> None:
     """Refuse now, before the work, whatever could not be written after it."""
     from daq.formats.output import check_free
 
     drawn = list(filter(None, figures))
-    taken = {path.resolve() for path in inputs}
+    taken = {path.resolve() for path in inputs if path}
     for path in [*drawn, *filter(None, others)]:
         if path.resolve() in taken:
             raise InputError(f"{path} is an input, or another output. Choose another name.")
@@ -70,6 +67,11 @@ def check_outputs(
         from processing.figures.saving import check_figure_path
 
         check_figure_path(path, overwrite)
+
+
+def check_table_suffix(path: Path | None) -> None:
+    if path and path.suffix.lower() != ".csv":
+        raise InputError(f"{path}: the table is written as CSV. End the name in .csv.")
 
 
 def check_trace_suffix(path: Path | None) -> None:

@@ -1,6 +1,5 @@
 """`timebreak process`: corrections, filters, deconvolution and stacking, from file to file."""
 
-from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
@@ -8,19 +7,10 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from daq.errors import InputError
-from tui.commands.analysis.options import (
-    FigurePath,
-    Number,
-    Overwrite,
-    blaming,
-    bounded,
-    check_outputs,
-    check_trace_suffix,
-    span,
-    time_window,
-)
+from processing import figures
+from tui.commands.analysis.delivery import Delivery, delivering
+from tui.commands.analysis.options import Number, blaming, bounded, span, time_window
 from tui.commands.analysis.traces import GatherFile, open_gather, read_wavelet
-from tui.output import JsonFlag, print_json, print_table, say, tell
 
 if TYPE_CHECKING:
     from processing.reduction.chain import Deconvolution
@@ -44,7 +34,9 @@ def _text(metavar: str | None, text: str, panel: str) -> Any:
     return typer.Option(metavar=metavar, help=text, rich_help_panel=panel, show_default=False)
 
 
+@delivering(traces=True)
 def process(
+    delivery: Delivery,
     file: GatherFile,
     out: Annotated[Path, typer.Argument(help="The processed traces: .sgy or .su.")],
     shots: Annotated[Path | None, _text("TABLE", _SHOTS, _FIX)] = None,
@@ -94,18 +86,12 @@ def process(
     ] = False,
     reduce: Annotated[Number, bounded("M/S", "Store T − X/V.", 1000, 2e4, _CUT)] = None,
     window: Annotated[str | None, _text("FROM:TO", "Keep these times, in s.", _CUT)] = None,
-    figure: FigurePath = None,
-    overwrite: Overwrite = False,
-    json: JsonFlag = False,
 ) -> None:
     """Correct, filter, deconvolve, stack and reduce a gather, in that order, into SEG-Y."""
     from daq.formats.tables import read_table
-    from daq.formats.traces import write_gather
     from processing.reduction.chain import Deconvolution, Recipe, reduce_gather
     from processing.reduction.shot_tables import shot_columns
 
-    check_trace_suffix(out)
-    check_outputs(overwrite, [figure], out, inputs=[file])
     _check_needed("--datum", datum, floor_velocity=floor_velocity, phase_velocity=phase_velocity)
     _check_needed("--stack", stack, stack_width=stack_width, hyperbolic=hyperbolic)
     _check_needed(
@@ -116,11 +102,9 @@ def process(
     if deconvolve:
         windows = tuple(span("--wavelet-window", text, -60, 600) for text in wavelet_window or [])
         pilot = wavelet_trace and wavelet_trace - 1
+        pulse = read_wavelet(wavelet, gather.sample_interval_s) if wavelet else None
         how = Deconvolution(
-            deconvolve.value, None, windows, pilot, water_level, operator, gap, prewhitening
-        )
-        how = replace(
-            how, wavelet=read_wavelet(wavelet, gather.sample_interval_s) if wavelet else None
+            deconvolve.value, pulse, windows, pilot, water_level, operator, gap, prewhitening
         )
         _check_wavelets(how)
     recipe = Recipe(
@@ -142,28 +126,20 @@ def process(
     )
     with blaming(file):
         result, steps = reduce_gather(gather, recipe)
-    for note in write_gather(out, result, overwrite, [f"From {file.name}", *steps]):
-        tell(note)
-    if figure:
-        from processing.figures.gathers import before_and_after_figure
-        from processing.figures.saving import save_figure
-
-        save_figure(
-            before_and_after_figure(gather, result, reduce, (file.name, out.name)),
-            figure,
-            overwrite,
-        )
+    delivery.save_traces(result, [f"From {file.name}", *steps])
+    names = file.name, out.name
+    delivery.draw(lambda: figures.before_and_after_figure(gather, result, reduce, names))
     traces, samples = result.samples.shape
-    if json:
-        sizes = {
-            "traces": traces,
-            "samples": samples,
-            "sample_interval_s": result.sample_interval_s,
-        }
-        print_json({"file": out, **sizes, "steps": steps, "reduction_velocity_m_s": reduce})
-    else:
-        print_table(["Steps"], [[step] for step in steps or ["None was asked for"]])
-        say(f"\nWrote {traces} traces of {samples} samples to {out}.")
+    document = {
+        "file": out,
+        "traces": traces,
+        "samples": samples,
+        "sample_interval_s": result.sample_interval_s,
+        "steps": steps,
+        "reduction_velocity_m_s": reduce,
+    }
+    done = "\n".join(steps or ["No step was asked for."])
+    delivery.show(document, {}, f"{done}\n\nWrote {traces} traces of {samples} samples to {out}.")
 
 
 def _check_needed(option: str, value: object, **dependents: object) -> None:

@@ -1,15 +1,26 @@
-"""`timebreak invert reflections`."""
+"""`timebreak invert reflections` and `t2x2`."""
 
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
-from tui.commands.analysis.options import FigurePath, Overwrite, blaming, check_outputs
+from processing import figures
+from tui.commands.analysis.delivery import (
+    Column,
+    Delivery,
+    delivering,
+    print_rows,
+)
+from tui.commands.analysis.options import blaming
 from tui.commands.invert import WaterSpeed
 from tui.model_table import print_model
-from tui.output import JsonFlag, print_json, say
+from tui.output import say
+
+Picks = Annotated[
+    Path, typer.Argument(help="Columns direct_s or range_m, then two-way times of each horizon.")
+]
 
 
 class Method(StrEnum):
@@ -17,37 +28,62 @@ class Method(StrEnum):
     DIX = "dix"
 
 
+@delivering(out_help=None)
 def reflections(
-    picks: Annotated[
-        Path,
-        typer.Argument(help="Columns direct_s or range_m, then two-way times of each horizon."),
-    ],
+    delivery: Delivery,
+    picks: Picks,
     method: Annotated[
         Method, typer.Option(help="Exact rays, or Dix, which reads high at long range.")
     ] = Method.RAYS,
     water_speed: WaterSpeed = None,
-    figure: FigurePath = None,
-    overwrite: Overwrite = False,
-    json: JsonFlag = False,
 ) -> None:
     """Velocities and thicknesses of the water and the layers, from wide-angle reflection picks."""
     from daq.formats.picks import read_reflection_picks
     from processing.inversion.pick_tables import horizons_of
     from processing.inversion.reflections import invert_reflections
 
-    check_outputs(overwrite, [figure], inputs=[picks])
     table = read_reflection_picks(picks)
     with blaming(picks):
         horizons = horizons_of(table, water_speed)
         model = invert_reflections(horizons, table.horizons, method.value)
-    if figure:
-        from processing.figures.layered_models import reflections_figure
-        from processing.figures.saving import save_figure
+    delivery.draw(lambda: figures.reflections_figure(horizons, table.horizons, model, picks.name))
+    delivery.report(model.to_json(), _print_fit)
 
-        drawn = reflections_figure(horizons, table.horizons, model, picks.name)
-        save_figure(drawn, figure, overwrite)
-    if json:
-        print_json(model.to_json())
-    else:
-        print_model(model.to_json())
-        say(f"\nThe fit leaves {1000 * model.rms_residual_s:.1f} ms rms.")
+
+@delivering(out_help=None)
+def squares(delivery: Delivery, picks: Picks, water_speed: WaterSpeed = None) -> None:
+    """The T²-X² line of each reflection, Dix's layers, and each pair of layers as one."""
+    from daq.formats.picks import read_reflection_picks
+    from processing.inversion.pick_tables import horizons_of
+    from processing.layered.squares import squares_sheet
+
+    table = read_reflection_picks(picks)
+    with blaming(picks):
+        sheet = squares_sheet(horizons_of(table, water_speed), table.horizons)
+    delivery.draw(lambda: figures.squares_figure(sheet, picks.name))
+    delivery.report(sheet.to_json(), _print_sheet)
+
+
+def _print_fit(document: dict[str, Any]) -> None:
+    print_model(document)
+    say(f"\nThe fit leaves {1000 * document['rms_residual_s']:.1f} ms rms.")
+
+
+def _print_sheet(document: dict[str, Any]) -> None:
+    lines = [
+        Column("Horizon", "horizon", "s"),
+        Column("Vertical time s", "vertical_time_s", ".4f", "vertical_time_sigma_s"),
+        Column("Rms velocity m/s", "rms_velocity_m_s", ".1f", "rms_velocity_sigma_m_s"),
+        Column("Correlation", "correlation", ".6f"),
+    ]
+    combined = [
+        Column("Combined", "layer", "s"),
+        Column("Velocity m/s", "velocity_m_s", ".0f", "velocity_sigma_m_s"),
+        Column("Thickness m", "thickness_m", ".0f", "thickness_sigma_m"),
+    ]
+    print_rows(document["lines"], lines)
+    say()
+    print_model(document)
+    if document["combined"]:
+        say()
+        print_rows(document["combined"], combined)

@@ -1,20 +1,21 @@
 """`timebreak regional`: velocity against time and depth, from a table of stations."""
 
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
 from daq.errors import InputError
-from tui.commands.analysis.options import (
-    FigurePath,
-    Overwrite,
-    blaming,
-    bounded,
-    check_outputs,
-    with_error,
+from processing import figures
+from tui.commands.analysis.delivery import (
+    Column,
+    Delivery,
+    delivering,
+    print_rows,
 )
-from tui.output import JsonFlag, print_json, print_notes, print_table, say
+from tui.commands.analysis.options import blaming, bounded, check_outputs, with_error
+from tui.output import print_table, say
 
 if TYPE_CHECKING:
     from processing.regional.stations import Station
@@ -24,7 +25,9 @@ _EXTREMES = 4
 _SHAPES = {"linear": "a + bt", "parabolic": "a + bt + ct²", "exponential": "a exp(bt)"}
 
 
+@delivering(out_help=None)
 def regional(
+    delivery: Delivery,
     stations: Annotated[
         Path,
         typer.Argument(
@@ -42,44 +45,34 @@ def regional(
         bool, typer.Option("--midpoint-correction", help="Fit the parabola's mean over each layer.")
     ] = False,
     combined: Annotated[bool, typer.Option(help="Use combined layers, such as A&B.")] = True,
-    figure: FigurePath = None,
     station_map: Annotated[
         Path | None, typer.Option("--map", metavar="OUT", help="Draw where the stations are.")
     ] = None,
     fence: Annotated[Path | None, typer.Option(metavar="OUT", help="Draw a fence diagram.")] = None,
-    overwrite: Overwrite = False,
-    json: JsonFlag = False,
 ) -> None:
     """Fit velocity against time and depth to a region's stations, and name the anomalous ones."""
     from daq.formats.tables import read_table
     from processing.regional.region import describe_region
     from processing.regional.station_tables import stations_of
 
-    check_outputs(overwrite, [figure, station_map, fence])
+    check_outputs(delivery.overwrite, [station_map, fence], inputs=[stations])
     with blaming(stations):
         chosen = _chosen(stations_of(read_table(stations)), area, station, exclude)
         region = describe_region(chosen, anchor_weight, midpoint_correction, combined)
     areas = list(dict.fromkeys(each.area for each in chosen if each.area))
     title = ", ".join(areas) if 0 < len(areas) <= 3 else stations.name
     title += f": station {chosen[0].name}" if len(chosen) == 1 else f": {len(chosen)} stations"
-    if figure or station_map or fence:
-        from processing.figures.regions import fence_figure, functions_figure, map_figure
-        from processing.figures.saving import save_figure
-
-        with blaming(stations):
-            drawn = [(figure, functions_figure(region, title))] if figure else []
-            drawn += [(station_map, map_figure(region, title))] if station_map else []
-            drawn += [(fence, fence_figure(chosen, title))] if fence else []
-        for path, drawing in drawn:
-            save_figure(drawing, path, overwrite)
+    figure = delivery.figure
+    with blaming(stations):
+        drawn = [(figure, figures.functions_figure(region, title))] if figure else []
+        drawn += [(station_map, figures.map_figure(region, title))] if station_map else []
+        drawn += [(fence, figures.fence_figure(chosen, title))] if fence else []
+    for path, drawing in drawn:
+        figures.save_figure(drawing, path, delivery.overwrite)
     document = region.to_json() | {"areas": areas}
     if len(areas) > 1 and not area:
         document["notes"].append(f"All areas are pooled. --area takes: {', '.join(areas)}.")
-    if json:
-        print_json(document)
-    else:
-        say(f"{title}, {document['points']} points\n")
-        _print_region(document)
+    delivery.report(document, partial(_print_region, title))
 
 
 def _chosen(
@@ -114,7 +107,8 @@ def _matched(kind: str, typed: list[str], known: list[str]) -> set[str]:
     return {name for name in known if plain(name) in set(map(plain, names))}
 
 
-def _print_region(document: dict[str, Any]) -> None:
+def _print_region(title: str, document: dict[str, Any]) -> None:
+    say(f"{title}, {document['points']} points\n")
     rows = []
     for form, shape in _SHAPES.items():
         if values := document[form]:
@@ -129,26 +123,22 @@ def _print_region(document: dict[str, Any]) -> None:
     print_table(["V m/s, one-way t s", "a", "b", "c", "Rms m/s", "Correlation"], rows)
     top, slope, bend = document["velocity_depth"]
     say(f"\nAgainst depth d in km: V = {top:.0f} {1e3 * slope:+.0f} d {1e6 * bend:+.0f} d² m/s\n")
-    print_table(
-        ["One-way s", "Below sea floor m", f"Velocity m/s ({document['profile_from']}, 95%)"],
-        [
-            [
-                f"{row['time_s']:.2f}",
-                f"{row['depth_m']:.0f}",
-                with_error(row["velocity_m_s"], row["velocity_margin_m_s"]),
-            ]
-            for row in document["profile"]
-        ],
-    )
+    velocity = f"Velocity m/s ({document['profile_from']}, 95%)"
+    columns = [
+        Column("One-way s", "time_s", ".2f"),
+        Column("Below sea floor m", "depth_m"),
+        Column(velocity, "velocity_m_s", ".0f", "velocity_margin_m_s"),
+    ]
+    print_rows(document["profile"], columns)
     if odd := [row for row in document["stations"] if row["anomalous"]]:
+        columns = [
+            Column("Anomalous station", "station", "s"),
+            Column("Area", "area", "s"),
+            Column("Velocity beside the others", "departure", "+.1%"),
+            Column("Sigmas", "departure_sigmas", "+.1f"),
+        ]
         say()
-        print_table(
-            ["Anomalous station", "Area", "Velocity beside the others", "Sigmas"],
-            [
-                [r["station"], r["area"], f"{r['departure']:+.1%}", f"{r['departure_sigmas']:+.1f}"]
-                for r in odd
-            ],
-        )
+        print_rows(odd, columns)
     sloped = [row for row in document["stations"] if row["gradient_m_s2"] is not None]
     if len(sloped) > 2 * _EXTREMES:
         sloped.sort(key=lambda row: row["gradient_m_s2"], reverse=True)
@@ -156,4 +146,3 @@ def _print_region(document: dict[str, Any]) -> None:
         for name, ordered in (("steepest", sloped), ("gentlest", sloped[::-1])):
             cells = [f"{r['station']}: {r['gradient_m_s2']:.0f} ({r['layers']})" for r in ordered]
             say(f"  {name}   {',  '.join(cells[:_EXTREMES])}")
-    print_notes(document["notes"])

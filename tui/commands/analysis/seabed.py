@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from daq.errors import InputError
-from tui.commands.analysis.options import (
-    FigurePath,
-    Overwrite,
-    bounded,
-    check_outputs,
-    with_error,
+from processing import figures
+from tui.commands.analysis.delivery import (
+    Column,
+    Delivery,
+    delivering,
 )
-from tui.output import JsonFlag, print_json, print_notes, print_table
+from tui.commands.analysis.options import bounded, with_error
+from tui.output import print_table
 
 if TYPE_CHECKING:
     from daq.arrays import Floats
@@ -22,7 +22,9 @@ if TYPE_CHECKING:
 _LINER_M = 0.059
 
 
+@delivering()
 def cores(
+    delivery: Delivery,
     file: Annotated[
         Path,
         typer.Argument(
@@ -36,40 +38,28 @@ def cores(
     temperature_error: Annotated[
         float, bounded("KELVIN", "The standard error of each temperature.", 0, 10)
     ] = 0.2,
-    figure: FigurePath = None,
-    overwrite: Overwrite = False,
-    json: JsonFlag = False,
 ) -> None:
     """Correct velocities measured on cores to the temperature and pressure of the sea floor."""
     from daq.formats.tables import read_table
 
-    check_outputs(overwrite, [figure])
     rows = _corrected(read_table(file), wilson, temperature_error)
-    if figure:
-        from processing.figures.regions import cores_figure
-        from processing.figures.saving import save_figure
-
-        keys = ("water_depth_m", "laboratory_m_s", "velocity_m_s", "bottom_water_m_s")
-        save_figure(cores_figure(*([row[key] for row in rows] for key in keys)), figure, overwrite)
-    if json:
-        print_json({"cores": rows, "equation": "Wilson 1960" if wilson else "TEOS-10"})
-        return
-    print_table(
-        ["Core", "Laboratory m/s", "Sea floor m/s", "Bottom water m/s", "Ratio"],
-        [
-            [
-                row["core"],
-                f"{row['laboratory_m_s']:.1f}",
-                with_error(row["velocity_m_s"], row["velocity_sigma_m_s"], 1),
-                f"{row['bottom_water_m_s']:.1f}",
-                f"{row['velocity_ratio']:.4f}",
-            ]
-            for row in rows
-        ],
-    )
+    keys = ("water_depth_m", "laboratory_m_s", "velocity_m_s", "bottom_water_m_s")
+    delivery.draw(lambda: figures.cores_figure(*([row[key] for row in rows] for key in keys)))
+    delivery.save(rows)
+    columns = [
+        Column("Core", "core", "s"),
+        Column("Laboratory m/s", "laboratory_m_s", ".1f"),
+        Column("Sea floor m/s", "velocity_m_s", ".1f", "velocity_sigma_m_s"),
+        Column("Bottom water m/s", "bottom_water_m_s", ".1f"),
+        Column("Ratio", "velocity_ratio", ".4f"),
+    ]
+    equation = "Wilson 1960" if wilson else "TEOS-10"
+    delivery.show({"cores": rows, "equation": equation}, {"cores": columns})
 
 
+@delivering(out_help=None)
 def reflection(
+    delivery: Delivery,
     file: Annotated[
         Path | None, typer.Argument(help="Columns velocity_ratio and density_ratio; and site.")
     ] = None,
@@ -79,16 +69,12 @@ def reflection(
     density_ratio: Annotated[float | None, bounded("RATIO", "Likewise.", 0.5, 4)] = None,
     velocity_error: Annotated[float, bounded("RATIO", "Of the velocity ratio.", 0, 0.05)] = 0.006,
     density_error: Annotated[float, bounded("RATIO", "Of the density ratio.", 0, 0.3)] = 0.05,
-    figure: FigurePath = None,
-    overwrite: Overwrite = False,
-    json: JsonFlag = False,
 ) -> None:
     """Rayleigh's reflection coefficient of the sea floor against grazing angle."""
     import numpy as np
 
     from processing.regional import seabed
 
-    check_outputs(overwrite, [figure])
     angle_deg = np.linspace(0.0, 90.0, 361)
     sites: list[dict[str, Any]] = []
     for name, velocity, density in _sites(file, velocity_ratio, density_ratio):
@@ -107,16 +93,15 @@ def reflection(
                 ),
             }
         )
-    if figure:
-        from processing.figures.regions import reflection_figure
-        from processing.figures.saving import save_figure
+    curves = [(site["site"], site["magnitude"], site["phase_deg"]) for site in sites]
+    delivery.draw(lambda: figures.reflection_figure(angle_deg, curves))
+    note = f"The errors assume ± {velocity_error:g} and ± {density_error:g} in the ratios."
+    delivery.report({"grazing_deg": angle_deg, "sites": sites, "notes": [note]}, _print_sites)
 
-        curves = [(site["site"], site["magnitude"], site["phase_deg"]) for site in sites]
-        save_figure(reflection_figure(angle_deg, curves), figure, overwrite)
-    if json:
-        print_json({"grazing_deg": angle_deg, "sites": sites})
-        return
-    shown = np.searchsorted(angle_deg, [1, 2, 5, 10, 15, 20, 30, 45, 60, 90])
+
+def _print_sites(document: dict[str, Any]) -> None:
+    angle_deg, sites = document["grazing_deg"], document["sites"]
+    shown = angle_deg.searchsorted([1, 2, 5, 10, 15, 20, 30, 45, 60, 90])
     rows = [
         [
             f"{angle_deg[at]:g}",
@@ -129,7 +114,6 @@ def reflection(
         cells = ["none" if a is None else f"{with_error(a, sigma, 1)}°" for a, sigma in angles]
         rows.append([f"{kind} angle", *cells])
     print_table(["Grazing, degrees", *(f"|R| {site['site']}" for site in sites)], rows)
-    print_notes([f"The errors assume ± {velocity_error:g} and ± {density_error:g} in the ratios."])
 
 
 def _sites(

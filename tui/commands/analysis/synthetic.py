@@ -7,26 +7,23 @@ from typing import TYPE_CHECKING, Annotated, Any
 import typer
 
 from daq.errors import InputError
-from tui.commands.analysis.options import (
-    FigurePath,
-    Number,
-    Overwrite,
-    blaming,
-    bounded,
-    check_outputs,
-    check_trace_suffix,
-    span,
-    time_window,
+from processing import figures
+from tui.commands.analysis.delivery import (
+    Column,
+    Delivery,
+    delivering,
 )
+from tui.commands.analysis.options import Number, blaming, bounded, span, time_window
 from tui.commands.analysis.traces import Balance, Reduce, Window, live_traces, read_wavelet
-from tui.output import JsonFlag, print_json, print_notes, print_table, tell
 
 if TYPE_CHECKING:
     from daq.gather import Gather
     from processing.layered.plane_waves import Medium
 
 
+@delivering("Write the traces.", traces=True)
 def synthetic(
+    delivery: Delivery,
     model: Annotated[
         Path,
         typer.Argument(
@@ -54,20 +51,13 @@ def synthetic(
     reduce: Reduce = None,
     window: Window = None,
     balance: Balance = True,
-    out: Annotated[Path | None, typer.Option(metavar="SGY", help="Write the traces.")] = None,
-    figure: FigurePath = None,
-    overwrite: Overwrite = False,
-    json: JsonFlag = False,
 ) -> None:
     """A synthetic record section by disc-ray (WKBJ) theory, with head waves and turning rays."""
-    from daq.formats.traces import write_gather
     from processing.layered.disc_rays import blank_section, ricker, synthetic_section
     from processing.layered.plane_waves import describe_waves
     from processing.reduction.chain import require_ranges
     from processing.reduction.spectra import power_spectrum
 
-    check_trace_suffix(out)
-    check_outputs(overwrite, [figure], out, inputs=filter(None, [model, data]))
     window_s = time_window(window)
     medium, notes = _read_medium(model, half_space)
     if data:
@@ -87,28 +77,24 @@ def synthetic(
     placed = _with_depths(like, source_depth, receiver_depth)
     with blaming(model):
         made = replace(placed, samples=synthetic_section(medium, placed, *pulse, direct=direct))
-    for note in write_gather(out, made, overwrite, [f"Synthetic of {model.name}"]) if out else []:
-        tell(note)
-    if figure:
-        from processing.figures.gathers import sections_figure
-        from processing.figures.saving import save_figure
-
-        panels = {**({data.name: like} if data else {}), f"Synthetic of {model.name}": made}
-        save_figure(sections_figure(panels, reduce, window_s, None, balance), figure, overwrite)
-    waves = describe_waves(medium)
-    if json:
-        peak_hz = None if wavelet else frequency
-        print_json({"waves": waves, "traces": len(made), "frequency_hz": peak_hz, "notes": notes})
-    else:
-        headings = ["Wave", "Depth m", "Velocity m/s", "From range m", "Intercept s"]
-        print_table(headings, map(_row, waves))
-        print_notes(notes)
-
-
-def _row(wave: dict[str, Any]) -> list[str]:
-    speed = "-" if wave["velocity_m_s"] is None else f"{wave['velocity_m_s']:.0f}"
-    numbers = f"{wave['first_range_m']:.0f}", f"{wave['intercept_s']:.3f}"
-    return [wave["kind"], f"{wave['depth_m']:.0f}", speed, *numbers]
+    title = f"Synthetic of {model.name}"
+    panels = {**({data.name: like} if data else {}), title: made}
+    delivery.save_traces(made, [title])
+    delivery.draw(lambda: figures.sections_figure(panels, reduce, window_s, None, balance))
+    document = {
+        "waves": describe_waves(medium),
+        "traces": len(made),
+        "frequency_hz": None if wavelet else frequency,
+        "notes": notes,
+    }
+    columns = [
+        Column("Wave", "kind", "s"),
+        Column("Depth m", "depth_m"),
+        Column("Velocity m/s", "velocity_m_s"),
+        Column("From range m", "first_range_m"),
+        Column("Intercept s", "intercept_s", ".3f"),
+    ]
+    delivery.show(document, {"waves": columns})
 
 
 def _with_depths(gather: "Gather", source_m: Number, receiver_m: Number) -> "Gather":

@@ -8,20 +8,15 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from daq.errors import InputError
-from tui.commands.analysis.options import (
-    FigurePath,
-    Number,
-    Overwrite,
-    blaming,
-    bounded,
-    check_outputs,
-    check_trace_suffix,
-    span,
-    time_window,
-    with_error,
+from processing import figures
+from tui.commands.analysis.delivery import (
+    Column,
+    Delivery,
+    delivering,
 )
+from tui.commands.analysis.options import Number, blaming, bounded, span, time_window, with_error
 from tui.commands.analysis.station_jobs import is_recording
-from tui.output import JsonFlag, print_json, print_table, say
+from tui.output import print_table
 
 if TYPE_CHECKING:
     from daq.arrays import Floats
@@ -47,7 +42,9 @@ class Style(StrEnum):
     DENSITY = "density"
 
 
+@delivering(out_help=None)
 def section(
+    delivery: Delivery,
     file: GatherFile,
     figure: Annotated[Path, typer.Option(metavar="OUT", help="Where: .png, .pdf or .svg.")],
     reduce: Reduce = None,
@@ -55,34 +52,30 @@ def section(
     ranges: Ranges = None,
     style: Annotated[Style | None, typer.Option(help="By default wiggles, if few.")] = None,
     balance: Balance = True,
-    overwrite: Overwrite = False,
-    json: JsonFlag = False,
 ) -> None:
     """Draw a record section, in reduced time if wanted."""
-    from processing.figures.gathers import sections_figure
-    from processing.figures.saving import save_figure
     from processing.reduction.chain import require_ranges
     from processing.reduction.corrections import windowed
 
-    check_outputs(overwrite, [figure])
     gather, window_s = live_traces(file, ranges), time_window(window)
     with blaming(file):
         if reduce:
             require_ranges(gather, "--reduce")
         if window_s:
             gather = windowed(gather, window_s, reduce)
-    stored = bool(window_s)
-    drawing = sections_figure(
-        {file.name: gather}, reduce, None, style.value if style else None, balance, stored
+    panels, stored = {file.name: gather}, bool(window_s)
+    delivery.draw(
+        lambda: figures.sections_figure(
+            panels, reduce, None, style.value if style else None, balance, stored
+        )
     )
-    save_figure(drawing, figure, overwrite)
-    if json:
-        print_json({"figure": figure, "traces": len(gather)})
-    else:
-        say(f"Drew {len(gather)} live traces in {figure}.")
+    summary = f"Drew {len(gather)} live traces in {figure}."
+    delivery.show({"figure": figure, "traces": len(gather)}, {}, summary)
 
 
+@delivering(out_help=None)
 def power(
+    delivery: Delivery,
     file: GatherFile,
     window: Annotated[
         list[str] | None, typer.Option(metavar="FROM:TO", help="Times in s. Repeat to compare.")
@@ -90,16 +83,12 @@ def power(
     reduce: Annotated[Number, bounded("M/S", "The windows are in reduced time.", 1000, 2e4)] = None,
     ranges: Ranges = None,
     segment: Annotated[float, bounded("S", "Longer resolves finer.", 1e-4, 600)] = 1.0,
-    figure: FigurePath = None,
-    overwrite: Overwrite = False,
-    json: JsonFlag = False,
 ) -> None:
     """Power spectra of the traces, or of windows of signal and noise, to choose a filter by."""
     from processing.reduction.chain import require_ranges
     from processing.reduction.corrections import windowed
     from processing.reduction.spectra import power_spectrum
 
-    check_outputs(overwrite, [figure])
     gather = live_traces(file, ranges)
     windows = {f"{text} s": time_window(text) for text in window or []} or {"all": None}
     spectra = {}
@@ -109,30 +98,28 @@ def power(
         for name, window_s in windows.items():
             cut = windowed(gather, window_s, reduce) if window_s else gather
             spectra[name] = power_spectrum(cut.samples, cut.sample_interval_s, segment)
-    if figure:
-        from processing.figures.gathers import power_figure
-        from processing.figures.saving import save_figure
-
-        save_figure(power_figure(spectra, file.name), figure, overwrite)
-    if json:
-        print_json({"spectra": [{"window": name, **s.to_json()} for name, s in spectra.items()]})
-        return
-    print_table(
-        ["Window", "Peak Hz", "90% of the power Hz", "Rms", "Segments"],
+    delivery.draw(lambda: figures.power_figure(spectra, file.name))
+    rows = [
         [
-            [
-                name,
-                with_error(s.peak_hz, s.frequency_hz[1] / 2, 1),
-                "{:.1f} to {:.1f}".format(*s.band_hz()),
-                f"{s.rms:.3g}",
-                str(s.segments),
-            ]
-            for name, s in spectra.items()
-        ],
+            name,
+            with_error(s.peak_hz, s.frequency_hz[1] / 2, 1),
+            "{:.1f} to {:.1f}".format(*s.band_hz()),
+            f"{s.rms:.3g}",
+            str(s.segments),
+        ]
+        for name, s in spectra.items()
+    ]
+    delivery.report(
+        {"spectra": [{"window": name, **s.to_json()} for name, s in spectra.items()]},
+        lambda _: print_table(
+            ["Window", "Peak Hz", "90% of the power Hz", "Rms", "Segments"], rows
+        ),
     )
 
 
+@delivering(out_help=None)
 def velocities(
+    delivery: Delivery,
     file: GatherFile,
     measure: Annotated[Measure, typer.Option(help="Of coherence.")] = Measure.SEMBLANCE,
     between: Annotated[
@@ -142,9 +129,6 @@ def velocities(
     gate: Annotated[float, bounded("S", "Average over this time.", 0, 2)] = 0.056,
     window: Window = None,
     ranges: Ranges = None,
-    figure: FigurePath = None,
-    overwrite: Overwrite = False,
-    json: JsonFlag = False,
 ) -> None:
     """The velocity spectrum: coherence along hyperbolas, and its peaks."""
     import numpy as np
@@ -152,51 +136,39 @@ def velocities(
     from processing.reduction.chain import require_ranges
     from processing.reduction.stacks import coherence_spectrum
 
-    check_outputs(overwrite, [figure])
     trials = np.linspace(*span("--between", between, 300, 2e4), steps)
     gather, window_s = live_traces(file, ranges), time_window(window) or _ALL_TIME_S
     with blaming(file):
         require_ranges(gather, "a velocity spectrum")
         scan = coherence_spectrum(gather, trials, window_s, measure.value, gate)
     peaks = scan.peaks(max(2 * gate, 0.05))
-    if figure:
-        from processing.figures.gathers import scan_figure
-        from processing.figures.saving import save_figure
-
-        save_figure(scan_figure(scan, peaks, measure.value, file.name), figure, overwrite)
-    if json:
-        keys = ("time_s", "velocity_m_s", "half_width_m_s", "coherence")
-        print_json({"measure": measure, "peaks": [dict(zip(keys, p, strict=True)) for p in peaks]})
-    else:
-        rows = [
-            [f"{p.time_s:.3f}", with_error(p.value, p.half_width), f"{p.height:.3g}"] for p in peaks
-        ]
-        print_table(["Vertical time s", "Rms velocity m/s ± half width", measure.title()], rows)
+    delivery.draw(lambda: figures.scan_figure(scan, peaks, measure.value, file.name))
+    keys = ("time_s", "velocity_m_s", "half_width_m_s", "coherence")
+    rows = [dict(zip(keys, peak, strict=True)) for peak in peaks]
+    columns = [
+        Column("Vertical time s", "time_s", ".3f"),
+        Column("Rms velocity m/s ± half width", "velocity_m_s", ".0f", "half_width_m_s"),
+        Column(measure.title(), "coherence", ".3g"),
+    ]
+    delivery.show({"measure": measure, "peaks": rows}, {"peaks": columns})
 
 
+@delivering("Write it, with µs/km as the offsets.", traces=True)
 def slant(
+    delivery: Delivery,
     file: GatherFile,
     between: Annotated[str, typer.Option(metavar="FROM:TO", help="Slownesses, s/km.")] = "0:0.7",
     steps: Steps = 281,
     window: Annotated[str | None, typer.Option(metavar="FROM:TO", help="Intercepts, s.")] = None,
     ranges: Ranges = None,
-    out: Annotated[
-        Path | None, typer.Option(metavar="SGY", help="Write it, with µs/km as the offsets.")
-    ] = None,
-    figure: FigurePath = None,
-    overwrite: Overwrite = False,
-    json: JsonFlag = False,
 ) -> None:
     """The slant stack, in which a refraction is a point at its slowness and intercept."""
     import numpy as np
 
-    from daq.formats.traces import write_gather
     from daq.gather import Gather
     from processing.reduction.chain import require_ranges
     from processing.reduction.stacks import envelope, slant_stack
 
-    check_trace_suffix(out)
-    check_outputs(overwrite, [figure], out, inputs=[file])
     trials = np.linspace(*span("--between", between, -5, 5), steps) / 1000
     gather = live_traces(file, ranges)
     with blaming(file):
@@ -204,32 +176,27 @@ def slant(
         stack = slant_stack(gather, trials, time_window(window) or (-0.2, _ALL_TIME_S[1]))
     scan = envelope(stack)
     peaks = scan.peaks()
-    if out:
-        placed = {"start_s": stack.time_s[0], "offset_m": 1e9 * trials}
-        traces = Gather.of(stack.strength, gather.sample_interval_s, **placed)
-        write_gather(out, traces, overwrite, [f"Slant stack of {file.name}; offsets are us/km"])
-    if figure:
-        from processing.figures.gathers import scan_figure
-        from processing.figures.saving import save_figure
-
-        save_figure(scan_figure(scan, peaks, None, file.name), figure, overwrite)
-    found = [(p.time_s, 1e3 * p.value, 1e3 * p.half_width, p.height) for p in peaks]
-    if json:
-        keys = ("intercept_s", "p_s_per_km", "half_width_s_per_km", "amplitude")
-        print_json({"peaks": [dict(zip(keys, peak, strict=True)) for peak in found]})
-        return
-    print_table(
-        ["Intercept s", "Slowness s/km ± half width", "Velocity m/s", "Amplitude"],
-        [
-            [
-                f"{t:.3f}",
-                with_error(p, half, 4),
-                f"{1e3 / p:.0f}" if abs(p) > half else "-",
-                f"{size:.3g}",
-            ]
-            for t, p, half, size in found
-        ],
-    )
+    placed = {"start_s": stack.time_s[0], "offset_m": 1e9 * trials}
+    traces = Gather.of(stack.strength, gather.sample_interval_s, **placed)
+    delivery.save_traces(traces, [f"Slant stack of {file.name}; offsets are us/km"])
+    delivery.draw(lambda: figures.scan_figure(scan, peaks, None, file.name))
+    rows = [
+        {
+            "intercept_s": peak.time_s,
+            "p_s_per_km": 1e3 * peak.value,
+            "half_width_s_per_km": 1e3 * peak.half_width,
+            "velocity_m_s": 1 / peak.value if abs(peak.value) > peak.half_width else None,
+            "amplitude": peak.height,
+        }
+        for peak in peaks
+    ]
+    columns = [
+        Column("Intercept s", "intercept_s", ".3f"),
+        Column("Slowness s/km ± half width", "p_s_per_km", ".4f", "half_width_s_per_km"),
+        Column("Velocity m/s", "velocity_m_s"),
+        Column("Amplitude", "amplitude", ".3g"),
+    ]
+    delivery.show({"peaks": rows}, {"peaks": columns})
 
 
 def open_gather(file: Path) -> "Gather":

@@ -5,18 +5,16 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
-from tui.commands.analysis.options import blaming, bounded
-from tui.commands.deep.inversions import ATTENUATION_COLUMNS
-from tui.commands.deep.options import (
-    AnySurfaceVelocity,
+from processing import figures
+from tui.commands.analysis.delivery import (
     Column,
     Delivery,
-    ReceiverDepth,
-    SeaFloor,
-    WaterProfile,
     delivering,
     profile_columns,
 )
+from tui.commands.analysis.options import blaming, bounded
+from tui.commands.deep.inversions import ATTENUATION_COLUMNS
+from tui.commands.deep.options import AnySurfaceVelocity, ReceiverDepth, SeaFloor, WaterProfile
 
 if TYPE_CHECKING:
     from daq.gather import Gather
@@ -47,7 +45,7 @@ def beams(
     with blaming(file):
         survey = survey_shots(gathers, cast)
     rows = [arrival.to_json() for arrival in survey.arrivals]
-    delivery.draw(lambda figures: figures.arrivals_figure(survey.arrivals, file.name))
+    delivery.draw(lambda: figures.arrivals_figure(survey.arrivals, file.name))
     delivery.save([row for row in rows if row["x_m"]])
     columns = [
         Column("Shot", "shot", "d"),
@@ -82,7 +80,7 @@ def shots(
     sea = read_sea(water_profile, sea_floor, water_depth)
     located, notes = locate_shots(read_table(angles), sea, receiver_depth, angle_error)
     rows = [shot.to_json() for shot in located]
-    delivery.draw(lambda figures: figures.shots_figure(sea, receiver_depth, rows, angles.name))
+    delivery.draw(lambda: figures.shots_figure(sea, receiver_depth, rows, angles.name))
     delivery.save(rows)
     columns = [
         Column("Shot", "shot", "s"),
@@ -123,7 +121,7 @@ def reduce(
     sea, table = read_sea(water_profile, sea_floor, water_depth), read_table(angles)
     located, notes = locate_shots(table, sea, receiver_depth, angle_error)
     rows, more = reduce_arrivals(table, read_table(delays), sea, located, angle_error, dip)
-    delivery.draw(lambda figures: figures.rays_figure(rows, angles.name))
+    delivery.draw(lambda: figures.rays_figure(rows, angles.name))
     delivery.save(rows)
     columns = [
         Column("Shot", "shot", "s"),
@@ -155,7 +153,7 @@ def profile(
     gathers, cast = _read_shots(file, water_depth), read_cast(water_profile)
     with blaming(file):
         found = array_profile(gathers, cast, surface_velocity, layers, layer_thickness)
-    delivery.draw(lambda figures: figures.array_figure(found, file.name))
+    delivery.draw(lambda: figures.array_figure(found, file.name))
     delivery.save(found.profile.to_json())
     delivery.show(
         found.to_json(),

@@ -6,8 +6,14 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from daq.errors import InputError
+from processing import figures
+from tui.commands.analysis.delivery import (
+    Column,
+    Delivery,
+    delivering,
+)
 from tui.commands.analysis.options import blaming, bounded
-from tui.commands.deep.options import Column, Confidence, Delivery, delivering
+from tui.commands.deep.options import Confidence
 
 if TYPE_CHECKING:
     from processing.layers import Layers
@@ -51,7 +57,7 @@ def times(
             ]
         if not len(turning.time_s):
             notes.append(f"No ray turns in layer {number}: none of it is faster than all above.")
-    delivery.draw(lambda figures: figures.branches_figure(layers, rows, model.name))
+    delivery.draw(lambda: figures.branches_figure(layers, rows, model.name))
     delivery.save(rows)
     columns = [
         Column("Layer", "layer", "d"),
@@ -81,7 +87,7 @@ def fit(
         found = fit_gradient_layers(given, water, confidence)
     document = found.to_json()
     document["notes"] += _no_water(water, int(given.layer.min()))
-    delivery.draw(lambda figures: figures.gradient_fit_figure(found, given, picks.name))
+    delivery.draw(lambda: figures.gradient_fit_figure(found, given, picks.name))
     delivery.save(document["layers"])
     columns = [
         Column("Layer", "layer", "d"),
@@ -119,7 +125,7 @@ def pointwise(
         for layer in found
         if layer.has_trend
     ]
-    delivery.draw(lambda figures: figures.pointwise_figure(found, picks.name))
+    delivery.draw(lambda: figures.pointwise_figure(found, picks.name))
     columns = [
         Column("Layer", "layer", "d"),
         Column("Velocity m/s", "velocity_m_s", ".1f", "velocity_sigma_m_s"),

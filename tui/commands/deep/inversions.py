@@ -7,16 +7,15 @@ from typing import Annotated, Any
 import typer
 
 from daq.errors import InputError
-from tui.commands.analysis.options import blaming, bounded
-from tui.commands.deep.options import (
+from processing import figures
+from tui.commands.analysis.delivery import (
     Column,
-    Confidence,
     Delivery,
-    LayerCount,
-    SurfaceVelocity,
     delivering,
     profile_columns,
 )
+from tui.commands.analysis.options import blaming, bounded
+from tui.commands.deep.options import Confidence, LayerCount, SurfaceVelocity
 
 Rays = Annotated[Path, typer.Argument(help="Columns p_s_per_km, x_m and t_s, in the sediment.")]
 ATTENUATION_COLUMNS = (
@@ -64,7 +63,7 @@ def gradients(
         "tau_rms_s": float((miss_s**2).mean() ** 0.5),
         "notes": [] if found.used.all() else [_STRAY.format(listed_lines(table, ~found.used))],
     }
-    delivery.draw(lambda f: f.slowness_figure(found, slowness, range_m, time_s, rays.name))
+    delivery.draw(lambda: figures.slowness_figure(found, slowness, range_m, time_s, rays.name))
     delivery.save(document["profile"])
     delivery.show(
         document,
@@ -132,7 +131,7 @@ def tau_zeta(
         notes.append("No pick has 0 bounces, so 1 is taken to mean a primary.")
     if len(wild := wild_picks(found.curve)):
         notes.append(f"Far off the curve: {tables.listed_lines(table, rows[wild])}. Check them.")
-    delivery.draw(lambda figures: figures.tau_zeta_figure(found, below, picks.name))
+    delivery.draw(lambda: figures.tau_zeta_figure(found, below, picks.name))
     delivery.save(document["profile"])
     document["transitions"] = (
         basement.basement_depths(found, range_m[deep], time_s[deep]) if below else []
@@ -173,7 +172,7 @@ def bounds(
             "the layers used. --range-error limits it."
         )
     tau_s = time_s - slowness * range_m
-    delivery.draw(lambda f: f.bounds_figure(found, slowness, tau_s, tau_error, rays.name))
+    delivery.draw(lambda: figures.bounds_figure(found, slowness, tau_s, tau_error, rays.name))
     delivery.save(found.to_json())
     columns = [
         Column("Velocity m/s", "velocity_m_s", ".1f"),
@@ -230,7 +229,7 @@ def attenuation(
         "confidence": confidence,
         "notes": given.notes + found.notes,
     }
-    delivery.draw(lambda figures: figures.attenuation_figure(found, slopes.name))
+    delivery.draw(lambda: figures.attenuation_figure(found, slopes.name))
     delivery.save(found.to_json())
     delivery.show(
         document,

@@ -7,17 +7,20 @@ from typing import Annotated, Any
 import typer
 
 from daq.errors import InputError
+from processing import figures
+from tui.commands.analysis.delivery import (
+    Column,
+    Delivery,
+    delivering,
+    profile_columns,
+)
 from tui.commands.analysis.options import blaming, bounded
 from tui.commands.deep.options import (
     AnySurfaceVelocity,
-    Column,
-    Delivery,
     ReceiverDepth,
     SeaFloor,
     SurfaceVelocity,
     WaterProfile,
-    delivering,
-    profile_columns,
 )
 
 _WAVES = ("direct_s", "surface_s", "floor_surface_s")
@@ -49,7 +52,7 @@ def locate(
         except InputError as error:
             raise table.error(row, str(error)) from None
         rows.append({"shot": name, **asdict(shot)})
-    delivery.draw(lambda figures: figures.shots_figure(sea, receiver_depth, rows, times.name))
+    delivery.draw(lambda: figures.shots_figure(sea, receiver_depth, rows, times.name))
     delivery.save(rows)
     columns = [
         Column("Shot", "shot", "s"),
@@ -94,7 +97,7 @@ def reduce(
             found["basement"] = water_path.remove_basement_water_path(sea, raw.select(deep))
     rows = [{"phase": phase, **row} for phase, each in found.items() for row in each.to_json()]
     curves = [each.curve for each in found.values()]
-    delivery.draw(lambda figures: figures.curves_figure(curves, picks.name))
+    delivery.draw(lambda: figures.curves_figure(curves, picks.name))
     delivery.save(rows)
     columns = [
         Column("Phase", "phase", "s"),
@@ -155,7 +158,7 @@ def transition(
         except InputError as error:
             notes.append(f"There is no zone of the shape {shape.value!r}: {error}")
     rows = [{"shape": shape.value, **describe_zone(gap, shape, sigmas)} for shape in zones]
-    delivery.draw(lambda figures: figures.transitions_figure(zones, gap.basement_m_s))
+    delivery.draw(lambda: figures.transitions_figure(zones, gap.basement_m_s))
     delivery.save(rows)
     columns = [
         Column("Shape", "shape", "s"),
@@ -193,7 +196,7 @@ def properties(
         found, given.depth_sigma_m, flow_w_m2, heat_flow_error * flow_w_m2, density_error
     )
     rows = found.to_json(errors)
-    delivery.draw(lambda figures: figures.properties_figure(found, errors, profile.name))
+    delivery.draw(lambda: figures.properties_figure(found, errors, profile.name))
     delivery.save(rows)
     columns = [
         Column("Depth m", "depth_m", ".0f", "depth_sigma_m"),
@@ -236,7 +239,7 @@ def profile(
     with blaming(file):
         found = seafloor_profile(gather, cast, surface_velocity)
     document: dict[str, Any] = found.to_json()
-    delivery.draw(lambda f: f.tau_zeta_figure(found.sediment, found.basement, file.name))
+    delivery.draw(lambda: figures.tau_zeta_figure(found.sediment, found.basement, file.name))
     delivery.save(document["profile"])
     columns = profile_columns(found.profile.confidence)
     in_basement = [replace(columns[0], heading="Basement m/s"), *columns[1:]]
