@@ -28,6 +28,7 @@ class Layout:
     sample_interval_s: float
     """0 if no header gives it."""
     has_offsets: bool
+    has_shot_numbers: bool
     metres_per_unit: float = 1.0
     text: str = ""
     notes: tuple[str, ...] = ()
@@ -111,7 +112,7 @@ def layout_of(header: FileHeader, body: Body, framing: Framing) -> Layout:
         header.values["format"],
         framing,
         interval_us / 1e6,
-        bool(probes["offset"].any()),
+        *_in_use(probes),
         headers.FOOT_M if feet else 1.0,
         header.text,
         tuple(notes),
@@ -135,8 +136,13 @@ def su_layout(file: BinaryIO, size: int) -> Layout:
     if probes["mark"][0] == headers.TIMEBREAK_MARK and 1e-9 < exact_s < 1e4:
         interval_s = float(f"{exact_s:.7g}")
     notes = tuple(_framing_notes(framing))
-    offsets = bool(probes["offset"].any())
-    return Layout("SU", body.order, IEEE_FLOAT, framing, interval_s, offsets, notes=notes)
+    return Layout("SU", body.order, IEEE_FLOAT, framing, interval_s, *_in_use(probes), notes=notes)
+
+
+def _in_use(probes: Headers) -> tuple[bool, bool]:
+    """Whether the file has offsets, and shot numbers. If so, a 0 among them is a value."""
+    numbered = probes["field_record"].any() or probes["source_point"].any()
+    return bool(probes["offset"].any()), bool(numbered)
 
 
 def _su_likelihood(body: Body, framing: Framing) -> tuple[bool, bool, float, int]:

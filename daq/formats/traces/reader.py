@@ -81,7 +81,7 @@ class TraceFile:
                 f"{self.path}: {self.traces} traces of {self.samples} samples are over the limit "
                 f"of {limits.GATHER_SAMPLES:,} samples in one gather. Split the file by station."
             )
-        samples: Floats = np.empty((self.traces, self.samples), np.float32)
+        samples: Floats = np.zeros((self.traces, self.samples), np.float32)
         columns: dict[str, list[Floats]] = {}
         first = 0
         for block in self.blocks():
@@ -148,8 +148,8 @@ class TraceFile:
             samples[~finite] = 0
             self._notes.append("Samples that are NaN or infinite are set to zero.")
         fields = trace_geometry(headers, extension, layout, self._notes)
-        numbers = fields["shot_number"]
-        fields["shot_number"] = np.where(numbers, numbers, first + 1 + np.arange(len(rows)))
+        if not (layout.has_shot_numbers or fields["shot_number"].any()):
+            fields["shot_number"] = first + 1 + np.arange(len(rows))
         self._notes = self.notes
         return Gather.of(samples, self.sample_interval_s, **fields), headers
 

@@ -7,7 +7,7 @@ fields cannot hold goes into unassigned bytes, as the text header of each file e
 import itertools
 import sys
 import textwrap
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -38,6 +38,19 @@ _CARRIED = (
     "gains_and_filters",
     "weighting",
 )
+_NOT_CARRIED = (
+    (45, 48),
+    (53, 60),
+    (91, 104),
+    (105, 108),
+    (111, 114),
+    (171, 180),
+    (181, 214),
+    (217, 232),
+)
+"""Source elevation, datums, statics, lags, mutes, geophone numbers, and revision 1's additions."""
+_TEXT_LINES = 38
+_CLOSING = ("SEG Y REV1", "END TEXTUAL HEADER")
 _EXPLANATION = (
     "Lengths are in metres. Receiver elevation (bytes 41-44) is negative below the surface.",
     "Times are UTC. Where trace bytes 239-240 hold the ASCII letters TB:",
@@ -69,10 +82,29 @@ def copy_traces(
     overwrite: bool = False,
 ) -> list[str]:
     """Write a file's `blocks_with_headers`, keeping grid coordinates and trace numbering too."""
-    unit_m = source.layout.metres_per_unit
-    carried = ((gather, (headers, unit_m)) for gather, headers in blocks)
+    filled = np.zeros(layout.TRACE_HEADER_BYTES, bool)
+
+    def carried() -> Iterator[tuple[Gather, tuple[Headers, float]]]:
+        for gather, headers in blocks:
+            filled[:] |= headers.view(np.uint8).reshape(len(headers), -1).any(axis=0)
+            yield gather, (headers, source.layout.metres_per_unit)
+
     cards = [source.layout.text[at + 4 : at + 80].strip(" \0") for at in range(0, 3200, 80)]
-    return _write(path, carried, overwrite, [f"From {source.path.name}", *filter(None, cards)])
+    # The lines that every file of ours has would pile up with each conversion.
+    usual = {*map(str.strip, _text_lines((), source.sample_interval_s)), *_CLOSING, ""}
+    own = [card for card in cards if card not in usual]
+    description = [f"From {source.path.name}", *own]
+    notes = _write(path, carried(), overwrite, description)
+    if source.layout.kind == "SU":
+        filled[180:184] = False  # d1 is the sample interval
+    spans = [f"{first}-{last}" for first, last in _NOT_CARRIED if filled[first - 1 : last].any()]
+    if spans:
+        notes.append(f"Trace header bytes {', '.join(spans)} hold values that are not copied.")
+    if own and path.suffix.lower() == ".su":
+        notes.append("SU has no text header, so that is not copied.")
+    elif (over := len(_text_lines(description, source.sample_interval_s)) - _TEXT_LINES) > 0:
+        notes.append(f"The last {over} lines of the text header do not fit, and are not copied.")
+    return notes
 
 
 def _write(
@@ -139,14 +171,18 @@ def _interval_notes(interval_s: float, su: bool) -> list[str]:
     return [note] if error > 5e-5 else []
 
 
-def _text_header(description: Sequence[str], interval_s: float) -> bytes:
+def _text_lines(description: Sequence[str], interval_s: float) -> list[str]:
     lines = [f"Written by Timebreak {VERSION}", f"Sample interval {interval_s * 1e6:.12g} us"]
     if not _is_exact(interval_s):
         lines.append("The exact interval is at bytes 3273-3280 (float64), as in revision 2.")
-    lines = [
+    return [
         part for line in (*lines, *_EXPLANATION, *description) for part in textwrap.wrap(line, 76)
     ]
-    cards = [*(lines + [""] * 38)[:38], "SEG Y REV1", "END TEXTUAL HEADER"]
+
+
+def _text_header(description: Sequence[str], interval_s: float) -> bytes:
+    lines = _text_lines(description, interval_s) + [""] * _TEXT_LINES
+    cards = [*lines[:_TEXT_LINES], *_CLOSING]
     text = "".join(f"C{number:2d} {card:76}" for number, card in enumerate(cards, 1))
     return "".join(c if " " <= c <= "~" else "?" for c in text).encode("cp037")
 

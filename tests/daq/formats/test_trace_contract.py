@@ -160,3 +160,28 @@ def test_copy_keeps_grid_coordinates_and_numbering(saved, tmp_path, suffix):
     with other_reader(tmp_path / f"a{suffix}") as file:
         found = [file.header[0][byte] for byte in (13, 21, 37, 71, 73, 81, 89)]
     assert found == [48, 900, 305, -100, 30_480, 60_960, 1]
+
+
+@each_format
+def test_shot_0_keeps_its_number(tmp_path, suffix):
+    write_gather(tmp_path / f"a{suffix}", Gather.of(ramp(3), 0.002, shot_number=[0, 1, 2]))
+    assert read_gather(tmp_path / f"a{suffix}").shot_number.tolist() == [0, 1, 2]
+
+
+def test_copy_says_what_it_leaves_out_and_a_second_copy_loses_nothing_more(saved, tmp_path):
+    def copy(path, name):
+        source = TraceFile(path)
+        return " ".join(copy_traces(tmp_path / name, source, source.blocks_with_headers()))
+
+    def with_text(lines):
+        text = "".join(f"C{n:2d} Remark {n}".ljust(80) for n in range(1, lines + 1)).ljust(3200)
+        traces = segy(ramp(), header={105: ("h", 40), 189: ("i", 7)})
+        return saved(text.encode("cp037") + traces[3200:], "full.sgy")
+
+    notes = copy(with_text(40), "a.sgy")
+    assert "bytes 105-108, 181-214 hold" in notes
+    with other_reader(tmp_path / "a.sgy") as file:
+        kept = bytes(file.text[0]).count(b"Remark")
+    assert f"The last {40 - kept} lines" in notes
+    copy(with_text(25), "b.sgy")
+    assert copy(tmp_path / "b.sgy", "c.sgy") == ""
