@@ -1,6 +1,5 @@
 """Telling what a file holds, from its contents first and its extension second."""
 
-import codecs
 import re
 from pathlib import Path
 from typing import Any, Literal
@@ -13,7 +12,7 @@ from daq.formats.picks import holds_picks
 from daq.formats.rayinvr import is_tx
 from daq.formats.shots.files import holds_shots
 from daq.formats.shots.p190 import is_p190
-from daq.formats.source import open_input, opening_lines
+from daq.formats.source import open_input, opening_lines, wide_encoding
 from daq.formats.streams import is_stream
 from daq.formats.tables import read_table
 from daq.formats.traces import TRACE_SUFFIXES, TraceFile
@@ -27,7 +26,6 @@ _TEXT_SUFFIXES = (
     *(".csv", ".tsv", ".txt", ".xlsx", ".xls", ".json", ".in"),
     *(".edf", ".cnv", ".asvp", ".p190", ".190"),
 )
-_TEXT_SIGNS = (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE, b"PK\x03\x04")
 
 
 def kind_of(path: Path) -> Kind:
@@ -48,7 +46,11 @@ def kind_of(path: Path) -> Kind:
         try:
             TraceFile(path)
         except InputError:
-            if suffix in _TEXT_SUFFIXES or opening.startswith(_TEXT_SIGNS):
+            if (
+                suffix in _TEXT_SUFFIXES
+                or wide_encoding(opening)
+                or opening.startswith(b"PK\x03\x04")
+            ):
                 return _text_kind(path)
         return "traces"
     return _text_kind(path)

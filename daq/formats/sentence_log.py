@@ -1,6 +1,5 @@
 """Logs of an instrument's lines, each stamped with the time at which it was received."""
 
-import codecs
 import contextlib
 import io
 import re
@@ -8,7 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
-from daq.formats.source import open_input
+from daq.formats.source import open_input, wide_encoding
 from daq.formats.tables.times import parse_utc_ns
 from daq.timebase import NS_PER_S
 
@@ -34,10 +33,8 @@ def logged_lines(path: Path, near_ns: int) -> Iterator[LoggedLine]:
     puts it nearer to `near_ns`.
     """
     with open_input(path) as raw:
-        opening = raw.read(2)
+        encoding = wide_encoding(raw.read(_LONGEST_LINE)) or "utf-8-sig"
         raw.seek(0)
-        marked = opening in (codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE)
-        encoding = "utf-16" if marked else "utf-16-le" if opening[1:] == b"\0" else "utf-8-sig"
         with io.TextIOWrapper(raw, encoding, errors="replace") as file:
             while line := file.readline(_LONGEST_LINE):
                 if not line.lstrip().startswith("#") and (found := _split(line.strip(), near_ns)):

@@ -75,14 +75,21 @@ def decode_lines(raw: bytes, path: Path) -> list[str]:
     return ["" if line.startswith("```") else line for line in lines]
 
 
-def _decode(raw: bytes) -> str:
+def wide_encoding(raw: bytes) -> str | None:
+    """UTF-16 or UTF-32, if a text begins as one of them does."""
     for mark, encoding in _MARKS:
         if raw.startswith(mark):
-            return raw.decode(encoding, errors="replace")
+            return encoding
     opening = raw[:400]
     for half, encoding in ((opening[1::2], "utf-16-le"), (opening[::2], "utf-16-be")):
         if half.count(0) > 0.8 * len(half) and opening.count(0) < 0.6 * len(opening):
-            return raw.decode(encoding, errors="replace")
+            return encoding
+    return None
+
+
+def _decode(raw: bytes) -> str:
+    if encoding := wide_encoding(raw):
+        return raw.decode(encoding, errors="replace")
     # Numbers and column names are the same in every code page, so the choice can only change
     # the look of a name. Bytes that are not UTF-8 are taken as Western European.
     return _STRAY_BYTE.sub(_western, raw.decode("utf-8", errors="surrogateescape"))
@@ -95,5 +102,6 @@ def _western(stray: re.Match[str]) -> str:
 
 def is_unicode(raw: bytes) -> bool:
     """Whether the encoding is certain, as opposed to some code page."""
-    marked = raw.startswith(tuple(mark for mark, _ in _MARKS))
-    return marked or not _STRAY_BYTE.search(raw.decode("utf-8", errors="surrogateescape"))
+    return bool(wide_encoding(raw)) or not _STRAY_BYTE.search(
+        raw.decode("utf-8", errors="surrogateescape")
+    )

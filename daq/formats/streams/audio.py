@@ -2,6 +2,7 @@
 
 import contextlib
 import io
+import os
 import re
 import struct
 from bisect import bisect_left
@@ -96,12 +97,15 @@ def write_audio(
     kind = path.suffix[1:].upper()
     if kind == "WAV" and signal.samples * channels * (bits or 32) // 8 > _LARGEST_WAV_BYTES:
         kind = "RF64"
-    if kind == "FLAC" and (bits not in (16, 24) or channels > 8):
-        raise InputError(f"{path}: FLAC holds up to 8 channels of 24-bit counts. Write .wav.")
+    if kind == "FLAC":
+        if not bits or channels > 8:
+            raise InputError(f"{path}: FLAC holds up to 8 channels, and no floats. Write .wav.")
+        bits = min(bits, 24)  # miniSEED calls all its counts 32-bit
     subtype = f"PCM_{bits}" if bits else "FLOAT"
     with new_file(path, overwrite) as draft:
         try:
-            with soundfile.SoundFile(draft, "w", rate_hz, channels, subtype, format=kind) as file:
+            name = os.fsencode(draft)  # soundfile cannot encode a name from another code page
+            with soundfile.SoundFile(name, "w", rate_hz, channels, subtype, format=kind) as file:
                 _tag(file, signal)
                 filled = _write_blocks(file, blocks, bits, path)
         except (soundfile.SoundFileError, OverflowError) as error:
@@ -126,6 +130,8 @@ def _write_blocks(
 ) -> int:
     written = filled = 0
     for first, samples, _ in blocks:
+        if bits and max(samples.max(initial=0), ~samples.min(initial=0)).item() >> (bits - 1):
+            raise InputError(f"{path}: the counts do not fit in {bits} bits. Write .mseed.")
         filled += max(first - written, 0)
         if filled * file.channels > limits.FILLED_SAMPLES:
             raise InputError(f"{path}: the gaps are too long to fill with zeros. Write .mseed.")

@@ -21,18 +21,20 @@ def cut_at_shots(
     that is. What is missing is zero, and is reported in `notes`.
     """
     count = max(round(length_s * stream.sample_rate_hz), 1)
+    dated = next((gap.first_sample for gap in stream.gaps if not gap.samples), stream.samples)
     outside = partial = 0
     for at, utc_ns in enumerate(shots.utc_ns.tolist()):
         exact = math.inf if utc_ns == UNKNOWN_TIME_NS else stream.sample_at(utc_ns)
-        if not -0.5 < exact < stream.samples - 0.5:
+        # After a stop of unknown length, no sample has a time.
+        if not -0.5 < exact < dated - 0.5:
             outside += 1
             continue
         first = round(exact)
-        held = min(count, stream.samples - first)
+        held = min(count, dated - first)
         traces = np.zeros((len(stream.channels), count))
         traces[:, :held] = stream.read(first, held).T
         partial += held < count or any(
-            gap.first_sample < first + count and first < gap.first_sample + max(gap.samples, 1)
+            gap.first_sample < first + count and first < gap.first_sample + gap.samples
             for gap in stream.gaps
         )
         yield Gather.of(
@@ -48,7 +50,8 @@ def cut_at_shots(
             source_longitude_deg=shots.longitude_deg[at],
         )
     if outside:
-        notes.append(f"Left out {outside} of {len(shots)} shots, which lie outside the samples.")
+        where = "the samples" if dated == stream.samples else "the tape's first file, the one dated"
+        notes.append(f"Left out {outside} of {len(shots)} shots, which lie outside {where}.")
     if partial:
         notes.append(f"{partial} of {len(shots)} shots run into a gap or the end, and hold zeros.")
 

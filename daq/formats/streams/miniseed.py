@@ -83,6 +83,11 @@ def read_miniseed(
     )
 
 
+def answers_to(channel: str, name: str) -> bool:
+    """A channel such as XX.OBS.00.HDH may be named by any of its parts."""
+    return name.upper() in (channel.upper(), *channel.upper().split("."))
+
+
 def _index(path: Path, notes: list[str], progress: Progress | None) -> list[_Channel]:
     rows: dict[tuple[str, float], array[int]] = {}
     rates: dict[tuple[str, float], float] = {}
@@ -162,7 +167,7 @@ def _choose(
     found: list[_Channel], names: Sequence[str], path: Path, notes: list[str]
 ) -> list[_Channel]:
     def matching(name: str) -> list[_Channel]:
-        hits = [c for c in found if name.upper() in (c.name.upper(), *c.name.upper().split("."))]
+        hits = [c for c in found if answers_to(c.name, name)]
         if not hits:
             listed = ", ".join(channel.name for channel in found[:20])
             raise InputError(f"{path} has no channel {name}. Choose from: {listed}.")

@@ -261,3 +261,23 @@ def test_layout_that_does_not_fit_the_tape_is_noticed(saved):
         open_stream(saved(tape_record(bytes(512)) * 3, "a.tap"), LAYOUT)
     right_justified = saved(COUNTS.astype(">i2").tobytes(), "a.raw")
     assert 'justify = "right"' in open_stream(right_justified, LAYOUT).notes[0]
+
+
+def test_no_trace_is_cut_after_a_stop_of_unknown_length(saved):
+    block = tape_record((COUNTS[:512, 0] * 4).astype(">i2").tobytes())
+    layout = TapeLayout(sample_rate_hz=100, channels=("h1",), start_utc=START.datetime)
+    stream, notes = open_stream(saved(block + TAPE_MARK + block, "two.tap"), layout), []
+    shots = ShotLog.of([1, 2], [START.ns + 5 * 10**9, START.ns + 6 * 10**9])
+    (gather,) = cut_at_shots(stream, shots, 1, notes)
+    assert gather.samples[0].tolist() == [*COUNTS[500:512, 0], *[0] * 88]
+    assert "Left out 1 of 2 shots" in notes[0]
+
+
+def test_32_bit_counts_go_into_flac_if_they_fit_and_under_any_name(tmp_path):
+    path, counts = tmp_path / "\udce9t\udce9.flac", COUNTS.copy()
+    counts[0, :2] = -(2**23), 2**23 - 1
+    write_stream(path, signal(bits=32), [Block(0, counts)])
+    with path.open("rb") as file:
+        assert np.array_equal(soundfile.read(file, dtype="int32")[0] >> 8, counts)
+    with pytest.raises(InputError, match="do not fit in 24 bits"):
+        write_stream(tmp_path / "b.flac", signal(bits=32), [Block(0, counts + 1)])
