@@ -36,9 +36,9 @@ def test_code_is_found_among_the_tracks_rather_than_its_crosstalk(timebreak, tmp
     path = write(tmp_path, tracks, 22050, "PCM_24")
     result = timebreak.json("timecode", path, "--code", "irig-b")
     samples, times_s = columns(result["fixes"])
-    assert (result["channel"], times_s) == (2, code.times_s.tolist())
+    assert (result["channel"], times_s) == ("3", code.times_s.tolist())
     assert samples == pytest.approx(code.edges, abs=0.5)
-    assert timebreak.json("timecode", path, "--code", "irig-b", "--channel", 0)["fixes"] == []
+    assert timebreak.json("timecode", path, "--code", "irig-b", "--channel", 1)["fixes"] == []
 
 
 def test_leap_second_is_listed_apart_and_the_table_runs_through_it(timebreak, tmp_path):
@@ -71,7 +71,7 @@ def test_empty_file_has_no_lock(timebreak, tmp_path):
     [
         ("absent.wav", ["--code", "wwvb"], "absent.wav: No such file"),
         ("notes.wav", ["--code", "wwvb"], "Give a WAV"),
-        ("tape.wav", ["--code", "wwvb", "--channel", 1], "from 0 to 0"),
+        ("tape.wav", ["--code", "wwvb", "--channel", 0], "has no channel 0"),
         ("tape.wav", ["--code", "irig-b"], "too slow"),
         ("tape.wav", ["--code", "wwvb", "--delay", 45], "in seconds"),
     ],

@@ -29,7 +29,11 @@ def timecode(
     file: Annotated[Path, typer.Argument(help="A WAV, FLAC or AIFF file.")],
     code: Annotated[CodeChoice, typer.Option(case_sensitive=False, help="The code it holds.")],
     channel: Annotated[
-        int | None, typer.Option(help="The code's track, counted from 0. By default it is found.")
+        str | None,
+        typer.Option(
+            metavar="NAME",
+            help="The code's track: 1, 2 and so on, or its name. By default it is found.",
+        ),
     ] = None,
     year: Annotated[
         int | None,
@@ -43,10 +47,15 @@ def timecode(
     """Decode a recorded time code, and give the sample at which each second begins."""
     from daq.clock.timecode.codes import CODES
     from daq.clock.timecode.sound_file import decode_sound_file
+    from daq.formats.streams.audio import read_audio
+    from daq.formats.streams.files import column_numbers
 
     if not (isfinite(delay) and abs(delay) < 1):
         raise InputError(f"--delay {delay:g}: give it in seconds, such as 0.045 for 45 ms.")
-    decoded = decode_sound_file(file, CODES[code], channel=channel, year=year)
+    names = read_audio(file, may_be_empty=True).channels
+    column = None if channel is None else column_numbers(names, [channel], file)[0]
+    decoded = decode_sound_file(file, CODES[code], channel=column, year=year)
+    channel = None if decoded.channel is None else names[decoded.channel]
     shift = delay * decoded.samples_per_coded_second
     seconds = [second._replace(sample=second.sample - shift) for second in decoded.seconds]
     decoded = decoded._replace(seconds=seconds)
@@ -55,9 +64,9 @@ def timecode(
     elif year is not None and not _utc(seconds[0]).startswith((f"{year}", f"{year + 1}-01")):
         tell(f"{file}: the code states its own year, so --year {year} was not used.")
     if as_json:
-        print_json(_document(decoded, code, delay))
+        print_json(_document(decoded, code, channel, delay))
     elif seconds:
-        _print_stretches(decoded, code)
+        _print_stretches(decoded, code, channel)
     else:
         say("no lock")
 
@@ -72,7 +81,9 @@ def _advice(decoded: "Decoded", code: CodeChoice) -> str:
     )
 
 
-def _document(decoded: "Decoded", code: CodeChoice, delay_s: float) -> dict[str, object]:
+def _document(
+    decoded: "Decoded", code: CodeChoice, channel: str | None, delay_s: float
+) -> dict[str, object]:
     def rows(*, leap: bool) -> list[dict[str, object]]:
         return [
             {"sample": round(s.sample, 3), "utc": _utc(s), "sigma_s": round(s.sigma_s, 7)}
@@ -84,7 +95,7 @@ def _document(decoded: "Decoded", code: CodeChoice, delay_s: float) -> dict[str,
         "code": code.value,
         "locked": bool(decoded.seconds),
         "needs_year": decoded.lacks_year,
-        "channel": decoded.channel,
+        "channel": channel,
         "sample_rate_hz": decoded.sample_rate_hz,
         "delay_s": delay_s,
         "fixes": rows(leap=False),
@@ -93,7 +104,7 @@ def _document(decoded: "Decoded", code: CodeChoice, delay_s: float) -> dict[str,
     }
 
 
-def _print_stretches(decoded: "Decoded", code: CodeChoice) -> None:
+def _print_stretches(decoded: "Decoded", code: CodeChoice, channel: str | None) -> None:
     """One row for each run of consecutive seconds."""
     stretches = [[decoded.seconds[0]]]
     for before, second in pairwise(decoded.seconds):
@@ -102,7 +113,7 @@ def _print_stretches(decoded: "Decoded", code: CodeChoice) -> None:
             stretches.append([])
         stretches[-1].append(second)
     say(
-        f"{code.upper()} on channel {decoded.channel}: {len(decoded.seconds)} seconds timed "
+        f"{code.upper()} on channel {channel}: {len(decoded.seconds)} seconds timed "
         f"in {decoded.duration_s:.0f} s. --json lists each one."
     )
     print_table(
