@@ -16,7 +16,7 @@ from tui.output import tell
 if TYPE_CHECKING:
     from processing.quicklook import Options
 
-_HEADING = "# The edits of a review that was cut short. Run this with sh, and then delete it."
+_HEADING = "# The edits of a review that was cut short. To go on with it, run this with sh."
 
 
 def edit_flags(before: "Options", after: "Options") -> list[str]:
@@ -41,19 +41,23 @@ class KeptEdits:
         self._lock, self._closed = threading.Lock(), False
 
     def left_earlier(self) -> str | None:
-        """The newest script of another review, as it would be typed."""
+        """The newest script of another review, as it would be typed, unless this one resumes it."""
         scripts = self._folder.glob(f"{glob.escape(self._stem)}-[0-9]*.sh")
-        newest = max(scripts, key=lambda script: script.lstat().st_mtime, default=None)
-        return _typed(newest) if newest else None
+        with suppress(OSError):
+            for script in sorted(scripts, key=lambda each: -each.stat().st_mtime):
+                text, own = script.read_bytes(), self._lines("--review")
+                if text == self._text():
+                    self._script = script
+                return None if own and os.fsencode(own[0]) in text else _typed(script)
+        return None
 
     def save(self) -> None:
         with self._lock:
             if self._closed:
                 return
-            lines = [shlex.join(["cd", str(Path.cwd())]), *self._lines("--review")]
             try:
                 self._script = self._script or self._new_script()
-                durable.write_whole(self._script, os.fsencode("\n".join([_HEADING, *lines, ""])))
+                durable.write_whole(self._script, self._text())
             except OSError as error:
                 raise RefusedError(
                     f"The edit is made, but cannot be saved in {self._folder}: {error.strerror}. "
@@ -74,6 +78,10 @@ class KeptEdits:
 
     def _lines(self, *more: str) -> list[str]:
         return [shlex.join(["timebreak", "quicklook", *each, *more]) for each in self._commands()]
+
+    def _text(self) -> bytes:
+        lines = [_HEADING, shlex.join(["cd", str(Path.cwd())]), *self._lines("--review"), ""]
+        return os.fsencode("\n".join(lines))
 
     def _new_script(self) -> Path:
         number = 1

@@ -2,6 +2,7 @@ import contextlib
 import re
 import shlex
 import signal
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ from daq.errors import InputError
 from processing.quicklook import Options
 from tests.processing.synthetic import Ocean, surface_arrivals, traces
 from tests.tui.console.terminal import Terminal
+from tui.commands.quicklook.inputs import edited
 from tui.commands.quicklook.outputs import Outputs
 from tui.edit_flags import KeptEdits, edit_flags
 
@@ -115,10 +117,26 @@ def test_a_review_ended_by_a_signal_prints_its_edits_and_their_script(
     assert "sh 'a b-edits-1.sh'" in printed
     assert KeptEdits(tmp_path / "a b.sgy", list).left_earlier() == "'a b-edits-1.sh'"
 
+    resumed = KeptEdits(tmp_path / "a b.sgy", lambda: [["a b.sgy", "--drop=3"]])
+    assert resumed.left_earlier() is None
+    resumed.hand_over(user_quit=True)
+    assert list(tmp_path.iterdir()) == []
+
 
 def test_overwrite_never_lets_a_report_replace_the_station(station):
     with pytest.raises(InputError, match="is an input"):
         Outputs(None, station, None, overwrite=True).check([station])
+
+
+@pytest.mark.parametrize(("picks", "report"), [(Path("p.txt"), None), (None, Path("r.pdf"))])
+def test_an_output_of_the_wrong_kind_is_refused_before_the_work(picks, report):
+    with pytest.raises(InputError, match=f"{picks or report}: "):
+        Outputs(picks, report, None, overwrite=False).check([])
+
+
+def test_undoing_an_edit_that_was_never_made_is_remarked_on(capsys):
+    assert edited(Options().drop(4.4), [4.4, 5.0], [], [], []).dropped_s == ()
+    assert capsys.readouterr().err == "There is no edit at 5.000 s to undo.\n"
 
 
 def test_flags_undo_the_edits_that_a_review_took_away():

@@ -173,8 +173,14 @@ class Console(App[int]):
         self.theme = DAY.name if self.theme == NIGHT.name else NIGHT.name
 
     def action_help(self) -> None:
-        views = sorted(self._offered.values(), key=lambda view: view is not self.view)
-        self.push_screen(Sheet("Help", help_text(views, commands=self._commands is not None)))
+        if self.state.review:
+            quitting = "quit, and print your edits as a command"
+        elif self._rehearsal:
+            quitting = "quit, which ends this run"
+        else:
+            quitting = "close this console. A ship's recording and firing go on"
+        text = help_text(self._offered, self.view, quitting, commands=self._commands is not None)
+        self.push_screen(Sheet("Help", text))
 
     async def action_interrupt(self) -> None:
         if self._rehearsal:

@@ -101,7 +101,7 @@ def quicklook(
         Path | None, _setting("FILE", "Fit these picks, as exported and edited.", _EDITS)
     ] = None,
     export_picks: Annotated[
-        Path | None, _setting("FILE", "Write the picks: .csv or .json.", _EDITS)
+        Path | None, _setting("FILE", "Write the picks: .csv, .json or .in.", _EDITS)
     ] = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace files.")] = False,
     json: JsonFlag = False,

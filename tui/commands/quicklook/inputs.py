@@ -5,6 +5,7 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from daq.errors import InputError
 from tui.commands.analysis.options import blaming
+from tui.edit_flags import edit_flags
 from tui.output import tell
 
 if TYPE_CHECKING:
@@ -54,7 +55,9 @@ def edited(
     options: "Options", undo: list[float], add: list[float], drop: list[float], pins: list[str]
 ) -> "Options":
     for time_s in undo:
-        options = options.release(time_s)
+        before, options = options, options.release(time_s)
+        if not edit_flags(before, options):
+            tell(f"There is no edit at {time_s:.3f} s to undo.")
     for time_s in drop:
         options = options.drop(time_s)
     for time_s in add:

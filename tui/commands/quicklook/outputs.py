@@ -34,6 +34,10 @@ class Outputs:
         """Refuse now, before a review's work, what could not be written after it."""
         from daq.formats.output import check_free
 
+        if self.picks and self.picks.suffix.lower() not in (".csv", ".json", ".in"):
+            raise InputError(f"{self.picks}: picks are written as .csv, .json or .in. Choose one.")
+        if self.report and self.report.suffix.lower() in (".pdf", ".png", ".svg"):
+            raise InputError(f"{self.report}: the report is .html. --figures saves its figures.")
         taken = {path.resolve() for path in inputs}
         for path in filter(None, (self.picks, self.report)):
             if path.resolve() in taken:

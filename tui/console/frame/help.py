@@ -1,6 +1,6 @@
 """The keys, and what the signs mean."""
 
-from collections.abc import Iterable
+from collections.abc import Mapping
 
 from textual.content import Content
 
@@ -14,10 +14,8 @@ _COMMANDS = {
     "n": "write a note in the log",
 }
 _EVERYWHERE = {
-    "1-6": "change screen",
     "d": "dim the console for the night, or brighten it",
     "^p": "find any command by its name",
-    "q": "close this console. A ship's recording and firing go on",
 }
 _SIGNS = {
     "?": "after a value that is struck out: it is stale",
@@ -26,9 +24,12 @@ _SIGNS = {
 }
 
 
-def help_text(views: Iterable[View], *, commands: bool) -> Content:
-    parts = [_part("Everywhere", _COMMANDS | _EVERYWHERE if commands else _EVERYWHERE)]
-    for view in views:
+def help_text(views: Mapping[int, View], shown: View, quitting: str, *, commands: bool) -> Content:
+    """The keys of the screen that is `shown` come before the other screens'."""
+    screens = {f"{min(views) + 1}-{max(views) + 1}": "change screen"}
+    everywhere = screens | _EVERYWHERE | {"q": quitting}
+    parts = [_part("Everywhere", _COMMANDS | everywhere if commands else everywhere)]
+    for view in sorted(views.values(), key=lambda view: view is not shown):
         if words := {key.shown: f"{key.words}: {key.more}" for key in view.KEYS if key.words}:
             parts.append(_part(view.TITLE, words))
     return Content("\n\n").join([*parts, _part("Signs", _SIGNS)])
