@@ -17,6 +17,8 @@ class ReplayShell(Shell):
         super().__init__(node, driver)
         self._segment = -1
         self._shots: deque[int] | None = None
+        self._sampled = False
+        """Once a scan has begun, its shots are settled."""
 
     def handle(self, request: Request) -> object:
         match request:
@@ -30,7 +32,8 @@ class ReplayShell(Shell):
                     raise RefusedError(f"{self.node.name}: {error}") from error
                 return None
             case ExpectShots(samples) if self.link:
-                self._shots = None if samples is None else deque(sorted(samples))
+                if not self._sampled:
+                    self._shots = None if samples is None else deque(sorted(samples))
                 return self._segment
         return super().handle(request)
 
@@ -40,8 +43,9 @@ class ReplayShell(Shell):
     def _with_expected_shots(self, records: Iterable[Record]) -> Iterator[Record]:
         for record in records:
             if isinstance(record, Layout) and record.segment != self._segment:
-                self._segment, self._shots = record.segment, None
+                self._segment, self._shots, self._sampled = record.segment, None, False
             if isinstance(record, Samples):
+                self._sampled = True
                 while self._shots and self._shots[0] < record.end_sample:
                     yield TimeBreak(record.segment, self._shots.popleft())
             if self._shots is None or not isinstance(record, TimeBreak):

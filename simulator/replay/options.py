@@ -16,6 +16,7 @@ _FLAGS = {
     "shots": "--shots",
     "year": "--year",
     "receiver": "--receiver",
+    "receiver_depth_m": "--receiver-depth",
 }
 
 

@@ -1,10 +1,12 @@
 """A tape behind the ports of a run. Nothing can fire, and its only ports are the run's own."""
 
+from bisect import bisect_left
+from collections.abc import Iterator
 from typing import Any
 
 import msgspec
 
-from daq.bus.requests import DeployBuoy
+from daq.bus.requests import DeployBuoy, EndLine, ExpectShots, StartLine
 from daq.errors import InputError
 from daq.timebase import NS_PER_S
 from simulator.cues import BuoyCue, Cues
@@ -12,11 +14,13 @@ from simulator.faults import Fault
 from simulator.replay.deck import SLOWEST_SETTING_HZ, Deck, TalkDeck
 from simulator.replay.log_deck import LogDeck
 from simulator.replay.positions import position_ns, span_text
-from simulator.replay.tape import EditedStation, Reel, Tape
+from simulator.replay.tape import EditedStation, Entry, Reel, Tape
 from simulator.world import World
 
 MARGIN_NS = 2 * NS_PER_S
 """Navigation is played for this long either side of the samples."""
+_NEAR_BOUNDARY_NS = 3 * NS_PER_S
+"""More than a driver may lag, and more than a shot may follow the end of its line."""
 _NEVER_SILENT_S = 1e9
 """A gap on the tape is no reason for a driver to reconnect."""
 
@@ -35,7 +39,9 @@ class Player(World):
         }
         self.adc = next(iter(self.decks.values()))
         self.instruments = {**self.decks, **self.talkers}
-        self.entries = sorted(tape.entries, key=lambda entry: entry.at_ns)
+        self.entries = sorted(
+            [*tape.entries, *_stops_at_shots(tape)], key=lambda entry: entry.at_ns
+        )
         self.cues = Cues(line=tape.name, start_ns=start_ns, end_ns=end_ns, buoys=_buoy_cues(tape))
         self.wind_to(start_ns)
 
@@ -90,6 +96,24 @@ def _span_ns(tape: Tape, start: str | None, end: str | None) -> tuple[int, int]:
             f"{span_text(tape.start_ns, tape.end_ns)}."
         )
     return start_ns, end_ns
+
+
+def _stops_at_shots(tape: Tape) -> Iterator[Entry]:
+    """A question for the driver just after each shot that is near a station's start or end.
+
+    A shot's station goes by when its time break arrives, and a fast tape runs ahead of its driver.
+    Time stands still until the driver has answered, by when it has the time break.
+    """
+    boundaries_ns = sorted(
+        (isinstance(request, DeployBuoy) and request.dropped_ns) or at_ns
+        for at_ns, _, request, _ in tape.entries
+        if isinstance(request, StartLine | EndLine | DeployBuoy)
+    )
+    for reel in tape.reels:
+        for at_ns in (take.timing.time_ns(n + 1) for take in reel.takes for n in take.breaks):
+            reach_ns = at_ns - _NEAR_BOUNDARY_NS, at_ns + _NEAR_BOUNDARY_NS
+            if len({bisect_left(boundaries_ns, ns) for ns in reach_ns}) > 1:
+                yield Entry(at_ns, reel.name, ExpectShots())
 
 
 def _buoy_cues(tape: Tape) -> tuple[BuoyCue, ...]:

@@ -1,6 +1,7 @@
 """Any kind of recorded data, in the one form that the player takes. Times are UTC."""
 
 import math
+import os
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
@@ -117,6 +118,10 @@ class Tape:
     """Other ships' shots, which the new recording keeps too."""
     notes: list[str] = field(default_factory=list)
     """Whatever was assumed, changed or left out."""
+
+    def __post_init__(self) -> None:
+        # The name of a file from an old disk may not be Unicode, which the bus needs.
+        self.name = os.fsencode(self.name).decode(errors="replace")
 
     @property
     def start_ns(self) -> int:

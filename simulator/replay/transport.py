@@ -63,10 +63,6 @@ class Transport(Simulation):
         self._settled_at: float | None = 0.0
 
     @property
-    def playing(self) -> bool:
-        return self._going and not self.finished.is_set()
-
-    @property
     def position_ns(self) -> int:
         """Where the tape is, or is being wound to."""
         return self.now_ns if (sought_ns := self._sought_ns) is None else sought_ns
@@ -155,6 +151,11 @@ class Transport(Simulation):
 
     def _make(self, entry: Entry) -> None:
         """An edit waits for its station's first trace, and lapses if that is never played."""
+        if (
+            isinstance(entry.request, ExpectShots)
+            and not self.player.decks[entry.service].has_begun
+        ):
+            return  # its shot was wound past
         if entry.station is None or self.player.has_played_a_trace(entry.station):
             self._errand = self._watch.submit(self._enter, entry)
         elif self.now_ns < entry.station.end_ns:

@@ -6,6 +6,7 @@ import pytest
 import segyio
 from geographiclib.geodesic import Geodesic
 
+from daq.bus.requests import DeployBuoy, EndLine
 from daq.config import load_config
 from daq.errors import InputError
 from daq.formats.traces import write_gather
@@ -16,6 +17,7 @@ from simulator.replay.options import ReplayOptions
 from simulator.replay.player import Player
 from simulator.replay.positions import position_ns
 from simulator.replay.sources import open_tape
+from simulator.replay.tape import Entry
 from simulator.replay.transport import Transport
 
 SECOND = 10**9
@@ -168,6 +170,24 @@ def test_places_on_the_tape_are_read_as_people_type_them(tape_of):
     for span, message in [(["shot 4"], "has 3 shots"), (["9", "8"], "no samples"), (["x"], "1:30")]:
         with pytest.raises(InputError, match=message):
             Player(tape, *span)
+
+
+def test_time_stands_still_at_the_shots_that_could_change_station(tape_of):
+    tape = tape_of(np.ones((4, 100)), shot_utc_ns=NOON_NS + np.arange(0, 80, 20) * SECOND)
+    drop = DeployBuoy("B2", "hydrophone", dropped_ns=NOON_NS + 60_200 * 10**6)
+    tape.entries += [
+        Entry(NOON_NS + 18_200 * 10**6, "logbook", EndLine()),
+        Entry(NOON_NS + 40 * SECOND, "logbook", drop),
+    ]
+    stops_ns = [entry.at_ns for entry in Player(tape).entries if entry.service == "adc"]
+    assert (np.array(stops_ns) - NOON_NS) / SECOND == pytest.approx([20.002, 60.002])
+
+
+def test_name_from_another_code_page_reaches_the_ships_files(tape_of, tmp_path):
+    tape_of(np.ones((1, 10)))
+    path = (tmp_path / "line.sgy").rename(tmp_path / "l\udce9.sgy")
+    with Transport(Player(open_tape(path)), tmp_path).opened():
+        assert Cues.load(tmp_path / "cues.json").line == "l\N{REPLACEMENT CHARACTER}"
 
 
 def test_real_streamer_shot_comes_through_with_its_weak_reflections(shared):

@@ -175,6 +175,16 @@ def test_miniseed_with_a_shot_table_fills_two_adcs_that_both_have_the_shots(mini
         opened(path, shots=shots)
 
 
+def test_miniseed_channels_are_named_by_a_part_of_their_names(miniseed):
+    path, counts = miniseed
+    (reel,) = opened(path, channels=("H3", "h1"), tracks=("h1=near",)).reels
+    assert [(c.name, c.role) for c in reel.channels[:2]] == [
+        ("XX.H3.03.EDH", "hydrophone"),
+        ("XX.H1.01.EDH", "near"),
+    ]
+    assert np.array_equal(counts_of(reel)[0][:, :2], counts[:5000, [3, 1]])
+
+
 def test_real_logs_are_played_alongside_at_their_own_times(miniseed, shared):
     logs = [shared / f"field/nmea/NBP1406_{name}.log" for name in ("s330", "knud")]
     tape = opened(miniseed[0], logs=tuple(logs))
@@ -197,7 +207,7 @@ def test_scan_too_short_for_wwvb_gets_second_pulses_for_a_logged_gps(miniseed, t
     assert edges_s - pulses.delay_s == pytest.approx(np.arange(25))
 
 
-@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16", "utf-16-be"])
 @pytest.mark.parametrize(
     "form",
     [
@@ -244,6 +254,8 @@ def test_sound_cards_recording_keeps_every_bit_and_its_scale(tmp_path):
     for sequence, body in enumerate(bodies, 1):
         archiver.add(Message("card", 1, sequence, MIDNIGHT_NS, 0, body))
     archiver.close_file()
+    with pytest.raises(InputError, match="--receiver-depth does not apply"):
+        opened(tmp_path, receiver_depth_m=18)
     (reel,) = opened(tmp_path).reels
     assert np.array_equal(counts_of(reel)[0], counts)
     assert (reel.channels, reel.word) == ((channel,), ("int32", 2**31))

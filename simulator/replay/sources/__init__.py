@@ -27,7 +27,9 @@ def open_tape(path: Path, options: ReplayOptions | None = None) -> Tape:
     changes = {name: value for name, value in stated.items() if value}
     ranges = options.ranges or (None if cast or options.water_speed_m_s else tape.quicklook.ranges)
     tape.quicklook = replace(tape.quicklook, **changes, ranges=ranges)
-    tape.cast = cast or tape.cast
+    if cast:
+        tape.cast = cast
+        tape.notes += [f"{options.water_profile}: {note}" for note in cast.notes]
     if options.source_depth_m is not None:
         tape.ship = replace(tape.ship, source_depth_m=options.source_depth_m)
     return tape
@@ -42,7 +44,7 @@ def _tape_of(path: Path, options: ReplayOptions) -> Tape:
             raise InputError(f"{error} {_LAYOUT_ADVICE}") from error
         raise
     if traces:
-        options.refuse_all_but(path, "a gather")
+        options.refuse_all_but(path, "a gather", "receiver_depth_m")
         return gather_tape(traces, options)
     if kind == "recording":
         options.refuse_all_but(path, "a Timebreak recording", "channels")

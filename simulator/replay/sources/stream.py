@@ -16,6 +16,7 @@ from daq.errors import InputError
 from daq.formats.shots import read_shots
 from daq.formats.streams import Stream, open_stream, read_tape_layout
 from daq.formats.streams.files import column_numbers
+from daq.formats.streams.miniseed import answers_to
 from processing.tape.pulses import pulse_height, pulse_onsets
 from simulator.replay.options import ReplayOptions
 from simulator.replay.sources.analogue import playable, speed_reference
@@ -36,8 +37,10 @@ def stream_tape(path: Path, options: ReplayOptions) -> Tape:
     log = options.shots and read_shots(options.shots, sheet.year)
     stream = _opened(path, options, sheet)
     notes = list(stream.notes)
-    surveyed = survey_tracks(path, stream, sheet, notes)
-    tracks = _chosen(path, surveyed, options.channels)
+    stated = {full: role for name, role in sheet.tracks.items() for full in _in_full(name, stream)}
+    wanted = dict.fromkeys(full for name in options.channels for full in _in_full(name, stream))
+    surveyed = survey_tracks(path, stream, msgspec.structs.replace(sheet, tracks=stated), notes)
+    tracks = _chosen(path, surveyed, tuple(wanted))
     narrow = (stream.bits or 32) <= 16 and not any(each.track.fm_carrier_hz for each in tracks)
     stream = playable(stream, tracks, speed_reference(path, surveyed, sheet), sheet, options, notes)
     codes = [
@@ -85,6 +88,12 @@ def _opened(path: Path, options: ReplayOptions, sheet: TrackSheet) -> Stream:
         wanted = list(dict.fromkeys([*options.channels, *sheet.tracks]))
         stream = open_stream(path, None, wanted, options.progress)
     return replace(stream, sample_rate_hz=stream.sample_rate_hz / sheet.playback_speed)
+
+
+def _in_full(name: str, stream: Stream) -> list[str]:
+    """The channels that a user means by a name, which in miniSEED may be a part of theirs."""
+    meant = [channel for channel in stream.channels if answers_to(channel, name)]
+    return meant if meant and stream.kind == "miniSEED" else [name]
 
 
 def _chosen(path: Path, tracks: list[Heard], wanted: tuple[str, ...]) -> list[Heard]:
@@ -140,7 +149,7 @@ def _reel(
     if (stream.bits or 32) > 16:
         blocks = (block.samples for block in stream.blocks())
         # A direct track of 16 bits has no finer detail that clipping would save.
-        scaling = fitting(blocks, names, notes, centre=True, may_clip=not narrow)
+        scaling = fitting(blocks, names, notes, may_clip=not narrow)
     channels = []
     for at, (name, heard) in enumerate(zip(names, tracks, strict=True)):
         acoustic = heard.role in ACOUSTIC_ROLES

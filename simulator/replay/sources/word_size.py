@@ -39,12 +39,11 @@ def fitting(
     names: Sequence[str],
     notes: list[str],
     *,
-    centre: bool,
-    may_clip: bool = True,
+    may_clip: bool,
 ) -> Scaling:
     """Whole counts that fit are left alone. Others are scaled by a power of two.
 
-    With `centre`, a channel that must be scaled loses its steady offset first.
+    A channel that must be scaled loses its steady offset first.
     """
     summaries, whole = [], np.ones(len(names), bool)
     for block in blocks:
@@ -58,7 +57,7 @@ def fitting(
     scaling = unscaled(len(names))
     fit_already = whole & (low >= -FULL_SCALE_COUNTS) & (high < FULL_SCALE_COUNTS)
     for at in np.flatnonzero(~fit_already).tolist():
-        offset = float(np.median(middles[:, at])) * centre
+        offset = float(np.median(middles[:, at]))
         offset = round(offset) if whole[at] else offset
         peak = max(high[at] - offset, offset - low[at]) or 1.0
         fits = 2.0 ** math.floor(math.log2((FULL_SCALE_COUNTS - 1) / peak))
