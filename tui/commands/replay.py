@@ -37,7 +37,8 @@ def replay(
         typer.Argument(help="A recording, SEG-Y, SU, miniSEED, WAV, FLAC, or a nine-track image."),
     ],
     headless: Annotated[
-        bool, typer.Option("--headless", help="No console. Type pause, go, speed N or seek PLACE.")
+        bool,
+        typer.Option("--headless", help="No console. Type pause, go, speed N, seek PLACE or stop."),
     ] = False,
     speed: Annotated[float | None, typer.Option(help="Seconds of tape per real second.")] = None,
     out: Annotated[
