@@ -8,6 +8,7 @@ The models are random, and their times come from numerical integration or Gibson
 import argparse
 from dataclasses import replace
 from functools import partial
+from itertools import pairwise
 
 import numpy as np
 
@@ -58,17 +59,25 @@ def basement(random, scheme):
     return scores(fit.profile, true_m, fit.top)
 
 
-def attenuation(random, graded):
+def attenuation(random, graded, bedded=False):
     top, gradient, fading_m = random.uniform([1480, 0.6, 300], [1600, 1.4, 900])
     depth_m = np.append(1200 * random.uniform(0.15, 1, 24) ** 2, 1200)
+    cuts_m = np.sort(random.uniform(0, 1200, 4)) if bedded else np.empty(0)
+    beds = random.uniform(0.003, 0.01, 5) if bedded else None
 
     def inverse_q(z):
+        if bedded:
+            return beds[np.searchsorted(cuts_m, z)]
         return 0.003 + 0.007 * np.exp(-z / fading_m)
 
     def velocity(z):
         return top + gradient * z
 
-    loss = [2 * np.pi * crossing(velocity, 1 / velocity(z), 0, z, inverse_q)[1] for z in depth_m]
+    def slope(z):
+        spans = pairwise([0, *cuts_m[cuts_m < z], z])
+        return 2 * np.pi * sum(crossing(velocity, 1 / velocity(z), *s, inverse_q)[1] for s in spans)
+
+    loss = list(map(slope, depth_m))
     profile = Layers.from_profile([0, 1200], [top, velocity(1200)])
     found = invert_attenuation(profile, depth_m, random.normal(loss, 4e-4), 3, 400, graded=graded)
     true = inverse_q(np.arange(0.5, 1200)).reshape(3, -1).mean(axis=1)
@@ -134,6 +143,9 @@ def main():
     rows, refused = gathered(models * max(given.trials // 12, 1))
     for name, folded in (("Gibson's regions; gradient, %", 0), ("  at a caustic", 1)):
         table.append(summary(name, "95%", rows[rows[:, 3] == folded], refused))
+    for name, graded in (("1/Q in five random beds, %", False), ("  graded", True)):
+        trials = [partial(attenuation, random, graded, bedded=True)] * given.trials
+        table.append(summary(name, "90%", *gathered(trials)))
     headings = ["Bounds", "Stated", "Held", "Median half width", "Miss at that level", "Refused"]
     print_table(headings, table)
     print(f"\nGibson's gradients within 20%: {np.mean(np.abs(rows[:, 2]) < 20):.0%}")
