@@ -11,6 +11,7 @@ from typer.testing import CliRunner
 from daq.archive.archiver import Archiver
 from daq.channels import Channel
 from daq.config import Config, RecordingSettings, ShipSettings
+from daq.errors import InputError
 from daq.formats.shots import read_shots
 from daq.messages import ClockFit, Layout, Message, Samples, TimeBreak
 from tests.daq.formats import recordings
@@ -76,6 +77,17 @@ def test_table_of_charges_gives_each_shot_its_own_distance_and_depth(tmp_path):
     assert depths_m == pytest.approx([(2.1 / BUBBLE_S) ** 1.2 - 10, 20, 20], abs=0.7)
     assert times_s(out) == pytest.approx(FIRED_S + np.array([0, 0.1, 0]), abs=6e-4)
     assert "has no shot 9" in said
+
+
+def test_charges_without_distances_are_no_correction_and_their_table_is_guarded(tmp_path):
+    (table := tmp_path / "charges.csv").write_text("shot,charge_kg\n1,1\n")
+    command = "shots", record(tmp_path / "ship", 0), "--charges", table
+    assert "Give --distance" in run(*command)[1]
+    with pytest.raises(InputError, match="is an input"):
+        run(*command, "--out", table, "--overwrite")
+    table.write_text("shot,charge_kg\n1,1\n1,8\n")
+    with pytest.raises(InputError, match=r"line 3.*listed twice"):
+        run(*command)
 
 
 @pytest.mark.parametrize(

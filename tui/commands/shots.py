@@ -107,7 +107,9 @@ def shots(
         logged = with_near_field(
             recording, logged, *near, lambda shot: replace(usual, **by_shot.get(shot.number, {}))
         )
-        if not usual.distance_m and not by_shot and any(shot.heard for shot in logged):
+        placed = {number for number, given in by_shot.items() if "distance_m" in given}
+        unplaced = any(shot.heard and shot.number not in placed for shot in logged)
+        if unplaced and distance is None and not usual.distance_m:
             tell(f"{hydrophone.name} has no offset_m. Give --distance to correct the origin times.")
     elif charge or charges or distance is not None:
         raise InputError(f'{directory}: no channel has role = "near". Name one with --channel.')
@@ -143,10 +145,14 @@ def _read_charges(path: Path) -> dict[int, dict[str, float]]:
     columns = {name: table.numbers(name, within=b) for name, b in bounds.items() if table.has(name)}
     if not columns:
         raise InputError(f"{path}: add a column charge_kg or distance_m.")
-    return {
-        int(number): {name: float(v[row]) for name, v in columns.items() if not math.isnan(v[row])}
-        for row, number in enumerate(table.integers("shot"))
-    }
+    charges: dict[int, dict[str, float]] = {}
+    for row, shot in enumerate(table.integers("shot").tolist()):
+        if shot in charges:
+            raise table.error(row, f"shot {shot} is listed twice. Keep one row.")
+        charges[shot] = {
+            name: float(v[row]) for name, v in columns.items() if not math.isnan(v[row])
+        }
+    return charges
 
 
 def _shot_row(shot: "LoggedShot", configured_depth_m: float | None) -> tuple[object, ...]:
