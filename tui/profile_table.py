@@ -53,4 +53,4 @@ def _true_inverse_q(true: list[Model], top_m: float, bottom_m: float) -> float |
 
 
 def _compared(found: float, true: float | None, form: str) -> list[str]:
-    return ["-", "-"] if true is None else [format(true, form), f"{found / true - 1:+.1%}"]
+    return ["-", "-"] if not true else [format(true, form), f"{found / true - 1:+.1%}"]

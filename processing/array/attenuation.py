@@ -11,6 +11,7 @@ import numpy as np
 
 from daq.arrays import Floats
 from daq.errors import InputError
+from processing.inversion.doubts import repeat_notes
 from processing.layers import Layers
 from processing.linear import LinearFit, linear_fit, solve
 from processing.rays import layer_crossings
@@ -48,7 +49,8 @@ class Attenuation:
 
     @property
     def notes(self) -> list[str]:
-        notes, thickness_m = [], self.bottom_m - self.top_m
+        notes = repeat_notes((self.turning_depth_m, self.slope_np_per_hz))
+        thickness_m = self.bottom_m - self.top_m
         if self.by_time.kept < len(thickness_m):
             notes.append(
                 "Singular values are dropped, so each layer's value is an average with its "

@@ -50,7 +50,7 @@ class ArrayResult:
     def to_json(self) -> dict[str, Any]:
         return {
             "profile": self.profile.to_json(),
-            "layers": self.attenuation.to_json() if self.attenuation else [],
+            "attenuation": self.attenuation.to_json() if self.attenuation else [],
             "arrivals": [arrival.to_json() for arrival in self.arrivals],
             "notes": self.notes,
         }

@@ -106,3 +106,13 @@ def turning_rays(slowness_s_m: Floats, surface_velocity_m_s: float) -> Bools:
             "Check that velocity, and that p is in s/km."
         )
     return enters
+
+
+def check_delays(slowness_s_m: Floats, range_m: Floats, time_s: Floats) -> None:
+    """τ = T − pX is positive for every ray. Scatter may make a few of the shallowest negative."""
+    early = time_s < 0.99 * slowness_s_m * range_m
+    if np.mean(early) > _STRAY_SHARE:
+        raise InputError(
+            f"{early.sum()} of {len(early)} rays take less time than their range times their "
+            "slowness, which none can. Check the units, and that range and time are both two-way."
+        )

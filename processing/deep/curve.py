@@ -18,6 +18,7 @@ DWAN_DEGREE = 4
 _HIGHEST_DEGREE = 7
 _CHANCE = 0.01
 _FINEST_S = 5e-5
+_FASTEST_ROCK_M_S = 9000.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -75,6 +76,11 @@ def sediment_curve(
             f"the picks travel at {np.median(range_m / time_s):.0f} m/s on average, no faster than "
             f"the surface velocity of {surface_velocity_m_s:g} m/s, so they are not rays that turn "
             "below it. Check that velocity, and that the water path has been removed."
+        )
+    if np.median(range_m / time_s) > _FASTEST_ROCK_M_S:
+        raise InputError(
+            f"the picks travel at {np.median(range_m / time_s):.0f} m/s on average, faster than "
+            "any rock. Check the units of range and time, and that the times are not reduced."
         )
     problem = _Problem(range_m, time_s, 1 / count, surface_velocity_m_s)
     return problem.curve(degree or problem.degree_from(min(DWAN_DEGREE, distinct)))

@@ -15,13 +15,13 @@ from daq.errors import InputError
 from processing.deep.curve import Curve, sediment_curve
 from processing.deep.curve_depths import form_errors_m, smooth_depths
 from processing.gradients.profile import Profile
+from processing.inversion.doubts import repeat_notes, scatter_notes
 from processing.layers import Layers
 from processing.linear import LinearFit, interval_reach, linear_fit
 from processing.rays import layer_crossings
 
 _MOST_LAYERS = 48
 WILD_SIGMAS = 4.0
-_ROUGH_S = 0.025
 
 
 @dataclass(frozen=True, eq=False)
@@ -55,12 +55,9 @@ class TauZetaFit:
 
     @property
     def notes(self) -> list[str]:
-        notes, scatter_s = [], float(self.curve.sigma_s.max())
-        if scatter_s > _ROUGH_S:
-            notes.append(
-                f"The picks scatter by {1000 * scatter_s:.0f} ms, more than picking explains. "
-                "Check the surface velocity, and mark any multiples and basement arrivals."
-            )
+        remedy = "Check the surface velocity, and mark any multiples and basement arrivals."
+        notes = scatter_notes(float(self.curve.sigma_s.max()), remedy)
+        notes += repeat_notes((self.curve.range_m, self.curve.time_s))
         if self.curve.held:
             notes.append(
                 "The best curve's phase velocity falls in places, so it is held to rise. "
@@ -73,7 +70,7 @@ class TauZetaFit:
             "profile": self.profile.to_json(),
             "degree": self.curve.range_of.degree(),
             "curve_coefficients": self.curve.range_of.convert().coef[1:].tolist(),
-            "scatter_s": float(self.curve.sigma_s.max()),
+            "rms_residual_s": float(self.curve.sigma_s.max()),
             "chi_square": self.chi_square,
             "zeta_share": self.zeta_share,
             "resolution": np.diag(self.resolution).tolist(),

@@ -16,6 +16,7 @@ from processing.gradients.misfit import GRADIENT, TIME, Misfit, layers_of
 from processing.gradients.solution import GradientScan, Solution
 from processing.gradients.stripping import own_picks, rough_sigma_s, strip_down
 from processing.gradients.times import BranchPicks
+from processing.inversion.doubts import scatter_notes
 from processing.layers import Layers
 from processing.linear import Estimate, interval_reach
 
@@ -90,7 +91,8 @@ class GradientFit:
 
     @property
     def notes(self) -> list[str]:
-        notes = []
+        remedy = "Check the water, and each pick's layer and phase, before you trust any value."
+        notes = scatter_notes(self.scatter_s, remedy)
         if mute := [x.layer for x in self.layers if x.layer and not x.refractions]:
             notes.append(
                 f"{_layers(mute)}: reflections alone do not give the gradient reliably, since a "
@@ -119,7 +121,7 @@ class GradientFit:
     def to_json(self) -> dict[str, Any]:
         return {
             "layers": [asdict(layer) for layer in self.layers],
-            "scatter_s": self.scatter_s,
+            "rms_residual_s": self.scatter_s,
             "confidence": self.confidence,
             "notes": self.notes,
         }

@@ -31,14 +31,15 @@ class PointwiseLayer:
     velocity_sigma_m_s: float
     thickness_m: float
     thickness_sigma_m: float
-    trend_m_s_per_km: float
-    trend_sigma_m_s_per_km: float
+    trend_per_s: float
+    """The rise of velocity for each metre of range."""
+    trend_sigma_per_s: float
 
     @property
     def has_trend(self) -> bool:
         """One beyond chance, which also changes the velocity by a thousandth over the picks."""
-        least = 1e-3 * self.velocity_m_s / (float(np.ptp(self.range_m)) / 1000)
-        return abs(self.trend_m_s_per_km) > max(3 * self.trend_sigma_m_s_per_km, least)
+        least = 1e-3 * self.velocity_m_s / float(np.ptp(self.range_m))
+        return abs(self.trend_per_s) > max(3 * self.trend_sigma_per_s, least)
 
 
 def pointwise_velocities(picks: BranchPicks, cover: Layers | None = None) -> list[PointwiseLayer]:
@@ -77,7 +78,7 @@ def _solve(layer: int, cover: Layers, range_m: Floats, time_s: Floats) -> Pointw
         )
     velocity, errors, sigma = velocity[good], errors[good], np.linalg.norm(errors[good], axis=1)
     weight = (sigma + 1e-6) ** -2 / np.sum((sigma + 1e-6) ** -2)
-    trend = linear_fit(np.vander(range_m[good] / 1000, 2), velocity, sigma + 1e-6).inverse[0]
+    trend = linear_fit(np.vander(range_m[good], 2), velocity, sigma + 1e-6).inverse[0]
     return PointwiseLayer(
         layer,
         range_m[good],

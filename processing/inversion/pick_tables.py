@@ -9,7 +9,9 @@ from daq.formats.picks import ReflectionPicks
 from processing.inversion.picks import HorizonPicks
 
 
-def horizons_of(table: ReflectionPicks, water_speed_m_s: float | None) -> tuple[HorizonPicks, ...]:
+def horizons_of(
+    table: ReflectionPicks, water_speed_m_s: float | None = None
+) -> tuple[HorizonPicks, ...]:
     """Direct times and the speed at the surface give the ranges; without both, `range_m` does."""
     if table.direct_s is not None and water_speed_m_s:
         range_m = table.direct_s * water_speed_m_s

@@ -15,11 +15,13 @@ from processing.inversion.dix import (
     fit_hyperbola,
     interval_velocity_squares,
 )
+from processing.inversion.doubts import check_choice, repeat_notes, scatter_notes, water_notes
 from processing.inversion.picks import HorizonPicks, Interval
 from processing.inversion.ray_fit import RayFit, fit_rays
 from processing.moveout import reflection
 from processing.robust import robust_sigma
 
+Method = Literal["rays", "dix"]
 SLIP_SIGMAS = 5.0
 SMALLEST_SLIP_S = 0.005
 """However well the other picks fit, a miss within the rounding of a reading is no slip."""
@@ -61,12 +63,13 @@ class ReflectionModel:
 def invert_reflections(
     picks: Sequence[HorizonPicks],
     names: Sequence[str] | None = None,
-    method: Literal["rays", "dix"] = "rays",
+    method: Method = "rays",
 ) -> ReflectionModel:
     """Water and layers from the picks of the sea floor and of each horizon below it.
 
     Errors come from the scatter of the picks. Slips are judged by exact rays for both methods.
     """
+    check_choice("method", method, Method)
     if not picks:
         raise InputError("there are no picks. Give at least those of the sea floor.")
     names = names or [f"horizon {number}" for number in range(len(picks))]
@@ -87,8 +90,14 @@ def invert_reflections(
         )
         for row in np.flatnonzero(~keep)
     )
-    notes = (*map(_describe, slips), *_doubts(intervals, names))
     rms_s = float(np.sqrt(residual_s @ residual_s / (len(residual_s) - 2 * len(picks))))
+    notes = (
+        *map(_describe, slips),
+        *_doubts(intervals, names),
+        *water_notes(intervals[0].velocity_m_s, intervals[0].velocity_sigma_m_s),
+        *scatter_notes(rms_s, "Check that each column follows one reflection."),
+        *repeat_notes(*((horizon.range_m, horizon.time_s) for horizon in picks)),
+    )
     return ReflectionModel(method, intervals[0], intervals[1:], rms_s, slips, notes)
 
 

@@ -17,10 +17,12 @@ from scipy.integrate import cumulative_trapezoid
 
 from daq.arrays import Floats, Ints
 from daq.errors import InputError
+from processing.array.slowness_layers import check_delays
 from processing.deep.curve import Curve, sediment_curve
 from processing.deep.curve_depths import form_errors_m, herglotz_depths
 from processing.deep.tau_zeta import wild_picks
 from processing.gradients.profile import Profile
+from processing.inversion.doubts import repeat_notes
 from processing.linear import interval_reach, linear_fit
 from processing.robust import robust_sigma
 
@@ -49,7 +51,8 @@ def invert_turning_rays(
         sigma_m = None if rays.range_sigma_m is None else rays.range_sigma_m / legs
         one_leg_m = rays.range_m / legs
         if rays.time_s is not None:
-            _check_delays(rays.slowness_s_m, one_leg_m, rays.time_s / legs)
+            check_delays(rays.slowness_s_m, rays.range_m, rays.time_s)
+            _check_for_a_step(rays.slowness_s_m, one_leg_m, rays.time_s / legs)
         return (
             profile_from_rays(rays.slowness_s_m, one_leg_m, surface_velocity_m_s, sigma_m),
             None,
@@ -63,6 +66,7 @@ def invert_turning_rays(
         "the curve. It is used as it stands: check it."
         for at in wild_picks(curve)
     ]
+    notes += repeat_notes((rays.range_m, rays.time_s))
     order = np.argsort(curve.range_m)
     range_m, gaps_m = curve.range_m[order], np.diff(curve.range_m[order])
     if (at := _jump(curve.residual_s[order])) is not None:
@@ -146,7 +150,7 @@ def profile_from_rays(
     )
 
 
-def _check_delays(slowness_s_m: Floats, range_m: Floats, time_s: Floats) -> None:
+def _check_for_a_step(slowness_s_m: Floats, range_m: Floats, time_s: Floats) -> None:
     """τ = T − pX grows by X dp from ray to ray. A low-velocity zone adds a step to it."""
     order = np.argsort(-slowness_s_m)
     p, x = slowness_s_m[order], range_m[order]

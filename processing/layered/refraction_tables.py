@@ -9,6 +9,8 @@ from daq.arrays import Floats
 from daq.errors import InputError
 from daq.formats.rayinvr import Arrivals
 from daq.formats.tables import Table
+from processing.deep.curve import legs_of
+from processing.deep.pick_tables import bounces, in_basement
 from processing.layered.herglotz import TurningRays
 from processing.layered.lines import Branch
 from processing.robust import robust_sigma
@@ -69,8 +71,11 @@ def ends_of(table: Table, water_speed_m_s: float | None = None) -> list[list[Bra
     return [_branches(picks.select(chosen), labels[chosen]) for chosen in rows]
 
 
-def turning_rays_of(table: Table) -> TurningRays:
-    """Column `x_m`, with `p_s_per_km` or else `t_s`; and if wanted `x_sigma_m` and `bounces`."""
+def turning_rays_of(table: Table, surface_velocity_m_s: float) -> TurningRays:
+    """Column `x_m`, with `p_s_per_km` or else `t_s`; and if wanted `x_sigma_m` and `bounces`.
+
+    A curve cannot cross the gap above the basement, so picks of that `phase` are left out of one.
+    """
     range_m, also = np.abs(ranges_of(table)), ("slowness", "ray parameter")
     by_slowness = table.has("p_s_per_km", also)
     other = (
@@ -81,11 +86,20 @@ def turning_rays_of(table: Table) -> TurningRays:
     if (lost := np.isfinite(other) & np.isnan(range_m)).any():
         raise table.error(int(lost.argmax()), "the ray has no range. Fill it in, or delete it.")
     kept = np.isfinite(other) & (range_m > 0) & (other > 0)
+    if (
+        not by_slowness
+        and table.has("phase")
+        and "basement" in map(str.lower, table.texts("phase"))
+    ):
+        table.warn("The basement's picks are left out. `timebreak invert tau-zeta` can use them.")
+        kept &= ~in_basement(table)
     if not kept.any():
         raise InputError(f"{table.path}: no row has both a range and a time. Add the picks.")
-    bounces = table.numbers("bounces", within=(0, 50)) if table.has("bounces") else 0 * other
-    legs = 1 + np.nan_to_num(bounces[kept]).astype(int)
+    counts = bounces(table)[kept]
     if not by_slowness:
+        legs = legs_of(counts, range_m[kept], other[kept], surface_velocity_m_s)
+        if np.array_equal(legs, counts):
+            table.warn("No pick has 0 bounces, so 1 is taken to mean a primary.")
         return TurningRays(range_m[kept], time_s=other[kept], legs=legs)
     weighed = table.has("x_sigma_m")
     sigma_m = (
@@ -93,7 +107,7 @@ def turning_rays_of(table: Table) -> TurningRays:
     )
     time_s = times_of(table)[kept] if table.has("time_s", _TIME) else np.full(1, np.nan)
     timed_s = time_s if np.isfinite(time_s).all() else None
-    return TurningRays(range_m[kept], timed_s, other[kept], sigma_m, legs)
+    return TurningRays(range_m[kept], timed_s, other[kept], sigma_m, counts + 1)
 
 
 def ends_of_arrivals(arrivals: Arrivals) -> tuple[list[list[Branch]], float | None]:

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from daq.errors import InputError
+from processing.inversion.doubts import repeat_notes, water_notes
 from processing.inversion.reflections import Slip
 from processing.layered.lines import Branch, Line, fit_lines, split_first_arrivals, without_slips
 from processing.layered.slope_intercept import Cover, Sounding, reciprocal_misses, slope_intercept
@@ -95,7 +96,7 @@ class RefractionModel:
                 f"{prefix}intercept_s": lines[at].intercept_s,
                 f"{prefix}intercept_sigma_s": lines[at].intercept_sigma_s,
                 f"{prefix}depth_below_surface_m": float(self.found.depth_m[end, at]),
-                f"{prefix}depth_sigma_m": float(self.sigma.depth_m[end, at]),
+                f"{prefix}depth_below_surface_sigma_m": float(self.sigma.depth_m[end, at]),
                 f"{prefix}picks": len(lines[at].residual_s),
             }
         if len(self.lines) > 1:
@@ -138,6 +139,9 @@ def invert_refractions(ends: Sequence[Sequence[Branch]], setting: Setting) -> Re
         for name in dict.fromkeys(n.picks.name for end in refractions for n in end if n.is_curved)
     ]
     notes += _line_doubts(refractions, setting.length_m)
+    notes += repeat_notes(*((branch.range_m, branch.time_s) for end in ends for branch in end))
+    if cover.known is None:
+        notes += water_notes(cover.velocity_m_s, cover.velocity_sigma_m_s)
     return RefractionModel(
         cover, tuple(directs), tuple(refractions), found_layers, sigma, tuple(slips), tuple(notes)
     )

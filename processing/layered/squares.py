@@ -27,8 +27,8 @@ class SquaresSheet:
         lines = [
             {
                 "horizon": name,
-                "vertical_time_s": line.vertical_time_s,
-                "vertical_time_sigma_s": float(line.covariance[0, 0] ** 0.5),
+                "time_s": line.vertical_time_s,
+                "time_sigma_s": float(line.covariance[0, 0] ** 0.5),
                 "rms_velocity_m_s": line.rms_velocity_m_s,
                 "rms_velocity_sigma_m_s": float(line.covariance[1, 1] ** 0.5),
                 "correlation": float(np.corrcoef(picks.range_m**2, picks.time_s**2)[0, 1]),
@@ -37,7 +37,7 @@ class SquaresSheet:
             for name, picks, line in zip(self.names, self.picks, self.lines, strict=True)
         ]
         combined = [{"layer": name, **asdict(layer)} for name, layer in self.combined.items()]
-        return self.model.to_json() | {"lines": lines, "combined": combined}
+        return self.model.to_json() | {"horizons": lines, "combined": combined}
 
 
 def squares_sheet(picks: Sequence[HorizonPicks], names: Sequence[str]) -> SquaresSheet:

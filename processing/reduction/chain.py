@@ -9,19 +9,22 @@ import numpy as np
 from daq.arrays import Floats, Ints
 from daq.errors import InputError
 from daq.gather import Gather
+from processing.inversion.doubts import check_choice
 from processing.reduction import corrections, deconvolution
+from processing.reduction.shot_tables import SHOT_COLUMNS
 from processing.reduction.spectra import butterworth
 from processing.reduction.stacks import stack_along
 from processing.shots.origin import origin_time_s
 
 Step = tuple[Gather, str]
+Method = Literal["water-level", "spiking", "variable", "predictive"]
 
 
 @dataclass(frozen=True, eq=False)
 class Deconvolution:
     """A method of deconvolution and its settings, as one step of a `Recipe`."""
 
-    method: Literal["water-level", "spiking", "variable", "predictive"]
+    method: Method
     wavelet: Floats | None = None
     """A recorded signature, on the traces' sample interval."""
     windows_s: tuple[tuple[float, float], ...] = ()
@@ -32,6 +35,27 @@ class Deconvolution:
     operator_s: float = 0.25
     gap_s: float | None = None
     prewhitening: float = 0.01
+
+    def __post_init__(self) -> None:
+        check_choice("deconvolution", self.method, Method)
+        count = len(self.windows_s) + (self.wavelet is not None)
+        one = "one wavelet: --wavelet FILE, or --wavelet-window FROM:TO"
+        fits, needs = {
+            "water-level": (count == 1, one),
+            "spiking": (count <= 1, f"at most {one}"),
+            "variable": (
+                count == len(self.windows_s) >= 2,
+                "--wavelet-window twice or more, and no file",
+            ),
+            "predictive": (
+                not count and self.gap_s,
+                "--gap, a little under the period, and no wavelet",
+            ),
+        }[self.method]
+        if not fits:
+            raise InputError(f"--deconvolve {self.method} needs {needs}.")
+        if self.gap_s and self.method != "predictive":
+            raise InputError("--gap belongs to --deconvolve predictive. Leave it out.")
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,6 +83,8 @@ class Recipe:
 
 def reduce_gather(gather: Gather, recipe: Recipe) -> tuple[Gather, list[str]]:
     """The processed traces, and a sentence for each step taken."""
+    if unknown := sorted(recipe.shots.keys() - SHOT_COLUMNS.keys()):
+        raise InputError(f"no step uses {unknown[0]!r}. Give any of {', '.join(SHOT_COLUMNS)}.")
     history = []
     for stage in (_repair, _place, _retime, _rescale, _filter, _deconvolve, _stack, _window):
         for result, told in stage(gather, recipe):

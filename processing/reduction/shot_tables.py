@@ -7,7 +7,7 @@ from daq.errors import InputError
 from daq.formats.tables import Table
 from daq.gather import Gather
 
-_COLUMNS = {
+SHOT_COLUMNS = {
     "range_m": (("offset",), (-2e6, 2e6), 30.0),
     "direct_s": ((), (0.0, 1000.0), 0.0),
     "delay_s": (("shift",), (-60.0, 60.0), 0.0),
@@ -35,12 +35,16 @@ def shot_columns(table: Table, gather: Gather) -> dict[str, Floats]:
     rows = [row_of[key] for key in wanted]
     columns = {
         name: table.numbers(name, also, within=within, reaching=floor, allow_empty=False)[rows]
-        for name, (also, within, floor) in _COLUMNS.items()
+        for name, (also, within, floor) in SHOT_COLUMNS.items()
         if table.has(name, also)
     }
     if not columns:
-        raise InputError(f"{table.path}: no column is of use. Give any of {', '.join(_COLUMNS)}.")
-    used = {found[0] for name, (also, *_) in _COLUMNS.items() if (found := table.find(name, also))}
+        raise InputError(
+            f"{table.path}: no column is of use. Give any of {', '.join(SHOT_COLUMNS)}."
+        )
+    used = {
+        found[0] for name, (also, *_) in SHOT_COLUMNS.items() if (found := table.find(name, also))
+    }
     for at, heading in enumerate(table.headings):
         if at not in used and heading and not heading.lower().startswith(("shot", "trace", "ffid")):
             table.warn(f"Column {at + 1} ({heading}) is not used.")

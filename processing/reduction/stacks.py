@@ -11,6 +11,7 @@ from scipy import ndimage, signal
 from daq.arrays import Floats, Ints
 from daq.errors import InputError
 from daq.gather import Gather
+from processing.inversion.doubts import check_choice
 from processing.reduction.corrections import resampled
 from processing.signal.section import peak_position
 from processing.signal.semblance import velocity_spectrum
@@ -103,6 +104,7 @@ def coherence_spectrum(
     With S the sum of the N traces and E the sum of their squares, summation is |S|/N; the mean
     cross-correlation of all pairs is (S² − E) / N(N − 1); and semblance is S² / NE, from 0 to 1.
     """
+    check_choice("measure", measure, Measure)
     _check_spread(gather)
     interval_s, count = gather.sample_interval_s, len(gather)
     time_s = _times(gather, (max(window_s[0], 0.0), window_s[1]))

@@ -17,6 +17,7 @@ from numpy.typing import ArrayLike
 
 from daq.arrays import Floats
 from daq.errors import InputError
+from processing.inversion.doubts import check_choice
 from processing.linear import Estimate, interval_reach, linear_fit
 from processing.regional.stations import Points
 
@@ -83,6 +84,7 @@ def fit_velocity_function(
     The exponential is fitted to the logarithm. The midpoint correction belongs to the parabola, and
     is exact here: the column of t² holds its mean over each layer, t² + Δt²/12.
     """
+    check_choice("form", form, Form)
     if anchor_weight == 0:
         points = points.select(points.span_s > 0)
     design = polyvander(points.time_s, 2 if form == "parabolic" else 1)

@@ -130,7 +130,7 @@ def _profile(function: VelocityFunction) -> list[dict[str, float | None]]:
     time_s = (np.arange(int(function.last_s / step_s) + 1) * step_s).round(2)
     margin = function.margin_at(time_s)
     columns = {
-        "time_s": time_s.tolist(),
+        "one_way_time_s": time_s.tolist(),
         "depth_m": function.depth_at(time_s).tolist(),
         "velocity_m_s": function.velocity_at(time_s).tolist(),
         "velocity_margin_m_s": [None] * len(time_s) if margin is None else margin.tolist(),

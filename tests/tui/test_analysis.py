@@ -166,7 +166,9 @@ def test_the_plots_find_what_the_gather_was_made_of(run, gather, tmp_path):
         "--json",
     )["peaks"]
     best = max(peaks, key=lambda peak: peak["coherence"])
-    assert (best["time_s"], best["velocity_m_s"]) == pytest.approx((4000 / 1500, 1500), rel=0.005)
+    assert (best["time_s"], best["rms_velocity_m_s"]) == pytest.approx(
+        (4000 / 1500, 1500), rel=0.005
+    )
     (line,) = run("plot", "slant", gather, "--window", "-0.3:0.3", "--out", "s.sgy", "--json")[
         "peaks"
     ]

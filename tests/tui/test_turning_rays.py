@@ -53,12 +53,10 @@ def drawn(tmp_path):
     assert path.read_bytes().startswith(b"\x89PNG")
 
 
-def test_the_installed_command_takes_brienzos_rays_to_his_attenuation(
-    timebreak, monterey, tmp_path
-):
+def test_brienzos_rays_give_his_profile_and_then_his_attenuation(monterey, tmp_path):
     profile = tmp_path / "profile.csv"
     options = ("--layers", 4, "--surface-velocity", 1484.8, "--out", profile)
-    found = timebreak.json("invert", "gradients", monterey / "sediment_rays.csv", *options)
+    found = result("invert", "gradients", monterey / "sediment_rays.csv", *options)
     depth_m = column(found["profile"], "depth_m")
     assert depth_m == pytest.approx([0, 144.1, 269.7, 408.3, 621.6], abs=0.05)
     options = ("--profile", profile, "--layers", 4, "--layer-thickness", 200)
@@ -201,7 +199,8 @@ def test_array_traces_give_the_profile_within_3_percent_and_q_within_25(tmp_path
     depth_m, velocity = (column(found["profile"], key) for key in ("depth_m", "velocity_m_s"))
     assert depth_m[-1] > 800
     assert velocity == pytest.approx(np.interp(depth_m, *truth), rel=0.03)
-    for layer in found["layers"]:
+    assert found["attenuation"]
+    for layer in found["attenuation"]:
         beds = np.searchsorted(truth[0], np.linspace(layer["top_m"] + 1, layer["bottom_m"] - 1)) - 1
         inverse_q = np.mean([1 / scenario.layers[bed].q for bed in beds])
         assert layer["inverse_q"] == pytest.approx(inverse_q, rel=0.25)

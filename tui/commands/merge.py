@@ -49,7 +49,8 @@ def merge(
     for note in notes:
         tell(note)
     if as_json:
-        print_json({"shots": len(log), "merged": len(placed), "sigma_s": sigma_s, "file": kept})
+        counts = {"shots": len(log), "merged": len(placed)}
+        print_json({**counts, "sigma_s": sigma_s, "file": kept, "notes": notes})
     else:
         good_to = f"this ship's clock is good to {sigma_s * 1000:.2f} ms"
         say(f"Merged {len(placed)} of {len(log)} shots; {good_to}.\nTo undo it, delete {kept}")

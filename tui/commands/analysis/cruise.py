@@ -21,7 +21,8 @@ if TYPE_CHECKING:
     from tui.commands.analysis.station_jobs import Job, Outcome
 
 _HEADINGS = (
-    *("station", "area", "lat_deg", "lon_deg", "water_depth_m", "surface_velocity_m_s", "layer"),
+    *("station", "area", "latitude_deg", "longitude_deg", "water_depth_m"),
+    *("surface_velocity_m_s", "layer"),
     *("velocity_m_s", "thickness_m", "velocity_sigma_m_s", "thickness_sigma_m"),
 )
 
@@ -77,9 +78,7 @@ def cruise(
     write_table(out, _HEADINGS, rows, overwrite)
     if json:
         failed = [job.station for job, outcome in pairs if outcome.error]
-        print_json(
-            {"table": out, "stations": [_summary(*pair) for pair in pairs], "failed": failed}
-        )
+        print_json({"file": out, "stations": [_summary(*pair) for pair in pairs], "failed": failed})
     else:
         _print_cruise(pairs)
         say(f"\nNext: timebreak regional {out}")

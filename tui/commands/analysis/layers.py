@@ -15,7 +15,7 @@ from tui.commands.analysis.delivery import (
     print_rows,
     profile_columns,
 )
-from tui.commands.analysis.options import Number, blaming, bounded
+from tui.commands.analysis.options import WATER_DEPTHS_M, Number, blaming, bounded
 from tui.model_table import print_model
 from tui.output import say
 
@@ -41,7 +41,7 @@ def refractions(
         Path | None, typer.Option(metavar="PICKS", help="From the other end, to give the dips.")
     ] = None,
     length: Annotated[
-        Number, bounded("M", "Between the ends, to check the times.", 10, 2e6)
+        Number, bounded("M", "Between the ends, to check the times.", 100, 2e6)
     ] = None,
     branches: Annotated[
         int | None, bounded("COUNT", "How many lines unlabelled picks lie on.", 1, 12)
@@ -53,7 +53,9 @@ def refractions(
     water_speed: Annotated[
         Number, bounded("M/S", "If no direct wave gives it.", 1350, 1650, _ABOVE)
     ] = None,
-    water_depth: Annotated[Number, bounded("M", "At the forward end.", 1, 11500, _ABOVE)] = None,
+    water_depth: Annotated[
+        Number, bounded("M", "At the forward end.", *WATER_DEPTHS_M, _ABOVE)
+    ] = None,
     sediment_velocity: Annotated[
         Number, bounded("M/S", "Of a layer that gives no arrival.", 1000, 8000, _ABOVE)
     ] = None,
@@ -105,7 +107,7 @@ def herglotz(
     from processing.layered.refraction_tables import turning_rays_of
 
     with blaming(picks):
-        rays = turning_rays_of(read_table(picks))
+        rays = turning_rays_of(read_table(picks), surface_velocity)
         profile, curve, notes = invert_turning_rays(rays, surface_velocity, degree)
     points = profile.to_json()
     delivery.draw(lambda: figures.herglotz_figure(rays, curve, profile, picks.name))
@@ -133,10 +135,15 @@ def _print_refractions(document: dict[str, Any]) -> None:
         Column("Branch", "branch", "s"),
         Column("Velocity m/s", "velocity_m_s", ".0f", "velocity_sigma_m_s"),
         Column("Intercept s", "intercept_s", ".3f", "intercept_sigma_s"),
-        Column("Below surface m", "depth_below_surface_m", ".0f", "depth_sigma_m"),
+        Column("Below surface m", "depth_below_surface_m", ".0f", "depth_below_surface_sigma_m"),
     ]
     more = [
-        Column("At reverse end m", "reverse_depth_below_surface_m", ".0f", "reverse_depth_sigma_m"),
+        Column(
+            "At reverse end m",
+            "reverse_depth_below_surface_m",
+            ".0f",
+            "reverse_depth_below_surface_sigma_m",
+        ),
         Column("Dip °", "dip_deg", ".2f", "dip_sigma_deg"),
     ] * bool(document["reverse"])
     print_rows(document["refractors"], columns + more)

@@ -11,6 +11,8 @@ import typer
 from daq.errors import InputError
 
 Number = float | None
+WATER_DEPTHS_M = (12.0, 11_500.0)
+"""No sea is 12 km deep, so a depth that was typed in km is refused."""
 Overwrite = Annotated[bool, typer.Option("--overwrite", help="Replace files.")]
 
 

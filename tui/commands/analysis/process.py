@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated, Any
 
 import typer
 
@@ -11,9 +11,6 @@ from processing import figures
 from tui.commands.analysis.delivery import Delivery, delivering
 from tui.commands.analysis.options import Number, blaming, bounded, span, time_window
 from tui.commands.analysis.traces import GatherFile, open_gather, read_wavelet
-
-if TYPE_CHECKING:
-    from processing.reduction.chain import Deconvolution
 
 _FIX, _FILTER, _DECON, _STACK = "1. Corrections", "2. Filter", "3. Deconvolution", "4. Stack"
 _CUT = "5. Reduced time"
@@ -106,7 +103,6 @@ def process(
         how = Deconvolution(
             deconvolve.value, pulse, windows, pilot, water_level, operator, gap, prewhitening
         )
-        _check_wavelets(how)
     recipe = Recipe(
         shots=shot_columns(read_table(shots), gather) if shots else {},
         water_speed_m_s=water_speed,
@@ -149,21 +145,3 @@ def _check_needed(option: str, value: object, **dependents: object) -> None:
             raise InputError(
                 f"--{name.replace('_', '-')} has no effect without {option}. Add that."
             )
-
-
-def _check_wavelets(how: "Deconvolution") -> None:
-    count = len(how.windows_s) + (how.wavelet is not None)
-    one = "one wavelet: --wavelet FILE, or --wavelet-window FROM:TO"
-    fits, needs = {
-        "water-level": (count == 1, one),
-        "spiking": (count <= 1, f"at most {one}"),
-        "variable": (
-            count == len(how.windows_s) >= 2,
-            "--wavelet-window twice or more, and no file",
-        ),
-        "predictive": (not count and how.gap_s, "--gap, a little under the period, and no wavelet"),
-    }[how.method]
-    if not fits:
-        raise InputError(f"--deconvolve {how.method} needs {needs}.")
-    if how.gap_s and how.method != "predictive":
-        raise InputError("--gap belongs to --deconvolve predictive. Leave it out.")

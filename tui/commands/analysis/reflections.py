@@ -72,7 +72,7 @@ def _print_fit(document: dict[str, Any]) -> None:
 def _print_sheet(document: dict[str, Any]) -> None:
     lines = [
         Column("Horizon", "horizon", "s"),
-        Column("Vertical time s", "vertical_time_s", ".4f", "vertical_time_sigma_s"),
+        Column("Vertical time s", "time_s", ".4f", "time_sigma_s"),
         Column("Rms velocity m/s", "rms_velocity_m_s", ".1f", "rms_velocity_sigma_m_s"),
         Column("Correlation", "correlation", ".6f"),
     ]
@@ -81,7 +81,7 @@ def _print_sheet(document: dict[str, Any]) -> None:
         Column("Velocity m/s", "velocity_m_s", ".0f", "velocity_sigma_m_s"),
         Column("Thickness m", "thickness_m", ".0f", "thickness_sigma_m"),
     ]
-    print_rows(document["lines"], lines)
+    print_rows(document["horizons"], lines)
     say()
     print_model(document)
     if document["combined"]:

@@ -125,7 +125,7 @@ def _print_region(title: str, document: dict[str, Any]) -> None:
     say(f"\nAgainst depth d in km: V = {top:.0f} {1e3 * slope:+.0f} d {1e6 * bend:+.0f} d² m/s\n")
     velocity = f"Velocity m/s ({document['profile_from']}, 95%)"
     columns = [
-        Column("One-way s", "time_s", ".2f"),
+        Column("One-way s", "one_way_time_s", ".2f"),
         Column("Below sea floor m", "depth_m"),
         Column(velocity, "velocity_m_s", ".0f", "velocity_margin_m_s"),
     ]

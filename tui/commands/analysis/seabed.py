@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 _LINER_M = 0.059
 
 
-@delivering()
+@delivering(out_help=None)
 def cores(
     delivery: Delivery,
     file: Annotated[
@@ -43,14 +43,13 @@ def cores(
     from daq.formats.tables import read_table
 
     rows = _corrected(read_table(file), wilson, temperature_error)
-    keys = ("water_depth_m", "laboratory_m_s", "velocity_m_s", "bottom_water_m_s")
+    keys = ("water_depth_m", "lab_velocity_m_s", "velocity_m_s", "bottom_water_speed_m_s")
     delivery.draw(lambda: figures.cores_figure(*([row[key] for row in rows] for key in keys)))
-    delivery.save(rows)
     columns = [
         Column("Core", "core", "s"),
-        Column("Laboratory m/s", "laboratory_m_s", ".1f"),
+        Column("Laboratory m/s", "lab_velocity_m_s", ".1f"),
         Column("Sea floor m/s", "velocity_m_s", ".1f", "velocity_sigma_m_s"),
-        Column("Bottom water m/s", "bottom_water_m_s", ".1f"),
+        Column("Bottom water m/s", "bottom_water_speed_m_s", ".1f"),
         Column("Ratio", "velocity_ratio", ".4f"),
     ]
     equation = "Wilson 1960" if wilson else "TEOS-10"
@@ -151,8 +150,8 @@ def _corrected(table: "Table", wilson: bool, sigma_c: float) -> list[dict[str, A
         ]
         return table.numbers(f"{stems[0]}_temperature_c", also, within=(-3, 40), allow_empty=False)
 
-    def optional(name: str, default: float, low: float, high: float) -> "Floats":
-        given = table.numbers(name, within=(low, high)) if table.has(name) else np.nan
+    def optional(name: str, default: float, low: float, high: float, *also: str) -> "Floats":
+        given = table.numbers(name, also, within=(low, high)) if table.has(name, also) else np.nan
         return np.nan_to_num(given + np.zeros(len(table)), nan=default)
 
     lab_c, bottom_c = celsius("lab", "laboratory"), celsius("bottom", "in situ")
@@ -162,7 +161,7 @@ def _corrected(table: "Table", wilson: bool, sigma_c: float) -> list[dict[str, A
         table.numbers(
             "water_depth_m", ("depth",), within=(0, 11500), reaching=6, allow_empty=False
         ),
-        optional("lat_deg", 30.0, -90, 90),
+        optional("lat_deg", 30.0, -90, 90, "latitude"),
     )
     measured = _measured(table, lab_c)
     velocity, warm_lab, warm_floor = (
@@ -174,10 +173,10 @@ def _corrected(table: "Table", wilson: bool, sigma_c: float) -> list[dict[str, A
     columns = {
         "core": _names(table),
         "water_depth_m": sea[1].tolist(),
-        "laboratory_m_s": measured.tolist(),
+        "lab_velocity_m_s": measured.tolist(),
         "velocity_m_s": velocity.tolist(),
         "velocity_sigma_m_s": np.linalg.norm(errors, axis=0).tolist(),
-        "bottom_water_m_s": water.tolist(),
+        "bottom_water_speed_m_s": water.tolist(),
         "velocity_ratio": (velocity / water).tolist(),
     }
     return [dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True)]

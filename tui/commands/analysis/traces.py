@@ -143,11 +143,11 @@ def velocities(
         scan = coherence_spectrum(gather, trials, window_s, measure.value, gate)
     peaks = scan.peaks(max(2 * gate, 0.05))
     delivery.draw(lambda: figures.scan_figure(scan, peaks, measure.value, file.name))
-    keys = ("time_s", "velocity_m_s", "half_width_m_s", "coherence")
+    keys = ("time_s", "rms_velocity_m_s", "half_width_m_s", "coherence")
     rows = [dict(zip(keys, peak, strict=True)) for peak in peaks]
     columns = [
         Column("Vertical time s", "time_s", ".3f"),
-        Column("Rms velocity m/s ± half width", "velocity_m_s", ".0f", "half_width_m_s"),
+        Column("Rms velocity m/s ± half width", "rms_velocity_m_s", ".0f", "half_width_m_s"),
         Column(measure.title(), "coherence", ".3g"),
     ]
     delivery.show({"measure": measure, "peaks": rows}, {"peaks": columns})

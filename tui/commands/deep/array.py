@@ -12,7 +12,7 @@ from tui.commands.analysis.delivery import (
     delivering,
     profile_columns,
 )
-from tui.commands.analysis.options import blaming, bounded
+from tui.commands.analysis.options import WATER_DEPTHS_M, blaming, bounded
 from tui.commands.deep.inversions import ATTENUATION_COLUMNS
 from tui.commands.deep.options import AnySurfaceVelocity, ReceiverDepth, SeaFloor, WaterProfile
 
@@ -26,7 +26,7 @@ Traces = Annotated[
         "the shot's number and its range."
     ),
 ]
-WaterDepth = Annotated[float | None, bounded("M", "Of a level floor.", 1, 11_000)]
+WaterDepth = Annotated[float | None, bounded("M", "Of a level floor.", *WATER_DEPTHS_M)]
 AngleError = Annotated[float, bounded("DEG", "Standard error of each angle.", 0.001, 5)]
 
 
@@ -157,7 +157,7 @@ def profile(
     delivery.save(found.profile.to_json())
     delivery.show(
         found.to_json(),
-        {"profile": profile_columns(found.profile.confidence), "layers": ATTENUATION_COLUMNS},
+        {"profile": profile_columns(found.profile.confidence), "attenuation": ATTENUATION_COLUMNS},
         f"{found.rays.shape[1]} rays leave {found.velocity.rms_m:.0f} m rms in range.",
     )
 

@@ -12,10 +12,11 @@ from tui.commands.analysis.delivery import (
     Delivery,
     delivering,
 )
-from tui.commands.analysis.options import blaming, bounded
+from tui.commands.analysis.options import WATER_DEPTHS_M, blaming, bounded
 from tui.commands.deep.options import Confidence
 
 if TYPE_CHECKING:
+    from processing.gradients.times import BranchPicks
     from processing.layers import Layers
 
 Picks = Annotated[
@@ -25,7 +26,7 @@ Picks = Annotated[
         "the layer's base), x_m and t_s."
     ),
 ]
-WaterDepth = Annotated[float | None, bounded("M", "If the water is known.", 1, 11_000)]
+WaterDepth = Annotated[float | None, bounded("M", "If the water is known.", *WATER_DEPTHS_M)]
 MeanSpeed = Annotated[float | None, bounded("M/S", "Its mean, top to bottom.", 1350, 1650)]
 Cast = Annotated[Path | None, typer.Option(metavar="CAST", help="Or its speed against depth.")]
 
@@ -86,7 +87,7 @@ def fit(
     with blaming(picks):
         found = fit_gradient_layers(given, water, confidence)
     document = found.to_json()
-    document["notes"] += _no_water(water, int(given.layer.min()))
+    document["notes"] += _doubts(given, water)
     delivery.draw(lambda: figures.gradient_fit_figure(found, given, picks.name))
     delivery.save(document["layers"])
     columns = [
@@ -130,9 +131,9 @@ def pointwise(
         Column("Layer", "layer", "d"),
         Column("Velocity m/s", "velocity_m_s", ".1f", "velocity_sigma_m_s"),
         Column("Thickness m", "thickness_m", ".1f", "thickness_sigma_m"),
-        Column("Trend m/s per km", "trend_m_s_per_km", ".1f", "trend_sigma_m_s_per_km"),
+        Column("Trend m/s per m", "trend_per_s", ".4f", "trend_sigma_per_s"),
     ]
-    notes += _no_water(water, found[0].layer)
+    notes += _doubts(given, water)
     delivery.show({"layers": list(map(asdict, found)), "notes": notes}, {"layers": columns})
 
 
@@ -149,6 +150,10 @@ def _water(depth_m: float | None, velocity_m_s: float | None, cast: Path | None)
     return None
 
 
-def _no_water(water: "Layers | None", first_layer: int) -> list[str]:
-    note = "No water is given, so the picks are taken to be at the top of layer 1."
-    return [note] if water is None and first_layer else []
+def _doubts(picks: "BranchPicks", water: "Layers | None") -> list[str]:
+    from processing.inversion.doubts import repeat_notes
+
+    notes = repeat_notes((picks.range_m, picks.time_s))
+    if water is None and picks.layer.min():
+        notes.append("No water is given, so the picks are taken to be at the top of layer 1.")
+    return notes

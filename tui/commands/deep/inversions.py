@@ -50,6 +50,7 @@ def gradients(
 ) -> None:
     """Velocity against depth from rays of known slowness, by least squares on X(p)."""
     from processing.array.slowness_layers import invert_ranges
+    from processing.inversion.doubts import repeat_notes
     from tui.commands.deep.tables import listed_lines, read_rays
 
     table, slowness, range_m, time_s = read_rays(rays)
@@ -59,17 +60,18 @@ def gradients(
     document: dict[str, Any] = {
         "profile": found.profile.to_json(),
         "confidence": confidence,
-        "range_rms_m": found.rms_m,
-        "tau_rms_s": float((miss_s**2).mean() ** 0.5),
+        "rms_residual_m": found.rms_m,
+        "tau_rms_residual_s": float((miss_s**2).mean() ** 0.5),
         "notes": [] if found.used.all() else [_STRAY.format(listed_lines(table, ~found.used))],
     }
+    document["notes"] += repeat_notes((slowness, range_m))
     delivery.draw(lambda: figures.slowness_figure(found, slowness, range_m, time_s, rays.name))
     delivery.save(document["profile"])
     delivery.show(
         document,
         {"profile": profile_columns(confidence)},
         f"{found.used.sum()} rays leave {found.rms_m:.0f} m rms in range. Their τ, which is not "
-        f"fitted, is off by {1000 * document['tau_rms_s']:.0f} ms rms.",
+        f"fitted, is off by {1000 * document['tau_rms_residual_s']:.0f} ms rms.",
     )
 
 
@@ -98,7 +100,7 @@ def tau_zeta(
     import numpy as np
 
     from daq.formats.tables import read_table
-    from processing.deep import basement
+    from processing.deep import basement, pick_tables
     from processing.deep.curve import legs_of
     from processing.deep.tau_zeta import invert_tau_zeta, wild_picks
     from processing.deep.transition import Shape
@@ -106,7 +108,7 @@ def tau_zeta(
 
     table = read_table(picks)
     range_m, time_s = tables.ranges(table, least_m=0.0), tables.times(table, least_s=0.0)
-    deep, bounces = tables.in_basement(table), tables.bounces(table)
+    deep, bounces = pick_tables.in_basement(table), pick_tables.bounces(table)
     # The curve goes through the origin in any case.
     rows = np.flatnonzero(~deep & ((range_m > 0) | (time_s > 0)))
     if (zero := (range_m > 0) != (time_s > 0)).any():
@@ -143,8 +145,8 @@ def tau_zeta(
     delivery.show(
         document,
         {"profile": profile_columns(confidence), "transitions": shapes},
-        f"A curve of degree {document['degree']} leaves {1000 * document['scatter_s']:.1f} ms of "
-        f"scatter. ζ carries {found.zeta_share:.0%} of the sediment's solution.",
+        f"A curve of degree {document['degree']} leaves {1000 * document['rms_residual_s']:.1f} ms "
+        f"of scatter. ζ carries {found.zeta_share:.0%} of the sediment's solution.",
     )
 
 

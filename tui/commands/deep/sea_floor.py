@@ -14,7 +14,7 @@ from tui.commands.analysis.delivery import (
     delivering,
     profile_columns,
 )
-from tui.commands.analysis.options import blaming, bounded
+from tui.commands.analysis.options import WATER_DEPTHS_M, blaming, bounded
 from tui.commands.deep.options import (
     AnySurfaceVelocity,
     ReceiverDepth,
@@ -80,16 +80,16 @@ def reduce(
 ) -> None:
     """Take the water path off refraction picks, ready for `invert tau-zeta`."""
     from daq.formats.tables import read_table
-    from processing.deep import water_path
+    from processing.deep import pick_tables, water_path
     from tui.commands.deep import tables
 
     sea, table = tables.read_sea(water_profile, sea_floor, receiver_depth, True), read_table(picks)
-    deep = tables.in_basement(table)
+    deep = pick_tables.in_basement(table)
     raw = water_path.Refractions(
         tables.ranges(table, "range_m"),
         tables.times(table, "time_s"),
         table.numbers("shot_depth_m", ["source depth"], within=(0, 11_000), allow_empty=False),
-        tables.bounces(table) + 1,
+        pick_tables.bounces(table) + 1,
     )
     with blaming(picks):
         found = {"sediment": water_path.remove_water_path(sea, raw.select(~deep), surface_velocity)}
@@ -223,7 +223,7 @@ def profile(
     water_profile: WaterProfile,
     surface_velocity: AnySurfaceVelocity = None,
     receiver_depth: Annotated[
-        float | None, bounded("M", "By default that in the headers.", 1, 11_000)
+        float | None, bounded("M", "By default that in the headers.", *WATER_DEPTHS_M)
     ] = None,
 ) -> None:
     """All the steps, hands off: from traces of unknown origin time to velocity against depth."""

@@ -10,11 +10,14 @@ from daq.errors import InputError
 from daq.formats.casts import read_cast
 from daq.formats.tables import Table, read_table
 from processing.array.attenuation import DB_PER_NEPER, turning_depths
+from processing.array.slowness_layers import check_delays
+from processing.deep.pick_tables import choices
 from processing.deep.sea import Floor, Sea
 from processing.deep.transition import Gap
 from processing.gradients.profile import Profile
 from processing.gradients.times import BranchPicks
 from processing.layers import Layers
+from tui.commands.analysis.options import blaming
 
 _DEEPEST_M = 11_000
 
@@ -58,32 +61,9 @@ def read_rays(path: Path) -> tuple[Table, Floats, Floats, Floats]:
             f"no turning ray covers {range_m[row]:g} m in {time_s[row]:g} s at a phase velocity of "
             f"{1 / slowness[row]:.0f} m/s. Check the three values and their units.",
         )
+    with blaming(path):
+        check_delays(slowness, range_m, time_s)
     return table, slowness, range_m, time_s
-
-
-def choices(table: Table, name: str, meanings: dict[str, bool]) -> Bools:
-    cells = [cell.lower() for cell in table.texts(name)]
-    for row, cell in enumerate(cells):
-        if cell not in meanings:
-            first, second = list(meanings)[:2]
-            raise table.error(row, f"{name} is {cell[:40]!r}. Write {first} or {second}.")
-    return np.array([meanings[cell] for cell in cells])
-
-
-def in_basement(table: Table) -> Bools:
-    if not table.has("phase"):
-        return np.zeros(len(table), dtype=bool)
-    return choices(table, "phase", {"sediment": False, "basement": True, "": False})
-
-
-def bounces(table: Table) -> Ints:
-    """As written. An empty cell is a primary."""
-    if not table.has("bounces"):
-        return np.zeros(len(table), dtype=int)
-    counts = np.nan_to_num(table.numbers("bounces", within=(0, 20)))
-    if (broken := counts != counts.round()).any():
-        raise table.error(int(broken.argmax()), "give bounces as a whole number, 0 for a primary.")
-    return counts.astype(int)
 
 
 def read_profile(path: Path) -> Profile:
