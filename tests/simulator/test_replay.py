@@ -4,6 +4,7 @@ import numpy as np
 import pynmea2
 import pytest
 import segyio
+import serial
 from geographiclib.geodesic import Geodesic
 
 from daq.bus.requests import DeployBuoy, EndLine
@@ -181,6 +182,16 @@ def test_time_stands_still_at_the_shots_that_could_change_station(tape_of):
     ]
     stops_ns = [entry.at_ns for entry in Player(tape).entries if entry.service == "adc"]
     assert (np.array(stops_ns) - NOON_NS) / SECOND == pytest.approx([20.002, 60.002])
+
+
+def test_instruments_answer_on_a_tape_from_before_1970(tape_of, tmp_path):
+    tape = tape_of(np.ones((1, 10)), shot_utc_ns=-50_000_000 * SECOND)
+    with (
+        Transport(Player(tape), tmp_path) as transport,
+        serial.Serial(str(transport.port("adc")), timeout=10) as port,
+    ):
+        port.write(b"info 0\r")
+        assert b"DATAQ" in port.read_until(b"\r")
 
 
 def test_name_from_another_code_page_reaches_the_ships_files(tape_of, tmp_path):
