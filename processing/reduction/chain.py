@@ -133,6 +133,12 @@ def _retime(gather: Gather, recipe: Recipe) -> Iterator[Step]:
         relief_s = _relief_s(gather, recipe, recipe.datum_m)
         delay_s -= relief_s
         told.append(f"Sea floor brought to {recipe.datum_m:g} m: {_span_ms(-relief_s)}")
+    length_s = gather.samples.shape[1] * gather.sample_interval_s
+    if (lost := np.abs(delay_s) >= length_s).any():
+        raise InputError(
+            f"a shift of {delay_s[lost][0]:g} s leaves nothing of trace {lost.argmax() + 1}, which "
+            f"is {length_s:g} s long. Give delays in seconds, and depths in metres."
+        )
     moved = corrections.delayed(gather, delay_s) if told else gather
     yield from ((moved, sentence) for sentence in told)
 
