@@ -135,6 +135,7 @@ def test_process_chains_its_steps_into_segy_and_a_figure(run, gather, tmp_path):
         (["--deconvolve", "variable", "--wavelet-window", "1:2"], "twice or more"),
         (["--deconvolve", "spiking", "--wavelet-window", "50:51"], "holds no data"),
         (["--gap", "0.1"], "no effect without --deconvolve"),
+        (["--delay", "50"], "leaves nothing of trace 1"),
         (["--spreading", "nan"], "out of range"),
         (["--figure", "p.jpg"], ".png"),
     ],
@@ -148,6 +149,8 @@ def test_process_explains_a_mistake_and_writes_nothing(run, gather, tmp_path, op
 def test_process_never_replaces_its_input(run, gather):
     with pytest.raises(InputError, match="is an input"):
         run("process", gather, gather, "--overwrite")
+    with pytest.raises(InputError, match="is an input"):
+        run("process", gather, "w.sgy", "--deconvolve", "spiking", "--wavelet", "w.sgy")
 
 
 def test_the_plots_find_what_the_gather_was_made_of(run, gather, tmp_path):
@@ -207,6 +210,15 @@ def test_reversed_refractions_give_the_dip_of_a_sloping_floor(run, tmp_path):
     assert found["water"]["depth_m"] == pytest.approx(2000)
     assert "3.00 ± 0.00" in run(*command)
     assert is_drawn(tmp_path / "r.pdf")
+
+
+def test_a_receiver_on_the_floor_hears_through_the_water_once(run, tmp_path):
+    delay_s = 2000 * (1500**-2 - 4000**-2) ** 0.5
+    rows = [(x, delay_s + x / 4000) for x in range(3000, 9000, 1000)]
+    write_table(tmp_path / "picks.csv", ["range_m", "time_s"], rows)
+    options = "--water-speed", 1500, "--receiver", "sea-floor", "--reduce", 4000, "--json"
+    found = run("invert", "refractions", "picks.csv", *options)
+    assert found["refractors"][0]["depth_below_surface_m"] == pytest.approx(2000)
 
 
 def test_a_split_spread_over_a_slope_is_not_folded(run, tmp_path):

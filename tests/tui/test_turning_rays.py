@@ -102,7 +102,10 @@ def test_dwans_curve_gives_a_profile_with_errors_and_then_properties(monterey, t
         [1977, 2336, 2525], abs=2
     )
     assert np.all(column(rows, "depth_sigma_m")[1:] > 0)
-    rows = result("deep", "properties", profile, *drawn)["properties"]
+    rows = result("deep", "properties", profile, "--heat-flow", 0.09, *drawn)["properties"]
+    # Fourier's law, over the top layer.
+    rise_c_m = (rows[1]["temperature_c"] - rows[0]["temperature_c"]) / rows[1]["depth_m"]
+    assert rise_c_m * rows[0]["conductivity_w_m_k"] == pytest.approx(0.09, rel=0.02)
     assert rows[0]["density_kg_m3"] == pytest.approx(1135 * 1.5548 - 190)
     assert np.all(column(rows, "temperature_sigma_c")[1:] > 0)
     zones = result("deep", "transition", monterey / "gap.csv", "--velocity-error", 0)["transitions"]

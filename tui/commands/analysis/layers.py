@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any, Literal
 
 import typer
 
@@ -63,10 +63,10 @@ def refractions(
         Path | None,
         typer.Option(metavar="FILE", help="Layers known from reflections.", rich_help_panel=_ABOVE),
     ] = None,
-    sea_floor_receiver: Annotated[
-        bool, typer.Option("--sea-floor-receiver", help="The waves cross the water only once.")
-    ] = False,
-    reduction_velocity: Annotated[Number, bounded("M/S", "For the figure.", 1e3, 2e4)] = None,
+    receiver: Annotated[
+        Literal["surface", "sea-floor"], typer.Option(help="Where the receiver is.")
+    ] = "surface",
+    reduce: Annotated[Number, bounded("M/S", "Draw time less range over this.", 1e3, 2e4)] = None,
 ) -> None:
     """Layers from the slopes and intercepts of refractions, with dips if the line is reversed."""
     from daq.formats.models import read_model
@@ -79,14 +79,15 @@ def refractions(
     if len(ends) > 2:
         raise InputError(f"{picks} and {reverse} hold {len(ends)} ends. Give one in each file.")
     known, length = layers_of(read_model(model)) if model else None, length or apart_m
+    on_floor = receiver == "sea-floor"
     setting = Setting(
-        water_speed, water_depth, sediment_velocity, known, sea_floor_receiver, length, branches
+        water_speed, water_depth, sediment_velocity, known, on_floor, length, branches
     )
     with blaming(picks):
         sign = None if side is None else 1 if side is Side.POSITIVE else -1
         ends = [on_one_side(end, sign) for end in skipping(ends, skip or [])]
         found = invert_refractions(ends, setting)
-    delivery.draw(lambda: figures.refractions_figure(found, reduction_velocity, length, picks.name))
+    delivery.draw(lambda: figures.refractions_figure(found, reduce, length, picks.name))
     delivery.report(found.to_json(), _print_refractions)
 
 

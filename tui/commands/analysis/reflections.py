@@ -19,7 +19,8 @@ from tui.model_table import print_model
 from tui.output import say
 
 Picks = Annotated[
-    Path, typer.Argument(help="Columns direct_s or range_m, then two-way times of each horizon.")
+    Path,
+    typer.Argument(help="Columns direct_s or range_m, then two-way times from the sea floor down."),
 ]
 
 

@@ -66,15 +66,17 @@ def reflection(
         list[float] | None, bounded("RATIO", "Sediment over bottom water. Repeatable.", 0.1, 6)
     ] = None,
     density_ratio: Annotated[float | None, bounded("RATIO", "Likewise.", 0.5, 4)] = None,
-    velocity_error: Annotated[float, bounded("RATIO", "Of the velocity ratio.", 0, 0.05)] = 0.006,
-    density_error: Annotated[float, bounded("RATIO", "Of the density ratio.", 0, 0.3)] = 0.05,
+    velocity_ratio_error: Annotated[
+        float, bounded("RATIO", "Its standard error.", 0, 0.05)
+    ] = 0.006,
+    density_ratio_error: Annotated[float, bounded("RATIO", "Likewise.", 0, 0.3)] = 0.05,
 ) -> None:
     """Rayleigh's reflection coefficient of the sea floor against grazing angle."""
     import numpy as np
 
     from processing.regional import seabed
 
-    angle_deg = np.linspace(0.0, 90.0, 361)
+    angle_deg, errors = np.linspace(0.0, 90.0, 361), (velocity_ratio_error, density_ratio_error)
     sites: list[dict[str, Any]] = []
     for name, velocity, density in _sites(file, velocity_ratio, density_ratio):
         coefficient = seabed.rayleigh_coefficient(angle_deg, velocity, density)
@@ -87,14 +89,12 @@ def reflection(
                 "intromission_deg": seabed.intromission_grazing_deg(velocity, density),
                 "magnitude": np.abs(coefficient),
                 "phase_deg": np.abs(np.angle(coefficient, deg=True)),
-                **seabed.rayleigh_errors(
-                    angle_deg, velocity, density, velocity_error, density_error
-                ),
+                **seabed.rayleigh_errors(angle_deg, velocity, density, *errors),
             }
         )
     curves = [(site["site"], site["magnitude"], site["phase_deg"]) for site in sites]
     delivery.draw(lambda: figures.reflection_figure(angle_deg, curves))
-    note = f"The errors assume ± {velocity_error:g} and ± {density_error:g} in the ratios."
+    note = "The errors assume ± {:g} and ± {:g} in the ratios.".format(*errors)
     delivery.report({"grazing_deg": angle_deg, "sites": sites, "notes": [note]}, _print_sites)
 
 

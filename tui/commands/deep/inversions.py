@@ -86,7 +86,7 @@ def tau_zeta(
         ),
     ],
     surface_velocity: SurfaceVelocity,
-    surface_velocity_sigma: Annotated[float, bounded("M/S", "Its standard error.", 0, 200)] = 0.0,
+    surface_velocity_error: Annotated[float, bounded("M/S", "Its standard error.", 0, 200)] = 0.0,
     degree: Annotated[
         int | None, bounded("N", "Of the curve X(T). By default 4, or more if needed.", 2, 9)
     ] = None,
@@ -120,7 +120,7 @@ def tau_zeta(
             time_s[rows],
             surface_velocity,
             legs,
-            surface_sigma_m_s=surface_velocity_sigma,
+            surface_sigma_m_s=surface_velocity_error,
             degree=degree,
             confidence=confidence,
         )

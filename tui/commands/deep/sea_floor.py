@@ -180,7 +180,7 @@ def properties(
     profile: Annotated[
         Path, typer.Argument(help="Columns depth_m, velocity_m_s and any depth_sigma_m.")
     ],
-    heat_flow: Annotated[float, bounded("MW/M2", "Through the sea floor.", 5, 2000)] = 60.0,
+    heat_flow: Annotated[float, bounded("W/M2", "Through the sea floor.", 0.005, 2)] = 0.06,
     floor_temperature: Annotated[float, bounded("°C", "Of the bottom water.", -3, 40)] = 2.0,
     heat_flow_error: Annotated[float, bounded("FRACTION", "Its standard error.", 0, 1)] = 0.15,
     density_error: Annotated[float, bounded("KG/M3", "Of the regression, here.", 0, 300)] = 80.0,
@@ -189,11 +189,11 @@ def properties(
     from processing.deep.properties import property_errors, sediment_properties
     from tui.commands.deep.tables import read_profile
 
-    given, flow_w_m2 = read_profile(profile), heat_flow / 1000
+    given = read_profile(profile)
     with blaming(profile):
-        found = sediment_properties(given.depth_m, given.velocity_m_s, flow_w_m2, floor_temperature)
+        found = sediment_properties(given.depth_m, given.velocity_m_s, heat_flow, floor_temperature)
     errors = property_errors(
-        found, given.depth_sigma_m, flow_w_m2, heat_flow_error * flow_w_m2, density_error
+        found, given.depth_sigma_m, heat_flow, heat_flow_error * heat_flow, density_error
     )
     rows = found.to_json(errors)
     delivery.draw(lambda: figures.properties_figure(found, errors, profile.name))
@@ -210,7 +210,7 @@ def properties(
     ]
     note = (
         f"These assume regressions for silt, clay and turbidites that hold within "
-        f"{density_error:g} kg/m³, a heat flow of {heat_flow:g} mW/m² ± {heat_flow_error:.0%}, "
+        f"{density_error:g} kg/m³, a heat flow of {heat_flow:g} W/m² ± {heat_flow_error:.0%}, "
         f"and a floor at {floor_temperature:g} °C."
     )
     delivery.show({"properties": rows, "notes": [note]}, {"properties": columns})
