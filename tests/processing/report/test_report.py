@@ -65,7 +65,9 @@ def test_report_is_self_contained_and_gives_the_printed_velocities(timebreak, tm
 def test_report_of_noise_says_that_there_are_no_velocities(timebreak, tmp_path):
     noise = np.random.default_rng(1).normal(size=(30, 500))
     write_gather(tmp_path / "noise.sgy", Gather.of(noise, 0.004))
-    timebreak.json("quicklook", tmp_path / "noise.sgy", "--report", tmp_path / "out.html")
+    report = "--report", tmp_path / "out.html"
+    timebreak.json("quicklook", tmp_path / "noise.sgy", "--drop", 1.5, *report)
+    assert "An edit rules out any horizon at 1.500 s." in Page(tmp_path / "out.html").texts
     assert "No velocities." in Page(tmp_path / "out.html").texts
 
 
