@@ -10,7 +10,7 @@ from daq.arrays import Bools, Floats, Ints
 from daq.clock.timecode.cadence import Cadence
 from daq.clock.timecode.codes import Code
 from daq.clock.timecode.coupling import COUPLINGS, Coupling
-from daq.clock.timecode.trace import Trace, running_mean
+from daq.clock.timecode.trace import Trace, is_flat, running_mean
 
 _SEARCH_CELLS = 0.1
 """An edge is sought this far either way, by a filter that reaches as far again."""
@@ -37,12 +37,17 @@ def measure_edges(trace: Trace, cadence: Cadence, cells: int, code: Code) -> Edg
     rows = trace.rows(grid, period, -2 * _SEARCH_CELLS, 2 * _SEARCH_CELLS, 4 * steps)
     rows = cadence.polarity * rows
     scores = rows @ _matched_filter(cadence.coupling, steps)
-    offsets = _peaks(scores) * period
+    # Where the input is stuck at one level, a peak would be that of the rounding errors.
+    stuck = is_flat(rows)
+    if stuck.all():
+        return Edges(grid, _STACKED_JITTER_CELLS * period, _WIDEST_REACH, stuck)
+    offsets = np.interp(grid, grid[~stuck], _peaks(scores[~stuck]) * period)
     typical = np.median(sliding_window_view(np.pad(offsets, 2, mode="reflect"), 5), axis=1)
     outlier = np.abs(offsets - typical) > _OUTLIER_CELLS * period + min(1.0, 0.01 * period)
     outlier |= np.abs(offsets) > 0.99 * _SEARCH_CELLS * period
-    if outlier.mean() > 0.2:
+    if outlier[~stuck].mean() > 0.2:
         return _stacked(grid, rows, cadence)
+    outlier |= stuck
     places = grid + np.interp(grid, grid[~outlier], offsets[~outlier])
     return _sharp(places, period, code, running_mean(outlier * 1.0, 5) > 0.5)
 

@@ -35,22 +35,13 @@ def decode_sound_file(
 ) -> Decoded:
     """Decode one channel, or else every channel, keeping the one that gives the most seconds."""
     sound = read_audio(path, may_be_empty=True)
-    _check(path, sound, code, channel)
-    channels = range(len(sound.channels)) if channel is None else range(channel, channel + 1)
-    return _decode(sound, code, channels, year)
-
-
-def _check(path: Path, sound: Stream, code: Code, channel: int | None) -> None:
-    if channel is not None and not 0 <= channel < len(sound.channels):
-        raise InputError(
-            f"{path}: there is no channel {channel}. Give one from 0 to "
-            f"{len(sound.channels) - 1}, or leave out --channel to search them all."
-        )
     if sound.sample_rate_hz < code.lowest_rate_hz:
         raise InputError(
             f"{path}: {sound.sample_rate_hz:g} Hz is too slow to hold {code.name.upper()}, which "
             f"needs {code.lowest_rate_hz:g} Hz. Check --code, or digitise it faster."
         )
+    channels = range(len(sound.channels)) if channel is None else range(channel, channel + 1)
+    return _decode(sound, code, channels, year)
 
 
 def _decode(sound: Stream, code: Code, channels: range, year: int | None) -> Decoded:

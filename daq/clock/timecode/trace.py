@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from daq.arrays import Floats
+from daq.arrays import Bools, Floats
 
 
 class Trace:
@@ -47,6 +47,11 @@ def level_and_envelope(samples: Floats, carrier_period: float) -> list[Trace]:
 
     in_phase, quadrature = (over_one_period(centred * wave(phase)) for wave in (np.cos, np.sin))
     return [Trace(over_one_period(centred)), Trace(2 * np.hypot(in_phase, quadrature))]
+
+
+def is_flat(rows: Floats) -> Bools:
+    """The rows that vary by no more than rounding does."""
+    return np.asarray(np.ptp(rows, axis=1) <= 1e-8 * np.abs(rows).max())
 
 
 def running_mean(values: Floats, width: int) -> Floats:

@@ -15,7 +15,7 @@ from numpy.polynomial.legendre import legvander
 from daq.arrays import Bools, Floats
 from daq.clock.timecode.cadence import Cadence
 from daq.clock.timecode.coupling import COUPLINGS
-from daq.clock.timecode.trace import Trace, running_mean
+from daq.clock.timecode.trace import Trace, is_flat, running_mean
 
 _ZONES = np.array([(-0.16, -0.01), (0.01, 0.19), (0.22, 0.49), (0.52, 0.79), (0.83, 0.99)])
 """In cells: the previous cell's rest, then on, middle, late and rest."""
@@ -55,7 +55,7 @@ def read_zones(trace: Trace, cadence: Cadence, edges: Floats) -> Zones:
     # A level that is stuck on has no pulses, though it stands above the block's rest.
     drop = (levels[:, :, 1] - levels[:, :, 4])[best % len(levels)] / height[best]
     own_lead = lead[best] if best >= len(readings) - len(steps) else drop
-    legible = ~_disturbed(rows, own_lead, steps[:, :, 0])
+    legible = ~(is_flat(rows) | _disturbed(rows, own_lead, steps[:, :, 0]))
     return Zones(own_lead, legible * middle[best].clip(-2, 2), legible * late[best].clip(-2, 2))
 
 

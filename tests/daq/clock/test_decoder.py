@@ -193,3 +193,13 @@ def test_code_is_read_on_both_sides_of_silence_and_of_values_that_are_not_number
 def test_noise_gives_no_time(code, length_s, rate_hz, kind):
     decoder = Decoder(code, rate_hz, year=1976, live=True)
     assert decoder.feed(noise(kind, code, length_s, rate_hz)) + decoder.finish() == []
+
+
+def test_what_is_read_beside_silence_does_not_hang_on_rounding():
+    recording = synthetic(WWVB, START, 400, 50)
+    recording.samples[:1000] = 0
+    scaled = (
+        replace(recording, samples=gain * recording.samples) for gain in np.arange(1, 2, 0.13)
+    )
+    (first,) = {each.decode()[0].utc_s for each in scaled}
+    assert first < recording.times_s[60]
