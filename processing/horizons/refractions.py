@@ -118,6 +118,12 @@ def with_depths(
     return tuple(placed)
 
 
+def contradicts(refractor: Refractor, layers: Sequence[Interval]) -> bool:
+    """Whether it would lie in the upper half of layers that are all less than half as fast."""
+    shallow = 2 * (refractor.depth_m or 0.0) < sum(layer.thickness_m for layer in layers)
+    return shallow and all(2 * layer.velocity_m_s < refractor.velocity_m_s for layer in layers)
+
+
 def _quiet_part(spread: Spread, limit_s: Floats, direct_s: Floats | None) -> Spread:
     """The traces ahead of the reflections, at unit noise and with loud stretches capped."""
     samples = spread.section.samples / spread.gain[:, None].astype(np.float32)

@@ -26,6 +26,7 @@ from processing.quicklook.water_report import (
     with_water_waves,
 )
 from processing.signal.quality import judge_traces
+from processing.water.refits import find_misplacement, without_drift
 from processing.water.station import WaterFit, fit_water
 from processing.water.waves import Unknown
 
@@ -42,8 +43,9 @@ def analyse(gather: Gather, options: Options) -> Result:
         prepared = prepare(gather, quality, options)
     except NotEnoughError as missing:
         return _noted(result, str(missing))
+    prepared, fit = _fit_water(prepared, options)
     profile = vertical_profile(gather, prepared, options)
-    fit = _fit_water(prepared, profile)
+    fit = _with_dip(prepared, fit, profile)
     result = with_water_waves(
         _noted(result, *prepared.notes), prepared, fit, filled_offsets(gather)
     )
@@ -68,9 +70,22 @@ def analyse(gather: Gather, options: Options) -> Result:
     return with_sediments(result, water, prepared, fit, profile, error)
 
 
-def _fit_water(prepared: Prepared, profile: VerticalProfile | None) -> WaterFit:
-    """With the dip from the vertical profile, if neither the user nor the sounder gives one."""
-    fit = fit_water(prepared.section, prepared.setting)
+def _fit_water(prepared: Prepared, options: Options) -> tuple[Prepared, WaterFit]:
+    """The water waves' fit, with the setting changed where they contradict it."""
+    section, setting = prepared.section, prepared.setting
+    fit = fit_water(section, setting)
+    if not (prepared.navigated and setting.drifting):
+        return prepared, fit
+    other = find_misplacement(section, setting, fit)
+    if not other and options.ranges != "direct":
+        other = without_drift(section, setting, fit)
+    if not other:
+        return prepared, fit
+    return replace(prepared, setting=other.setting, notes=(*prepared.notes, other.note)), other.fit
+
+
+def _with_dip(prepared: Prepared, fit: WaterFit, profile: VerticalProfile | None) -> WaterFit:
+    """Fitted again with the vertical profile's dip, if neither user nor sounder gives one."""
     water, sounded = fit.waves.water, fit.sounding and fit.sounding.slope is not None
     if not profile or not water or sounded or prepared.setting.dip is not None:
         return fit

@@ -60,7 +60,8 @@ def prepare(gather: Gather, quality: Quality, options: Options) -> Prepared:
         usable = np.setdiff1d(usable, wrong)
         notes.append(
             f"Traces left out because their offsets stand still or jump off the ship's track: "
-            f"{len(wrong)}, between traces {wrong[0]} and {wrong[-1]}. Check the navigation."
+            f"{len(wrong)}, between traces {wrong[0] + 1} and {wrong[-1] + 1}. "
+            "Check the navigation."
         )
     if len(usable) < FEWEST_TRACES:
         few = f"There are {len(usable)} usable traces; at least {FEWEST_TRACES} are needed."

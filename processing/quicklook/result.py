@@ -128,7 +128,9 @@ class Result:
             "measured": self.measured,
             "ranges_m": np.round(self.ranges_m, 1),
             "range_sources": self.range_sources,
-            "rejected_traces": [{"trace": i, "reason": why} for i, why in self.rejected.items()],
+            "rejected_traces": [
+                {"trace": i + 1, "reason": why} for i, why in self.rejected.items()
+            ],
             "inputs": self.inputs,
             "settings": self.options.to_json(),
             "version": VERSION,

@@ -11,7 +11,13 @@ from daq.errors import InputError
 from processing.horizons.events import Event
 from processing.horizons.layering import Choice, Layering, fit_horizons, nearest_rows
 from processing.horizons.multiples import regular_firing, sift
-from processing.horizons.refractions import Refractor, find_refractors, head_wave, with_depths
+from processing.horizons.refractions import (
+    Refractor,
+    contradicts,
+    find_refractors,
+    head_wave,
+    with_depths,
+)
 from processing.horizons.scan import Catalogue, find_events
 from processing.horizons.spread import Spread, floor_statics, make_spread
 from processing.horizons.vertical_profile import VerticalProfile
@@ -96,14 +102,21 @@ def with_sediments(
         direct_s = waves.direct(spread.traces).time_s - waves.lateness_s
     parents = [catalogue.floor, *(choice.event for choice in layering.choices)]
     first_s = np.min([curve.time_s for curve in curves], axis=0)
-    refractors = find_refractors(spread, first_s, direct_s, parents, firing)
+    lines = with_depths(find_refractors(spread, first_s, direct_s, parents, firing), spread, layers)
+    refractors = tuple(line for line in lines if not contradicts(line, layers))
+    notes += (
+        f"A straight first arrival of {line.velocity_m_s:.0f} m/s comes too early for the layers. "
+        "It is taken for an echo from one side, and not for a refractor."
+        for line in lines
+        if line not in refractors
+    )
     return replace(
         result,
         notes=tuple(notes),
         layers=layers,
         horizons=_horizons(record, water, layering, curves),
         reflectors_s=tuple(floor_s + event.time_s for event in primaries),
-        refractors=with_depths(refractors, spread, layers),
+        refractors=refractors,
         refraction_curves_s=tuple(map(record.refraction, refractors)),
     )
 

@@ -9,10 +9,11 @@ from daq.arrays import Bools, Floats
 from processing.inversion.picks import Interval
 from processing.quicklook.preparation import Prepared
 from processing.quicklook.result import Drift, ProcessedSection, Result
+from processing.water.column import SEA_WATER_M_S
+from processing.water.refits import is_impossible_water
 from processing.water.station import WaterFit
 from processing.water.waves import Unknown, WaterWaves, WavePicks
 
-SEA_WATER_M_S = (1435.0, 1560.0)
 _WATER_WORTH_GIVING = 0.02
 
 
@@ -62,10 +63,11 @@ def water_interval(waves: WaterWaves, scale_error: float) -> Interval | None:
     """The water under the receiver, if the sea floor's curve or a cast fixes its speed."""
     water, dip = waves.rays, waves[Unknown.DIP]
     depth_m = (water.depth_m + waves[Unknown.DEPTH_M]) / np.sqrt(1 - min(dip**2, 0.5))
-    speed_m_s = water.velocity_m_s * (1 + waves[Unknown.WATER_SPEED])
     sigmas = np.sqrt(np.diag(waves.estimate.covariance))
     speed_sigma = float(sigmas[Unknown.WATER_SPEED]) * water.velocity_m_s
-    found = Interval(speed_m_s, speed_sigma, float(depth_m), float(sigmas[Unknown.DEPTH_M]))
+    found = Interval(
+        waves.water_speed_m_s, speed_sigma, float(depth_m), float(sigmas[Unknown.DEPTH_M])
+    )
     return found.widened(scale_error) if found.relative_error < _WATER_WORTH_GIVING else None
 
 
@@ -74,7 +76,7 @@ def scale_error(prepared: Prepared, waves: WaterWaves, notes: list[str]) -> floa
     setting = prepared.setting
     if setting.drifting and len(waves.direct_picks.trace):
         return 0.0
-    speed_m_s = waves.rays.velocity_m_s * (1 + waves[Unknown.WATER_SPEED])
+    speed_m_s = waves.water_speed_m_s
     error = abs(speed_m_s / float(np.clip(speed_m_s, *SEA_WATER_M_S)) - 1)
     error += 0.03 * (error > 0)
     if setting.cast is not None:
@@ -108,6 +110,11 @@ def water_notes(prepared: Prepared, fit: WaterFit) -> list[str]:
         notes.append(
             f"The echo sounder gives {fit.sounding.depth_m:.0f} m of water, and the echo taken for "
             f"the sea floor {waves.rays.depth_m:.0f} m. One is wrong: check before using the model."
+        )
+    if setting.drifting and is_impossible_water(waves):
+        notes.append(
+            f"No sea has water of {waves.water_speed_m_s:.0f} m/s, so the errors are too small. "
+            "Check the speed at the surface; or the sea floor is not plane."
         )
     if fit.doubt:
         notes.append(fit.doubt)

@@ -41,6 +41,9 @@ class Setting:
     sea_floor_s: float | None = None
     dip: float | None = None
     """Its sine."""
+    source_delay_s: float = 0.005
+    placed: bool = True
+    """False if the offsets have been shifted to suit the direct wave."""
 
 
 def before_any_pick(setting: Setting, sounding: Sounding | None) -> WaterWaves:
@@ -53,7 +56,7 @@ def before_any_pick(setting: Setting, sounding: Sounding | None) -> WaterWaves:
     prior = np.zeros(FIRST_SHAPE + drift_m.shape[1] + relief_m.shape[1])
     sigma = np.ones(len(prior))
     for unknown, mean, error in [
-        (Unknown.DELAY_S, 0.005, 0.03),
+        (Unknown.DELAY_S, setting.source_delay_s, 0.03),
         (Unknown.DIRECT_SPEED, 0.0, setting.direct_speed_error if setting.drifting else 0.1),
         (Unknown.SEPARATION, 1.0, 0.6),
     ]:
@@ -117,7 +120,9 @@ def with_floor(
 def settled(waves: WaterWaves, setting: Setting) -> WaterWaves:
     """The fit to a plane sea floor, with errors as wide as its misfit calls for."""
     waves = waves.believing(waves.relief, 0.0, _FIXED).refitted(3)
-    if setting.drifting and waves.rays.crossings == 2:
+    if not setting.placed:
+        waves = waves.believing(FIRST_SHAPE, 0.0, 2.0).refitted(3)
+    elif setting.drifting and waves.rays.crossings == 2:
         waves = _placed(waves)
     depth_m = max(waves.rays.depth_m + waves[Unknown.DEPTH_M], 0.5 * waves.rays.depth_m)
     water = WaterRays.through(water_column(setting.cast, depth_m), waves.rays.crossings)

@@ -10,6 +10,7 @@ NOMINAL_SPEED_M_S = 1500.0
 PRESSURE_GRADIENT_PER_S = 0.016
 """How sound speed rises with depth in water of even temperature."""
 CAST_ERROR = 0.001
+SEA_WATER_M_S = (1435.0, 1560.0)
 _MOST_POINTS = 40
 
 

@@ -88,6 +88,10 @@ class WaterWaves:
         return self.water
 
     @property
+    def water_speed_m_s(self) -> float:
+        return self.rays.velocity_m_s * (1 + self[Unknown.WATER_SPEED])
+
+    @property
     def drift(self) -> slice:
         return slice(FIRST_SHAPE, FIRST_SHAPE + self.drift_shapes_m.shape[1])
 

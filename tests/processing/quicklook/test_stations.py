@@ -32,6 +32,16 @@ def test_the_default_scenario_gives_each_of_its_layers():
         assert [getattr(layer, key) for layer in result.layers] == pytest.approx(expected, rel=0.02)
 
 
+def test_real_streamer_shot_is_not_taken_for_a_buoy_adrift_over_impossible_water(shared):
+    gather = read_gather(shared / "field/gathers/istrici_Shot_sx4800.su")
+    result = analyse(gather, Options(water_speed_m_s=1441))
+    assert result.water.velocity_m_s == pytest.approx(1464, abs=25)
+    assert result.water.thickness_m == pytest.approx(2500, abs=60)
+    forced = analyse(gather, Options(water_speed_m_s=1441, ranges="direct"))
+    assert any("No sea has water of" in note for note in forced.notes)
+    assert result.refractors == forced.refractors == ()
+
+
 @pytest.mark.parametrize("replayed", [False, True])
 def test_real_streamer_shot(shared, replayed):
     gather = read_gather(shared / "field/gathers/istrici_Shot_sx4800.su")

@@ -55,3 +55,23 @@ TRACKS = {
 @pytest.mark.parametrize("name", TRACKS)
 def test_a_true_track_is_left_alone(name):
     assert not off_track(TRACKS[name], SHOTS).any()
+
+
+@pytest.mark.parametrize(
+    ("error_m", "word"), [(-400, "400 m too short"), (1000, "1000 m too long")]
+)
+def test_a_drop_logged_at_the_wrong_place_is_found_by_the_direct_wave(error_m, word):
+    heard = GATHER.select(-error_m < LINE_M)
+    logged = replace(heard, offset_m=heard.offset_m + error_m)
+    result = analyse(logged, Options(water_speed_m_s=1500.0))
+    assert [x.velocity_m_s for x in result.layers] == pytest.approx([1700, 2100], rel=0.005)
+    assert result.ranges_m == pytest.approx(heard.offset_m, abs=10)
+    assert any(word in note for note in result.notes)
+
+
+def test_an_early_time_break_is_not_taken_for_a_misplaced_buoy():
+    late = replace(GATHER, start_s=GATHER.start_s + 0.5)
+    result = analyse(late, Options(water_speed_m_s=1500.0))
+    assert [x.velocity_m_s for x in result.layers] == pytest.approx([1700, 2100], rel=0.005)
+    assert result.ranges_m == pytest.approx(LINE_M, abs=10)
+    assert any("0.50 s late" in note for note in result.notes)
