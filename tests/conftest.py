@@ -1,4 +1,4 @@
-import json
+import gc
 import subprocess
 import sys
 from pathlib import Path
@@ -6,10 +6,21 @@ from pathlib import Path
 import pytest
 from hypothesis import settings
 
+from tests.interface.json_keys import checked
+
 settings.register_profile("seeded", derandomize=True, deadline=None, max_examples=50, database=None)
 settings.load_profile("seeded")
 
+# At its default, the garbage collector slows a process that holds as many objects as this.
+gc.set_threshold(50_000)
+
 ROOT = Path(__file__).resolve().parent.parent
+
+
+def pytest_collection_modifyitems(items):
+    """The long files come first, so that no worker is left with one at the end."""
+    first = [ROOT / "tests" / folder for folder in ("system", "tui", "manual", "drivers")]
+    items.sort(key=lambda item: [not item.path.is_relative_to(folder) for folder in first])
 
 
 class Timebreak:
@@ -24,7 +35,7 @@ class Timebreak:
     def json(self, *arguments, **options):
         done = self(*arguments, "--json", **options)
         assert done.returncode == 0, done.stderr
-        return json.loads(done.stdout)
+        return checked(arguments, done.stdout)
 
     def error(self, *arguments, **options):
         """The message of a command that must fail plainly."""

@@ -1,5 +1,7 @@
 """The `timebreak` command."""
 
+import atexit
+import gc
 import importlib
 import io
 import pkgutil
@@ -68,6 +70,7 @@ def main() -> None:
     if isinstance(sys.stdout, io.TextIOWrapper):
         # A name that the terminal's encoding lacks must not cost the result.
         sys.stdout.reconfigure(errors="backslashreplace")
+    atexit.register(gc.freeze)  # spares a last collection of all that the libraries hold
     try:
         build_app()(prog_name="timebreak")
     except (InputError, RefusedError) as error:

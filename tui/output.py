@@ -32,7 +32,10 @@ def printable(text: str) -> str:
 
 def print_json(document: object) -> None:
     """Print a result as JSON. NumPy values become plain ones, and NaN becomes null."""
-    encoded = msgspec.json.encode(document, enc_hook=_plain)
+    try:
+        encoded = msgspec.json.encode(document, enc_hook=_plain)
+    except UnicodeEncodeError:  # a file's name that is not UTF-8
+        encoded = msgspec.json.encode(_mended(msgspec.to_builtins(document, enc_hook=_plain)))
     erase_activity()
     print(msgspec.json.format(encoded).decode())
 
@@ -80,6 +83,14 @@ def folded(text: str, columns: int, hang: int = 0) -> str:
         ).replace("\0", " ")
 
     return "\n".join(map(fold, text.split("\n"))) if columns else text
+
+
+def _mended(value: object) -> object:
+    if isinstance(value, dict):
+        return {_mended(key): _mended(item) for key, item in value.items()}
+    if isinstance(value, list | tuple):
+        return [_mended(item) for item in value]
+    return os.fsencode(value).decode(errors="replace") if isinstance(value, str) else value
 
 
 def _plain(value: object) -> object:

@@ -31,6 +31,7 @@ _TEXT_SUFFIXES = (
 def kind_of(path: Path) -> Kind:
     if path.is_dir():
         return "recording"
+    refuse_settings(path)
     with open_input(path) as file:
         opening = file.read(8192)
     suffix = path.suffix.lower()
@@ -54,6 +55,15 @@ def kind_of(path: Path) -> Kind:
                 return _text_kind(path)
         return "traces"
     return _text_kind(path)
+
+
+def refuse_settings(path: Path) -> None:
+    """The ship's commands take its configuration, so it is often given to the others too."""
+    if path.suffix.lower() == ".toml":
+        raise InputError(
+            f"{path} holds settings, not data. For a ship's recording, name the directory that "
+            "its [recording] table gives."
+        )
 
 
 def _text_kind(path: Path) -> Kind:

@@ -45,7 +45,9 @@ def blank_section(
     last_s = np.hypot(vertical_s, ranges_m[1] / layers.top_velocity_m_s[0]) + 1.0
     count = int(last_s / interval_s)
     if count * traces > _MOST_SAMPLES:
-        raise InputError("the section would be too large. Lower --traces, --ranges or --frequency.")
+        raise InputError(
+            "the section would be too large. Lower --traces, --range-window or --frequency."
+        )
     samples = np.zeros((traces, count), dtype=np.float32)
     return Gather.of(samples, interval_s, offset_m=np.linspace(*ranges_m, traces))
 

@@ -73,10 +73,8 @@ def from_array(
     _require_depths(line, shots[0])
     shots = [shot for shot in shots if np.isfinite(shot.offset_m).all()]
     result = array_profile(shots, cast, surface_velocity_m_s, layers, layer_thickness_m)
-    document = result.to_json()
-    document["attenuation"] = result.attenuation.to_json() if result.attenuation else []
     floor_m = float(np.nanmedian([shot.receiver_water_depth_m[0] for shot in shots]))
-    return document | _as_model(result.profile, cast, floor_m)
+    return result.to_json() | _as_model(result.profile, cast, floor_m)
 
 
 def _open(line: Line, log: ShotLog | None = None) -> tuple[RecordedChannel, list[Gather]]:

@@ -51,8 +51,6 @@ class Transport(Simulation):
             name: Port(emulator, self.port(name), buffered=True)
             for name, emulator in player.instruments.items()
         }
-        for port in self._ports.values():
-            port.silent_until_ns = -NEVER_NS  # a tape may be from before 1970
         self._lags_ns = dict.fromkeys(player.talkers, NS_PER_S) | {
             name: _lag_ns(deck.reel) for name, deck in player.decks.items()
         }

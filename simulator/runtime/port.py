@@ -28,7 +28,7 @@ class Port:
     def __init__(self, emulator: Emulator, link: Path, *, buffered: bool = False) -> None:
         self.emulator = emulator
         self.link = link
-        self.silent_until_ns = 0
+        self.silent_until_ns: int | None = None
         self.bytes_to_lose = 0
         self.master: int | None = None
         self.on_heard: Callable[[int, bytes], None] | None = None
@@ -80,7 +80,8 @@ class Port:
         self.send(data, now_ns)
 
     def send(self, data: bytes, now_ns: int) -> None:
-        if not data or self.master is None or now_ns < self.silent_until_ns:
+        silent = self.silent_until_ns is not None and now_ns < self.silent_until_ns
+        if not data or self.master is None or silent:
             return
         lost = min(self.bytes_to_lose, len(data))
         self.bytes_to_lose -= lost

@@ -13,7 +13,7 @@ from pathlib import Path
 import msgspec.inspect
 import typer.main
 
-from daq import Config
+from daq import Config, Table
 from simulator import Scenario
 from tui.cli import build_app
 
@@ -60,7 +60,7 @@ def _class(name, kind):
     if issubclass(kind, enum.Enum):
         yield from (f"{name}.{member.name}" for member in kind)
         return
-    if not getattr(kind, "_is_protocol", False):
+    if not getattr(kind, "_is_protocol", False) and kind is not Table:
         yield from _call(name, kind)
     if dataclasses.is_dataclass(kind):
         yield from (f"{name}.{field.name}" for field in dataclasses.fields(kind))

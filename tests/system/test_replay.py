@@ -89,7 +89,7 @@ def record(directory):
     add("logbook", 1, Buoy("B7", "buoy", START_NS + SECOND, 10.0, 60.0, 18.0))
     add("logbook", 2, Line("L2", started=True))
     add("logbook", 30, Note("rain"))
-    add("logbook", 58, Line("L2", started=False))  # a second after a shot, which must stay with it
+    add("logbook", 55.2, Line("L2", started=False))  # between two shots, each to keep its station
     for second in range(68):
         stamp = f"{(START_NS // SECOND + second) % 86400 // 3600:02d}"
         stamp += "".join(f"{n:02d}" for n in divmod((START_NS // SECOND + second) % 3600, 60))

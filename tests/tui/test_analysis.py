@@ -1,20 +1,19 @@
 """The commands for traces, layers and regions. Most run in this process, which is quicker."""
 
-import json
 import os
 import threading
 from dataclasses import replace
 
 import numpy as np
 import pytest
-from typer.testing import CliRunner
 
 from daq.errors import InputError
 from daq.formats.tables import write_table
 from daq.formats.traces import read_gather, write_gather
+from tests.commands import invoke
 from tests.daq.formats.recordings import record
+from tests.interface.json_keys import checked
 from tests.processing.synthetic import Ocean, station, surface_arrivals
-from tui.cli import build_app
 from tui.commands.analysis import station_jobs
 from tui.commands.analysis.station_jobs import Job, Outcome
 from tui.commands.analysis.station_lists import find_jobs
@@ -22,16 +21,9 @@ from tui.commands.analysis.station_lists import find_jobs
 RANGE_M = np.linspace(100, 5000, 60)
 
 
-@pytest.fixture(scope="module")
-def run():
-    app = build_app()
-
-    def invoke(*arguments):
-        done = CliRunner().invoke(app, list(map(str, arguments)), catch_exceptions=False)
-        assert done.exit_code == 0, done.output
-        return json.loads(done.stdout) if "--json" in arguments else done.stdout
-
-    return invoke
+def run(*arguments):
+    output = invoke(*arguments).stdout
+    return checked(arguments, output) if "--json" in arguments else output
 
 
 @pytest.fixture(scope="module")
@@ -52,7 +44,7 @@ def is_drawn(path):
     return path.read_bytes()[:4] in (b"\x89PNG", b"%PDF") and path.stat().st_size > 5000
 
 
-def test_regional_gives_the_published_table_its_functions_and_figures(run, examples, tmp_path):
+def test_regional_gives_the_published_table_its_functions_and_figures(examples, tmp_path):
     figures = "--figure", "v.pdf", "--map", "m.pdf", "--fence", "f.pdf"
     table = examples / "indian_ocean_stations.csv"
     found = run("regional", table, "--area", "owens abyssal plain", *figures, "--json")
@@ -63,7 +55,7 @@ def test_regional_gives_the_published_table_its_functions_and_figures(run, examp
         run("regional", table, "--area", "Somalia Basin")
 
 
-def test_regional_reads_a_european_spreadsheet_in_other_units(run, tmp_path):
+def test_regional_reads_a_european_spreadsheet_in_other_units(tmp_path):
     lines = [
         "Station;Layer;Velocity (km/s);Thickness (km);Surface velocity (km/s)",
         "1;A;1,7;0,34;1,5",
@@ -73,7 +65,7 @@ def test_regional_reads_a_european_spreadsheet_in_other_units(run, tmp_path):
     assert run("regional", "s.csv", "--json")["linear"] == pytest.approx([1500, 2000])
 
 
-def test_a_cruise_survives_bad_stations_and_a_users_own_modules(timebreak, run, gather, tmp_path):
+def test_a_cruise_survives_bad_stations_and_a_users_own_modules(timebreak, gather, tmp_path):
     (tmp_path / "processing.py").write_text("raise SystemExit('the wrong module')")
     (tmp_path / "torn.sgy").write_bytes(b"not seismic" * 40)
     headings = ["file", "station", "surface_velocity_m_s"]
@@ -88,7 +80,7 @@ def test_a_cruise_survives_bad_stations_and_a_users_own_modules(timebreak, run, 
     assert run("regional", "layers.csv", "--json")["linear"] == pytest.approx(expected, rel=0.03)
 
 
-def test_a_cruise_has_a_station_in_hand_on_every_core_at_once(run, tmp_path, monkeypatch):
+def test_a_cruise_has_a_station_in_hand_on_every_core_at_once(tmp_path, monkeypatch):
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(5), raising=False)
     together = threading.Barrier(5, timeout=30)
 
@@ -104,13 +96,13 @@ def test_a_cruise_has_a_station_in_hand_on_every_core_at_once(run, tmp_path, mon
     assert not together.broken
 
 
-def test_a_cruise_whose_every_station_hangs_writes_nothing(run, gather, tmp_path):
+def test_a_cruise_whose_every_station_hangs_writes_nothing(gather, tmp_path):
     with pytest.raises(InputError, match="no station gave a layer"):
         run("cruise", gather.parent, "--out", "layers.csv", "--timeout", 0.01)
     assert not list(tmp_path.iterdir())
 
 
-def test_process_chains_its_steps_into_segy_and_a_figure(run, gather, tmp_path):
+def test_process_chains_its_steps_into_segy_and_a_figure(gather, tmp_path):
     write_table(
         tmp_path / "shots.csv",
         ["shot", "Delay (ms)", "Gain (dB)"],
@@ -140,20 +132,20 @@ def test_process_chains_its_steps_into_segy_and_a_figure(run, gather, tmp_path):
         (["--figure", "p.jpg"], ".png"),
     ],
 )
-def test_process_explains_a_mistake_and_writes_nothing(run, gather, tmp_path, options, complaint):
+def test_process_explains_a_mistake_and_writes_nothing(gather, tmp_path, options, complaint):
     with pytest.raises(InputError, match=complaint):
         run("process", gather, "out.sgy", *options)
     assert not list(tmp_path.iterdir())
 
 
-def test_process_never_replaces_its_input(run, gather):
+def test_process_never_replaces_its_input(gather):
     with pytest.raises(InputError, match="is an input"):
         run("process", gather, gather, "--overwrite")
     with pytest.raises(InputError, match="is an input"):
         run("process", gather, "w.sgy", "--deconvolve", "spiking", "--wavelet", "w.sgy")
 
 
-def test_the_plots_find_what_the_gather_was_made_of(run, gather, tmp_path):
+def test_the_plots_find_what_the_gather_was_made_of(gather, tmp_path):
     peaks = run(
         "plot",
         "velocities",
@@ -182,11 +174,13 @@ def test_the_plots_find_what_the_gather_was_made_of(run, gather, tmp_path):
     assert all(is_drawn(tmp_path / name) for name in ("v.pdf", "p.pdf", "s.png"))
 
 
-def test_a_synthetic_is_drawn_beside_the_data_and_arrives_with_it(run, gather, tmp_path):
+def test_a_synthetic_is_drawn_beside_the_data_and_arrives_with_it(gather, tmp_path):
     rows = [(0, 1500), (2000, 1500), (2000, 1700), (2350, 1700), (2350, 2100)]
     write_table(tmp_path / "model.csv", ["depth_m", "velocity_m_s"], rows)
     outputs = "--out", "syn.sgy", "--figure", "s.png", "--no-direct", "--json"
-    found = run("plot", "synthetic", "model.csv", "--data", gather, "--ranges", "0:1000", *outputs)
+    found = run(
+        "plot", "synthetic", "model.csv", "--data", gather, "--range-window", "0:1000", *outputs
+    )
     assert [wave["velocity_m_s"] for wave in found["waves"]] == [None, 1700, None, 2100]
     made = read_gather(tmp_path / "syn.sgy")
     floor_s = np.hypot(4000, made.offset_m) / 1500
@@ -194,7 +188,7 @@ def test_a_synthetic_is_drawn_beside_the_data_and_arrives_with_it(run, gather, t
     assert is_drawn(tmp_path / "s.png")
 
 
-def test_reversed_refractions_give_the_dip_of_a_sloping_floor(run, tmp_path):
+def test_reversed_refractions_give_the_dip_of_a_sloping_floor(tmp_path):
     critical, dip, range_m = np.arcsin(1500 / 4000), np.radians(3), np.linspace(6000, 20000, 8)
     rows = []
     for end, sign, depth_m in (("reverse", -1, 2000 + 20000 * np.tan(dip)), ("forward", 1, 2000)):
@@ -212,7 +206,7 @@ def test_reversed_refractions_give_the_dip_of_a_sloping_floor(run, tmp_path):
     assert is_drawn(tmp_path / "r.pdf")
 
 
-def test_a_receiver_on_the_floor_hears_through_the_water_once(run, tmp_path):
+def test_a_receiver_on_the_floor_hears_through_the_water_once(tmp_path):
     delay_s = 2000 * (1500**-2 - 4000**-2) ** 0.5
     rows = [(x, delay_s + x / 4000) for x in range(3000, 9000, 1000)]
     write_table(tmp_path / "picks.csv", ["range_m", "time_s"], rows)
@@ -221,7 +215,7 @@ def test_a_receiver_on_the_floor_hears_through_the_water_once(run, tmp_path):
     assert found["refractors"][0]["depth_below_surface_m"] == pytest.approx(2000)
 
 
-def test_a_split_spread_over_a_slope_is_not_folded(run, tmp_path):
+def test_a_split_spread_over_a_slope_is_not_folded(tmp_path):
     rows = [(x, 2.5 + abs(x) / (4000 if x > 0 else 5000)) for x in range(-15000, 16000, 2000)]
     write_table(tmp_path / "picks.csv", ["range_m", "time_s"], rows)
     command = "invert", "refractions", "picks.csv", "--water-speed", 1500, "--json"
@@ -230,7 +224,7 @@ def test_a_split_spread_over_a_slope_is_not_folded(run, tmp_path):
     assert run(*command, "--side", "negative")["half_space_velocity_m_s"] == pytest.approx(5000)
 
 
-def test_t2x2_prints_station_85s_combined_layers(run, examples, tmp_path):
+def test_t2x2_prints_station_85s_combined_layers(examples, tmp_path):
     picks = examples / "station85_picks.csv"
     printed = run("invert", "t2x2", picks, "--water-speed", 1535, "--figure", "t.pdf")
     assert "568 ± " in printed
@@ -238,7 +232,7 @@ def test_t2x2_prints_station_85s_combined_layers(run, examples, tmp_path):
     assert is_drawn(tmp_path / "t.pdf")
 
 
-def test_herglotz_agrees_with_brienzos_least_squares_on_his_rays(run, shared, tmp_path):
+def test_herglotz_agrees_with_brienzos_least_squares_on_his_rays(shared, tmp_path):
     rays = shared / "published" / "monterey_sediment_rays.csv"
     found = run(
         "invert", "herglotz", rays, "--surface-velocity", 1484.8, "--figure", "h.pdf", "--json"
@@ -249,7 +243,7 @@ def test_herglotz_agrees_with_brienzos_least_squares_on_his_rays(run, shared, tm
     assert is_drawn(tmp_path / "h.pdf")
 
 
-def test_seabed_corrects_the_published_core_and_reflects_at_normal_incidence(run, tmp_path):
+def test_seabed_corrects_the_published_core_and_reflects_at_normal_incidence(tmp_path):
     headings = "Velocity (km/s),Lab temp (°C),Water depth (m),Bottom temp (°C),Salinity"
     (tmp_path / "cores.csv").write_text(f"{headings}\n1.48958,26.42,4250,1.39,34.75\n", "utf-8")
     (core,) = run("seabed", "cores", "cores.csv", "--wilson", "--json")["cores"]

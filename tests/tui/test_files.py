@@ -1,7 +1,7 @@
 """`timebreak info` and `timebreak convert`."""
 
 import csv
-import json
+import os
 import signal
 
 import numpy as np
@@ -11,6 +11,7 @@ import soundfile
 from typer.testing import CliRunner
 
 from daq.errors import InputError
+from tests.commands import json_of
 from tests.daq.formats import recordings, samples
 from tests.daq.formats.builders import ramp, segy, tape_record
 from tests.daq.formats.oracle import obspy
@@ -24,13 +25,7 @@ METRES_PER_DEGREE_AT_THE_EQUATOR = 110_574.3
 def run(tmp_path, monkeypatch):
     """Runs a command in this process and in an empty folder, and returns its JSON."""
     monkeypatch.chdir(tmp_path)
-
-    def invoke(*arguments):
-        done = CliRunner().invoke(app, [*map(str, arguments), "--json"], catch_exceptions=False)
-        assert done.exit_code == 0, done.output
-        return json.loads(done.stdout)
-
-    return invoke
+    return json_of
 
 
 @pytest.fixture
@@ -156,6 +151,17 @@ def test_terminated_conversion_leaves_no_draft(line, tmp_path, monkeypatch):
     monkeypatch.setattr(converting, "with_progress", terminated)
     done = CliRunner().invoke(app, ["convert", str(line), str(tmp_path / "a.su")])
     assert (done.exit_code, list(tmp_path.iterdir())) == (128 + signal.SIGTERM, [line])
+
+
+def test_configuration_given_for_its_recording_is_named_as_such(timebreak, tmp_path):
+    (tmp_path / "ship.toml").write_text('[recording]\ndirectory = "cruise"\n')
+    for command in (["convert", "ship.toml", "a.sgy"], ["quicklook", "ship.toml"]):
+        assert "name the directory" in timebreak.error(*command, cwd=tmp_path)
+
+
+def test_file_name_that_is_not_utf_8_is_given_in_json(run, line):
+    latin = line.rename(line.with_name(os.fsdecode(b"Br\xe9sil.sgy")))
+    assert "Br\N{REPLACEMENT CHARACTER}sil.sgy" in str(run("info", latin))
 
 
 def test_recording_is_described(run, recording):

@@ -2,11 +2,9 @@
 
 import csv
 import itertools
-import json
 
 import numpy as np
 import pytest
-from typer.testing import CliRunner
 
 from daq.archive.archiver import Archiver
 from daq.channels import Channel
@@ -14,9 +12,10 @@ from daq.config import Config, RecordingSettings, ShipSettings
 from daq.errors import InputError
 from daq.formats.shots import read_shots
 from daq.messages import ClockFit, Layout, Message, Samples, TimeBreak
+from tests.commands import invoke
 from tests.daq.formats import recordings
 from tests.daq.formats.recordings import START_NS
-from tui.cli import build_app
+from tests.interface.json_keys import checked
 
 RATE_HZ = 2000
 FIRED_S = np.array([2.0, 6.5, 14.25])
@@ -50,9 +49,8 @@ def record(directory, offset_m):
 
 
 def run(*arguments):
-    done = CliRunner().invoke(build_app(), [*map(str, arguments), "--json"], catch_exceptions=False)
-    assert done.exit_code == 0, done.output
-    return json.loads(done.stdout), done.stderr
+    done = invoke(*arguments, "--json")
+    return checked(arguments, done.stdout), done.stderr
 
 
 def times_s(path):

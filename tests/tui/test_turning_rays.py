@@ -1,33 +1,22 @@
 """The commands of deep shots, vertical arrays and gradient layers, on files."""
 
-import json
 from dataclasses import fields, replace
 
 import numpy as np
 import pytest
-from typer.testing import CliRunner
 
 from daq.errors import InputError
 from daq.formats.traces import write_gather
 from daq.gather import Gather
 from simulator.scenario import load_scenario
 from simulator.synthetic_charges import charge_gathers
+from tests.commands import invoke, json_of
 from tests.processing.deep.quadrature import Fan, crossing, in_water, water_cast, water_time
 from tests.processing.gradients.table1 import model, picks_of
-from tui.cli import build_app
-
-APP = build_app()
 
 
 def run(*arguments):
-    """In this process, which saves loading the libraries for every call."""
-    done = CliRunner().invoke(APP, list(map(str, arguments)), catch_exceptions=False)
-    assert done.exit_code == 0, done.output
-    return done.stdout
-
-
-def result(*arguments):
-    return json.loads(run(*arguments, "--json"))
+    return invoke(*arguments).stdout
 
 
 def column(rows, key):
@@ -56,11 +45,11 @@ def drawn(tmp_path):
 def test_brienzos_rays_give_his_profile_and_then_his_attenuation(monterey, tmp_path):
     profile = tmp_path / "profile.csv"
     options = ("--layers", 4, "--surface-velocity", 1484.8, "--out", profile)
-    found = result("invert", "gradients", monterey / "sediment_rays.csv", *options)
+    found = json_of("invert", "gradients", monterey / "sediment_rays.csv", *options)
     depth_m = column(found["profile"], "depth_m")
     assert depth_m == pytest.approx([0, 144.1, 269.7, 408.3, 621.6], abs=0.05)
     options = ("--profile", profile, "--layers", 4, "--layer-thickness", 200)
-    found = result("invert", "attenuation", monterey / "spectral_slopes.csv", *options)
+    found = json_of("invert", "attenuation", monterey / "spectral_slopes.csv", *options)
     assert 1e4 * column(found["layers"], "inverse_q") == pytest.approx([15, 36, 57, 15], abs=1)
     assert 1e3 * column(found["layers"], "k_db_m_khz") == pytest.approx([27, 57, 81, 18], abs=1)
     slip, loose = found["notes"]
@@ -75,20 +64,20 @@ def test_a_spreadsheets_table_in_other_units_gives_the_same_bounds(monterey, tmp
     text = "\r\n".join(["p (s/km);X (km);T (ms)", *lines]).replace(".", ",")
     sheet.write_text(text, encoding="utf-8-sig")
     options = ("--surface-velocity", 1484.8, "--tau-error", 0.04)
-    plain = result("invert", "bounds", monterey / "sediment_rays.csv", *options)["bounds"]
-    found = result("invert", "bounds", sheet, *options, *drawn)["bounds"]
+    plain = json_of("invert", "bounds", monterey / "sediment_rays.csv", *options)["bounds"]
+    found = json_of("invert", "bounds", sheet, *options, *drawn)["bounds"]
     for key in ("velocity_m_s", "min_depth_m", "max_depth_m"):
         assert column(found, key) == pytest.approx(column(plain, key), abs=0.01)
 
 
 def test_angles_and_delays_become_rays_that_invert_near_brienzos_profile(monterey, tmp_path, drawn):
-    sea = ("--water-profile", monterey / "water.csv", "--sea-floor", monterey / "seafloor.csv")
+    sea = ("--water-profile", monterey / "water.csv", "--bathymetry", monterey / "seafloor.csv")
     sea += ("--receiver-depth", 1555)
-    shots = result("array", "shots", monterey / "shots.csv", *sea)["shots"]
+    shots = json_of("array", "shots", monterey / "shots.csv", *sea)["shots"]
     assert shots[-1]["depth_m"] == pytest.approx(1706, abs=6)
     rays, tables = tmp_path / "rays.csv", (monterey / "angles.csv", monterey / "delays.csv")
     assert "S-BR-S" in run("array", "reduce", *tables, *sea, "--out", rays, *drawn)
-    found = result("invert", "gradients", rays, "--layers", 2, "--surface-velocity", 1484.8)
+    found = json_of("invert", "gradients", rays, "--layers", 2, "--surface-velocity", 1484.8)
     depth_m, velocity = (column(found["profile"], key) for key in ("depth_m", "velocity_m_s"))
     assert np.interp(621.6, depth_m, velocity) == pytest.approx(2012.4, rel=0.05)
 
@@ -96,19 +85,21 @@ def test_angles_and_delays_become_rays_that_invert_near_brienzos_profile(montere
 def test_dwans_curve_gives_a_profile_with_errors_and_then_properties(monterey, tmp_path, drawn):
     profile = tmp_path / "profile.csv"
     options = ("--surface-velocity", 1554.8, "--out", profile)
-    rows = result("invert", "tau-zeta", monterey / "curve.csv", *options)["profile"]
+    rows = json_of("invert", "tau-zeta", monterey / "curve.csv", *options)["profile"]
     depth_m, velocity = column(rows, "depth_m"), column(rows, "velocity_m_s")
     assert np.interp([558, 1154, 1507], depth_m, velocity) == pytest.approx(
         [1977, 2336, 2525], abs=2
     )
     assert np.all(column(rows, "depth_sigma_m")[1:] > 0)
-    rows = result("deep", "properties", profile, "--heat-flow", 0.09, *drawn)["properties"]
+    rows = json_of("deep", "properties", profile, "--heat-flow", 0.09, *drawn)["properties"]
     # Fourier's law, over the top layer.
     rise_c_m = (rows[1]["temperature_c"] - rows[0]["temperature_c"]) / rows[1]["depth_m"]
     assert rise_c_m * rows[0]["conductivity_w_m_k"] == pytest.approx(0.09, rel=0.02)
     assert rows[0]["density_kg_m3"] == pytest.approx(1135 * 1.5548 - 190)
     assert np.all(column(rows, "temperature_sigma_c")[1:] > 0)
-    zones = result("deep", "transition", monterey / "gap.csv", "--velocity-error", 0)["transitions"]
+    zones = json_of("deep", "transition", monterey / "gap.csv", "--velocity-error", 0)[
+        "transitions"
+    ]
     assert column(zones, "thickness_m") == pytest.approx([89, 150, 91], abs=0.5)
     # The first two zones are in proportion to the delay.
     sigma_m = column(zones, "thickness_sigma_m")
@@ -125,7 +116,7 @@ def test_picks_from_deep_shots_give_the_shots_the_sediment_and_the_basement(tmp_
         tmp_path / "waves.csv",
         **dict(zip(("direct_s", "surface_s", "floor_surface_s"), waves, strict=True)),
     )
-    (shot,) = result("deep", "locate", times, *sea)["shots"]
+    (shot,) = json_of("deep", "locate", times, *sea)["shots"]
     assert (shot["range_m"], shot["depth_m"]) == pytest.approx((6000, 1800), abs=1)
 
     fan, legs = Fan(), np.repeat([2, 1, 1], [5, 8, 6])
@@ -143,7 +134,7 @@ def test_picks_from_deep_shots_give_the_shots_the_sediment_and_the_basement(tmp_
     )
     reduced, surface = tmp_path / "reduced.csv", ("--surface-velocity", 1550)
     run("deep", "reduce", picks, *sea, *surface, "--out", reduced)
-    found = result("invert", "tau-zeta", reduced, *surface, *drawn)
+    found = json_of("invert", "tau-zeta", reduced, *surface, *drawn)
     assert found["basement_depth_m"] == pytest.approx(1650, abs=10)
     assert np.all(column(found["transitions"], "basement_depth_sigma_m") > 0)
     assert found["profile"][-1]["velocity_m_s"] == pytest.approx(4500, abs=2)
@@ -152,9 +143,9 @@ def test_picks_from_deep_shots_give_the_shots_the_sediment_and_the_basement(tmp_
 def test_a_models_own_times_fit_back_to_it(examples, tmp_path, drawn):
     water, times = ("--water-depth", 4000, "--water-velocity", 1500), tmp_path / "times.csv"
     run("gradient", "times", examples / "gradient_model.csv", *water, "--out", times)
-    layers = result("gradient", "fit", times, *water, *drawn)["layers"]
+    layers = json_of("gradient", "fit", times, *water, *drawn)["layers"]
     assert column(layers, "gradient_per_s") == pytest.approx([1.4, 1.5, 0.8], abs=0.002)
-    layers = result("gradient", "pointwise", times, *water)["layers"]
+    layers = json_of("gradient", "pointwise", times, *water)["layers"]
     assert column(layers, "thickness_m") == pytest.approx([255, 318, 378], rel=0.02)
 
 
@@ -188,7 +179,7 @@ def recorded(name, tmp_path, shots):
 
 def test_sea_floor_traces_give_the_profile_within_3_percent_hands_off(tmp_path):
     files, scenario, truth = recorded("sea-floor", tmp_path, slice(None))
-    found = result("deep", "profile", *files)
+    found = json_of("deep", "profile", *files)
     depth_m, velocity = (column(found["profile"], key) for key in ("depth_m", "velocity_m_s"))
     assert depth_m[-1] > 1200
     assert velocity == pytest.approx(np.interp(depth_m, *truth), rel=0.03)
@@ -198,7 +189,7 @@ def test_sea_floor_traces_give_the_profile_within_3_percent_hands_off(tmp_path):
 
 def test_array_traces_give_the_profile_within_3_percent_and_q_within_25(tmp_path, drawn):
     files, scenario, truth = recorded("vertical-array", tmp_path, slice(None, None, 2))
-    found = result("array", "profile", *files, "--layer-thickness", 400, *drawn)
+    found = json_of("array", "profile", *files, "--layer-thickness", 400, *drawn)
     depth_m, velocity = (column(found["profile"], key) for key in ("depth_m", "velocity_m_s"))
     assert depth_m[-1] > 800
     assert velocity == pytest.approx(np.interp(depth_m, *truth), rel=0.03)

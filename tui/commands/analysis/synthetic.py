@@ -35,7 +35,7 @@ def synthetic(
         Path | None, typer.Option(metavar="FILE", help="Take its geometry, and draw it beside.")
     ] = None,
     half_space: Annotated[Number, bounded("M/S", "Below the model's layers.", 100, 2e4)] = None,
-    ranges: Annotated[
+    range_window: Annotated[
         str | None, typer.Option(metavar="FROM:TO", help="In m; without data, 200:20000.")
     ] = None,
     traces: Annotated[int, bounded("COUNT", "How many, without data.", 1, 5000)] = 60,
@@ -62,13 +62,13 @@ def synthetic(
     medium, notes = _read_medium(model, half_space)
     if data:
         with blaming(data):
-            like = live_traces(data, ranges)
+            like = live_traces(data, range_window)
             require_ranges(like, "a synthetic")
             frequency = frequency or power_spectrum(like.samples, like.sample_interval_s).middle_hz
     else:
         frequency = frequency or 12.0
         like = blank_section(
-            medium, span("--ranges", ranges or "200:20000", 0, 1e6), traces, frequency
+            medium, span("--range-window", range_window or "200:20000", 0, 1e6), traces, frequency
         )
     interval_s = like.sample_interval_s
     if not wavelet and frequency * interval_s > 0.25:

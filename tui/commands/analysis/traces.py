@@ -49,7 +49,7 @@ def section(
     figure: Annotated[Path, typer.Option(metavar="OUT", help="Where: .png, .pdf or .svg.")],
     reduce: Reduce = None,
     window: Window = None,
-    ranges: Ranges = None,
+    range_window: Ranges = None,
     style: Annotated[Style | None, typer.Option(help="By default wiggles, if few.")] = None,
     balance: Balance = True,
 ) -> None:
@@ -57,7 +57,7 @@ def section(
     from processing.reduction.chain import require_ranges
     from processing.reduction.corrections import windowed
 
-    gather, window_s = live_traces(file, ranges), time_window(window)
+    gather, window_s = live_traces(file, range_window), time_window(window)
     with blaming(file):
         if reduce:
             require_ranges(gather, "--reduce")
@@ -81,7 +81,7 @@ def power(
         list[str] | None, typer.Option(metavar="FROM:TO", help="Times in s. Repeat to compare.")
     ] = None,
     reduce: Annotated[Number, bounded("M/S", "The windows are in reduced time.", 1000, 2e4)] = None,
-    ranges: Ranges = None,
+    range_window: Ranges = None,
     segment: Annotated[float, bounded("S", "Longer resolves finer.", 1e-4, 600)] = 1.0,
 ) -> None:
     """Power spectra of the traces, or of windows of signal and noise, to choose a filter by."""
@@ -89,7 +89,7 @@ def power(
     from processing.reduction.corrections import windowed
     from processing.reduction.spectra import power_spectrum
 
-    gather = live_traces(file, ranges)
+    gather = live_traces(file, range_window)
     windows = {f"{text} s": time_window(text) for text in window or []} or {"all": None}
     spectra = {}
     with blaming(file):
@@ -128,7 +128,7 @@ def velocities(
     steps: Steps = 201,
     gate: Annotated[float, bounded("S", "Average over this time.", 0, 2)] = 0.056,
     window: Window = None,
-    ranges: Ranges = None,
+    range_window: Ranges = None,
 ) -> None:
     """The velocity spectrum: coherence along hyperbolas, and its peaks."""
     import numpy as np
@@ -137,7 +137,7 @@ def velocities(
     from processing.reduction.stacks import coherence_spectrum
 
     trials = np.linspace(*span("--between", between, 300, 2e4), steps)
-    gather, window_s = live_traces(file, ranges), time_window(window) or _ALL_TIME_S
+    gather, window_s = live_traces(file, range_window), time_window(window) or _ALL_TIME_S
     with blaming(file):
         require_ranges(gather, "a velocity spectrum")
         scan = coherence_spectrum(gather, trials, window_s, measure.value, gate)
@@ -160,7 +160,7 @@ def slant(
     between: Annotated[str, typer.Option(metavar="FROM:TO", help="Slownesses, s/km.")] = "0:0.7",
     steps: Steps = 281,
     window: Annotated[str | None, typer.Option(metavar="FROM:TO", help="Intercepts, s.")] = None,
-    ranges: Ranges = None,
+    range_window: Ranges = None,
 ) -> None:
     """The slant stack, in which a refraction is a point at its slowness and intercept."""
     import numpy as np
@@ -170,7 +170,7 @@ def slant(
     from processing.reduction.stacks import envelope, slant_stack
 
     trials = np.linspace(*span("--between", between, -5, 5), steps) / 1000
-    gather = live_traces(file, ranges)
+    gather = live_traces(file, range_window)
     with blaming(file):
         require_ranges(gather, "a slant stack")
         stack = slant_stack(gather, trials, time_window(window) or (-0.2, _ALL_TIME_S[1]))
@@ -209,11 +209,11 @@ def open_gather(file: Path) -> "Gather":
     return recorded_station(file)[0]
 
 
-def live_traces(file: Path, ranges: str | None = None) -> "Gather":
+def live_traces(file: Path, range_window: str | None = None) -> "Gather":
     """Without dead traces, which would dilute every sum."""
     import numpy as np
 
-    limits_m = None if ranges is None else span("--ranges", ranges, -2e6, 2e6)
+    limits_m = None if range_window is None else span("--range-window", range_window, -2e6, 2e6)
     gather = open_gather(file)
     gather = replace(gather, samples=np.nan_to_num(gather.samples, posinf=0, neginf=0))
     kept = np.ptp(gather.samples, axis=1) > 0
@@ -221,7 +221,11 @@ def live_traces(file: Path, ranges: str | None = None) -> "Gather":
         offset_m = gather.offset_m if limits_m[0] < 0 else np.abs(gather.offset_m)
         kept &= (offset_m >= limits_m[0]) & (offset_m <= limits_m[1])
     if not kept.any():
-        remedy = f" at {ranges} m. Widen --ranges." if ranges else ". Check the recording."
+        remedy = (
+            f" at {range_window} m. Widen --range-window."
+            if range_window
+            else ". Check the recording."
+        )
         raise InputError(f"{file} has no live trace{remedy}")
     return gather.select(kept)
 

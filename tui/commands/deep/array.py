@@ -14,7 +14,7 @@ from tui.commands.analysis.delivery import (
 )
 from tui.commands.analysis.options import WATER_DEPTHS_M, blaming, bounded
 from tui.commands.deep.inversions import ATTENUATION_COLUMNS
-from tui.commands.deep.options import AnySurfaceVelocity, ReceiverDepth, SeaFloor, WaterProfile
+from tui.commands.deep.options import AnySurfaceVelocity, Bathymetry, ReceiverDepth, WaterProfile
 
 if TYPE_CHECKING:
     from daq.gather import Gather
@@ -68,7 +68,7 @@ def shots(
     ],
     water_profile: WaterProfile,
     receiver_depth: ReceiverDepth,
-    sea_floor: SeaFloor = None,
+    bathymetry: Bathymetry = None,
     water_depth: WaterDepth = None,
     angle_error: AngleError = 0.05,
 ) -> None:
@@ -77,7 +77,7 @@ def shots(
     from tui.commands.deep.angles import locate_shots
     from tui.commands.deep.tables import read_sea
 
-    sea = read_sea(water_profile, sea_floor, water_depth)
+    sea = read_sea(water_profile, bathymetry, water_depth)
     located, notes = locate_shots(read_table(angles), sea, receiver_depth, angle_error)
     rows = [shot.to_json() for shot in located]
     delivery.draw(lambda: figures.shots_figure(sea, receiver_depth, rows, angles.name))
@@ -106,7 +106,7 @@ def reduce(
     ],
     water_profile: WaterProfile,
     receiver_depth: ReceiverDepth,
-    sea_floor: SeaFloor = None,
+    bathymetry: Bathymetry = None,
     water_depth: WaterDepth = None,
     dip: Annotated[
         bool, typer.Option("--dip", help="Let the floor's slope turn the rays.")
@@ -118,7 +118,7 @@ def reduce(
     from tui.commands.deep.angles import locate_shots, reduce_arrivals
     from tui.commands.deep.tables import read_sea
 
-    sea, table = read_sea(water_profile, sea_floor, water_depth), read_table(angles)
+    sea, table = read_sea(water_profile, bathymetry, water_depth), read_table(angles)
     located, notes = locate_shots(table, sea, receiver_depth, angle_error)
     rows, more = reduce_arrivals(table, read_table(delays), sea, located, angle_error, dip)
     delivery.draw(lambda: figures.rays_figure(rows, angles.name))

@@ -14,7 +14,7 @@ Confidence = Annotated[float, bounded("FRACTION", "Of the bounds.", 0.5, 0.999)]
 LayerCount = Annotated[int, bounded("N", "How many layers.", 1, 200)]
 ReceiverDepth = Annotated[float, bounded("M", "Below the surface.", *WATER_DEPTHS_M)]
 WaterProfile = Annotated[Path, typer.Option(metavar="CAST", help="Sound speed against depth.")]
-SeaFloor = Annotated[
+Bathymetry = Annotated[
     Path | None,
     typer.Option(metavar="CSV", help="Columns range_m, from the receiver, and depth_m."),
 ]

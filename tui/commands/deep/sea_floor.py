@@ -17,8 +17,8 @@ from tui.commands.analysis.delivery import (
 from tui.commands.analysis.options import WATER_DEPTHS_M, blaming, bounded
 from tui.commands.deep.options import (
     AnySurfaceVelocity,
+    Bathymetry,
     ReceiverDepth,
-    SeaFloor,
     SurfaceVelocity,
     WaterProfile,
 )
@@ -35,7 +35,7 @@ def locate(
     ],
     water_profile: WaterProfile,
     receiver_depth: ReceiverDepth,
-    sea_floor: SeaFloor = None,
+    bathymetry: Bathymetry = None,
     time_error: Annotated[float, bounded("S", "Of each time.", 1e-6, 1)] = 0.002,
 ) -> None:
     """Each shot's range, depth and origin time, from its three water waves."""
@@ -43,7 +43,7 @@ def locate(
     from processing.deep.location import locate_shot
     from tui.commands.deep.tables import labels, read_sea
 
-    sea, table = read_sea(water_profile, sea_floor, receiver_depth, True), read_table(times)
+    sea, table = read_sea(water_profile, bathymetry, receiver_depth, True), read_table(times)
     waves = zip(*(table.numbers(name, allow_empty=False) for name in _WAVES), strict=True)
     rows = []
     for row, (name, arrival_s) in enumerate(zip(labels(table, "shot"), waves, strict=True)):
@@ -76,14 +76,14 @@ def reduce(
     water_profile: WaterProfile,
     receiver_depth: ReceiverDepth,
     surface_velocity: SurfaceVelocity,
-    sea_floor: SeaFloor = None,
+    bathymetry: Bathymetry = None,
 ) -> None:
     """Take the water path off refraction picks, ready for `invert tau-zeta`."""
     from daq.formats.tables import read_table
     from processing.deep import pick_tables, water_path
     from tui.commands.deep import tables
 
-    sea, table = tables.read_sea(water_profile, sea_floor, receiver_depth, True), read_table(picks)
+    sea, table = tables.read_sea(water_profile, bathymetry, receiver_depth, True), read_table(picks)
     deep = pick_tables.in_basement(table)
     raw = water_path.Refractions(
         tables.ranges(table, "range_m"),

@@ -134,20 +134,22 @@ def read_slopes(path: Path, profile: Layers) -> Slopes:
     return Slopes(depth_m, nepers[given], decibels[given], [note] if odd.any() else [])
 
 
-def read_sea(cast: Path, sea_floor: Path | None, depth_m: float | None, rests: bool = False) -> Sea:
+def read_sea(
+    cast: Path, bathymetry: Path | None, depth_m: float | None, rests: bool = False
+) -> Sea:
     """The floor is the table's, or else level at the depth, where a receiver `rests`."""
-    if sea_floor:
-        table = read_table(sea_floor, ("range_m", "depth_m"))
+    if bathymetry:
+        table = read_table(bathymetry, ("range_m", "depth_m"))
         depths = table.numbers("depth_m", within=(1, _DEEPEST_M), reaching=15, allow_empty=False)
         floor = Floor.through(ranges(table, "range_m", 0.0), depths)
         if rests and depth_m and abs(floor.depth_at(0.0) - depth_m) > 25:
             raise InputError(
-                f"{sea_floor}: the floor at range 0 is {floor.depth_at(0.0):g} m deep, but the "
+                f"{bathymetry}: the floor at range 0 is {floor.depth_at(0.0):g} m deep, but the "
                 f"hydrophone on it is at {depth_m:g} m. Correct one of them."
             )
         return Sea.of(read_cast(cast), floor)
     if depth_m is None:
-        raise InputError("the depth of the water is needed. Give --water-depth or --sea-floor.")
+        raise InputError("the depth of the water is needed. Give --water-depth or --bathymetry.")
     return Sea.of(read_cast(cast), Floor.level(depth_m))
 
 

@@ -24,12 +24,14 @@ class Opened(NamedTuple):
 
 
 def open_station(file: Path, station: str | None, channel: str | None) -> Opened:
+    from daq.formats.kinds import refuse_settings
     from daq.formats.traces import read_gather
     from processing.quicklook import Options
 
     if not (file.is_dir() or file.suffix.lower() == ".h5"):
         if station or channel:
             raise InputError(f"{file}: --station and --channel are for recordings. Leave them out.")
+        refuse_settings(file)
         return Opened(file.name, read_gather(file), Options())
     from daq.archive.recording import Recording
     from processing.live.recorded import RecordedChannel
