@@ -5,16 +5,22 @@ WORKERS ?= 3
 # For check-install, the oldest first.
 PYTHONS ?= python3.11 python3.13
 BIN := $(VENV)/bin
+PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest
 
-.PHONY: demo test soak lint bundle check-install clean
+.PHONY: demo test scenarios compiled soak lint bundle check-install clean
 
 demo: $(VENV)/.installed
 	@$(BIN)/timebreak demo
 
-test: $(VENV)/.installed-dev
-	@# The tests start hundreds of processes, which may be unable to cache their own bytecode.
+test: compiled
+	$(PYTEST) --numprocesses $(WORKERS) --dist loadfile --no-loadscope-reorder -m "not scenario"
+
+scenarios: compiled
+	$(PYTEST) --numprocesses 2 --dist loadgroup tests/system/test_scenarios.py
+
+# The tests start hundreds of processes, which may be unable to cache their own bytecode.
+compiled: $(VENV)/.installed-dev
 	$(BIN)/python -m compileall -q daq drivers processing simulator tui
-	OMP_NUM_THREADS=1 $(BIN)/pytest --numprocesses $(WORKERS) --dist loadfile --no-loadscope-reorder
 
 soak: $(VENV)/.installed-dev
 	OMP_NUM_THREADS=1 $(BIN)/python -m benchmarks.soak

@@ -6,14 +6,15 @@ An unknown float is NaN, and an unknown time is `UNKNOWN_TIME_NS`.
 """
 
 from math import nan
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import msgspec
-import numpy as np
 
-from daq.arrays import Ints
 from daq.channels import Channel
 from daq.timebase import NS_PER_S, UNKNOWN_TIME_NS
+
+if TYPE_CHECKING:
+    from daq.arrays import Ints
 
 Severity = Literal["warning", "critical"]
 SourceState = Literal["SAFE", "ARMED", "RAMP-UP", "FIRING", "HOLD"]
@@ -53,20 +54,25 @@ class Samples(_Body, frozen=True):
     data: bytes
 
     def __post_init__(self) -> None:
-        scan_bytes = self.columns * int(self.dtype[-1])
-        if scan_bytes < 1 or not self.data or len(self.data) % scan_bytes:
+        if self._scan_bytes < 1 or not self.data or len(self.data) % self._scan_bytes:
             raise ValueError("the data must be one or more whole scans")
         if not self.sample_rate_hz > 0:
             raise ValueError("the sample rate must be positive")
 
     @property
-    def counts(self) -> Ints:
+    def counts(self) -> "Ints":
         """Samples × channels."""
+        import numpy as np  # most services and orders need none, and start twice as fast without
+
         return np.frombuffer(self.data, self.dtype).reshape(-1, self.columns)
 
     @property
     def end_sample(self) -> int:
-        return self.first_sample + len(self.counts)
+        return self.first_sample + len(self.data) // self._scan_bytes
+
+    @property
+    def _scan_bytes(self) -> int:
+        return self.columns * int(self.dtype[-1])
 
 
 class Interruption(_Body, frozen=True):

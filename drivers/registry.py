@@ -4,6 +4,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping
 from importlib.metadata import entry_points
 from pathlib import Path
+from pkgutil import resolve_name
 from typing import Any
 
 from daq.channels import ACOUSTIC_ROLES
@@ -13,12 +14,14 @@ from daq.settings import Mistakes, parse_settings, suggestion
 from daq.timebase import HostTimebase, Timebase
 from drivers.driver import Driver, SerialSettings
 from drivers.receiver import Receiver
-from drivers.replay.adc import PlayedAdc
 from drivers.replay.log import PlayedLog
 from drivers.shooting.source import Source
 
 AnyDriver = Driver[Any, Any]
-_STAND_INS: dict[str, type[AnyDriver]] = {"played-adc": PlayedAdc, "played-log": PlayedLog}
+_STAND_INS = {
+    "played-adc": "drivers.replay.adc:PlayedAdc",
+    "played-log": "drivers.replay.log:PlayedLog",
+}
 """For replays only: no instrument speaks their protocols."""
 
 
@@ -27,7 +30,8 @@ def make_driver(config: Config, name: str, timebase: Timebase, file: Path | str)
     table, key = config.instruments[name], f"instruments.{name}"
     known = entry_points(group="timebreak.drivers")
     wanted = table.get("driver")
-    if config.clock.simulated and (stand_in := _STAND_INS.get(str(wanted))):
+    if config.clock.simulated and str(wanted) in _STAND_INS:
+        stand_in: type[AnyDriver] = resolve_name(_STAND_INS[str(wanted)])
         return stand_in(parse_settings(table, stand_in.settings_type, file, key), timebase)
     if not isinstance(wanted, str) or wanted not in known.names:
         problem = "add the key driver" if wanted is None else f"there is no driver {wanted!r}"

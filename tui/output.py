@@ -40,6 +40,11 @@ def print_json(document: object) -> None:
     print(msgspec.json.format(encoded).decode())
 
 
+def public_fields(body: msgspec.Struct) -> dict[str, object]:
+    """A message of the bus, without what only the bus needs."""
+    return {key: value for key, value in msgspec.structs.asdict(body).items() if key != "token"}
+
+
 def print_table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> None:
     """Print aligned columns: the first to the left, the rest to the right."""
     lines = [[printable(cell) for cell in row] for row in (headings, *rows)]

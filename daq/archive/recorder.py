@@ -40,7 +40,7 @@ class Recorder(Service):
         if self._disk.full:
             self._pause()
             self.node.wait_for_request(0.1)
-        elif self._archive(self._follow().receive(0.1)):
+        elif self._archive(self._follow().gather(0.1)):
             self._archiver.close_file_if_due()
         else:
             self._pause()

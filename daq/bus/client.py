@@ -27,6 +27,8 @@ class Subscriber:
     ) -> None:
         """Hear everything from `streams`, and these `kinds` of message from every stream."""
         self._socket = route.connect(zmq.SocketType.SUB, Endpoint.SUBSCRIBE)
+        self.backlogged = False
+        """Whether the last `receive` may have left messages waiting."""
         for stream in streams:
             self._socket.subscribe(topic(stream))
         for kind in kinds:
@@ -43,6 +45,7 @@ class Subscriber:
                     messages.append(decode(self._socket.recv(copy=False).buffer))
             except zmq.Again:
                 pass
+        self.backlogged = len(messages) == _MESSAGES_PER_CALL
         return messages
 
     def close(self) -> None:

@@ -1,15 +1,17 @@
 """The broker's sockets: one set for this user's processes, and one for the network."""
 
 from pathlib import Path
-from typing import Literal
+from typing import TYPE_CHECKING, Literal
 
 import zmq
-from zmq.auth.thread import ThreadAuthenticator
 
 from daq.bus import keys
 from daq.bus.sockets import Endpoint, Socket, local_address, network_address, new_socket
 from daq.config import NetworkSettings
 from daq.site import Site
+
+if TYPE_CHECKING:
+    from zmq.auth.thread import ThreadAuthenticator
 
 Rank = keys.Role | Literal["local"]
 
@@ -57,8 +59,10 @@ def network_door(network: NetworkSettings) -> Door:
     return Door(sockets, "watcher" if rank is None else rank)
 
 
-def start_authenticator(directory: Path) -> ThreadAuthenticator:
+def start_authenticator(directory: Path) -> "ThreadAuthenticator":
     """Turn away every key but those in the directory."""
+    from zmq.auth.thread import ThreadAuthenticator  # it loads all of asyncio
+
     authenticator = ThreadAuthenticator()
     authenticator.start()
     authenticator.configure_curve_callback(_DOMAIN, _KnownKeys(directory))

@@ -12,6 +12,7 @@ from daq.messages import START, Body, Message, Position
 
 _QUIET_S = 0.5
 """A stream's last messages leave no hole when they are lost, so a quiet journal is asked too."""
+_GATHERING_S = 0.03
 _REMOTE_TIMEOUT_S = 2.0
 _UNREACHABLE_S = 3.0
 
@@ -54,6 +55,12 @@ class Follower:
             if now >= self._due[stream]:
                 messages += self._catch_up(stream)
         return messages
+
+    def gather(self, timeout_s: float) -> list[Message]:
+        """As `receive`, for a reader in no hurry. Waking costs more than a small message does."""
+        if not (self.behind or self._subscriber.backlogged):
+            time.sleep(_GATHERING_S)
+        return self.receive(timeout_s)
 
     def drain(self) -> Iterator[Message]:
         """All that the journals hold now."""

@@ -23,7 +23,7 @@ class Clock(Service):
         self._follower = Follower(node.route, node.config.instruments, checkpoint.positions)
 
     def step(self) -> None:
-        self._take(self._follower.receive(0.1))
+        self._take(self._follower.gather(0.1))
 
     def handle(self, request: Request) -> object:
         if isinstance(request, AdoptFits) and self.node.config.clock.simulated:

@@ -44,7 +44,7 @@ class Ledger:
             return Shot(self.last_shot, "uncommanded", stream, body.segment, body.sample)
         # The wait is counted in samples too, so a slow computer cannot make a shot look missed.
         if awaited and isinstance(body, Samples) and at_s > awaited.after_s:
-            awaited.recorded_s += len(body.counts) / body.sample_rate_hz
+            awaited.recorded_s += (body.end_sample - body.first_sample) / body.sample_rate_hz
             if min(awaited.recorded_s, at_s - awaited.after_s) > self._timeout_s:
                 self._awaited = None
                 self.misfires_in_a_row += 1

@@ -6,6 +6,7 @@ import time
 from collections.abc import Iterable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor
 from pathlib import Path
+from typing import NamedTuple, Self
 
 from daq.archive.directory import Checkpoint, files_since, load_checkpoint
 from daq.archive.recording import Recording
@@ -16,7 +17,7 @@ from daq.journal.reader import Journals
 from daq.messages import START, Layout, Message, Position, TimeBreak, Velocities
 from daq.services.node import Node
 from daq.services.service import Service, run_service
-from daq.timebase import Countdown
+from daq.timebase import NS_PER_S, Countdown
 from processing.live.answers import SectionPage
 from processing.live.fitting import Fitting
 from processing.live.section import LONGEST_STATION_NS, LiveSection
@@ -26,6 +27,22 @@ from processing.live.survey import SURVEY_RECORDS, Station, Survey
 _log = logging.getLogger(__name__)
 _REST_S = 2.0
 _RECORD_INTERVAL_S = 300.0
+
+
+class _Moment(NamedTuple):
+    real_s: float
+    ship_s: float
+    cpu_s: float
+
+    @classmethod
+    def now(cls, node: Node) -> Self:
+        return cls(time.monotonic(), node.timebase.steady_ns() / NS_PER_S, time.process_time())
+
+
+def _rest_s(start: _Moment, end: _Moment) -> float:
+    """After an analysis. A fast replay is held back by the processor, so it is left more of it."""
+    racing = end.ship_s - start.ship_s > 5 * (end.real_s - start.real_s)
+    return max(_REST_S, 3 * (end.cpu_s - start.cpu_s) * racing)
 
 
 class Quicklook(Service):
@@ -41,12 +58,13 @@ class Quicklook(Service):
         self._analysed = True
         self._edit_waiting = self._edit_in_analysis = False
         self._rest_until = 0.0
+        self._started = _Moment.now(node)
         self._until_record = Countdown(node.timebase, _RECORD_INTERVAL_S, real_length_s=0.0)
         self._holes: set[Position] = set()
         self._follower = self._resume()
 
     def step(self) -> None:
-        self._take(self._follower.receive(0.05))
+        self._take(self._follower.gather(0.05))
         if self._analysis and self._analysis.done():
             self._collect()
         rested = self._edit_waiting or time.monotonic() >= self._rest_until
@@ -173,6 +191,7 @@ class Quicklook(Service):
             self._edit_in_analysis, self._edit_waiting = self._edit_waiting, False
             if self._section.station != self._fitted_station:
                 self._open_fitting(self._section.station)
+            self._started = _Moment.now(self.node)
             self._analysis = self._worker.submit(self._fitting.fit, *self._section.gathers())
 
     def _open_fitting(self, station: Station) -> None:
@@ -184,7 +203,7 @@ class Quicklook(Service):
 
     def _collect(self) -> None:
         analysis, self._analysis = self._analysis, None
-        self._rest_until = time.monotonic() + _REST_S
+        self._rest_until = time.monotonic() + _rest_s(self._started, _Moment.now(self.node))
         if analysis is None:
             return
         if error := analysis.exception():

@@ -12,7 +12,7 @@ from functools import cache
 from pathlib import Path
 
 PROMISED = Path(__file__).with_name("promised_json.txt")
-_NAMED_BY_THE_USER = ()
+_NAMED_BY_THE_USER = ("status: sources", "verify: samples")
 
 
 @cache
@@ -37,7 +37,9 @@ def checked(arguments, output):
     if words[0] == "ctl":
         del words[1]
     (command,) = (name for name in json_commands() if tuple(words[: len(name)]) == name)
-    found = set(_objects(" ".join(command) + ":", document))
+    # What `info` gives depends on the kind of file.
+    kind = [document["kind"]] if command == ("info",) else []
+    found = set(_objects(" ".join([*command, *kind]) + ":", document))
     if log := os.environ.get("JSON_LOG"):
         with Path(log).open("a", encoding="utf-8") as file:
             file.write(json.dumps(sorted(found)) + "\n")

@@ -1,9 +1,13 @@
+import json
 import re
 import subprocess
 import sys
 from pathlib import Path
 
+import pytest
+
 import daq
+from tests.interface import json_keys
 from tests.interface.surface import promised, public_names, surface
 
 
@@ -13,6 +17,20 @@ def test_nothing_promised_has_gone_or_moved():
 
 def test_everything_public_is_promised():
     assert sorted(surface() - promised()) == [], "run python -m tests.interface.surface"
+
+
+def test_every_command_with_json_has_promised_keys():
+    places = [place.partition(":")[0].split() for place in json_keys.promised()]
+    held = {tuple(words[:length]) for words in places for length in (1, 2)}
+    assert sorted(set(json_keys.json_commands()) - held) == []
+
+
+def test_a_missing_json_key_is_noticed():
+    with pytest.raises(AssertionError, match=r"water lacks .*'depth_m'"):
+        json_keys.checked(
+            ["quicklook"],
+            json.dumps(dict.fromkeys(json_keys.promised()["quicklook:"]) | {"water": {}}),
+        )
 
 
 def test_the_manual_lists_each_public_name():

@@ -146,13 +146,15 @@ def test_a_watch_under_a_permit_from_pre_watch_to_the_exported_logs(ship, timebr
     assert "wait 30 min" in system.ctl("sighting", "whale", "--distance", 1200)
     assert "shutdown for wildlife" in system.ctl("acknowledge", "source", "stopped")
     system.kill("source")
-    status = done(watch.source_status)
-    assert (status.state, status.waiting_for) == ("SAFE", "all-clear")
+    done(watch.source_status)
+    status = timebreak.json("ctl", system.config_file, "source")
+    assert (status["state"], status["waiting_for"]) == ("SAFE", "all-clear")
+    assert "token" not in status
     assert "Ramp up first" in system.ctl("all-clear")
     system.record_more(2 * RATE_HZ)
     system.stop()
 
-    assert timebreak("mitigation", system.recording, "--out", tmp_path / "m.csv").returncode == 0
+    timebreak.json("mitigation", system.recording, "--out", tmp_path / "m.csv")
     steps = list(csv.DictReader((tmp_path / "m.csv").read_text().splitlines()))
     events = iter(step["event"] for step in steps)
     expected = ["watch started", "pre-watch complete", "ramp-up started", "ramp-up stage"]

@@ -23,7 +23,7 @@ from simulator.scenario import load_scenario, scenario_text
 from simulator.synthetic import station_gather
 from simulator.synthetic_charges import charge_gathers
 
-pytestmark = pytest.mark.timeout(900)
+pytestmark = [pytest.mark.timeout(900), pytest.mark.scenario]
 
 
 class Demo:
@@ -71,6 +71,7 @@ def array(timebreak, tmp_path_factory):
     return Demo(timebreak, tmp_path_factory.mktemp("array"), "vertical-array", knots=20)
 
 
+@pytest.mark.xdist_group("array")
 def test_array_gives_velocity_within_3_percent_and_attenuation_within_25(array):
     array.assert_profile_within_3_percent(down_to_m=1000)
     assert len(array.result["attenuation"]) >= 3
@@ -80,6 +81,7 @@ def test_array_gives_velocity_within_3_percent_and_attenuation_within_25(array):
         assert layer["inverse_q"] == pytest.approx(true, rel=0.25)
 
 
+@pytest.mark.xdist_group("array")
 def test_three_adcs_with_their_own_crystals_align_within_a_fifth_of_a_sample(array):
     recorded = shot_gathers(RecordedChannel(array.recording))
     ideal = charge_gathers(array.scenario).gathers
@@ -91,6 +93,7 @@ def test_three_adcs_with_their_own_crystals_align_within_a_fifth_of_a_sample(arr
         assert np.ptp(near_zero.argmax(axis=1)) / 32 < 0.2
 
 
+@pytest.mark.xdist_group("array")
 def test_array_command_repeats_the_demo_and_explains_a_wrong_log(array, timebreak, tmp_path):
     command = "profile", "array", array.recording.path
     assert timebreak.json(*command, array.out / "shots.csv")["profile"] == array.result["profile"]

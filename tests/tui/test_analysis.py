@@ -171,6 +171,7 @@ def test_the_plots_find_what_the_gather_was_made_of(gather, tmp_path):
     (spectrum,) = run("plot", "power", gather, "--figure", "p.pdf", "--json")["spectra"]
     assert spectrum["peak_hz"] == pytest.approx(25, abs=3)
     assert "60 live traces" in run("plot", "section", gather, "--reduce", 4500, "--figure", "s.png")
+    assert run("plot", "section", gather, "--figure", "s.svg", "--json")["traces"] == 60
     assert all(is_drawn(tmp_path / name) for name in ("v.pdf", "p.pdf", "s.png"))
 
 
@@ -229,6 +230,8 @@ def test_t2x2_prints_station_85s_combined_layers(examples, tmp_path):
     printed = run("invert", "t2x2", picks, "--water-speed", 1535, "--figure", "t.pdf")
     assert "568 ± " in printed
     assert "734 ± " in printed
+    layers = run("invert", "t2x2", picks, "--water-speed", 1535, "--json")["combined"]
+    assert [layer["thickness_m"] for layer in layers] == pytest.approx([568, 734], abs=1)
     assert is_drawn(tmp_path / "t.pdf")
 
 

@@ -3,7 +3,8 @@ import pytest
 
 from daq.errors import InputError
 from daq.formats.tables import write_table
-from tests.tui.test_turning_rays import result, run
+from tests.commands import json_of
+from tests.tui.test_turning_rays import run
 
 
 @pytest.fixture
@@ -17,13 +18,13 @@ def column(model, key):
 
 
 def test_dix_gives_the_published_station(station85):
-    model = result("invert", "reflections", station85, "--water-speed", 1535, "--method", "dix")
+    model = json_of("invert", "reflections", station85, "--water-speed", 1535, "--method", "dix")
     assert column(model, "velocity_m_s") == pytest.approx([1512, 1525, 1846, 2041], abs=2)
     assert column(model, "thickness_m") == pytest.approx([4722, 194, 371, 362], abs=2)
 
 
 def test_exact_rays_give_the_reference_values_and_errors(station85):
-    model = result("invert", "reflections", station85, "--water-speed", 1535)
+    model = json_of("invert", "reflections", station85, "--water-speed", 1535)
     assert column(model, "velocity_m_s") == pytest.approx([1511.5, 1521, 1812, 1975], abs=1)
     assert column(model, "velocity_sigma_m_s") == pytest.approx([1.0, 35, 17, 19], rel=0.06)
     assert model["rms_residual_s"] == pytest.approx(0.0057, abs=0.0001)
@@ -61,7 +62,7 @@ def invert(tmp_path):
     def on_table(command, columns):
         path = tmp_path / "picks.csv"
         write_table(path, list(columns), zip(*columns.values(), strict=True), overwrite=True)
-        return result("invert", *command, path)
+        return json_of("invert", *command, path)
 
     return on_table
 

@@ -77,6 +77,7 @@ def test_angles_and_delays_become_rays_that_invert_near_brienzos_profile(montere
     assert shots[-1]["depth_m"] == pytest.approx(1706, abs=6)
     rays, tables = tmp_path / "rays.csv", (monterey / "angles.csv", monterey / "delays.csv")
     assert "S-BR-S" in run("array", "reduce", *tables, *sea, "--out", rays, *drawn)
+    assert "S-BR-S" in str(json_of("array", "reduce", *tables, *sea))
     found = json_of("invert", "gradients", rays, "--layers", 2, "--surface-velocity", 1484.8)
     depth_m, velocity = (column(found["profile"], key) for key in ("depth_m", "velocity_m_s"))
     assert np.interp(621.6, depth_m, velocity) == pytest.approx(2012.4, rel=0.05)
@@ -133,7 +134,7 @@ def test_picks_from_deep_shots_give_the_shots_the_sediment_and_the_basement(tmp_
         phase=["sediment"] * 13 + ["Basement"] * 6,
     )
     reduced, surface = tmp_path / "reduced.csv", ("--surface-velocity", 1550)
-    run("deep", "reduce", picks, *sea, *surface, "--out", reduced)
+    json_of("deep", "reduce", picks, *sea, *surface, "--out", reduced)
     found = json_of("invert", "tau-zeta", reduced, *surface, *drawn)
     assert found["basement_depth_m"] == pytest.approx(1650, abs=10)
     assert np.all(column(found["transitions"], "basement_depth_sigma_m") > 0)
@@ -142,7 +143,7 @@ def test_picks_from_deep_shots_give_the_shots_the_sediment_and_the_basement(tmp_
 
 def test_a_models_own_times_fit_back_to_it(examples, tmp_path, drawn):
     water, times = ("--water-depth", 4000, "--water-velocity", 1500), tmp_path / "times.csv"
-    run("gradient", "times", examples / "gradient_model.csv", *water, "--out", times)
+    json_of("gradient", "times", examples / "gradient_model.csv", *water, "--out", times)
     layers = json_of("gradient", "fit", times, *water, *drawn)["layers"]
     assert column(layers, "gradient_per_s") == pytest.approx([1.4, 1.5, 0.8], abs=0.002)
     layers = json_of("gradient", "pointwise", times, *water)["layers"]
@@ -201,6 +202,12 @@ def test_array_traces_give_the_profile_within_3_percent_and_q_within_25(tmp_path
     paths = {"D", "S", "B", "BR", "BR-S", "S-BR", "S-BR-S"}
     assert paths <= {arrival["path"] for arrival in found["arrivals"]}
     assert "Elements 1, 4 are dead" in " ".join(found["notes"])
+
+
+def test_array_beams_of_one_shot_start_with_the_direct_wave(tmp_path):
+    files, *_ = recorded("vertical-array", tmp_path, slice(8, 9))
+    arrivals = json_of("array", "beams", *files)["arrivals"]
+    assert [arrival["delay_s"] for arrival in arrivals if arrival["path"] == "D"] == [0]
 
 
 RAYS = ("gradients", "--layers", 1, "--surface-velocity", 1500)

@@ -8,7 +8,7 @@ import typer
 
 from daq.errors import InputError
 from tui.activity import busy
-from tui.output import JsonFlag, has_terminal, print_json, say, tell
+from tui.output import JsonFlag, has_terminal, print_json, public_fields, say, tell
 
 if TYPE_CHECKING:
     from daq.site import Site
@@ -90,7 +90,15 @@ def status(config: ConfigFile, computer: Computer = None, as_json: JsonFlag = Fa
 
     snapshot = take_snapshot(current_site(config, computer))
     if as_json:
-        print_json({"running": bool(snapshot.services), **vars(snapshot)})
+        print_json(
+            {
+                "running": bool(snapshot.services),
+                "services": snapshot.services,
+                "alarms": [public_fields(alarm) for alarm in snapshot.alarms],
+                "recorder": snapshot.recorder and public_fields(snapshot.recorder),
+                "sources": {name: public_fields(each) for name, each in snapshot.sources.items()},
+            }
+        )
         return
     if not snapshot.services:
         say("Not running.")

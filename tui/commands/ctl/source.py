@@ -4,11 +4,10 @@ import math
 from typing import TYPE_CHECKING, Annotated
 
 import typer
-from msgspec.structs import asdict
 
 from daq.errors import InputError
 from tui.commands.ctl.running import running_watch
-from tui.output import JsonFlag, has_terminal, print_json, printable, tell
+from tui.output import JsonFlag, has_terminal, print_json, printable, public_fields, tell
 
 if TYPE_CHECKING:
     from daq.messages import SourceStatus
@@ -106,7 +105,7 @@ def source_status(
     """Show the source's state, and what it is waiting for."""
     status = running_watch(context).source_status(source)
     if as_json:
-        print_json({k: v for k, v in asdict(status).items() if k != "token"})
+        print_json(public_fields(status))
     else:
         print_status(status)
 
