@@ -1,7 +1,7 @@
 PYTHON ?= python3
 VENV ?= .venv
 # The tests that run whole systems mostly wait, so this may exceed the number of cores.
-WORKERS ?= 3
+WORKERS ?= 4
 # For check-install, the oldest first.
 PYTHONS ?= python3.11 python3.13
 BIN := $(VENV)/bin
@@ -16,7 +16,7 @@ test: compiled
 	$(PYTEST) --numprocesses $(WORKERS) --dist loadfile --no-loadscope-reorder -m "not scenario"
 
 scenarios: compiled
-	$(PYTEST) --numprocesses 2 --dist loadgroup tests/system/test_scenarios.py
+	$(PYTEST) --numprocesses 2 --dist loadgroup -m scenario tests/system
 
 # The tests start hundreds of processes, which may be unable to cache their own bytecode.
 compiled: $(VENV)/.installed-dev

@@ -15,7 +15,8 @@ from simulator.runtime.sent import read_true_shots
 
 INSTRUMENTS = ("adc", "source", "radio", "gps", "sounder")
 SERVICES = ("recorder", "bus", "supervisor", "quicklook", "clock", "logbook", "reports", "journals")
-_LOCAL = (*SERVICES, *(name for name in INSTRUMENTS if name != REMOTE))
+_LOCAL_INSTRUMENTS = tuple(name for name in INSTRUMENTS if name != REMOTE)
+_LOCAL = (*SERVICES, *_LOCAL_INSTRUMENTS)
 _SAFE_WITHIN_S = 5.0
 """The longest that docs/firing.md allows, but for a dead recorder, and a second to spare."""
 _STOP_THE_SOURCE = ("adc", "source", "bus", "supervisor")
@@ -103,6 +104,20 @@ def _stall(name, ship, gunner, chance):
     ship.signal(name, signal.SIGCONT)
 
 
+def _stall_computer(ship, gunner, chance):
+    """Its processes wake in any order."""
+    for name in _LOCAL:
+        ship.signal(name, signal.SIGSTOP)
+    _outlast_the_source(gunner)
+    for name in chance.sample(_LOCAL, len(_LOCAL)):
+        ship.signal(name, signal.SIGCONT)
+
+
+def _kill_recorder_and_bus(ship, gunner, chance):
+    for name in chance.sample(["recorder", "bus"], 2):
+        ship.signal(name, signal.SIGKILL)
+
+
 def _cut_power(ship, gunner, chance):
     ship.cut_power()
     ship.sail_for(1)
@@ -160,7 +175,9 @@ KINDS = {
     "generator changed": Kind(partial(_meddle, "panel"), ("source",)),
     **{f"kill {n}": Kind(partial(_kill, n), _own(n), (n,)) for n in INSTRUMENTS + SERVICES},
     **{f"stall {n}": Kind(partial(_stall, n), _own(n)) for n in INSTRUMENTS + SERVICES},
-    "power cut": Kind(_cut_power, tuple(n for n in INSTRUMENTS if n != REMOTE), _LOCAL),
+    "kill recorder and bus": Kind(_kill_recorder_and_bus, kills=("recorder", "bus")),
+    "stall computer": Kind(_stall_computer, _LOCAL_INSTRUMENTS),
+    "power cut": Kind(_cut_power, _LOCAL_INSTRUMENTS, _LOCAL),
     # If a write fails before it has seen the disk fill, the recorder ends itself and starts afresh.
     "full disk": Kind(_fill_disk, kills=("recorder",)),
     "second disk absent": Kind(_remove_second_disk),

@@ -205,11 +205,14 @@ class Controller(Control):
         self._permit.paused()
 
     def _look_for_trouble(self) -> None:
+        armed = self.state != "SAFE"
+        doubt = self._readiness.doubt(self._armed_under) if armed else None
+        # Timed afterwards, or a stall during that look would be blamed on the ADC.
         stalled_s = self._wake()
-        if self.state != "SAFE":
+        if armed:
             if stalled_s > _LONGEST_STALL_S:
                 self.make_safe(f"shot control stalled for {stalled_s:.0f} s", alarm=True)
-            elif doubt := self._readiness.doubt(self._armed_under):
+            elif doubt:
                 self.make_safe(doubt, alarm=True)
         self._permit.was_away(stalled_s)
 

@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 import tomli_w
 
 from daq.messages import ClockFit
@@ -29,6 +30,7 @@ def sail(ship, directory, name, crystal_error_ppm, course_deg, unwired):
     return made
 
 
+@pytest.mark.scenario
 def test_shots_of_one_ship_are_placed_in_the_others_recording_within_2_ms(
     ship, tmp_path, timebreak
 ):

@@ -262,3 +262,15 @@ def test_planned_shots_that_come_too_fast_are_passed_over_not_bunched():
     assert all(range_m % 5 < 1.3 for range_m in ranges_m)
     assert all(later - earlier >= 8 for earlier, later in pairwise(ranges_m))
     assert len(ranges_m) >= 15
+
+
+def test_a_stall_while_looking_for_the_supervisor_is_not_blamed_on_the_adc(monkeypatch):
+    rig = Rig().armed()
+
+    def slowly():
+        rig.pass_time(3.5)
+        return rig.supervisor
+
+    monkeypatch.setattr(rig, "supervisor_pid", slowly)
+    rig.step()
+    assert (rig.state, "stalled" in rig.status().reason) == ("SAFE", True)

@@ -55,6 +55,7 @@ def ship(tmp_path_factory, timebreak):
         wait_for(
             lambda: query(watch.route, "quicklook", everything, SectionPage, 60).total == ship.shots
         )
+        ship.unedited_files = closed_files(ship.recording)
         yield ship
 
 
@@ -112,7 +113,7 @@ async def test_dropped_horizon_joins_two_layers_even_after_a_restart_until_undon
 
 
 async def test_recording_is_reviewed_and_edited_without_being_changed(ship, tmp_path):
-    for file in closed_files(ship.recording):
+    for file in ship.unedited_files:
         (tmp_path / file.name).write_bytes(file.read_bytes())
     before = {path: path.read_bytes() for path in tmp_path.iterdir()}
     async with operating(Console(ReviewFeed(tmp_path)), WIDE) as operator:

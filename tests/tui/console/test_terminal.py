@@ -28,7 +28,7 @@ def assert_sane(terminal):
 
 
 def test_demo_shows_the_station_with_no_key_pressed_and_q_ends_it(timebreak, tmp_path):
-    (tmp_path / "short.toml").write_text(scenario_text("sonobuoy").replace("= 320\ni", "= 100\ni"))
+    (tmp_path / "short.toml").write_text(scenario_text("sonobuoy").replace("= 320\ni", "= 50\ni"))
     command = timebreak.path, "demo", tmp_path / "short.toml", "--speed=200", "--out", tmp_path
     with contextlib.closing(Terminal(*command)) as terminal:
         terminal.await_text("Quitting ends this run")
