@@ -26,7 +26,7 @@ from processing.quicklook.water_report import (
     with_water_waves,
 )
 from processing.signal.quality import judge_traces
-from processing.water.refits import find_misplacement, without_drift
+from processing.water.refits import find_misplacement, on_sea_floor, without_drift
 from processing.water.station import WaterFit, fit_water
 from processing.water.waves import Unknown
 
@@ -76,7 +76,7 @@ def _fit_water(prepared: Prepared, options: Options) -> tuple[Prepared, WaterFit
     fit = fit_water(section, setting)
     if not (prepared.navigated and setting.drifting):
         return prepared, fit
-    other = find_misplacement(section, setting, fit)
+    other = on_sea_floor(section, setting, fit) or find_misplacement(section, setting, fit)
     if not other and options.ranges != "direct":
         other = without_drift(section, setting, fit)
     if not other:

@@ -67,13 +67,25 @@ def find_misplacement(section: Section, setting: Setting, fit: WaterFit) -> Refi
     )
 
 
+def on_sea_floor(section: Section, setting: Setting, fit: WaterFit) -> Refit | None:
+    """If the wave down to a receiver on the floor was followed as a drifting buoy's direct wave."""
+    if setting.receiver or not len(fit.waves.direct_picks.trace) or _is_sound(fit.waves):
+        return None
+    fixed = fit_water(section, replace(setting, drifting=False)).waves
+    if not (_is_sound(fixed) and fixed.rays.crossings == 1):
+        return None
+    resting = replace(setting, receiver="sea-floor")
+    note = "The water waves show the receiver to be on the sea floor, so it is taken not to drift."
+    return Refit(resting, fit_water(section, resting), note)
+
+
 def without_drift(section: Section, setting: Setting, fit: WaterFit) -> Refit | None:
     """If a drifting receiver makes the water's speed impossible, and a fixed one does not."""
     if not is_impossible_water(fit.waves):
         return None
     fixed = replace(setting, drifting=False)
     refit = fit_water(section, fixed)
-    if refit.waves.water is None or is_impossible_water(refit.waves):
+    if not _is_sound(refit.waves):
         return None
     return Refit(
         fixed,
@@ -90,6 +102,10 @@ def is_impossible_water(waves: WaterWaves) -> bool:
     speeds_m_s = (*SEA_WATER_M_S, waves.direct_speed_m_s)
     doubt = 2 * np.sqrt(waves.estimate.covariance[Unknown.WATER_SPEED, Unknown.WATER_SPEED])
     return not min(speeds_m_s) * (1 - doubt) < waves.water_speed_m_s < max(speeds_m_s) * (1 + doubt)
+
+
+def _is_sound(waves: WaterWaves) -> bool:
+    return waves.water is not None and not is_impossible_water(waves)
 
 
 def _first_lag_m(waves: WaterWaves) -> float:
@@ -113,7 +129,7 @@ def _loudest_shift_m(section: Section, offset_m: Floats, waves: WaterWaves) -> f
 
 def _misfit(waves: WaterWaves) -> float:
     """Minus the log likelihood, against picks that fall anywhere within a second."""
-    if waves.water is None or not len(waves.direct_picks.trace):
+    if not (_is_sound(waves) and len(waves.direct_picks.trace)):
         return np.inf
     strain = (waves.estimate.values - waves.prior) / waves.prior_sigma
     misses = np.concatenate(waves.misses_s())

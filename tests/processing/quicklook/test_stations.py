@@ -70,9 +70,10 @@ def test_real_streamer_shot(shared, replayed):
         assert flatness(horizon.curve_s) > max(2 * flatness(parallel_s), 0.1)
 
 
-def test_real_sea_floor_receiver(shared):
+@pytest.mark.parametrize("water_speed_m_s", [None, 1500])
+def test_real_sea_floor_receiver(shared, water_speed_m_s):
     gather = read_gather(shared / "field/gathers/hikurangi_obs_Z.segy")
-    result = analyse(gather, Options())
+    result = analyse(gather, Options(water_speed_m_s=water_speed_m_s))
     assert (result.receiver, result.refractors) == ("sea-floor", ())
     assert result.water.velocity_m_s == pytest.approx(1474, abs=20)
     assert result.water.thickness_m == pytest.approx(1199, abs=25)
