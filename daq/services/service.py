@@ -1,6 +1,7 @@
 """The life of a service: a few hooks, and the loop that calls them."""
 
 import atexit
+import ctypes
 import gc
 import logging
 import signal
@@ -18,6 +19,8 @@ from daq.services.plan import Plan
 BEAT_S = 0.5
 SILENT_S = 4.0
 """A service unheard for this long is in trouble."""
+_TRIM_INTERVAL_S = 10.0
+_C_LIBRARY = ctypes.CDLL(None)
 
 
 class Service:
@@ -60,7 +63,7 @@ class StopSignal:
 
 def serve(service: Service, stopping: Callable[[], bool]) -> None:
     node = service.node
-    next_beat = 0.0
+    next_beat, next_trim = 0.0, time.monotonic() + _TRIM_INTERVAL_S
     while not stopping():
         service.step()
         node.answer_requests(service.handle)
@@ -68,7 +71,16 @@ def serve(service: Service, stopping: Callable[[], bool]) -> None:
         if time.monotonic() >= next_beat:
             node.beat(*service.report())
             next_beat = time.monotonic() + BEAT_S
+        if time.monotonic() >= next_trim:
+            _return_freed_memory()
+            next_trim = time.monotonic() + _TRIM_INTERVAL_S
     service.finish()
+
+
+def _return_freed_memory() -> None:
+    """glibc keeps the holes that each catching up leaves in its heap. Other systems lack this."""
+    if trim := getattr(_C_LIBRARY, "malloc_trim", None):
+        trim(0)
 
 
 def start_logging() -> None:

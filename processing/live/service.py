@@ -231,5 +231,5 @@ class Quicklook(Service):
 
 
 if __name__ == "__main__":
-    os.nice(5)
+    os.nice(3)
     run_service(Quicklook)

@@ -108,5 +108,5 @@ def _ended_lines(log: list[Message], stopped_ns: int | None) -> list[_EndedLine]
 
 
 if __name__ == "__main__":
-    os.nice(10)
+    os.nice(3)  # no lower: a stop waits for this, however busy the computer is
     run_service(Reporter)
