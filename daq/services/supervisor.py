@@ -27,7 +27,7 @@ _log = logging.getLogger(__name__)
 _PATIENCE_S = {
     Stage.INSTRUMENTS: 15.0,
     Stage.DERIVED: 30.0,
-    Stage.QUICKLOOK: 60.0,
+    Stage.QUICKLOOK: 240.0,  # up to two whole analyses, on a computer that may be busy
     Stage.RECORDER: 1800.0,
     Stage.REPORTS: 300.0,
     Stage.BUS: 10.0,
@@ -171,6 +171,7 @@ def _stop(children: list[Child], patience_s: float) -> None:
             if child.ending():
                 child.send(signal.SIGTERM)
             elif time.monotonic() > deadline:
+                _log.warning("%s has not finished in %.0f s", child.plan.name, patience_s)
                 child.send(signal.SIGKILL)
             time.sleep(0.01)
 
