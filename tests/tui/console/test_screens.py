@@ -323,3 +323,14 @@ async def test_a_ship_that_only_listens_is_not_left_waiting_for_shots():
         feed.now_s += 2
         feed.beat()
     assert no_source(feed.state) == "No source control"
+
+
+async def test_the_log_keeps_its_newest_entry_in_view_when_its_panel_shrinks(feed):
+    for number in range(60):
+        feed.hear("logbook", Note(f"entry {number}."))
+    async with operating(Console(feed), (140, 50)) as operator:
+        await operator.press("6")
+        await operator.sees("entry 59.")
+        await operator.pilot.resize_terminal(140, 40)
+        await operator.pilot.pause()
+        await operator.sees("entry 59.")

@@ -101,12 +101,21 @@ class LogList(OptionList, Panel):
         kinds = _LOG_FILTERS[self._filter]
         wanted = [entry for entry in self._state.history.log() if entry.kind in kinds or not kinds]
         if new := [entry for entry in wanted if _identity(entry) not in self._shown]:
-            following = self.highlighted in (None, self.option_count - 1)
+            following = self._following
             self._shown.update(map(_identity, new))
             self.add_options(_log_row(entry, self._state.utc_offset_ns) for entry in new)
             if following:
                 self.highlighted = self.option_count - 1
                 self.call_after_refresh(self.scroll_end, animate=False)
+
+    def on_resize(self) -> None:
+        """A new alarm takes rows from this panel."""
+        if self._following:
+            self.call_after_refresh(self.scroll_end, animate=False)
+
+    @property
+    def _following(self) -> bool:
+        return self.highlighted in (None, self.option_count - 1)
 
     def _start_again(self) -> None:
         self._shown.clear()
