@@ -23,7 +23,7 @@ from drivers.shooting.ramp import Ramp
 from drivers.shooting.readiness import Readiness, Streams
 from drivers.shooting.source import SourceSettings, TriggeredSource
 
-_LONGEST_STALL_S = 3.0
+LONGEST_STALL_S = 3.0
 """Soon after this the bus takes a service for dead, and would turn a stop away."""
 _HAND_SHOT_LIFE_S = 2.0
 _LONGEST_LOGGING_S = 1.0
@@ -210,7 +210,7 @@ class Controller(Control):
         # Timed afterwards, or a stall during that look would be blamed on the ADC.
         stalled_s = self._wake()
         if armed:
-            if stalled_s > _LONGEST_STALL_S:
+            if stalled_s > LONGEST_STALL_S:
                 self.make_safe(f"shot control stalled for {stalled_s:.0f} s", alarm=True)
             elif doubt:
                 self.make_safe(doubt, alarm=True)

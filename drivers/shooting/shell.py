@@ -1,6 +1,7 @@
 """The shell of a source's driver: joins shot control to the bus and the instrument."""
 
 import random
+import time
 from typing import Any
 
 from daq.bus.follower import Follower
@@ -14,7 +15,7 @@ from drivers.port import InstrumentError
 from drivers.registry import configured_drivers
 from drivers.shell import Shell
 from drivers.shooting.control import Control
-from drivers.shooting.controller import Controller
+from drivers.shooting.controller import LONGEST_STALL_S, Controller
 from drivers.shooting.listener import Listener
 from drivers.shooting.node_host import NodeHost
 from drivers.shooting.readiness import Streams
@@ -29,6 +30,7 @@ class SourceShell(Shell):
         super().__init__(node, source)
         streams = Streams(_time_break_stream(node), node.site.local_name("supervisor"))
         self._follower = Follower(node.route, [streams.adc], None, [Fix, Health, RecorderStatus])
+        self._step_began_s = time.monotonic()
         host, last_shot = NodeHost(node), _last_shot(node)
         self._control: Control = (
             Controller(host, streams, source, last_shot, random.Random())
@@ -37,6 +39,7 @@ class SourceShell(Shell):
         )
 
     def step(self) -> None:
+        self._step_began_s = time.monotonic()
         self._listen(0.03 if self._control.state == "SAFE" else 0.005)
         try:
             self._control.step(self.link)
@@ -64,7 +67,11 @@ class SourceShell(Shell):
         self._listen(0.0)
 
     def lose(self, cause: str) -> None:
-        self._control.make_safe(cause, alarm=True)
+        reason = cause
+        # A stall in the middle of a write runs the port's time-out down, like a cut cable.
+        if (held_s := time.monotonic() - self._step_began_s) > LONGEST_STALL_S:
+            reason = f"shot control stalled for {held_s:.0f} s, and then: {cause}"
+        self._control.make_safe(reason, alarm=True)
         super().lose(cause)
 
     def _listen(self, timeout_s: float) -> None:
