@@ -17,9 +17,9 @@ from processing.gradients.profile import Profile
 from processing.inversion.picks import Interval
 from processing.live.hydrophones import joined, shot_gathers
 from processing.live.recorded import RecordedChannel
+from processing.model.water import water_column
 from processing.quicklook import analyse
 from processing.rays import vertical_times
-from processing.water.column import water_column
 
 Document = dict[str, Any]
 

@@ -2,102 +2,155 @@
 
 import zlib
 from collections import Counter
-from dataclasses import replace
+from dataclasses import dataclass, fields, is_dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from daq.gather import Gather
-from processing.horizons.vertical_profile import VerticalProfile
+from processing.quicklook.earth_report import with_earth
+from processing.quicklook.editing import apply_edits
+from processing.quicklook.grading import model_doubts, reach_notes, rival_water, unresolved_layers
 from processing.quicklook.options import Options
-from processing.quicklook.preparation import (
-    NotEnoughError,
-    Prepared,
-    filled_offsets,
-    prepare,
-    vertical_profile,
-)
-from processing.quicklook.result import Result
-from processing.quicklook.sediments import with_sediments
+from processing.quicklook.preparation import NotEnoughError, Prepared, filled_offsets, prepare
+from processing.quicklook.result import Quality, Result
+from processing.quicklook.sediments import Sediments, read_sediments
+from processing.quicklook.water_readings import WaterReading, read_water
 from processing.quicklook.water_report import (
     scale_error,
+    water_doubts,
     water_interval,
     water_notes,
     with_water_waves,
 )
 from processing.signal.quality import judge_traces
-from processing.water.refits import find_misplacement, on_sea_floor, without_drift
-from processing.water.station import WaterFit, fit_water
-from processing.water.waves import Unknown
+from processing.thresholds import EVEN_ODDS
+
+_EDITS = ("added_s", "dropped_s", "pins", "picks")
 
 
-def analyse(gather: Gather, options: Options) -> Result:
-    """The layered model that a gather supports. Poor data give notes, never an exception."""
+@dataclass(frozen=True, eq=False)
+class Picked:
+    """A station as it was read hands off, before any edit."""
+
+    result: Result
+    """With the water and the ranges, and nothing below the sea floor."""
+    prepared: Prepared
+    water: WaterReading
+    sediments: Sediments
+    doubts: tuple[str, ...]
+    gather: Gather
+
+
+def analyse(gather: Gather, options: Options, earlier: Result | None = None) -> Result:
+    """Estimate a velocity model from a wide-angle gather, with no picks from the user.
+
+    The direct wave, the sea floor and the reflections below it are picked and fitted together, by
+    rays through one two-dimensional model. Poor data give a grade and notes, never an exception.
+
+    Parameters
+    ----------
+    gather
+        The traces of one receiver, or of one shot.
+    options
+        What the user knows of the station, and any edits of its horizons.
+    earlier
+        A result for the same station. If only the edits have changed, its picks are used again.
+
+    Returns
+    -------
+    The model under the receiver with standard errors, its grade, and what each event was taken for.
+
+    References
+    ----------
+    Zelt and Smith (1992), Geophysical Journal International 108, 16-34.
+    """
+    inputs = _inputs(gather)
+    if earlier and earlier.picked and _same_work(earlier.picked, gather, inputs, options):
+        return _edited(earlier.picked, options)
     sources = tuple("headers" if known else "none" for known in np.isfinite(gather.offset_m))
-    result = Result(options, _inputs(gather), np.abs(gather.offset_m), sources)
+    result = Result(options, inputs, np.abs(gather.offset_m), sources)
     if len(gather) == 0 or gather.samples.shape[1] < 2:
-        return _noted(result, "There are no traces yet.")
+        return _refused(result, "There are no traces yet.")
     quality = judge_traces(gather.samples)
     result = _noted(replace(result, rejected=quality.rejected), *_rejections(quality.rejected))
     try:
         prepared = prepare(gather, quality, options)
     except NotEnoughError as missing:
-        return _noted(result, str(missing))
-    prepared, fit = _fit_water(prepared, options)
-    profile = vertical_profile(gather, prepared, options)
-    fit = _with_dip(prepared, fit, profile)
+        return _refused(result, str(missing))
+    readings = read_water(prepared, options)
+    water = readings[0]
     result = with_water_waves(
-        _noted(result, *prepared.notes), prepared, fit, filled_offsets(gather)
+        _noted(result, *prepared.notes), prepared, water, filled_offsets(gather)
     )
-    if fit.waves.water is None:
+    if water.echo is None:
         needs = (
             "No sea floor was found. It needs traces at ranges under about the water depth, long "
             "enough to hold its echo, and a signal above the noise."
         )
-        return _noted(result, f"{needs} {fit.doubt}" if fit.doubt else needs)
-    notes = water_notes(prepared, fit)
-    error = scale_error(prepared, fit.waves, notes)
-    water = water_interval(fit.waves, error)
-    on_floor = fit.waves.water.crossings == 1
-    result = replace(result, water=water, receiver="sea-floor" if on_floor else "surface")
-    result = _noted(result, *notes)
-    if water is None:
-        return _noted(
+        return _refused(result, f"{needs} {water.doubt}" if water.doubt else needs)
+    rival = rival_water(readings)
+    if rival and rival[0] < EVEN_ODDS:
+        return _refused(result, rival[1])
+    doubts = (*water_doubts(prepared, options, water), *(rival[1:] if rival else ()))
+    result = replace(result, receiver="sea-floor" if water.on_floor else "surface")
+    result = _noted(result, *water_notes(prepared, options, water), *doubts)
+    if water_interval(water.fit, 0.0) is None:
+        return _refused(
             result,
-            f"The sea floor is at about {fit.waves.water.two_way_time_s:.2f} s, but its curve does "
-            "not yet give the water's speed. That needs longer range, the direct wave, or a cast.",
+            f"The sea floor is at about {water.fit.unknowns.earth.two_way_times_s[0]:.2f} s, but its "
+            "curve does not yet give the water's speed. That needs longer range, the direct wave, "
+            "or a cast.",
         )
-    return with_sediments(result, water, prepared, fit, profile, error)
+    sediments = read_sediments(prepared, options, water)
+    return _edited(Picked(result, prepared, water, sediments, doubts, gather), options)
 
 
-def _fit_water(prepared: Prepared, options: Options) -> tuple[Prepared, WaterFit]:
-    """The water waves' fit, with the setting changed where they contradict it."""
-    section, setting = prepared.section, prepared.setting
-    fit = fit_water(section, setting)
-    if not (prepared.navigated and setting.drifting):
-        return prepared, fit
-    other = on_sea_floor(section, setting, fit) or find_misplacement(section, setting, fit)
-    if not other and options.ranges != "direct":
-        other = without_drift(section, setting, fit)
-    if not other:
-        return prepared, fit
-    return replace(prepared, setting=other.setting, notes=(*prepared.notes, other.note)), other.fit
+def _edited(picked: Picked, options: Options) -> Result:
+    """The model that a station's picks give with some edits."""
+    edited = apply_edits(picked.sediments, options)
+    unaided = edited.layering.fit
+    fit = unaided.refitted(replace(unaided.observed, compacting=True))
+    edited = replace(edited, layering=replace(edited.layering, fit=fit))
+    error = scale_error(picked.prepared, options, picked.water.fit)
+    water = water_interval(fit, error) or water_interval(picked.water.fit, error)
+    result = replace(picked.result, options=options, water=water, picked=picked)
+    result = with_earth(result, picked.prepared, picked.water, picked.sediments, edited, error)
+    unresolved, reach = tuple(unresolved_layers(unaided)), tuple(reach_notes(result))
+    result = replace(result, notes=(*unresolved, *result.notes, *reach, *edited.notes))
+    if not result.layers:
+        return replace(result, quality=Quality("none", (*picked.doubts, *reach, *edited.notes)))
+    reasons = (*picked.doubts, *unresolved, *model_doubts(result, picked.sediments, edited))
+    return replace(result, quality=Quality("doubtful" if reasons else "good", reasons))
 
 
-def _with_dip(prepared: Prepared, fit: WaterFit, profile: VerticalProfile | None) -> WaterFit:
-    """Fitted again with the vertical profile's dip, if neither user nor sounder gives one."""
-    water, sounded = fit.waves.water, fit.sounding and fit.sounding.slope is not None
-    if not profile or not water or sounded or prepared.setting.dip is not None:
-        return fit
-    floor = profile.line_through(water.two_way_time_s + fit.waves[Unknown.DELAY_S], 0.1)
-    if floor is None:
-        return fit
-    dip = floor[1] * water.bottom_speed_m_s / 2
-    return fit_water(prepared.section, replace(prepared.setting, dip=dip))
+def _same_work(picked: Picked, gather: Gather, inputs: dict[str, Any], options: Options) -> bool:
+    """Whether the traces, their headers and every setting but the edits are as they were."""
+    before = picked.result
+    names = [field.name for field in fields(options) if field.name not in _EDITS]
+    return (
+        inputs == before.inputs
+        and _same(picked.gather, gather)
+        and all(_same(getattr(before.options, name), getattr(options, name)) for name in names)
+    )
+
+
+def _same(one: object, other: object) -> bool:
+    if one is other:
+        return True
+    if isinstance(one, np.ndarray) and isinstance(other, np.ndarray):
+        return np.array_equal(one, other, equal_nan=True)
+    if is_dataclass(one) and type(one) is type(other):
+        return all(_same(getattr(one, f.name), getattr(other, f.name)) for f in fields(one))
+    return one == other
 
 
 def _noted(result: Result, *notes: str) -> Result:
     return replace(result, notes=(*result.notes, *notes))
+
+
+def _refused(result: Result, reason: str) -> Result:
+    return replace(_noted(result, reason), quality=Quality("none", (reason,)))
 
 
 def _rejections(rejected: dict[int, str]) -> list[str]:

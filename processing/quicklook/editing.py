@@ -1,167 +1,139 @@
-"""The horizons to fit, as the picker and the user's edits have them, and the layers they give."""
+"""The user's edits, applied to the horizons that were chosen hands off.
 
-from collections.abc import Callable, Sequence
-from dataclasses import replace
+An edit changes only the horizon that it names. One that finds no reflection has no picks, so the
+layers beside it rest on the priors, and their errors and the grade say so.
+"""
+
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from processing.horizons.choice import choose_horizons, clutter, unshadowed
-from processing.horizons.events import SLOWEST_SEDIMENT_M_S, Event
-from processing.horizons.layering import Choice, Layering, fit_picks
-from processing.horizons.scan import Catalogue, best_event_near
-from processing.horizons.spread import Spread
-from processing.inversion.picks import HorizonPicks, Interval
-from processing.inversion.ray_fit import fit_rays
+from daq.errors import InputError
+from processing.inversion.earth_fit import EarthFit, Reflector
+from processing.inversion.horizons import Layering
+from processing.inversion.picks import HorizonPicks
 from processing.inversion.reflections import starting_layers
-from processing.quicklook.options import SAME_HORIZON_S, Options
-from processing.water.waves import WaterWaves
+from processing.inversion.unknowns import Unknown
+from processing.model.earth import Earth
+from processing.model.events import Event, Kind
+from processing.model.paths import node_levels, primary, trace_paths
+from processing.model.picks import Picks, shared_errors
+from processing.quicklook.options import SAME_HORIZON_S, Options, Pin
+from processing.quicklook.sediments import Sediments
 
-RESOLVED = 0.02
-"""A layer whose velocity is less sure than this is joined to a neighbour."""
-WORTH_GIVING = 0.06
-"""Where the spread is too short or the signal too weak for that, a layer may be this unsure."""
-_UNRESOLVED = 0.2
-_SHORT_SPREAD_SINE = 0.55
-_CLEAR = 20.0
 _READING_ERROR_S = 0.002
 
 
-def wished_for(
-    catalogue: Catalogue, floor_s: float, options: Options, notes: list[str]
-) -> list[Choice]:
-    """The horizons that the user added or pinned. `floor_s` is the sea floor's vertical time."""
-    wishes = [*((pin.time_s, pin) for pin in options.pins), *((t, None) for t in options.added_s)]
-    wished: list[Choice] = []
-    for time_s, pin in wishes:
-        event = _event_at(catalogue, time_s - floor_s)
-        if event is None or any(
-            abs(event.time_s - c.event.time_s) < SAME_HORIZON_S for c in wished
-        ):
+@dataclass(frozen=True, eq=False)
+class Edited:
+    layering: Layering
+    by_user: frozenset[Reflector] = frozenset()
+    notes: tuple[str, ...] = ()
+
+
+def apply_edits(sediments: Sediments, options: Options) -> Edited:
+    layering = sediments.interpretation.layering
+    if options.picks:
+        return _with_user_picks(layering, options.picks)
+    floor_s = float(layering.fit.unknowns.earth.two_way_times_s[0])
+    notes, by_user = [], set()
+    for time_s in options.dropped_s:
+        if (layer := _layer_at(layering, time_s - floor_s)) is not None:
+            layering = layering.without(layer)
+        else:
+            notes.append(f"There is no horizon at {time_s:.3f} s to drop.")
+    last_s = max([options.penetration_s, *layering.below_s])
+    wishes: list[tuple[float, Pin | None]] = [(pin.time_s, pin) for pin in options.pins]
+    for time_s, pin in (*wishes, *((time_s, None) for time_s in options.added_s)):
+        below_s = time_s - floor_s
+        layer = _layer_at(layering, below_s)
+        taken = layer is not None and layering.fit.observed.reflectors[layer] in by_user
+        if taken or not SAME_HORIZON_S < below_s <= last_s + SAME_HORIZON_S:
             notes.append(
                 f"No horizon can be put at {time_s:.3f} s: it must lie below the sea floor "
-                f"({floor_s:.3f} s), within the record, and apart from the others."
+                f"({floor_s:.3f} s), within the time searched, and apart from the others."
             )
-        elif pin:
-            wished.append(Choice(event, True, time_s - floor_s, pin.velocity_m_s))
-        else:
-            wished.append(Choice(event, True))
-    return wished
-
-
-def resolved_layers(
-    catalogue: Catalogue,
-    primaries: list[Event],
-    wished: list[Choice],
-    options: Options,
-    fit: Callable[[list[Choice]], Layering],
-) -> Layering:
-    """The fit after giving up, one by one, horizons that bound layers it cannot resolve."""
-    spread, required = catalogue.rest, {choice.event: choice for choice in wished}
-    pulse_s, candidates = spread.section.pulse_s, unshadowed(primaries, catalogue.floor)
-    given_up: set[Event] = set()
-    while True:
-        chosen = choose_horizons(
-            candidates,
-            list(required),
-            given_up,
-            spread.water.depth_m,
-            pulse_s,
-            options.thinnest_layer_m,
-        )
-        choices = [
-            replace(required.get(e, Choice(e)), clutter=clutter(e, primaries, pulse_s))
-            for e in chosen
-        ]
-        layering = fit(choices)
-        spare = _spare_horizon(layering, _worst_allowed(layering, spread))
-        if spare is None:
-            return layering
-        given_up.add(chosen[spare])
-
-
-def without_dropped(
-    layering: Layering,
-    floor_s: float,
-    options: Options,
-    fit: Callable[[list[Choice]], Layering],
-    notes: list[str],
-) -> Layering:
-    """Dropping comes last, so that a neighbour does not step into the dropped horizon's place."""
-    times_s = floor_s + np.cumsum(layering.fit.two_way_time_s)
-    # A horizon that was moved may have given way to its pin already.
-    for time_s in () if options.pins else options.dropped_s:
-        if not (np.abs(times_s - time_s) <= SAME_HORIZON_S).any():
-            notes.append(f"There is no horizon at {time_s:.3f} s to drop.")
-    kept = [
-        choice
-        for choice, time_s in zip(layering.choices, times_s, strict=True)
-        if choice.by_user or all(abs(time_s - t) > SAME_HORIZON_S for t in options.dropped_s)
-    ]
-    return layering if len(kept) == len(times_s) else fit(kept)
-
-
-def unresolved_notes(layers: Sequence[Interval]) -> list[str]:
-    """An edit can ask for a layer that the picker would have given up."""
-    return [
-        f"Layer {number} is not resolved: do not use its velocity. It needs more range, or a "
-        "horizon fewer."
-        for number, layer in enumerate(layers, 1)
-        if _doubt(layer) > _UNRESOLVED
-    ]
-
-
-def fit_edited(spread: Spread, waves: WaterWaves, picks: tuple[HorizonPicks, ...]) -> Layering:
-    """The fit to a user's picks, in the water that the station itself shows."""
-    names = [f"edited horizon {number}" for number in range(len(picks))]
-    time_s, velocity_m_s = starting_layers(picks, names)
-    weighed = [
-        replace(h, sigma_s=np.full(len(h), _READING_ERROR_S)) if h.sigma_s is None else h
-        for h in picks
-    ]
-    start = fit_rays(weighed, time_s[1:], velocity_m_s[1:], spread.water)
-    below_s = np.cumsum(start.two_way_time_s)
-    moments = np.cumsum(start.two_way_time_s * start.velocity_m_s**2)
-    choices = [Choice(Event(*pair), True) for pair in zip(below_s, moments, strict=True)]
-    return fit_picks(spread, waves, choices, weighed, start)
-
-
-def _event_at(catalogue: Catalogue, below_s: float) -> Event | None:
-    if not SAME_HORIZON_S < below_s < 60:
-        return None
-    near = [e for e in catalogue.events if abs(e.time_s - below_s) <= SAME_HORIZON_S]
-    return near[0] if near else best_event_near(catalogue.rest, below_s, SAME_HORIZON_S)
-
-
-def _doubt(interval: Interval) -> float:
-    possible = SLOWEST_SEDIMENT_M_S - 20 < interval.velocity_m_s < 8000
-    return interval.relative_error if possible else 1.0 + interval.relative_error
-
-
-def _worst_allowed(layering: Layering, spread: Spread) -> float:
-    """The fractional error above which a layer is not given."""
-    if spread.arrivals().slowness_s_m.max() * spread.water.velocity_m_s < _SHORT_SPREAD_SINE:
-        return WORTH_GIVING
-    best = min((layering.joined_error(0, last) for last in range(len(layering.choices))), default=0)
-    return float(np.clip(2 * best, RESOLVED, WORTH_GIVING))
-
-
-def _spare_horizon(layering: Layering, limit: float) -> int | None:
-    """Of the worst layer's top and base, the less clear. The deepest stays if it can."""
-    choices, last = layering.choices, len(layering.choices) - 1
-    for index, picks in enumerate(layering.picks[1:]):
-        if len(picks) < 3 and not choices[index].by_user:
-            return index
-    doubts = [_doubt(interval) for interval in layering.intervals()]
-    for layer in map(int, np.argsort(doubts)[::-1]):
-        if doubts[layer] <= limit or choices[layer].by_user:
             continue
-        if layer == 0 or choices[layer - 1].by_user:
-            return layer
-        top, base = (
-            c.event.signal_to_noise / (0.3 + c.clutter) for c in choices[layer - 1 : layer + 1]
+        event = _event_at(sediments, below_s) if layer is None else layering.bases[layer]
+        reflector = _reflector(event, time_s, pin)
+        if event is None:
+            notes.append(f"Nothing reflects at {time_s:.3f} s, so the horizon there has no picks.")
+        if layer is not None:
+            layering = layering.without(layer)
+        layering = layering.with_base(
+            event.below_s if event and not pin else below_s, reflector, event
         )
-        joins_well = doubts[layer] < 1 and layering.joined_error(layer - 1, layer) < limit
-        if layer == last and joins_well and base > min(0.4 * top, _CLEAR):
-            return layer - 1
-        return layer - 1 if top < base else layer
-    return None
+        by_user.add(reflector)
+    return Edited(layering, frozenset(by_user), tuple(notes))
+
+
+def level_times_s(
+    earth: Earth, level: float, receiver_level: float, range_m: np.ndarray
+) -> np.ndarray:
+    """A reflection's times, were the earth everywhere as it is under the receiver."""
+    nodes = node_levels([primary(level, receiver_level)], [len(range_m)])
+    return trace_paths(earth.levelled(), nodes, np.zeros(len(range_m)), np.abs(range_m)).time_s
+
+
+def _layer_at(layering: Layering, below_s: float) -> int | None:
+    apart_s = np.abs(layering.below_s - below_s)
+    return int(apart_s.argmin()) if (apart_s <= SAME_HORIZON_S).any() else None
+
+
+def _event_at(sediments: Sediments, below_s: float) -> Event | None:
+    """A primary if there is one. The user may overrule a multiple, but a ghost is no arrival."""
+    readings = sediments.interpretation.readings
+    near = [event for event in readings if abs(event.below_s - below_s) <= SAME_HORIZON_S]
+    near.sort(key=lambda event: readings[event].kind not in (Kind.HORIZON, Kind.REFLECTOR))
+    if not near:
+        return sediments.catalogue.faint_event_near(below_s, SAME_HORIZON_S)
+    return None if readings[near[0]].kind in (Kind.GHOST, Kind.RINGING) else near[0]
+
+
+def _reflector(event: Event | None, time_s: float, pin: Pin | None) -> Reflector:
+    pinned_m_s = pin.velocity_m_s if pin else None
+    if event is None:
+        return Reflector(pinned_s=time_s, pinned_m_s=pinned_m_s)
+    if pin is None:
+        return Reflector(event.picks, event.near_trace)
+    # The pin says where the horizon is, and the picks only what moveout it has.
+    picks = replace(event.picks, datum_sigma_s=SAME_HORIZON_S)
+    return Reflector(picks, event.near_trace, time_s, pinned_m_s)
+
+
+def _with_user_picks(automatic: Layering, picks: tuple[HorizonPicks, ...]) -> Edited:
+    """The picks are for a level earth, so the relief that was found is put back into them."""
+    layering = automatic
+    while layering.bases:
+        layering = layering.without(len(layering.bases) - 1)
+    try:
+        time_s, velocity_m_s = starting_layers(
+            picks, [f"edited horizon {n}" for n in range(len(picks))]
+        )
+    except InputError as error:
+        return Edited(layering, notes=(f"The edited picks give no layers: {error}",))
+    below_s = np.cumsum(time_s[1:])
+    rms_m_s = np.sqrt(np.cumsum(time_s[1:] * velocity_m_s[1:] ** 2) / below_s)
+    for horizon, base_s, speed_m_s in zip(picks[1:], below_s, rms_m_s, strict=True):
+        layer = _layer_at(automatic, base_s)
+        twin = None if layer is None else automatic.bases[layer]
+        recorded = _as_recorded(automatic.fit, horizon, base_s)
+        event = Event(base_s, speed_m_s, np.nan, 1.0, recorded, twin.near_trace if twin else None)
+        layering = layering.with_base(base_s, Reflector(recorded, event.near_trace), event)
+    return Edited(layering, frozenset(layering.fit.observed.reflectors))
+
+
+def _as_recorded(fit: EarthFit, horizon: HorizonPicks, below_s: float) -> Picks:
+    unknowns, earth, order = fit.unknowns, fit.unknowns.earth, np.argsort(horizon.range_m)
+    range_m, start = horizon.range_m[order], unknowns.setting.receiver_level
+    traces = np.array([np.abs(unknowns.range_m() - each_m).argmin() for each_m in range_m])
+    receiver_m = unknowns.receiver_m(traces)
+    level = earth.level_at(earth.two_way_times_s[0] + below_s)
+    nodes = node_levels([primary(level, start)], [len(traces)])
+    relief_s = trace_paths(earth, nodes, receiver_m, receiver_m + range_m).time_s
+    relief_s -= level_times_s(earth, level, start, range_m)
+    time_s = horizon.time_s[order] + relief_s + unknowns[Unknown.DELAY_S]
+    given = horizon.sigma_s
+    sigma_s = np.full(len(traces), _READING_ERROR_S) if given is None else given[order]
+    shared_s2 = shared_errors(range_m, float(np.median(sigma_s)) / 2, 1500.0)
+    return Picks(traces, receiver_m + range_m, time_s, sigma_s, shared_s2, _READING_ERROR_S)

@@ -9,21 +9,17 @@ from scipy import ndimage
 from daq.arrays import Bools, Floats, Ints
 from daq.gather import Gather
 from daq.timebase import UNKNOWN_TIME_NS
-from processing.horizons.vertical_profile import VerticalProfile
+from processing.model.line import Line, order_along_line
+from processing.model.navigation import off_track
+from processing.model.water import CAST_ERROR, NOMINAL_SPEED_M_S, direct_speed
 from processing.quicklook.options import Options
 from processing.signal.band import Band, analytic_section, choose_band
 from processing.signal.interference import remove_crosstalk
-from processing.signal.quality import Quality
+from processing.signal.quality import Quality, judge_traces
 from processing.signal.section import Section
-from processing.water.beliefs import Setting
-from processing.water.column import CAST_ERROR, NOMINAL_SPEED_M_S, direct_speed
-from processing.water.line import order_along_line
-from processing.water.navigation import off_track
+from processing.thresholds import DEEPEST_FLOATING_M, FEWEST_TRACES
 
-FEWEST_TRACES = 12
 _SHORTEST_TRACE_S = 0.5
-_SURFACE_RECEIVER_M = 400.0
-_SURFACE_SOURCE_M = 400.0
 
 
 class NotEnoughError(Exception):
@@ -36,9 +32,21 @@ class Prepared:
     """For each trace of the section, its index in the gather."""
     section: Section
     band: Band
-    setting: Setting
+    line: Line
     shot_s: Floats
-    end_s: Floats
+    clipped: Bools
+    surface_speed_m_s: float | None
+    surface_speed_error: float
+    drifting: bool
+    """Whether the water waves may correct the offsets."""
+    source_depth_m: float
+    """NaN if unknown, as is the next."""
+    receiver_depth_m: float
+    receiver: Literal["surface", "sea-floor"] | None
+    one_shot: bool
+    """True for a streamer's record, in which every trace is of the same shot."""
+    near_trace: tuple[Section, Ints] | None
+    """The near-trace section, and the place along the line of each of its traces."""
     navigated: bool
     """False if the offsets had to be guessed from the first arrivals."""
     notes: tuple[str, ...]
@@ -47,7 +55,9 @@ class Prepared:
 def prepare(gather: Gather, quality: Quality, options: Options) -> Prepared:
     notes: list[str] = []
     speed_m_s, speed_error = _surface_speed(gather, options)
-    drifting = speed_m_s is not None and options.ranges != "headers"
+    one_shot = _is_one_shot(gather)
+    ranges = options.ranges or ("headers" if one_shot else "direct")
+    drifting = speed_m_s is not None and ranges == "direct"
     if options.ranges == "direct" and speed_m_s is None:
         notes.append(
             "Ranges are from the headers: those from the direct wave need the speed of sound at "
@@ -67,7 +77,7 @@ def prepare(gather: Gather, quality: Quality, options: Options) -> Prepared:
         few = f"There are {len(usable)} usable traces; at least {FEWEST_TRACES} are needed."
         raise NotEnoughError(f"{notes[-1]} {few}" if len(wrong) else few)
     source_m = _depth(options.source_depth_m, gather.source_depth_m)
-    if source_m > _SURFACE_SOURCE_M:
+    if source_m > DEEPEST_FLOATING_M:
         raise NotEnoughError(
             f"The source is {source_m:.0f} m deep, and quick-look needs one near the surface. "
             "If that is wrong, give its depth. Deep shots take `timebreak profile` afterwards."
@@ -97,21 +107,24 @@ def prepare(gather: Gather, quality: Quality, options: Options) -> Prepared:
     if np.ptp(section.start_s) == 0:
         reached_s = float(np.median(np.abs(line.offset_m))) / NOMINAL_SPEED_M_S
         remove_crosstalk(section, min(0.7 * reached_s, 1.0) - section.start_s[0])
-    setting = Setting(
+    return Prepared(
+        traces,
+        section,
+        band,
         line,
+        shot_s[traces],
         quality.touches_rail[traces],
-        options.water_profile,
-        speed_m_s or NOMINAL_SPEED_M_S,
+        speed_m_s,
         speed_error,
         drifting,
         source_m,
         _receiver_depth(gather, options),
         options.receiver or _receiver_by_headers(gather, options),
-        options.sea_floor_s,
-        None if options.dip_deg is None else float(np.sin(np.radians(options.dip_deg))),
+        one_shot,
+        _near_trace_section(gather.shot_number[traces], options.vertical_profile, band),
+        navigated,
+        tuple(notes),
     )
-    end_s = section.start_s + gather.samples.shape[1] * gather.sample_interval_s
-    return Prepared(traces, section, band, setting, shot_s[traces], end_s, navigated, tuple(notes))
 
 
 def filled_offsets(gather: Gather) -> Floats | None:
@@ -134,21 +147,29 @@ def trace_starts(gather: Gather, options: Options) -> Floats:
     return gather.start_s + np.abs(offset_m) / options.reduction_velocity_m_s
 
 
-def vertical_profile(
-    gather: Gather, prepared: Prepared, options: Options
-) -> VerticalProfile | None:
+def _near_trace_section(
+    shot_number: Ints, near: Gather | None, band: Band
+) -> tuple[Section, Ints] | None:
     """The near hydrophone's traces, each placed on the line by its shot number."""
-    near = options.vertical_profile
     if near is None or near.samples.shape[1] * near.sample_interval_s < _SHORTEST_TRACE_S:
         return None
-    _, mine, theirs = np.intersect1d(
-        gather.shot_number[prepared.traces], near.shot_number, return_indices=True
+    _, mine, theirs = np.intersect1d(shot_number, near.shot_number, return_indices=True)
+    order = np.argsort(mine)[:: max(len(mine) // 600, 1)]
+    order = np.delete(
+        order, list(judge_traces(near.samples[theirs[order]]).rejected) if len(order) else []
     )
-    if len(mine) < FEWEST_TRACES:
+    if len(order) < FEWEST_TRACES:
         return None
     start_s = np.nan_to_num(near.start_s)
-    section = analytic_section(near.samples, theirs, near.sample_interval_s, start_s, prepared.band)
-    return VerticalProfile(section, prepared.setting.line.offset_m[mine])
+    section = analytic_section(near.samples, theirs[order], near.sample_interval_s, start_s, band)
+    return section, mine[order]
+
+
+def _is_one_shot(gather: Gather) -> bool:
+    """A streamer's groups are evenly spaced, and a buoy's shots differ in number or time."""
+    steps_m = np.diff(np.sort(gather.offset_m))
+    alike = np.ptp(gather.shot_number) == 0 and (gather.shot_utc_ns == gather.shot_utc_ns[0]).all()
+    return bool(alike and len(steps_m) and np.median(np.abs(steps_m - np.median(steps_m))) <= 1)
 
 
 def _stated_offsets(gather: Gather) -> Floats:
@@ -192,7 +213,7 @@ def _surface_speed(gather: Gather, options: Options) -> tuple[float | None, floa
         _depth(options.source_depth_m, gather.source_depth_m),
         _receiver_depth(gather, options),
     ]
-    deepest_m = min(float(np.nanmax([*depths_m, 10.0])), _SURFACE_RECEIVER_M)
+    deepest_m = min(float(np.nanmax([*depths_m, 10.0])), DEEPEST_FLOATING_M)
     speed_m_s, error = direct_speed(options.water_profile, deepest_m)
     if options.water_speed_m_s:
         speed_m_s += options.water_speed_m_s - float(options.water_profile.velocity_m_s[0])
@@ -214,7 +235,7 @@ def _receiver_depth(gather: Gather, options: Options) -> float:
 def _receiver_by_headers(gather: Gather, options: Options) -> Literal["sea-floor"] | None:
     depth_m = _receiver_depth(gather, options)
     water_m = _depth(None, gather.receiver_water_depth_m)
-    return "sea-floor" if depth_m > _SURFACE_RECEIVER_M or depth_m > 0.9 * water_m else None
+    return "sea-floor" if depth_m > DEEPEST_FLOATING_M or depth_m > 0.9 * water_m else None
 
 
 def _shot_times(gather: Gather) -> Floats:

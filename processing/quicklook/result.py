@@ -3,16 +3,20 @@
 import math
 from dataclasses import asdict, dataclass, field
 from functools import cached_property
-from typing import Any, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import numpy as np
 
 from daq.arrays import Floats, Ints
 from daq.version import VERSION
-from processing.horizons.refractions import Refractor
 from processing.inversion.picks import HorizonPicks, Interval
+from processing.inversion.refractors import Refractor
+from processing.model.earth import Earth
 from processing.quicklook.options import Options
 from processing.signal.semblance import VelocitySpectrum, velocity_spectrum
+
+if TYPE_CHECKING:
+    from processing.quicklook.chain import Picked
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,6 +68,48 @@ class Drift:
     """Away from the ship, on average. It needs the times of the shots."""
 
 
+@dataclass(frozen=True)
+class ProfilePoint:
+    """The velocity at one depth below the sea floor, under the receiver."""
+
+    depth_m: float
+    velocity_m_s: float
+    velocity_sigma_m_s: float
+
+
+@dataclass(frozen=True)
+class Quality:
+    """How far the velocities can be trusted."""
+
+    grade: Literal["good", "doubtful", "none"] = "none"
+    reasons: tuple[str, ...] = ()
+    """Why the grade is not `good`, as whole sentences."""
+
+
+@dataclass(frozen=True, eq=False)
+class FoundEvent:
+    """A coherent event, and what it was taken for."""
+
+    time_s: float
+    """Two-way at zero range, from the sea surface; for a refraction, its intercept."""
+    signal_to_noise: float
+    taken_for: str
+    reason: str
+    pick_traces: Ints
+    """Per pick: the trace of the gather nearest to it."""
+    pick_s: Floats
+    """Per pick: its time on that trace."""
+
+
+@dataclass(frozen=True, eq=False)
+class Multiple:
+    """A multiple that the model predicts."""
+
+    name: str
+    curve_s: Floats
+    """Per trace of the gather, like a horizon's curve."""
+
+
 @dataclass(frozen=True, eq=False)
 class Result:
     """A station's model. Arrays "per trace" follow the order of the gather."""
@@ -93,6 +139,18 @@ class Result:
     measured: dict[str, Any] = field(default_factory=dict)
     """What was found on the way: band, source delay, bubble period, hydrophone depth and dip."""
     section: ProcessedSection | None = None
+    profile: tuple[ProfilePoint, ...] = ()
+    """From the sea floor down. Velocity is linear between points, and a step is two at one depth."""
+    quality: Quality = Quality()
+    events: tuple[FoundEvent, ...] = ()
+    """In order of time."""
+    earth: Earth | None = None
+    """The two-dimensional model."""
+    rays: tuple[Floats, ...] = ()
+    """For each horizon, some of its picked rays, as (distance, depth) × rays × nodes, in m."""
+    multiples: tuple[Multiple, ...] = ()
+    picked: "Picked | None" = field(default=None, repr=False)
+    """The work that does not depend on edits, for `analyse` to use again."""
 
     @cached_property
     def velocity_spectrum(self) -> VelocitySpectrum | None:
@@ -120,6 +178,9 @@ class Result:
             "water": self.water and self.water.as_water(),
             "layers": [asdict(layer) for layer in self.layers],
             "horizons": [_summary(horizon) for horizon in self.horizons],
+            "profile": [asdict(point) for point in self.profile],
+            "quality": asdict(self.quality),
+            "events": [_described(event) for event in self.events],
             "reflectors_s": self.reflectors_s,
             "refractors": [asdict(refractor) for refractor in self.refractors],
             "notes": self.notes,
@@ -148,6 +209,11 @@ def _summary(horizon: Horizon) -> dict[str, Any]:
         "rms_residual_s": np.sqrt(np.mean(residual_s**2)) if len(residual_s) else None,
         "edited": horizon.edited,
     }
+
+
+def _described(event: FoundEvent) -> dict[str, Any]:
+    keys = "time_s", "signal_to_noise", "taken_for", "reason"
+    return {key: getattr(event, key) for key in keys}
 
 
 def _plain(value: Any) -> Any:

@@ -1,4 +1,4 @@
-"""What the water waves' fit adds to a result: ranges, drift, the water, and notes on them."""
+"""What the water waves add to a result: ranges, drift, the water, and notes on them."""
 
 from dataclasses import replace
 from typing import Any
@@ -6,15 +6,19 @@ from typing import Any
 import numpy as np
 
 from daq.arrays import Bools, Floats
+from processing.inversion.earth_fit import EarthFit
 from processing.inversion.picks import Interval
+from processing.inversion.unknowns import Unknown
+from processing.model.picks import Picks
+from processing.quicklook.geometry import predicted
+from processing.quicklook.options import Options
 from processing.quicklook.preparation import Prepared
 from processing.quicklook.result import Drift, ProcessedSection, Result
-from processing.water.column import SEA_WATER_M_S
-from processing.water.refits import is_impossible_water
-from processing.water.station import WaterFit
-from processing.water.waves import Unknown, WaterWaves, WavePicks
+from processing.quicklook.water_readings import WaterReading, water_speed_excess
+from processing.thresholds import DISAGREEMENT, WATER_RESOLVED
 
-_WATER_WORTH_GIVING = 0.02
+_UNSEEN_DRIFT = 0.02
+"""Of the ranges: what a buoy may drift without giving the water an impossible speed."""
 
 
 def per_trace(values: Floats, prepared: Prepared, count: int) -> Floats:
@@ -25,144 +29,184 @@ def per_trace(values: Floats, prepared: Prepared, count: int) -> Floats:
 
 
 def with_water_waves(
-    result: Result, prepared: Prepared, fit: WaterFit, offset_m: Floats | None
+    result: Result, prepared: Prepared, reading: WaterReading, offset_m: Floats | None
 ) -> Result:
-    waves, section = fit.waves, fit.section
-    heard = len(waves.direct_picks.trace) > 0
-    direct_s = waves.direct(np.arange(len(section))).time_s
+    fit, section, count = reading.fit, reading.spread.section, len(result.ranges_m)
+    unknowns, direct = fit.unknowns, fit.observed.direct
+    direct_s = predicted(fit, None, reading.spread.trace).time_s
     result = replace(
         result,
-        direct_s=per_trace(direct_s, prepared, len(result.ranges_m)) if heard else None,
-        measured=_measured(prepared, fit),
+        direct_s=per_trace(direct_s, prepared, count) if direct else None,
+        measured=_measured(prepared, reading),
         section=ProcessedSection(
-            section.samples.real.copy(),
+            section.samples.real,
             section.interval_s,
             section.start_s,
             prepared.traces,
-            waves.signed_range_m(),
+            unknowns.range_m(),
         ),
     )
-    if not waves.drift_shapes_m.any() or not (heard or waves.water):
+    if not (direct or reading.echo):
         return result
-    on_floor = waves.water is not None and waves.water.crossings == 1
-    followed = prepared.setting.drifting and not on_floor
+    followed = unknowns.setting.drifting
     sources = np.array(result.range_sources, dtype=object)
     if followed:
         sources[:] = "drift model"
-        sources[prepared.traces[_spanned(waves, waves.floor_picks)]] = "sea floor"
-        sources[prepared.traces[_spanned(waves, waves.direct_picks)]] = "direct"
+        sources[prepared.traces[_spanned(fit, fit.observed.floor.picks)]] = "sea floor"
+        sources[prepared.traces[_spanned(fit, direct)]] = "direct"
     return replace(
         result,
-        ranges_m=_ranges(prepared, waves, offset_m, len(sources)),
+        ranges_m=_ranges(prepared, fit, offset_m, count),
         range_sources=tuple(sources),
-        drift=_drift(prepared, waves) if followed and prepared.navigated else None,
+        drift=_drift(prepared, fit) if followed and prepared.navigated else None,
     )
 
 
-def water_interval(waves: WaterWaves, scale_error: float) -> Interval | None:
+def water_interval(fit: EarthFit, scale_error: float) -> Interval | None:
     """The water under the receiver, if the sea floor's curve or a cast fixes its speed."""
-    water, dip = waves.rays, waves[Unknown.DIP]
-    depth_m = (water.depth_m + waves[Unknown.DEPTH_M]) / np.sqrt(1 - min(dip**2, 0.5))
-    sigmas = np.sqrt(np.diag(waves.estimate.covariance))
-    speed_sigma = float(sigmas[Unknown.WATER_SPEED]) * water.velocity_m_s
-    found = Interval(
-        waves.water_speed_m_s, speed_sigma, float(depth_m), float(sigmas[Unknown.DEPTH_M])
-    )
-    return found.widened(scale_error) if found.relative_error < _WATER_WORTH_GIVING else None
+    depth_m, sigma = fit.unknowns[Unknown.DEPTH_M], fit.estimate.sigma
+    speed_m_s = fit.unknowns.earth.water.mean_speed_to(depth_m)
+    errors = float(sigma[Unknown.WATER_SPEED] * speed_m_s), float(sigma[Unknown.DEPTH_M])
+    found = Interval(speed_m_s, errors[0], depth_m, errors[1])
+    return found.widened(scale_error) if found.relative_error < WATER_RESOLVED else None
 
 
-def scale_error(prepared: Prepared, waves: WaterWaves, notes: list[str]) -> float:
+def scale_error(prepared: Prepared, options: Options, fit: EarthFit) -> float:
     """The fraction by which ranges from the headers may all be wrong, as far as the water shows."""
-    setting = prepared.setting
-    if setting.drifting and len(waves.direct_picks.trace):
+    unknowns = fit.unknowns
+    if unknowns.setting.drifting and fit.observed.direct:
         return 0.0
-    speed_m_s = waves.water_speed_m_s
-    error = abs(speed_m_s / float(np.clip(speed_m_s, *SEA_WATER_M_S)) - 1)
-    error += 0.03 * (error > 0)
-    if setting.cast is not None:
-        error = abs(waves[Unknown.WATER_SPEED])
-    one_receiver = (
-        len(np.unique(prepared.shot_s[np.isfinite(prepared.shot_s)])) > len(prepared.traces) / 2
-    )
-    if not setting.drifting and one_receiver and waves.rays.crossings == 2:
-        error = max(error, 0.02 * (setting.cast is None))
+    error = water_speed_excess(fit)
+    error += DISAGREEMENT * (error > 0)
+    if options.water_profile is not None:
+        error = abs(unknowns[Unknown.WATER_SPEED])
+    elif prepared.surface_speed_m_s and fit.observed.direct:
+        error = max(error, abs(unknowns[Unknown.DIRECT_SPEED]) / 2)
+    elif _may_drift_unseen(prepared, fit):
+        error = max(error, _UNSEEN_DRIFT)
+    return float(np.hypot(error, 0.002))
+
+
+def water_notes(prepared: Prepared, options: Options, reading: WaterReading) -> list[str]:
+    """What was assumed or corrected."""
+    fit, cast = reading.fit, options.water_profile
+    unknowns, notes = fit.unknowns, list(cast.notes) if cast else []
+    if reading.shift_m and fit.observed.direct:
+        shift_m = reading.shift_m + unknowns[Unknown.POSITION_M]
+        notes.append(
+            f"The direct wave shows the offsets to be about {round(abs(shift_m), -1):.0f} m too "
+            f"{'short' if shift_m > 0 else 'long'}, as when a drop is logged at the wrong time. "
+            "The ranges are corrected."
+        )
+    if reading.delay_s:
+        delay_s = unknowns[Unknown.DELAY_S]
+        notes.append(
+            f"Every arrival is {abs(delay_s):.2f} s {'late' if delay_s > 0 else 'early'}. The model "
+            "allows for that, but check the time break and the traces' start."
+        )
+    if cast and cast.depth_m[-1] < 0.95 * unknowns[Unknown.DEPTH_M]:
+        notes.append(
+            f"The cast ends at {cast.depth_m[-1]:.0f} m. It is carried on to the sea floor "
+            "with the rise due to pressure, and the reflection corrects its mean speed."
+        )
+    if not reading.on_floor and not fit.observed.direct:
+        ranges = ", and ranges rest on the sea floor alone" * prepared.drifting
+        notes.append(f"No direct wave was found, so the source's delay is less certain{ranges}.")
+    if _may_drift_unseen(prepared, fit):
         notes.append(
             "Ranges are from the headers, so any drift of the receiver scales every velocity. "
             "Give the speed of sound at the surface, or a cast, to correct for it."
         )
-    elif error > 0.01:
-        notes.append(f"The water's speed is {error:.0%} from what is likely. Check the offsets.")
-    return float(np.hypot(error, 0.002))
-
-
-def water_notes(prepared: Prepared, fit: WaterFit) -> list[str]:
-    waves, setting = fit.waves, prepared.setting
-    notes = list(setting.cast.notes) if setting.cast else []
-    if setting.cast and setting.cast.depth_m[-1] < 0.95 * waves.rays.depth_m:
-        notes.append(
-            f"The cast ends at {setting.cast.depth_m[-1]:.0f} m. It is carried on to the sea floor "
-            "with the rise due to pressure, and the reflection corrects its mean speed."
-        )
-    if waves.rays.crossings == 2 and not len(waves.direct_picks.trace):
-        ranges = ", and ranges rest on the sea floor alone" * setting.drifting
-        notes.append(f"No direct wave was found, so the source's delay is less sure{ranges}.")
-    if fit.sounding and abs(fit.sounding.depth_m / waves.rays.depth_m - 1) > 0.1:
-        notes.append(
-            f"The echo sounder gives {fit.sounding.depth_m:.0f} m of water, and the echo taken for "
-            f"the sea floor {waves.rays.depth_m:.0f} m. One is wrong: check before using the model."
-        )
-    if setting.drifting and is_impossible_water(waves):
-        notes.append(
-            f"No sea has water of {waves.water_speed_m_s:.0f} m/s, so the errors are too small. "
-            "Check the speed at the surface; or the sea floor is not plane."
-        )
-    if fit.doubt:
-        notes.append(fit.doubt)
-    stated_m, found_m = setting.receiver_depth_m, fit.hydrophone.depth_m
+    if prepared.near_trace and not fit.observed.floor.near_trace:
+        notes.append("The near-trace section shows no sea floor, and is not used.")
+    stated_m, found_m = prepared.receiver_depth_m, reading.spread.hydrophone.depth_m
     if found_m and not abs(found_m - stated_m) < 0.1 * found_m:
         notes.append(f"The ghost puts the hydrophone at {found_m:.0f} m.")
     return notes
 
 
-def _measured(prepared: Prepared, fit: WaterFit) -> dict[str, Any]:
-    waves = fit.waves
-    heard = len(waves.direct_picks.trace) > 0
-    direct_m_s = waves.direct_speed_m_s * (1 + waves[Unknown.DIRECT_SPEED])
+def water_doubts(prepared: Prepared, options: Options, reading: WaterReading) -> list[str]:
+    """What contradicts the reading."""
+    fit, doubts = reading.fit, [reading.doubt] if reading.doubt else []
+    unknowns = fit.unknowns
+    depth_m, sounded_m = unknowns[Unknown.DEPTH_M], unknowns.setting.line.sounded_depth_m
+    if sounded_m and abs(sounded_m - depth_m) > 2 * DISAGREEMENT * depth_m + 10:
+        doubts.append(
+            f"The echo sounder gives {sounded_m:.0f} m of water, and the echo taken for the sea "
+            f"floor {depth_m:.0f} m. One is wrong: check before using the model."
+        )
+    speed_m_s = unknowns.earth.water.mean_speed_to(depth_m)
+    if water_speed_excess(fit) > 2 * fit.estimate.sigma[Unknown.WATER_SPEED]:
+        doubts.append(
+            f"No sea has water of {speed_m_s:.0f} m/s. Check the offsets and the speed of sound at "
+            "the surface."
+        )
+    elif (
+        options.water_profile
+        and abs(unknowns[Unknown.WATER_SPEED])
+        > DISAGREEMENT / 3 + 2 * fit.estimate.sigma[Unknown.WATER_SPEED]
+    ):
+        doubts.append(
+            f"The sea floor's curve gives the water {speed_m_s:.0f} m/s, which is "
+            f"{abs(unknowns[Unknown.WATER_SPEED]):.0%} from the cast. Check the cast and the offsets."
+        )
+    given_m_s, change = prepared.surface_speed_m_s, unknowns[Unknown.DIRECT_SPEED]
+    if given_m_s and fit.observed.direct and abs(change) > DISAGREEMENT:
+        doubts.append(
+            f"The offsets give the direct wave {given_m_s * (1 + change):.0f} m/s, and not the "
+            f"{given_m_s:.0f} m/s that was given. The offsets are used: check both."
+        )
+    return doubts
+
+
+def _may_drift_unseen(prepared: Prepared, fit: EarthFit) -> bool:
+    timed_shots = len(np.unique(prepared.shot_s[np.isfinite(prepared.shot_s)]))
+    floating = fit.unknowns.setting.receiver_level < 0
+    return floating and not prepared.drifting and timed_shots > len(prepared.traces) / 2
+
+
+def _measured(prepared: Prepared, reading: WaterReading) -> dict[str, Any]:
+    unknowns, heard = reading.fit.unknowns, bool(reading.fit.observed.direct)
+    direct_m_s = unknowns.setting.direct_speed_m_s * (1 + unknowns[Unknown.DIRECT_SPEED])
+    earth, offset_m = unknowns.earth, unknowns.setting.line.offset_m
+    ends_m = np.array([min(offset_m.min(), 0.0), offset_m.max()]) / 2
+    slope = np.diff(np.interp(ends_m, earth.x_m, earth.depth_m[0]))[0] / max(np.ptp(ends_m), 1.0)
     return {
         "band_hz": prepared.band.edges_hz,
-        "source_delay_s": waves[Unknown.DELAY_S] if heard else None,
+        "source_delay_s": unknowns[Unknown.DELAY_S] if heard else None,
         "direct_speed_m_s": direct_m_s if heard else None,
-        "bubble_period_s": fit.bubbles and fit.bubbles.period_s,
-        "hydrophone_depth_m": fit.hydrophone.depth_m or None,
-        "dip_deg": waves.water and np.degrees(np.arcsin(np.clip(waves[Unknown.DIP], -1, 1))),
+        "bubble_period_s": reading.bubbles and reading.bubbles.period_s,
+        "hydrophone_depth_m": reading.spread.hydrophone.depth_m or None,
+        "dip_deg": np.degrees(np.arctan(slope)) if reading.echo else None,
     }
 
 
-def _spanned(waves: WaterWaves, picks: WavePicks) -> Bools:
+def _spanned(fit: EarthFit, picks: Picks | None) -> Bools:
     """Which traces lie no further out than a wave was picked."""
-    distance_m = np.abs(waves.offset_m)
-    if len(picks.trace) < 2:
+    distance_m = np.abs(fit.unknowns.setting.line.offset_m)
+    if not picks or len(picks) < 2:
         return np.zeros(len(distance_m), dtype=bool)
     picked_m = np.sort(distance_m[picks.trace])
-    return np.asarray(distance_m <= picked_m[-1] + np.median(np.diff(picked_m)))
+    return np.asarray(distance_m <= picked_m[-1] + np.diff(picked_m).max())
 
 
-def _ranges(prepared: Prepared, waves: WaterWaves, offset_m: Floats | None, count: int) -> Floats:
+def _ranges(prepared: Prepared, fit: EarthFit, offset_m: Floats | None, count: int) -> Floats:
     """A rejected trace takes the correction of the traces beside it."""
     order = np.argsort(prepared.traces)
     nominal_m = np.zeros(count) if offset_m is None else np.abs(offset_m)
-    change_m = np.abs(waves.signed_range_m()) - nominal_m[prepared.traces]
+    change_m = np.abs(fit.unknowns.range_m()) - nominal_m[prepared.traces]
     return np.abs(nominal_m + np.interp(np.arange(count), prepared.traces[order], change_m[order]))
 
 
-def _drift(prepared: Prepared, waves: WaterWaves) -> Drift:
-    gradient = np.zeros(len(waves.prior))
-    gradient[waves.drift] = waves.drift_shapes_m[-1]
-    change_m = waves.drift_shapes_m[[0, -1]] @ waves.estimate.values[waves.drift]
+def _drift(prepared: Prepared, fit: EarthFit) -> Drift:
+    unknowns, ends = fit.unknowns, np.array([0, -1])
+    gradient = np.zeros(len(unknowns.values))
+    gradient[unknowns.drift] = unknowns.drift_rows(ends)[1]
+    change_m = -unknowns.receiver_m(ends)
     duration_s = prepared.shot_s[-1] - prepared.shot_s[0]
     return Drift(
         float(change_m[1]),
-        float(waves.estimate.sigma_of(gradient)),
-        float(change_m[1] / max(abs(waves.offset_m[-1]), 1.0)),
+        float(fit.estimate.sigma_of(gradient)),
+        float(change_m[1] / max(abs(unknowns.setting.line.offset_m[-1]), 1.0)),
         float((change_m[1] - change_m[0]) / duration_s) if abs(duration_s) > 0 else None,
     )

@@ -1,12 +1,9 @@
-"""Energy that is no arrival of this shot: bursts, other shots' direct waves, and crosstalk."""
+"""Crosstalk from the time break or the source, which lies flat across the traces."""
 
 import numpy as np
 from scipy import ndimage
 
-from daq.arrays import Floats
-from processing.signal.section import Complexes, Section
-
-_BURST_RATIO = 3.0
+from processing.signal.section import Section
 
 
 def remove_crosstalk(section: Section, until_s: float) -> None:
@@ -32,32 +29,3 @@ def remove_crosstalk(section: Section, until_s: float) -> None:
         alone = early[usable] / scale[usable, None]
         shape = np.median(alone.real, axis=0) + 1j * np.median(alone.imag, axis=0)
         early -= np.outer(scale, shape * alike).astype(early.dtype)
-
-
-def damp_bursts(aligned: Complexes, block: int, neighbours: int) -> None:
-    """Turn down, in place, stretches far louder than the same lags on the neighbouring traces.
-
-    Traces are aligned on the sea floor, so reflections persist while interference passes through.
-    """
-    blocks = aligned.shape[1] // block
-    if blocks < 2:
-        return
-    power = np.abs(aligned[:, : blocks * block]) ** 2
-    level = np.sqrt(power.reshape(len(aligned), blocks, block).mean(axis=2))
-    usual = _running_median(ndimage.maximum_filter1d(level, 3, axis=1), neighbours)
-    excess = level / (usual + 1e-30)
-    gain = np.where(excess > _BURST_RATIO, 1 / np.maximum(excess, 1.0), 1.0)
-    gain = ndimage.minimum_filter1d(gain, 3, axis=1).astype(np.float32)
-    position = np.clip((np.arange(aligned.shape[1]) + 0.5) / block - 0.5, 0, blocks - 1.001)
-    left, part = position.astype(int), (position % 1).astype(np.float32)
-    aligned *= gain[:, left] * (1 - part) + gain[:, left + 1] * part
-
-
-def _running_median(values: Floats, size: int) -> Floats:
-    """Down each column. Near an end it uses the last full window, so that a burst there shows."""
-    size = min(size, len(values))
-    stride = max(size // 8, 1)
-    firsts = np.arange(0, len(values) - size + 1, stride)
-    medians = np.array([np.median(values[first : first + size], axis=0) for first in firsts])
-    nearest = np.round((np.arange(len(values)) - size // 2) / stride).astype(int)
-    return np.asarray(medians[np.clip(nearest, 0, len(firsts) - 1)])

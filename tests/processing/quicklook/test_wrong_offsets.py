@@ -3,8 +3,8 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from processing.model.navigation import off_track
 from processing.quicklook import Options, analyse
-from processing.water.navigation import off_track
 from tests.processing.synthetic import Ocean, station, surface_arrivals
 
 LINE_M = np.linspace(100, 5000, 120)

@@ -79,7 +79,7 @@ def _analysed(job: Job) -> Outcome:
     from daq.formats.casts import read_cast
     from daq.formats.traces import read_gather
     from processing.quicklook import Options, analyse
-    from processing.water.column import water_column
+    from processing.model.water import water_column
 
     if is_recording(path := Path(job.file)):
         from processing.live.recorded import recorded_station

@@ -1,1 +1,0 @@
-"""Arrivals from below the sea floor: finding, sorting and picking them."""

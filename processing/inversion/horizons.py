@@ -1,0 +1,205 @@
+"""Which events bound layers. One criterion decides: the reading with the best posterior odds.
+
+An event is fitted on trial as the base of a new layer, with the steps in velocity left free. Its
+odds as a horizon are how probable those steps are for sediment, which pays for the layer's
+unknowns, less what the trial strains elsewhere. They must beat the odds that it is a multiple, a
+ghost, a bubble pulse, another shot, or nothing that the model knows.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from processing.inversion import priors
+from processing.inversion.earth_fit import EarthFit, Reflector, velocity_steps
+from processing.inversion.multiples import Recording, explanations
+from processing.model.events import Event, Kind, Reading
+from processing.thresholds import DECISIVE_ODDS, DETECTION, RESOLVED, ROCK_M_S, UNRESOLVED
+
+_PRIMARY = (Kind.HORIZON, Kind.REFLECTOR)
+
+
+@dataclass(frozen=True, eq=False)
+class Layering:
+    """A fit, and the event at the base of each of its layers, if there is one."""
+
+    fit: EarthFit
+    bases: tuple[Event | None, ...] = ()
+
+    @property
+    def below_s(self) -> np.ndarray:
+        """The vertical two-way time of each base below the sea floor."""
+        unknowns = self.fit.unknowns
+        return np.cumsum(unknowns.values[unknowns.layer_index[:, 0]])
+
+    def with_base(self, below_s: float, reflector: Reflector, event: Event | None) -> Self:
+        """Fitted with one more horizon, which splits a layer or adds one below the rest."""
+        unknowns, bases_s = self.fit.unknowns, self.below_s
+        place, index = int(np.searchsorted(bases_s, below_s)), unknowns.layer_index
+        blocks, widths = unknowns.values[index], unknowns.widths[index]
+        top_s = bases_s[place - 1] if place else 0.0
+        new, new_widths = unknowns.new_layer()
+        if place < len(bases_s):
+            new, new_widths = blocks[place].copy(), widths[place]
+            new[1] -= new[2] * (bases_s[place] - below_s) / 4
+            blocks[place, :2] += top_s - below_s, new[2] * (below_s - top_s) / 4
+        else:
+            above_m2_s = blocks[:, 0] @ np.exp(2 * blocks[:, 1])
+            rms_m_s = event.velocity_m_s if event else 1600 + 400 * below_s
+            dix_m2_s2 = (rms_m_s**2 * below_s - above_m2_s) / (below_s - top_s)
+            new[1:3] = (
+                np.log(np.clip(dix_m2_s2, 1300.0**2, 6000.0**2)) / 2,
+                priors.GRADIENT_PER_S.mean / 2,
+            )
+        new[0] = below_s - top_s
+        start = unknowns.with_layers(
+            np.insert(blocks, place, new, 0), np.insert(widths, place, new_widths, 0)
+        )
+        reflectors = self.fit.observed.reflectors
+        observed = replace(
+            self.fit.observed, reflectors=(*reflectors[:place], reflector, *reflectors[place:])
+        )
+        return type(self)(
+            self.fit.refitted(observed, start), (*self.bases[:place], event, *self.bases[place:])
+        )
+
+    def without(self, layer: int) -> Self:
+        """Fitted without the base of a layer, which joins it to the next."""
+        unknowns, index = self.fit.unknowns, self.fit.unknowns.layer_index
+        blocks, pair = unknowns.values[index], slice(layer, layer + 2)
+        if layer + 1 < len(blocks):
+            time_s = blocks[pair, 0].copy()
+            blocks[layer + 1] = time_s @ blocks[pair] / time_s.sum()
+            blocks[layer + 1, 0] = time_s.sum()
+        start = unknowns.with_layers(
+            np.delete(blocks, layer, 0), np.delete(unknowns.widths[index], layer, 0)
+        )
+        reflectors = self.fit.observed.reflectors
+        observed = replace(
+            self.fit.observed, reflectors=reflectors[:layer] + reflectors[layer + 1 :]
+        )
+        return type(self)(
+            self.fit.refitted(observed, start), self.bases[:layer] + self.bases[layer + 1 :]
+        )
+
+
+@dataclass(frozen=True, eq=False)
+class Interpretation:
+    layering: Layering
+    readings: dict[Event, Reading]
+    """What each event is taken for."""
+    rivals: dict[Event, Reading]
+    """For each horizon, the next best reading of it."""
+
+
+def choose_horizons(
+    water: EarthFit, events: Sequence[Event], recording: Recording, thinnest_m: float
+) -> Interpretation:
+    """Read every event, the strongest first, and fit those that are horizons.
+
+    Parameters
+    ----------
+    water
+        The fit to the water waves.
+    events
+        The picked events below the sea floor.
+    recording
+        The pulse, the ghost and the shot interval.
+    thinnest_m
+        The least thickness of a layer, in m.
+
+    Returns
+    -------
+    The layers, fitted without the priors on their steps, and a reading of each event.
+    """
+    ranked = sorted(events, key=lambda e: -abs(e.pulse) * min(e.signal_to_noise, 3 * DETECTION))
+    layering = Layering(water)
+    readings: dict[Event, Reading] = {}
+
+    def best_explanation(event: Event, horizon: bool) -> Reading:
+        primaries = [e for e, read in readings.items() if read.kind in _PRIMARY and e is not event]
+        found = explanations(layering.fit, event, primaries, recording)
+        return next(each for each in found if not (horizon and each.kind is Kind.REFLECTOR))
+
+    for event in ranked:
+        thick = _leaves_thick_layers(layering, event, thinnest_m, recording.pulse_s)
+        readings[event] = rival = best_explanation(event, thick)
+        prior_odds = _prior_odds(event, ranked)
+        if not thick or rival.odds > prior_odds + DECISIVE_ODDS:
+            continue
+        trial = layering.with_base(event.below_s, Reflector(event.picks, event.near_trace), event)
+        odds = prior_odds + _trial_odds(layering.fit, trial.fit)
+        if odds <= rival.odds:
+            continue
+        if _is_resolved(layering, trial, event):
+            layering = trial
+            reason = "It is a primary reflection, and the layer above it is resolved."
+            readings[event] = Reading(Kind.HORIZON, odds, reason)
+        else:
+            reason = "It is a primary reflection, but would bound a layer that is not resolved."
+            readings[event] = Reading(Kind.REFLECTOR, odds, reason)
+
+    # A multiple can be stronger than its parent, and so be read before it.
+    rivals = {}
+    for event in sorted(ranked, key=lambda e: e.below_s):
+        kind, odds, *_ = readings[event]
+        if kind in (*_PRIMARY, Kind.UNEXPLAINED):
+            rivals[event] = rival = best_explanation(event, kind in _PRIMARY)
+            readings[event] = rival if rival.odds > odds else readings[event]
+            if kind is Kind.HORIZON and rival.odds > odds:
+                layering = layering.without(layering.bases.index(event))
+    return Interpretation(layering, readings, {e: rivals[e] for e in layering.bases if e})
+
+
+def _leaves_thick_layers(
+    layering: Layering, event: Event, thinnest_m: float, pulse_s: float
+) -> bool:
+    apart_s = np.abs(np.append(0.0, layering.below_s) - event.below_s).min()
+    return bool(apart_s > max(2 * thinnest_m / event.velocity_m_s, 4 * pulse_s))
+
+
+def _prior_odds(event: Event, ranked: Sequence[Event]) -> float:
+    """Strays are weak beside the best reflections, and what is barely detected may be noise."""
+    strength = np.clip(np.log(3 * abs(event.pulse) / abs(ranked[0].pulse) + 1e-9), -1.0, 1.0)
+    chance = np.exp(DETECTION**2 - max(event.signal_to_noise, DETECTION) ** 2)
+    return float(np.log(priors.REFLECTORS_PER_S / (priors.STRAYS_PER_S + 4 * chance)) + strength)
+
+
+def _trial_odds(before: EarthFit, after: EarthFit) -> float:
+    unknowns = after.unknowns
+    velocity_m_s, errors = np.exp(unknowns.values[unknowns.layer_index[:, 1]]), after.layer_errors()
+    outside = np.log(np.clip(velocity_m_s, *ROCK_M_S) / velocity_m_s) / np.hypot(errors, 0.01)
+    odds = _step_evidence(after) - _step_evidence(before) - float(outside @ outside) / 2
+    odds -= float(priors.log_density(0.0, priors.ANY_STEP))
+    # The first horizon shows what relief there is. Later ones should need no more.
+    strain = _strain(after) - _strain(before) if before.observed.reflectors else 0.0
+    return odds - max(strain, 0.0)
+
+
+def _step_evidence(fit: EarthFit) -> float:
+    """The logarithm of the prior density of the steps in velocity, averaged over their errors."""
+    if not fit.observed.reflectors:
+        return 0.0
+    steps, rows = velocity_steps(fit.unknowns)
+    normal = np.linspace(-4, 4, 81)[:, None]
+    weight = np.exp(-(normal**2) / 2) / np.exp(-(normal**2) / 2).sum()
+    density = np.exp(priors.log_step_density(steps + normal * fit.estimate.sigma_of(rows)))
+    return float(np.log(np.sum(weight * density, axis=0)).sum())
+
+
+def _strain(fit: EarthFit) -> float:
+    """The cost of the priors and the picks' errors that had to be widened."""
+    _, least, freedom, group = fit.unknowns.priors
+    first = np.unique(group, return_index=True)[1]
+    widened = np.log(fit.unknowns.widths / least)[first] * np.minimum(freedom[first], 2.0)
+    return float(widened.sum() + 2 * np.log(list(fit.swing.values())).sum())
+
+
+def _is_resolved(before: Layering, after: Layering, event: Event) -> bool:
+    layer, errors = after.bases.index(event), after.fit.layer_errors()
+    if layer == len(before.bases):
+        return bool(errors[layer] < 2 * UNRESOLVED)
+    whole = before.fit.layer_errors()[layer]
+    return bool(errors[layer : layer + 2].max() < max(RESOLVED, 2 * whole))

@@ -1,0 +1,95 @@
+"""What is known of a marine station before its traces are looked at.
+
+Each prior is Student's t, so that the data can overrule it. Widths are its scale.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+
+from daq.arrays import Floats
+
+
+class Prior(NamedTuple):
+    """The fewer degrees of freedom, the more readily the data widen it."""
+
+    mean: float
+    width: float
+    freedom: float = 4.0
+
+
+FIXED = Prior(0.0, 1e-9, math.inf)
+
+SOURCE_DELAY_S = Prior(0.005, 0.02)
+"""From the time break to the middle of the pulse. Guns and their filters take up to 50 ms."""
+SEPARATION = Prior(1.0, 0.6)
+"""The share of the squared difference in depth that the direct wave shows: cables stream."""
+UNKNOWN_SPEED = Prior(0.0, 0.05)
+"""Fractional. Wider than sea water's, since wrong offsets scale the speed that is seen."""
+DROP_POSITION_M = Prior(0.0, 8.0, 2.0)
+"""A buoy is dropped within metres of where it is logged, unless it is logged late."""
+UNKNOWN_POSITION_M = Prior(0.0, 200.0)
+"""An instrument drifts as it sinks."""
+CURRENT = Prior(0.0, 0.1)
+"""As a fraction of the ship's speed: half a knot in five."""
+CURRENT_CHANGE = Prior(0.0, 0.03)
+
+FLOOR_DIP = {True: Prior(0.0, 0.5, 2.0), False: Prior(0.0, 4.0, 1.0)}
+"""In m per km, with and without an echo sounder's profile."""
+FLOOR_ROUGHNESS_M = {True: Prior(0.0, 1.0, 3.0), False: Prior(0.0, 1.5, 1.0)}
+THICKENING_PER_KM = Prior(0.0, 0.01, 1.0)
+"""Of all the layers together, as a fraction of their thickness: 0.6° over 1 km of sediment."""
+ROUGHNESS = Prior(0.0, 0.004, 1.0)
+"""The rms departure from that wedge, likewise. Abyssal plains are smoother, and hills widen it."""
+OWN_SHARE = 0.7
+"""How much each layer's thickness varies on its own, as a share of the two above."""
+UNCONFORMITY = Prior(0.0, 0.3)
+"""The fraction of the sea floor's relief that is gone 1 km below it."""
+ROUGHNESS_PER_FLOOR_M = 0.001
+"""Relief at the sea floor is draped over more beneath it: this much roughness for each metre."""
+
+GRADIENT_PER_S = Prior(0.9, 0.4, 6.0)
+"""At the sea floor. Hamilton (1980) gives 0.8 to 1.9 /s there, and half of that 1 km down."""
+GRADIENT_FADES_S = 2.5
+"""The two-way time below the sea floor over which the expected gradient falls by 1/e."""
+STEP_UP = Prior(0.03, 0.07, 2.0)
+"""The logarithm of the ratio of velocities across a horizon, where it is over its mean."""
+STEP_DOWN = Prior(0.03, 0.05, 5.0)
+"""And where it is under. Velocity seldom falls much with depth."""
+ANY_STEP = Prior(0.0, 0.5, math.inf)
+"""For an event that need not be a reflection from below."""
+BEDDING, BEDDING_S = 0.012, 0.3
+"""The rms departure of velocity from a layer's linear trend, over this much two-way time."""
+BEDDING_BIAS = 0.003
+"""Slanting rays spend more of their time in the faster beds, which raises a layer's velocity."""
+
+REFLECTORS_PER_S = 4.0
+"""Of two-way time: primary reflections that stand out from those around them."""
+ECHOES_PER_S = 8.0
+"""Bubble pulses and internal multiples, in the coda of a strong reflection."""
+STRAYS_PER_S = 0.5
+"""Side echoes, converted waves and whatever else the model has no name for."""
+HARDEST_FLOOR = 0.45
+"""The largest reflection coefficient of a sea floor of sediment."""
+
+
+def log_density(value: Floats | float, prior: Prior) -> Floats:
+    """The logarithm of a prior's probability density."""
+    squared, freedom = ((np.asarray(value) - prior.mean) / prior.width) ** 2, prior.freedom
+    if math.isinf(freedom):
+        return np.asarray(-squared / 2 - math.log(prior.width * math.sqrt(2 * math.pi)))
+    peak = math.lgamma((freedom + 1) / 2) - math.lgamma(freedom / 2)
+    peak -= math.log(prior.width * math.sqrt(freedom * math.pi))
+    return np.asarray(peak - (freedom + 1) / 2 * np.log1p(squared / freedom))
+
+
+def step_prior(step: float) -> Prior:
+    return STEP_UP if step > STEP_UP.mean else STEP_DOWN
+
+
+def log_step_density(step: Floats) -> Floats:
+    """The two halves of the prior on a step in velocity, joined at their mean."""
+    up, down = (log_density(step, p) - log_density(p.mean, p) for p in (STEP_UP, STEP_DOWN))
+    area = sum(np.exp(-log_density(p.mean, p)) for p in (STEP_UP, STEP_DOWN)) / 2
+    return np.asarray(np.where(step > STEP_UP.mean, up, down) - np.log(area))

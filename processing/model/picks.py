@@ -1,0 +1,48 @@
+"""Travel times along one event, with errors that neighbouring picks share."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from daq.arrays import Bools, Floats, Ints
+
+
+@dataclass(frozen=True, eq=False)
+class Picks:
+    """Times after the time break, in order along the line.
+
+    For a floating receiver, a reflection's time is the mean of its arrival and its ghost, which
+    is its time at the sea surface.
+    """
+
+    trace: Ints
+    """The place along the line of the nearest trace. It says where the receiver then was."""
+    source_m: Floats
+    time_s: Floats
+    sigma_s: Floats
+    """The part of each pick's error that is its own."""
+    shared_s2: Floats
+    """The covariance of errors that vary slowly along the event, as interference does."""
+    datum_sigma_s: float
+    """The error that all share: where in its pulse the event was timed."""
+
+    def __len__(self) -> int:
+        return len(self.time_s)
+
+    def select(self, kept: Bools | Ints) -> Self:
+        return replace(
+            self,
+            trace=self.trace[kept],
+            source_m=self.source_m[kept],
+            time_s=self.time_s[kept],
+            sigma_s=self.sigma_s[kept],
+            shared_s2=self.shared_s2[np.ix_(kept, kept)],
+        )
+
+
+def shared_errors(source_m: Floats, sigma_s: Floats | float, length_m: float) -> Floats:
+    """The covariance of errors that lose their likeness over a distance (a Matérn 3/2 kernel)."""
+    apart = 3**0.5 * np.abs(source_m[:, None] - source_m) / length_m
+    scale_s = np.broadcast_to(sigma_s, len(source_m))
+    return np.asarray(np.outer(scale_s, scale_s) * (1 + apart) * np.exp(-apart))

@@ -1,0 +1,227 @@
+"""What the fitted earth adds to a result: layers, the profile, curves, rays and the events."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from daq.arrays import Floats
+from processing.inversion import priors
+from processing.inversion.earth_fit import EarthFit, water_multiple
+from processing.inversion.picks import HorizonPicks, Interval
+from processing.inversion.refractors import contradicts, with_depths
+from processing.model.earth import SEA_FLOOR, SURFACE
+from processing.model.events import Kind, Reading
+from processing.model.paths import Phase, primary
+from processing.model.picks import Picks
+from processing.quicklook.editing import Edited, level_times_s
+from processing.quicklook.geometry import predicted
+from processing.quicklook.preparation import Prepared
+from processing.quicklook.result import FoundEvent, Horizon, Multiple, ProfilePoint, Result
+from processing.quicklook.sediments import Sediments
+from processing.quicklook.water_readings import WaterReading
+from processing.quicklook.water_report import per_trace
+
+_MOST_TRACED = 400
+_DRAWN_RAYS = 8
+
+
+@dataclass(frozen=True, eq=False)
+class _Record:
+    """Takes the model's times back to the traces of the gather."""
+
+    prepared: Prepared
+    fit: EarthFit
+    static_s: Floats
+    count: int
+
+    def curve_s(self, phase: Phase) -> Floats:
+        range_m = self.fit.unknowns.range_m()
+        order = np.argsort(range_m)
+        some = order[np.unique(np.linspace(0, len(order) - 1, _MOST_TRACED).astype(int))]
+        time_s = np.interp(range_m, range_m[some], predicted(self.fit, phase, some).time_s)
+        return per_trace(time_s + self.static_s, self.prepared, self.count)
+
+    def event(
+        self, time_s: float, signal_to_noise: float, reading: Reading, picks: Picks
+    ) -> FoundEvent:
+        on_traces = self.prepared.traces[picks.trace], picks.time_s + self.static_s[picks.trace]
+        return FoundEvent(
+            float(time_s), float(signal_to_noise), str(reading.kind), reading.reason, *on_traces
+        )
+
+
+def with_earth(
+    result: Result,
+    prepared: Prepared,
+    water: WaterReading,
+    sediments: Sediments,
+    edited: Edited,
+    scale_error: float,
+) -> Result:
+    fit, count = edited.layering.fit, len(result.ranges_m)
+    earth, record = fit.unknowns.earth, _Record(prepared, fit, sediments.static_s, count)
+    layers = _layers(fit, scale_error)
+    waves = sediments.head_waves
+    lines = with_depths(
+        [wave.refractor for wave in waves], [wave.water_s for wave in waves], layers
+    )
+    kept = [not contradicts(line, layers) for line in lines]
+    events = [*_water_events(record, water), *_events(record, sediments, edited)]
+    for wave, line, possible in zip(waves, lines, kept, strict=True):
+        straight = f"It is a straight first arrival of {line.velocity_m_s:.0f} m/s"
+        reading = Reading(Kind.REFRACTION, 0.0, f"{straight}.")
+        if not possible:
+            reading = Reading(Kind.UNEXPLAINED, 0.0, f"{straight}, but too early for the layers.")
+        events.append(record.event(line.intercept_s, wave.signal_to_noise, reading, wave.picks))
+    events.sort(key=lambda event: event.time_s)
+    return replace(
+        result,
+        layers=layers,
+        horizons=tuple(_horizons(record, edited)),
+        profile=tuple(_profile(fit, scale_error)),
+        events=tuple(events),
+        reflectors_s=tuple(
+            e.time_s
+            for e in events
+            if e.taken_for in (Kind.HORIZON, Kind.REFLECTOR) and len(e.pick_s)
+        ),
+        refractors=tuple(line for line, possible in zip(lines, kept, strict=True) if possible),
+        refraction_curves_s=tuple(
+            per_trace(wave.curve_s + sediments.static_s, prepared, count)
+            for wave, possible in zip(waves, kept, strict=True)
+            if possible
+        ),
+        earth=earth,
+        rays=tuple(_rays(fit)),
+        multiples=tuple(_multiples(record)),
+    )
+
+
+def _layers(fit: EarthFit, scale_error: float) -> tuple[Interval, ...]:
+    unknowns, layers = fit.unknowns, []
+    for time, velocity in unknowns.layer_index[:, :2]:
+        time_s, velocity_m_s = unknowns.values[time], float(np.exp(unknowns.values[velocity]))
+        by_thickness = np.zeros(len(unknowns.values))
+        by_thickness[[time, velocity]] = 1 / time_s, 1.0
+        thickness_m = float(velocity_m_s * time_s / 2)
+        velocity_sigma = float(fit.estimate.sigma[velocity]) * velocity_m_s
+        thickness_sigma = float(fit.estimate.sigma_of(by_thickness)) * thickness_m
+        layer = Interval(velocity_m_s, velocity_sigma, thickness_m, thickness_sigma)
+        layers.append(layer.widened(float(np.hypot(scale_error, priors.BEDDING_BIAS))))
+    return tuple(layers)
+
+
+def _profile(fit: EarthFit, scale_error: float) -> Iterator[ProfilePoint]:
+    """A thick layer can hide beds that depart from its trend, so their variance is added."""
+    unknowns, earth = fit.unknowns, fit.unknowns.earth
+    tops_m = earth.receiver_depths_m - earth.receiver_depths_m[0]
+    for layer, (time, velocity, gradient) in enumerate(unknowns.layer_index[:, :3]):
+        time_s = unknowns.values[time]
+        hidden = priors.BEDDING * np.log1p((time_s / priors.BEDDING_S) ** 2) ** 0.5
+        others = float(np.linalg.norm([hidden, scale_error, priors.BEDDING_BIAS]))
+        for share in np.linspace(0, 1, 5):
+            depth_m = float((1 - share) * tops_m[layer] + share * tops_m[layer + 1])
+            velocity_m_s = float(
+                earth.velocity_m_s(layer, 0.0, earth.receiver_depths_m[0] + depth_m)
+            )
+            row = np.zeros(len(unknowns.values))
+            row[[velocity, gradient]] = 1.0, (share - 0.5) * time_s / 2
+            error = float(np.hypot(fit.estimate.sigma_of(row), others))
+            yield ProfilePoint(depth_m, velocity_m_s, error * velocity_m_s)
+
+
+def _horizons(record: _Record, edited: Edited) -> Iterator[Horizon]:
+    fit = record.fit
+    unknowns, earth, start = fit.unknowns, fit.unknowns.earth, fit.unknowns.setting.receiver_level
+    times_s, depths_m = earth.two_way_times_s, earth.receiver_depths_m
+    layers = earth.layers
+    mean_m_s = np.append(
+        2 * depths_m[0] / times_s[0], (layers.top_velocity_m_s + layers.bottom_velocity_m_s) / 2
+    )
+    rms_m_s = np.sqrt(np.cumsum(2 * mean_m_s * np.diff(depths_m, prepend=0.0)) / times_s)
+    for level, reflector in enumerate((fit.observed.floor, *fit.observed.reflectors)):
+        picks, none = reflector.picks, np.empty(0)
+        residual_s, traces, levelled = none, np.empty(0, dtype=int), HorizonPicks(none, none, none)
+        if picks:
+            residual_s, traces = fit.residual_s[picks], picks.trace
+            range_m = np.abs(picks.source_m - unknowns.receiver_m(traces))
+            sigma_s = np.sqrt(picks.sigma_s**2 + np.diag(picks.shared_s2) + fit.outliers_s2[picks])
+            levelled = HorizonPicks(
+                range_m, level_times_s(earth, level, start, range_m) + residual_s, sigma_s
+            )
+        yield Horizon(
+            float(times_s[level]),
+            float(depths_m[level]),
+            float(rms_m_s[level]),
+            levelled,
+            residual_s,
+            record.prepared.traces[traces],
+            record.curve_s(primary(level, start)),
+            reflector in edited.by_user,
+        )
+
+
+def _water_events(record: _Record, water: WaterReading) -> Iterator[FoundEvent]:
+    fit, period_s = record.fit, water.spread.section.period_s
+    floor_s = fit.unknowns.earth.two_way_times_s[0]
+    for time_s, picks, kind, reason in [
+        (
+            0.0,
+            fit.observed.direct,
+            Kind.DIRECT,
+            "It runs straight from the source, at the speed of the water.",
+        ),
+        (
+            floor_s,
+            fit.observed.floor.picks,
+            Kind.SEA_FLOOR,
+            "It is the first strong arrival with the moveout of water.",
+        ),
+    ]:
+        if picks:
+            signal_to_noise = np.linalg.norm(0.7 * period_s / (2 * np.pi * picks.sigma_s))
+            yield record.event(time_s, float(signal_to_noise), Reading(kind, 0.0, reason), picks)
+
+
+def _events(record: _Record, sediments: Sediments, edited: Edited) -> Iterator[FoundEvent]:
+    times_s, bases = record.fit.unknowns.earth.two_way_times_s, edited.layering.bases
+    readings = dict(sediments.interpretation.readings)
+    for event, reading in readings.items():
+        if reading.kind is Kind.HORIZON and event not in bases:
+            readings[event] = Reading(
+                Kind.REFLECTOR, 0.0, "It is a primary reflection that an edit left out."
+            )
+    for event, reflector in zip(bases, record.fit.observed.reflectors, strict=True):
+        if event and reflector in edited.by_user:
+            readings[event] = Reading(Kind.HORIZON, 0.0, "An edit made it a horizon.")
+    for event, reading in readings.items():
+        time_s = times_s[bases.index(event) + 1] if event in bases else times_s[0] + event.below_s
+        yield record.event(time_s, event.signal_to_noise, reading, event.picks)
+
+
+def _rays(fit: EarthFit) -> Iterator[Floats]:
+    start = fit.unknowns.setting.receiver_level
+    for level, reflector in enumerate((fit.observed.floor, *fit.observed.reflectors)):
+        traces = reflector.picks.trace if reflector.picks else np.zeros(1, dtype=int)
+        some = traces[np.unique(np.linspace(0, len(traces) - 1, _DRAWN_RAYS).astype(int))]
+        paths = fit.paths(primary(level, start), some)
+        yield np.array([paths.x_m, paths.depth_m])[:, : None if reflector.picks else 0]
+
+
+def _multiples(record: _Record) -> Iterator[Multiple]:
+    """Those that are strongest on most records."""
+    start, deepest = record.fit.unknowns.setting.receiver_level, len(record.fit.unknowns.earth)
+    phases = {"sea-floor multiple": water_multiple(start)}
+    phases["second sea-floor multiple"] = (*water_multiple(start), SEA_FLOOR, SURFACE)
+    for level in range(1, deepest + 1):
+        phases[f"peg-leg of horizon {level}"] = (*primary(SEA_FLOOR, start), level, SURFACE)
+    if deepest:
+        phases[f"internal multiple of horizon {deepest}"] = (
+            start,
+            deepest,
+            SEA_FLOOR,
+            deepest,
+            SURFACE,
+        )
+    return (Multiple(name, record.curve_s(phase)) for name, phase in phases.items())

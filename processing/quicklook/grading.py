@@ -1,0 +1,116 @@
+"""The grade of a model, and the reasons to doubt it."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from processing.inversion.earth_fit import EarthFit
+from processing.model.events import Kind
+from processing.quicklook.editing import Edited
+from processing.quicklook.result import Result
+from processing.quicklook.sediments import Sediments
+from processing.quicklook.water_readings import WaterReading
+from processing.thresholds import CLEAR, DECISIVE_ODDS, EVEN_ODDS, ROCK_M_S, SWING, UNRESOLVED
+
+
+def rival_water(readings: list[WaterReading]) -> tuple[float, str] | None:
+    """The lead of the best reading of the water, and what the next says, if that comes close."""
+    best, rival = readings[:2]
+    lead = best.odds - rival.odds
+    if rival.echo is None or lead >= DECISIVE_ODDS:
+        return None
+    if rival.on_floor != best.on_floor:
+        place = "on the sea floor" if rival.on_floor else "floating"
+        return (
+            lead,
+            f"The water waves fit nearly as well if the receiver is {place}. Say where it is.",
+        )
+    if (rival.shift_m, rival.delay_s) != (best.shift_m, best.delay_s):
+        return lead, (
+            "The direct wave is not where it is due, and the water waves do not show whether the "
+            "offsets or the time break are wrong. Check both."
+        )
+    return lead, (
+        f"The echo at {rival.echo.vertical_time_s:.2f} s fits nearly as well as the sea floor. "
+        "Give the sea floor's two-way time."
+    )
+
+
+def unresolved_layers(unaided: EarthFit) -> Iterator[str]:
+    """`unaided` is the fit without the priors on the steps in velocity."""
+    reflectors = unaided.observed.reflectors
+    for layer, error in enumerate(unaided.layer_errors()):
+        unpicked = any(not each.picks for each in reflectors[max(layer - 1, 0) : layer + 1])
+        if (error > UNRESOLVED or unpicked) and reflectors[layer].pinned_m_s is None:
+            yield (
+                f"Layer {layer + 1} is not resolved: its velocity rests on the usual rise with "
+                "depth more than on the picks. It needs more range, a near-trace section, or a "
+                "horizon fewer."
+            )
+
+
+def model_doubts(result: Result, sediments: Sediments, edited: Edited) -> Iterator[str]:
+    fit, interpretation = edited.layering.fit, sediments.interpretation
+    named = [("the direct wave", fit.observed.direct), ("the sea floor", fit.observed.floor.picks)]
+    for horizon, reflector in zip(result.horizons[1:], fit.observed.reflectors, strict=True):
+        named.append((f"the horizon at {horizon.time_s:.2f} s", reflector.picks))
+    for name, picks in named:
+        if picks and fit.swing[picks] > SWING:
+            yield (
+                f"The residuals of {name} run in swings of up to "
+                f"{1000 * np.abs(fit.residual_s[picks]).max():.0f} ms. The picks may have left the "
+                "event, or the model may lack some structure."
+            )
+    for horizon, event in zip(result.horizons[1:], edited.layering.bases, strict=True):
+        own = interpretation.readings.get(event) if event else None
+        if event is None or own is None or own.kind is Kind.REFLECTOR:
+            continue
+        rival = interpretation.rivals.get(event, own)
+        if own.odds - rival.odds < (EVEN_ODDS if rival.kind is Kind.UNEXPLAINED else DECISIVE_ODDS):
+            yield f"The horizon at {horizon.time_s:.2f} s may not be a primary reflection. {_or_else(rival.kind)}"
+    for number, layer in enumerate(result.layers, 1):
+        if not ROCK_M_S[0] < layer.velocity_m_s < ROCK_M_S[1]:
+            yield f"No rock has the velocity of layer {number}. Check its horizons."
+    if _hidden_relief(fit):
+        yield (
+            "The reflectors are not plane, and without a near-trace section their relief is hard "
+            "to tell from velocity. The errors allow for that; give the section to reduce them."
+        )
+
+
+def reach_notes(result: Result) -> Iterator[str]:
+    """Whether the layers go as deep as the sediments do."""
+    deepest_s, floor_s = result.horizons[-1].time_s, result.horizons[0].time_s
+    primaries = [event for event in result.events if event.time_s in result.reflectors_s]
+    if not primaries:
+        yield "No reflection from below the sea floor stands out from the noise."
+    elif primaries[-1].time_s - floor_s > 1.1 * (deepest_s - floor_s) + 0.05:
+        yield (
+            f"Reflections go down to {primaries[-1].time_s:.2f} s, but give no velocity below "
+            f"{deepest_s:.2f} s. That needs longer range or more signal."
+        )
+    elif all(
+        e.signal_to_noise < CLEAR
+        for e in primaries
+        if e.time_s - floor_s > 0.85 * (deepest_s - floor_s)
+    ):
+        yield (
+            f"The deepest reflection, at {primaries[-1].time_s:.2f} s, is barely above the noise. "
+            "The sediments may go on below it."
+        )
+
+
+def _or_else(kind: Kind) -> str:
+    if kind is Kind.UNEXPLAINED:
+        return "It needs an unusual velocity or shape, as a side echo or a converted wave would."
+    return f"It fits nearly as well as {'an' if kind[0] in 'aeiou' else 'a'} {kind}{chr(39) + 's arrival' if kind is Kind.OTHER_SHOT else ''}."
+
+
+def _hidden_relief(fit: EarthFit) -> bool:
+    """Whether the wide-angle picks alone had to widen the prior on roughness severalfold."""
+    unknowns = fit.unknowns
+    unseen = [not reflector.near_trace for reflector in fit.observed.reflectors]
+    places = [*unknowns.layer_index[unseen, -1], *([unknowns.shared_relief.stop - 1] * all(unseen))]
+    return bool(unseen) and bool(
+        np.any(unknowns.widths[places] > SWING * unknowns.priors[1][places])
+    )

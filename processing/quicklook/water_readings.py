@@ -1,0 +1,329 @@
+"""Competing readings of the water waves, ranked by their odds.
+
+A reading says where the receiver is, whether the offsets or the time break are wrong, and which
+echo is the sea floor. Its odds come from what it explains, what it leaves unexplained, and how far
+it must strain the priors.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from processing.inversion import priors
+from processing.inversion.earth_fit import EarthFit
+from processing.inversion.unknowns import Unknown
+from processing.model.earth import SEA_FLOOR
+from processing.model.line import Line
+from processing.model.paths import primary
+from processing.model.water import NOMINAL_SPEED_M_S, SEA_WATER_M_S
+from processing.picking.ghost import find_hydrophone
+from processing.picking.spread import Curve, Hydrophone, Spread
+from processing.picking.water_waves import (
+    Echo,
+    Envelopes,
+    NearSpread,
+    apex_offset_m,
+    direct_onset,
+    repetition,
+    water_echoes,
+)
+from processing.quicklook.geometry import before_any_pick, predicted, separation_m
+from processing.quicklook.options import Options
+from processing.quicklook.preparation import Prepared
+from processing.quicklook.water_tracking import track_direct, track_floor, with_multiple
+from processing.signal.bubbles import BubbleFilter, design_bubble_filter, shortens
+from processing.thresholds import DECISIVE_ODDS, DETECTION, FARTHEST_FLOOR
+
+_MOST_TRIED = 4
+
+
+@dataclass(frozen=True, eq=False)
+class WaterReading:
+    fit: EarthFit
+    spread: Spread
+    """Without its bubble pulses."""
+    odds: float = 0.0
+    shift_m: float = 0.0
+    """What had to be added to the offsets, before the fit's own correction."""
+    delay_s: float = 0.0
+    bubbles: BubbleFilter | None = None
+    echo: Echo | None = None
+    """The one taken for the sea floor; None if none has been."""
+    on_floor: bool = False
+    near: Spread | None = None
+    near_floor: Curve | None = None
+    doubt: str | None = None
+    """What speaks against the echo."""
+
+
+class _Candidate(NamedTuple):
+    odds: float
+    start: WaterReading
+    nearby: NearSpread
+    echo: Echo
+    on_floor: bool
+    doubt: str | None
+
+
+def read_water(prepared: Prepared, options: Options) -> list[WaterReading]:
+    """Readings, the likeliest first. The last has no sea floor, and stands for all that failed."""
+    starts = list(_direct_readings(prepared, options))
+    candidates = [each for start in starts for each in _candidates(prepared, options, start)]
+    candidates.sort(key=lambda candidate: -candidate.odds)
+    doubt = candidates[0].doubt if candidates else None
+    readings = [replace(starts[0], odds=-DECISIVE_ODDS, doubt=doubt)]
+    for candidate in candidates[:_MOST_TRIED]:
+        beaten = candidate.odds < readings[0].odds - DECISIVE_ODDS * bool(readings[0].echo)
+        if beaten or any(_same_water(candidate, other) for other in readings):
+            continue
+        if reading := _followed(prepared, options, candidate):
+            readings = sorted([*readings, reading], key=lambda each: -each.odds)
+    return readings
+
+
+def water_speed_excess(fit: EarthFit) -> float:
+    """The fraction by which the water's mean speed lies outside that of any sea.
+
+    Fresh water is slower than any sea, but then so is the direct wave.
+    """
+    speed_m_s = fit.unknowns.earth.water.mean_speed_to(fit.unknowns[Unknown.DEPTH_M])
+    likely_m_s = (*SEA_WATER_M_S, fit.unknowns.setting.direct_speed_m_s)
+    return abs(speed_m_s / float(np.clip(speed_m_s, min(likely_m_s), max(likely_m_s))) - 1)
+
+
+def _direct_readings(prepared: Prepared, options: Options) -> Iterator[WaterReading]:
+    """A direct wave far from its due time means a misplaced receiver, a late shot, or chance."""
+    section, line = prepared.section, prepared.line
+
+    def spread_of(shift_m: float) -> Spread:
+        return Spread(section, np.arange(len(line)), line.offset_m + shift_m)
+
+    envelopes, speed_m_s = Envelopes(section), prepared.surface_speed_m_s or NOMINAL_SPEED_M_S
+    usual_m = 100 + 2 * priors.CURRENT.width * np.abs(line.offset_m).min()
+    ways = [True, False] if prepared.drifting or line.is_split else [False]
+    for misplaced in [] if prepared.receiver == "sea-floor" else ways:
+        onset = direct_onset(envelopes, line.offset_m, separation_m(prepared), speed_m_s, misplaced)
+        if onset.rise < 0.7 * DETECTION:
+            continue
+        usual = abs(onset.shift_m + onset.delay_s * speed_m_s) < usual_m
+        rough = before_any_pick(prepared, options, onset.shift_m, onset.delay_s)
+        fit = track_direct(spread_of(onset.shift_m), rough, onset)
+        if fit is None or not fit.observed.direct:
+            continue
+        direct = fit.observed.direct
+        if usual:
+            direct = replace(direct, source_m=direct.source_m - onset.shift_m)
+            fit = before_any_pick(prepared, options).refitted(replace(fit.observed, direct=direct))
+            yield _without_bubbles(prepared, WaterReading(fit, spread_of(0.0)))
+            return
+        found = WaterReading(fit, spread_of(onset.shift_m), 0.0, onset.shift_m, onset.delay_s)
+        yield _without_bubbles(prepared, found)
+    shift_m = -apex_offset_m(section, line.offset_m) if line.is_split else 0.0
+    yield WaterReading(
+        before_any_pick(prepared, options, shift_m), spread_of(shift_m), -1.0, shift_m
+    )
+
+
+def _without_bubbles(prepared: Prepared, reading: WaterReading) -> WaterReading:
+    """With the signature along the direct wave deconvolved to its first pulse."""
+    spread, direct = reading.spread, reading.fit.observed.direct
+    assert direct
+    distance_m = np.abs(spread.source_m)
+    heard = distance_m <= np.abs(direct.source_m).max()
+    clean = heard & ~prepared.clipped & (distance_m > 2 * separation_m(prepared))
+    traces = np.flatnonzero(clean if clean.sum() >= 8 else heard)
+    traces = traces[:: max(len(traces) // 200, 1)]
+    bubbles = design_bubble_filter(
+        spread.section, traces, predicted(reading.fit, None, traces).time_s
+    )
+    return _filtered(reading, bubbles)
+
+
+def _filtered(reading: WaterReading, bubbles: BubbleFilter | None) -> WaterReading:
+    if bubbles is None:
+        return reading
+    spread = replace(reading.spread, section=reading.spread.section.filtered(bubbles))
+    return replace(reading, spread=spread, bubbles=bubbles)
+
+
+def _candidates(prepared: Prepared, options: Options, start: WaterReading) -> Iterator[_Candidate]:
+    unknowns, envelopes = start.fit.unknowns, Envelopes(start.spread.section)
+    setting, range_m = unknowns.setting, np.abs(unknowns.range_m())
+    late_s = np.full(len(range_m), unknowns[Unknown.DELAY_S])
+    if setting.sounded_m is not None and prepared.receiver != "sea-floor":
+        deeper_m = np.interp(setting.line.offset_m / 2, setting.x_m, setting.sounded_m)
+        cosine = 1 / np.hypot(1, range_m / (2 * unknowns[Unknown.DEPTH_M]))
+        late_s += 2 * deeper_m * cosine / NOMINAL_SPEED_M_S
+    nearby = NearSpread(range_m, late_s)
+    echoes = water_echoes(envelopes, nearby)
+    strongest = max((echo.strength - 1 for echo in echoes), default=1.0)
+    ranked = sorted(echoes, key=lambda echo: -echo.strength)
+    for echo in {
+        *echoes[:_MOST_TRIED],
+        *ranked[:_MOST_TRIED],
+        *_expected(prepared, options, setting.line, echoes),
+    }:
+        odds = start.odds + np.log((echo.strength - 1) / strongest) / 2
+        cost, doubt = _earlier_arrivals(envelopes, nearby, echo, echoes)
+        for on_floor, placing in _placings(prepared, start, envelopes, nearby, echo):
+            support = _support(prepared, options, setting.line, echo, on_floor)
+            depth_m = echo.vertical_time_s * NOMINAL_SPEED_M_S / (1 if on_floor else 2)
+            far = range_m.min() > FARTHEST_FLOOR * depth_m and support <= 0
+            reason = doubt
+            if far:
+                reason = (
+                    f"The echo at {echo.vertical_time_s:.2f} s is heard only from "
+                    f"{range_m.min():.0f} m outward, too wide an angle to tell the sea floor from "
+                    "what lies under it."
+                )
+            total = odds - cost + placing + support - 3 * DECISIVE_ODDS * far
+            yield _Candidate(float(total), start, nearby, echo, on_floor, reason)
+
+
+def _earlier_arrivals(
+    envelopes: Envelopes, nearby: NearSpread, echo: Echo, echoes: list[Echo]
+) -> tuple[float, str | None]:
+    """Nothing comes before the sea floor but other shots, which are weak by then."""
+    name, own = f"The echo at {echo.vertical_time_s:.2f} s", echo.strength - 1
+    before_s = echo.vertical_time_s - 2 * envelopes.pulse_s
+    # Spreading alone makes a much earlier arrival stronger, if it is of this shot.
+    ratios = [
+        (other.strength - 1) / own * min(3 * other.vertical_time_s / echo.vertical_time_s, 1.0) ** 2
+        for other in echoes
+        if other.vertical_time_s < before_s
+    ]
+    cost = 2 * float(np.log1p((max(ratios, default=0.0) / 0.25) ** 2))
+    for order in (2, 3):
+        parent, rise = repetition(envelopes, nearby, echo, 1 / order)
+        if rise != 1.0 and parent.strength > 1.3 * echo.strength:
+            return cost + 2 * DECISIVE_ODDS, f"{name} may be the multiple of a stronger one."
+    return cost, f"{name} comes after a stronger one." if max(ratios, default=0.0) > 1 else None
+
+
+def _placings(
+    prepared: Prepared, start: WaterReading, envelopes: Envelopes, nearby: NearSpread, echo: Echo
+) -> list[tuple[bool, float]]:
+    """Whether the receiver is on the sea floor, with the odds of each answer that is open.
+
+    A floating one hears the next water wave at twice the first's time, and one on the floor at
+    three times.
+    """
+    if prepared.receiver or start.fit.observed.direct:
+        return [(prepared.receiver == "sea-floor", 0.0)]
+    if prepared.receiver_depth_m > 0:
+        return [(prepared.receiver_depth_m > 0.75 * echo.vertical_time_s * NOMINAL_SPEED_M_S, 0.0)]
+    twice, thrice = (repetition(envelopes, nearby, echo, order)[1] for order in (2, 3))
+    odds = 1.5 if prepared.line.is_split else -2.0
+    if np.isfinite(twice):
+        odds += 1.0 - 4 * np.log(max(twice, 1.2) / 1.2) + 2 * np.log(np.fmax(thrice, 1.2) / 1.2)
+    return [(True, min(odds, 0.0)), (False, min(-odds, 0.0))]
+
+
+def _expected_s(prepared: Prepared, options: Options, line: Line, on_floor: bool) -> float | None:
+    crossings = 1 if on_floor else 2
+    if options.sea_floor_s is not None:
+        return options.sea_floor_s * crossings / 2
+    depth_m = prepared.receiver_depth_m if on_floor else np.nan
+    depth_m = depth_m if depth_m > 0 else line.sounded_depth_m
+    return crossings * depth_m / NOMINAL_SPEED_M_S if depth_m else None
+
+
+def _expected(prepared: Prepared, options: Options, line: Line, echoes: list[Echo]) -> list[Echo]:
+    on_floor = prepared.receiver == "sea-floor"
+    return [echo for echo in echoes if _support(prepared, options, line, echo, on_floor) > 0]
+
+
+def _support(prepared: Prepared, options: Options, line: Line, echo: Echo, on_floor: bool) -> float:
+    """From the echo sounder, which may be wrong; or from the user, who is obeyed."""
+    expected_s = _expected_s(prepared, options, line, on_floor)
+    if expected_s is None:
+        return 0.0
+    miss = (echo.vertical_time_s - expected_s) / (0.07 + 0.02 * expected_s)
+    if options.sea_floor_s is not None:
+        return max(10 * DECISIVE_ODDS - 4 * miss**2, 0.0)
+    return max(2 * DECISIVE_ODDS - miss**2 / 2, 0.0)
+
+
+def _same_water(candidate: _Candidate, reading: WaterReading) -> bool:
+    """The ghost of an echo, or its bubble pulse, is no other reading."""
+    if reading.echo is None or reading.on_floor != candidate.on_floor:
+        return False
+    start, spread = candidate.start, reading.spread
+    within_s = 4 * spread.section.pulse_s + 2 * spread.hydrophone.depth_m / NOMINAL_SPEED_M_S
+    apart_s = abs(candidate.echo.vertical_time_s - reading.echo.vertical_time_s)
+    return (start.shift_m, start.delay_s) == (
+        reading.shift_m,
+        reading.delay_s,
+    ) and apart_s < within_s
+
+
+def _followed(prepared: Prepared, options: Options, candidate: _Candidate) -> WaterReading | None:
+    odds, start, nearby, echo, on_floor, doubt = candidate
+    hydrophone = Hydrophone()
+    if not on_floor:
+        hydrophone = find_hydrophone(start.spread.section, nearby, echo, prepared.receiver_depth_m)
+    spread = replace(start.spread, hydrophone=hydrophone)
+    depth_m = echo.vertical_time_s * NOMINAL_SPEED_M_S / (1 if on_floor else 2)
+    fit = before_any_pick(prepared, options, start.shift_m, start.delay_s, depth_m, on_floor)
+    near = _near_trace(prepared, fit, start.bubbles)
+    tracked = track_floor(spread, fit, start.fit.observed.direct, nearby, echo, near)
+    if tracked is None:
+        return None
+    fit, near_floor = tracked
+    reading = replace(start, spread=spread, echo=echo, on_floor=on_floor, doubt=doubt)
+    if not fit.observed.direct:
+        fit = with_multiple(spread, fit)
+    reading = _with_floor_signature(prepared, replace(reading, fit=fit))
+    if reading.bubbles is not start.bubbles:
+        near = _near_trace(prepared, fit, reading.bubbles)
+    return replace(reading, odds=odds - _strain(fit), near=near, near_floor=near_floor)
+
+
+def _near_trace(prepared: Prepared, fit: EarthFit, bubbles: BubbleFilter | None) -> Spread | None:
+    if prepared.near_trace is None:
+        return None
+    (section, traces), setting = prepared.near_trace, fit.unknowns.setting
+    source_m, (first_m, last_m) = setting.line.offset_m[traces], setting.relief_span_m
+    rows = np.flatnonzero((source_m >= first_m) & (source_m <= last_m))
+    if len(rows) < 8:
+        return None
+    section = replace(section, samples=section.samples[rows], start_s=section.start_s[rows])
+    return Spread(section.filtered(bubbles) if bubbles else section, traces[rows], source_m[rows])
+
+
+def _with_floor_signature(prepared: Prepared, reading: WaterReading) -> WaterReading:
+    """The wave along the surface does not always have the signature that goes down."""
+    spread, fit = reading.spread, reading.fit
+    traces = np.arange(0, len(spread), max(len(spread) // 150, 1))
+    floor = predicted(fit, primary(SEA_FLOOR, fit.unknowns.setting.receiver_level), traces)
+    rise_s = spread.hydrophone.rise_s(floor.slowness_s_m)
+    time_s, ghost_s = floor.time_s - rise_s, 2 * rise_s if spread.hydrophone.ghosted else None
+    if reading.bubbles and shortens(prepared.section, spread.section, traces, time_s, ghost_s):
+        return reading
+    plain = replace(reading, spread=replace(spread, section=prepared.section), bubbles=None)
+    # Only a wide spread of angles tells bubbles from the shallow reflectors that move across.
+    if time_s.min() > 0.6 * time_s.max() or spread.hydrophone.ghosted:
+        return plain
+    wide = time_s > 1.1 * time_s.min()
+    return _filtered(plain, design_bubble_filter(prepared.section, traces[wide], time_s[wide]))
+
+
+def _strain(fit: EarthFit) -> float:
+    """How much less probable the fitted water is than one that meets every prior."""
+    unknowns = fit.unknowns
+    mean, width, freedom, _ = unknowns.priors
+    judged = [Unknown.DELAY_S, Unknown.WATER_SPEED, Unknown.POSITION_M, unknowns.floor_relief.start]
+    cost = 0.0
+    for place in judged:
+        prior = priors.Prior(mean[place], width[place], freedom[place])
+        cost += float(
+            priors.log_density(prior.mean, prior)
+            - priors.log_density(unknowns.values[place], prior)
+        )
+    if unknowns.setting.drifting:
+        cost += (
+            water_speed_excess(fit) / np.hypot(0.01, fit.estimate.sigma[Unknown.WATER_SPEED])
+        ) ** 2 / 2
+    return min(cost / 2, 1.5 * DECISIVE_ODDS)

@@ -1,0 +1,51 @@
+"""Every threshold by which quick-look decides something, each with its reason.
+
+What is believed of the earth is in `inversion/priors.py`. Odds are natural logarithms.
+"""
+
+FEWEST_TRACES = 12
+"""Fewer cannot show that an event is coherent, and fix its time, slope and curvature too."""
+
+DETECTION = 4.3
+"""Signal over noise of a stack. Noise reaches it once in some ten thousand scans of a station."""
+PICKED = 2.0
+"""Signal over noise of one pick on a curve that is already known. Noise reaches it once in 50."""
+CLEAR = 10.0
+"""Signal over noise above which a reflection would be obvious on the section."""
+
+WIDEST_SINE = 0.92
+"""Of a picked ray at its reflector. Flatter rays merge with those that turn above it."""
+STEEP_SINE = 0.55
+"""Rays steeper than this are short of the critical angle on any sea floor of sediment."""
+FARTHEST_FLOOR = 1.0
+"""In water depths. Farther out, waves from below catch up with the sea floor's and hide it."""
+FARTHEST_MISPLACEMENT_M = 3000.0
+"""Twenty minutes' steaming. Much farther, and the next shot's direct wave would be in reach."""
+DEEPEST_FLOATING_M = 400.0
+"""No sonobuoy hangs its hydrophone deeper, and no gun is towed deeper."""
+GHOST_LIKENESS = (0.45, 0.7)
+"""How like the inverted sea floor a later pulse must be, at a stated depth and at any depth."""
+RINGING_S = 0.8
+"""The bubble pulses of the largest air guns have died away by then."""
+
+ROCK_M_S = (1400.0, 8500.0)
+"""From wet mud to the mantle. A layer outside this range is no rock."""
+THINNEST_LAYER = 1 / 30
+"""Of the water depth. Moveout through a thinner layer is lost in the interference of its beds."""
+RESOLVED = 0.02
+"""A layer is split only if both parts keep this standard error, or twice that of the whole."""
+UNRESOLVED = 0.06
+"""With a standard error above this, a velocity says no more than the compaction trend does."""
+WATER_RESOLVED = 0.02
+"""A water speed that is less certain than this is no better than a guess, and is not given."""
+
+OUTLIER_SIGMAS = 2.5
+"""A pick farther than this from its neighbours loses weight. Good picks do so once in 80."""
+SWING = 2.5
+"""Residuals that need their shared errors widened this much show a fault of the model."""
+DECISIVE_ODDS = 3.0
+"""Twenty to one. A rival reading that comes closer makes a result doubtful."""
+EVEN_ODDS = 1.0
+"""Three to one. If a rival reading of the water comes closer, no number is given."""
+DISAGREEMENT = 0.03
+"""Two measures of the water that differ by this fraction cannot both be right."""

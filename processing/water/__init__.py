@@ -1,1 +1,0 @@
-"""The water waves: ranges, drift, source delay, and the depth and speed of the water."""
