@@ -6,8 +6,8 @@ What is believed of the earth is in `inversion/priors.py`. Odds are natural loga
 FEWEST_TRACES = 12
 """Fewer cannot show that an event is coherent, and fix its time, slope and curvature too."""
 
-DETECTION = 4.3
-"""Signal over noise of a stack. Noise reaches it once in some ten thousand scans of a station."""
+DETECTION = 3.8
+"""Signal over noise of a stack. Noise reaches it once in some hundreds of scans of a station."""
 PICKED = 2.0
 """Signal over noise of one pick on a curve that is already known. Noise reaches it once in 50."""
 CLEAR = 10.0

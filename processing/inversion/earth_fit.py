@@ -24,7 +24,7 @@ from processing.model.picks import Picks
 from processing.thresholds import OUTLIER_SIGMAS, ROCK_M_S
 
 _EXACT = 1e-6
-_MOST_SWING = 4.0
+_MOST_SWING = 8.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -84,6 +84,15 @@ class EarthFit:
         level = node_levels([phase], [len(traces)])
         return trace_paths(self.unknowns.earth, level, self.unknowns.receiver_m(traces), source_m)
 
+    def reflection_sines(self, level: int) -> Floats:
+        """For each pick of a horizon, the sine of its ray's angle where it is reflected."""
+        picks, earth = self.observed.reflectors[level - 1].picks, self.unknowns.earth
+        assert picks
+        paths = self.paths(primary(level, self.unknowns.setting.receiver_level), picks.trace)
+        node = int(paths.level[0].argmax())
+        speed_m_s = earth.velocity_m_s(level - 1, paths.x_m[:, node], paths.depth_m[:, node])
+        return np.asarray(np.abs(paths.slowness_s_m[:, node - 1 : node + 1].mean(axis=1)) * speed_m_s)
+
     def layer_errors(self) -> Floats:
         """The fractional standard error of each layer's mean velocity."""
         return np.asarray(self.estimate.sigma[self.unknowns.layer_index[:, 1]])
@@ -94,7 +103,8 @@ class EarthFit:
         """Fitted to other observations, or from another start, in at most so many steps."""
         problem = _Problem(observed or self.observed, start or self.unknowns, self)
         for step in range(steps):
-            if problem.step(adapt_picks=step > 0) and step > 0:
+            settled = problem.step(adapt_picks=step > 0) and step > 0
+            if (settled or step == steps // 2) and not problem.find_earlier_rays() and settled:
                 break
         residuals = np.split(problem.state.residual_s, problem.bounds[1:-1])
         events = [series.picks for series in problem.series]
@@ -198,26 +208,38 @@ class _Problem:
             )
             return float(sum(term @ term for term in terms))
 
-        before = cost(state)
+        before, nodes_m = cost(state), state.paths.x_m if state.paths else None
         for share in (1.0, 0.4, 0.1):
             values = _bounded(unknowns, unknowns.values + share * change)
-            trial = self._predict(replace(unknowns, values=values, widths=widths), state.paths)
+            trial = self._predict(replace(unknowns, values=values, widths=widths), nodes_m)
             if cost(trial) < before + 0.5:
                 self.state = trial
                 return before - cost(trial) < 0.5 and np.abs(np.log(widths / used)).max() < 0.1
         return True
 
-    def _predict(self, unknowns: Unknowns, near: Paths | None) -> _State:
+    def find_earlier_rays(self) -> bool:
+        """Each ray follows its branch from step to step, and new relief may open an earlier one."""
+        state = self.state
+        if state.paths is None:
+            return False
+        fresh = self._traced(state.unknowns, None)
+        earlier = fresh.time_s < state.paths.time_s - 1e-3
+        if earlier.any():
+            self.state = self._predict(state.unknowns, np.where(earlier[:, None], fresh.x_m, state.paths.x_m))
+        return bool(earlier.any())
+
+    def _traced(self, unknowns: Unknowns, near_m: Floats | None) -> Paths:
+        assert self._level is not None
+        receiver_m = np.where(self._near_trace, self._source_m, unknowns.receiver_m(self._trace))
+        return trace_paths(unknowns.earth, self._level, receiver_m, self._source_m, near_m)
+
+    def _predict(self, unknowns: Unknowns, near_m: Floats | None) -> _State:
         times_s, rows, paths = [np.empty(0)], [np.empty((0, len(unknowns.values)))], None
         if direct := self.observed.direct:
             time_s, derivatives = unknowns.direct_wave(direct.trace, direct.source_m)
             times_s, rows = [time_s], [derivatives]
         if self._level is not None:
-            receiver_m = np.where(
-                self._near_trace, self._source_m, unknowns.receiver_m(self._trace)
-            )
-            nodes_m = near.x_m if near else None
-            paths = trace_paths(unknowns.earth, self._level, receiver_m, self._source_m, nodes_m)
+            paths = self._traced(unknowns, near_m)
             derivatives = unknowns.derivatives(paths, self._trace)
             derivatives[self._near_trace, unknowns.drift] = 0.0
             times_s.append(paths.time_s + unknowns[Unknown.DELAY_S])
@@ -260,10 +282,7 @@ class _Problem:
             prior = priors.step_prior(steps[layer]) if self.observed.compacting else priors.ANY_STEP
             held.append((by_step[layer], steps[layer], prior))
             buried_s = times_s[layer : layer + 2].mean() - times_s[0]
-            mean_per_s = priors.GRADIENT_PER_S.mean * np.exp(-buried_s / priors.GRADIENT_FADES_S)
-            held.append(
-                (unit[gradient], values[gradient], priors.GRADIENT_PER_S._replace(mean=mean_per_s))
-            )
+            held.append((unit[gradient], values[gradient], priors.gradient_prior(buried_s)))
             if reflector.pinned_s is not None:
                 row = unit[index[: layer + 1, 0]].sum(axis=0)
                 row[Unknown.DEPTH_M] = times_s[0] / unknowns[Unknown.DEPTH_M]

@@ -14,10 +14,11 @@ import numpy as np
 
 from processing.inversion import priors
 from processing.inversion.earth_fit import EarthFit, Reflector, velocity_steps
-from processing.inversion.multiples import Recording, explanations
+from processing.inversion.multiples import Recording, explanations, peg_legs_of_strays
 from processing.model.events import Event, Kind, Reading
-from processing.thresholds import DECISIVE_ODDS, DETECTION, RESOLVED, ROCK_M_S, UNRESOLVED
+from processing.thresholds import DECISIVE_ODDS, DETECTION, EVEN_ODDS, RESOLVED, ROCK_M_S, SWING, UNRESOLVED, WIDEST_SINE
 
+_FIRST_WIDENING = 5.0
 _PRIMARY = (Kind.HORIZON, Kind.REFLECTOR)
 
 
@@ -40,7 +41,7 @@ class Layering:
         place, index = int(np.searchsorted(bases_s, below_s)), unknowns.layer_index
         blocks, widths = unknowns.values[index], unknowns.widths[index]
         top_s = bases_s[place - 1] if place else 0.0
-        new, new_widths = unknowns.new_layer()
+        new, new_widths = unknowns.new_layer(below_s - top_s)
         if place < len(bases_s):
             new, new_widths = blocks[place].copy(), widths[place]
             new[1] -= new[2] * (bases_s[place] - below_s) / 4
@@ -54,6 +55,9 @@ class Layering:
                 priors.GRADIENT_PER_S.mean / 2,
             )
         new[0] = below_s - top_s
+        # Priors that start wide can find a dip, where narrow ones would take it for velocity.
+        new_widths = new_widths * _FIRST_WIDENING
+        widths[place : place + 1] *= _FIRST_WIDENING
         start = unknowns.with_layers(
             np.insert(blocks, place, new, 0), np.insert(widths, place, new_widths, 0)
         )
@@ -64,6 +68,28 @@ class Layering:
         return type(self)(
             self.fit.refitted(observed, start), (*self.bases[:place], event, *self.bases[place:])
         )
+
+    def with_event(self, event: Event) -> Self:
+        """With an event as a horizon, less its picks at grazing angles and after it was lost.
+
+        A track is lost at long range, where events crowd together, and then its residuals swing.
+        """
+        reflector, picks = Reflector(event.picks, event.near_trace), event.picks
+        trial = self.with_base(event.below_s, reflector, event)
+        layer = trial.bases.index(event)
+        for _ in range(2):
+            distance_m = np.abs(picks.source_m)
+            grazing = distance_m[trial.fit.reflection_sines(layer + 1) > WIDEST_SINE]
+            kept = distance_m < max(grazing.min(initial=np.inf), np.median(distance_m))
+            if trial.fit.swing[picks] > SWING:
+                kept &= distance_m <= np.quantile(distance_m, 0.7)
+            if kept.all() or kept.sum() < 4:
+                break
+            picks, reflectors = picks.select(kept), list(trial.fit.observed.reflectors)
+            reflectors[layer] = replace(reflector, picks=picks)
+            observed = replace(trial.fit.observed, reflectors=tuple(reflectors))
+            trial = replace(trial, fit=trial.fit.refitted(observed))
+        return trial
 
     def without(self, layer: int) -> Self:
         """Fitted without the base of a layer, which joins it to the next."""
@@ -120,16 +146,21 @@ def choose_horizons(
 
     def best_explanation(event: Event, horizon: bool) -> Reading:
         primaries = [e for e, read in readings.items() if read.kind in _PRIMARY and e is not event]
-        found = explanations(layering.fit, event, primaries, recording)
+        found = explanations(layering.fit, layering.bases, event, primaries, recording)
+        strays = [e for e, read in readings.items() if read.kind is Kind.UNEXPLAINED]
+        found += peg_legs_of_strays(layering.fit, event, strays, recording)
+        found.sort(key=lambda reading: -reading.odds)
         return next(each for each in found if not (horizon and each.kind is Kind.REFLECTOR))
 
     for event in ranked:
         thick = _leaves_thick_layers(layering, event, thinnest_m, recording.pulse_s)
         readings[event] = rival = best_explanation(event, thick)
         prior_odds = _prior_odds(event, ranked)
+        if water.observed.floor.near_trace and not event.near_trace:
+            prior_odds -= EVEN_ODDS  # it lies below all that the near-trace section shows
         if not thick or rival.odds > prior_odds + DECISIVE_ODDS:
             continue
-        trial = layering.with_base(event.below_s, Reflector(event.picks, event.near_trace), event)
+        trial = layering.with_event(event)
         odds = prior_odds + _trial_odds(layering.fit, trial.fit)
         if odds <= rival.odds:
             continue
@@ -179,14 +210,19 @@ def _trial_odds(before: EarthFit, after: EarthFit) -> float:
 
 
 def _step_evidence(fit: EarthFit) -> float:
-    """The logarithm of the prior density of the steps in velocity, averaged over their errors."""
+    """The logarithm of the prior density of the gradients, and of the steps within their errors."""
     if not fit.observed.reflectors:
         return 0.0
     steps, rows = velocity_steps(fit.unknowns)
     normal = np.linspace(-4, 4, 81)[:, None]
     weight = np.exp(-(normal**2) / 2) / np.exp(-(normal**2) / 2).sum()
     density = np.exp(priors.log_step_density(steps + normal * fit.estimate.sigma_of(rows)))
-    return float(np.log(np.sum(weight * density, axis=0)).sum())
+    evidence = float(np.log(np.sum(weight * density, axis=0)).sum())
+    time_s, _, gradient_per_s = fit.unknowns.values[fit.unknowns.layer_index[:, :3]].T
+    for middle_s, found_per_s in zip(np.cumsum(time_s) - time_s / 2, gradient_per_s, strict=True):
+        prior = priors.gradient_prior(middle_s)
+        evidence += float(priors.log_density(found_per_s, prior) - priors.log_density(prior.mean, prior))
+    return evidence
 
 
 def _strain(fit: EarthFit) -> float:
@@ -194,7 +230,7 @@ def _strain(fit: EarthFit) -> float:
     _, least, freedom, group = fit.unknowns.priors
     first = np.unique(group, return_index=True)[1]
     widened = np.log(fit.unknowns.widths / least)[first] * np.minimum(freedom[first], 2.0)
-    return float(widened.sum() + 2 * np.log(list(fit.swing.values())).sum())
+    return float(widened.sum() / 2 + np.log(list(fit.swing.values())).sum())
 
 
 def _is_resolved(before: Layering, after: Layering, event: Event) -> bool:

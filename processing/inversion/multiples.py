@@ -75,7 +75,7 @@ class _Guess(NamedTuple):
 
 
 def explanations(
-    fit: EarthFit, event: Event, primaries: Sequence[Event], recording: Recording
+    fit: EarthFit, bases: Sequence[Event | None], event: Event, primaries: Sequence[Event], recording: Recording
 ) -> list[Reading]:
     """Every way in which a fitted model accounts for an event without a new layer.
 
@@ -83,6 +83,8 @@ def explanations(
     ----------
     fit
         The model.
+    bases
+        The event at the base of each of its layers.
     event
         The event to explain.
     primaries
@@ -96,9 +98,9 @@ def explanations(
     """
     earth = fit.unknowns.earth.extended(8000.0, priors.GRADIENT_PER_S.mean / 2)
     floor_s = float(earth.two_way_times_s[0])
-    horizons = {reflector.picks: n for n, reflector in enumerate(fit.observed.reflectors, 1)}
+    horizons = {base: level for level, base in enumerate(bases, 1)}
     beds = [_Bed(SEA_FLOOR, 0.0, 1.0)] + [
-        _Bed(horizons.get(e.picks) or earth.level_at(floor_s + e.below_s), e.below_s, e.pulse)
+        _Bed(horizons.get(e) or earth.level_at(floor_s + e.below_s), e.below_s, e.pulse)
         for e in primaries
     ]
     guesses = list(_Guesser(earth, fit, event, beds, recording).guesses())
@@ -110,7 +112,58 @@ def explanations(
         odds = _timing_odds(event, picks, time_s, covariance, guess, recording)
         odds += _pulse_odds(event.pulse, guess)
         readings.append(Reading(guess.kind, odds, guess.reason, guess.phase))
+    readings += _reverberation(event, primaries, floor_s)
     return sorted(readings, key=lambda reading: -reading.odds)
+
+
+def peg_legs_of_strays(
+    fit: EarthFit, event: Event, strays: Sequence[Event], recording: Recording
+) -> list[Reading]:
+    """An event that the model lacks has multiples too. Dix's equation predicts their moveout."""
+    unknowns, readings = fit.unknowns, []
+    floor_s, delay_s = float(unknowns.earth.two_way_times_s[0]), unknowns[Unknown.DELAY_S]
+    water_m2_s = 4 * unknowns[Unknown.DEPTH_M] ** 2 / floor_s
+    range_m2 = (event.picks.source_m - unknowns.receiver_m(event.picks.trace)) ** 2
+    for stray in strays:
+        bounces = round((event.below_s - stray.below_s) / floor_s)
+        if bounces < 1 or abs(event.below_s - stray.below_s - bounces * floor_s) > _near_s(event, recording):
+            continue
+        picks = stray.picks
+        own_m2 = (picks.source_m - unknowns.receiver_m(picks.trace)) ** 2
+        slope, start_s2 = np.polyfit(own_m2, (picks.time_s - delay_s) ** 2, 1, w=1 / (own_m2 + own_m2.mean()))
+        if slope <= 0 or start_s2 <= 0:
+            continue
+        start_s = start_s2**0.5 + bounces * floor_s
+        moment_m2_s = start_s2**0.5 / slope + bounces * water_m2_s
+        moveout_s = np.sqrt(start_s**2 + range_m2 * start_s / moment_m2_s) - start_s
+        reason = f"It is the event at {floor_s + stray.below_s:.2f} s, after a bounce from the sea surface."
+        guess = _Guess(Kind.PEG_LEG, (), reason, -2 * priors.HARDEST_FLOOR * stray.pulse)
+        covariance = np.outer(moveout_s, moveout_s) * 0.1**2 + recording.pulse_s**2
+        odds = _timing_odds(event, event.picks, delay_s + start_s + moveout_s, covariance, guess, recording)
+        readings.append(Reading(guess.kind, odds + _pulse_odds(event.pulse, guess), reason))
+    return readings
+
+
+def _near_s(event: Event, recording: Recording) -> float:
+    """How far from an event's vertical time a path may be due, and still be worth tracing."""
+    return 3 * recording.pulse_s + 0.04 + 0.03 * event.below_s
+
+
+def _floor_coefficient(pulses: Sequence[complex]) -> float:
+    """The most that the sea floor can reflect, if no reflection of these is impossibly strong."""
+    return priors.HARDEST_FLOOR / max(1.0, *map(abs, pulses))
+
+
+def _reverberation(event: Event, primaries: Sequence[Event], floor_s: float) -> list[Reading]:
+    """A strong reflector has more internal multiples than can be listed, of any moveout."""
+    above = [each for each in primaries if each.below_s < event.below_s]
+    if not above:
+        return []
+    parent = max(above, key=lambda each: abs(each.pulse))
+    largest = 0.7 * (_floor_coefficient([e.pulse for e in (event, *primaries)]) * abs(parent.pulse)) ** 2
+    odds = np.log(priors.ECHOES_PER_S / priors.STRAYS_PER_S) - _too_strong(event.pulse, largest)
+    reason = f"It is weak enough to be a reverberation of the reflection at {floor_s + parent.below_s:.2f} s."
+    return [Reading(Kind.INTERNAL_MULTIPLE, float(odds), reason)]
 
 
 class _Guesser:
@@ -122,7 +175,8 @@ class _Guesser:
         self._earth, self._beds, self._recording = earth, beds, recording
         self._start = fit.unknowns.setting.receiver_level
         self._below_s, self._floor_s = event.below_s, float(earth.two_way_times_s[0])
-        self._within_s = 3 * recording.pulse_s + 0.04 + 0.03 * event.below_s
+        self._coefficient = _floor_coefficient([event.pulse, *(bed.pulse for bed in beds)])
+        self._within_s = _near_s(event, recording)
         self._deepest_s = float(fit.unknowns.earth.two_way_times_s[-1]) - self._floor_s
 
     def guesses(self) -> Iterator[_Guess]:
@@ -196,7 +250,7 @@ class _Guesser:
         pulse = (
             first.pulse
             * second.pulse
-            * (-priors.HARDEST_FLOOR) ** bounces
+            * (-self._coefficient) ** bounces
             * (1 + bounces * (len(orders) - 1))
         )
         if shots:
@@ -218,7 +272,7 @@ class _Guesser:
             yield _Guess(kind, phase, reason, pulse, rate_per_s, shots)
 
     def _internal_multiples(self) -> Iterator[_Guess]:
-        strong, square = self._beds[: _PARENTS + 1], priors.HARDEST_FLOOR**2
+        strong, square = self._beds[: _PARENTS + 1], self._coefficient**2
 
         def guess(first: _Bed, turn: _Bed, second: _Bed, rate_per_s: float | None) -> _Guess:
             phase = (self._start, first.level, turn.level, second.level, SURFACE)
@@ -305,7 +359,11 @@ def _timing_odds(
 
 
 def _pulse_odds(pulse: complex, guess: _Guess) -> float:
-    """Gain control and tuning can change an amplitude twofold, and turn a phase."""
-    too_strong = max(np.log(abs(pulse) / (abs(guess.pulse) + 1e-12) + 1e-12), 0.0)
+    """Polarity counts for little, since tuning and total reflection turn the phase."""
     polarity = 0.0 if guess.rate_per_s else np.cos(np.angle(pulse / (guess.pulse + 1e-12))) - 0.25
-    return float(polarity - 2 * too_strong**2)
+    return float(polarity - _too_strong(pulse, abs(guess.pulse)))
+
+
+def _too_strong(pulse: complex, largest: float) -> float:
+    """Gain control and tuning can raise an amplitude by half."""
+    return float(4 * max(np.log(abs(pulse) / (largest + 1e-12) + 1e-12), 0.0) ** 2)

@@ -21,12 +21,16 @@ class Prior(NamedTuple):
 
 FIXED = Prior(0.0, 1e-9, math.inf)
 
-SOURCE_DELAY_S = Prior(0.005, 0.02)
-"""From the time break to the middle of the pulse. Guns and their filters take up to 50 ms."""
+SOURCE_DELAY_S = Prior(0.003, 0.012)
+"""From the time break to the sound. Guns take up to 50 ms."""
+PEAK_DELAY = Prior(0.4, 0.5)
+"""From the start of a pulse to the peak of its envelope, in half-widths of the pulse."""
 SEPARATION = Prior(1.0, 0.6)
 """The share of the squared difference in depth that the direct wave shows: cables stream."""
-UNKNOWN_SPEED = Prior(0.0, 0.05)
-"""Fractional. Wider than sea water's, since wrong offsets scale the speed that is seen."""
+UNKNOWN_SPEED = Prior(-0.005, 0.02, 2.0)
+"""Fractional. Sea water keeps within this of 1490 m/s, but wrong offsets scale what is seen."""
+SOUNDING = Prior(0.0, 0.003, 3.0)
+"""Fractional. An echo sounder that assumes 1500 m/s can be wrong by ten times this."""
 DROP_POSITION_M = Prior(0.0, 8.0, 2.0)
 """A buoy is dropped within metres of where it is logged, unless it is logged late."""
 UNKNOWN_POSITION_M = Prior(0.0, 200.0)
@@ -42,24 +46,29 @@ THICKENING_PER_KM = Prior(0.0, 0.01, 1.0)
 """Of all the layers together, as a fraction of their thickness: 0.6° over 1 km of sediment."""
 ROUGHNESS = Prior(0.0, 0.004, 1.0)
 """The rms departure from that wedge, likewise. Abyssal plains are smoother, and hills widen it."""
-OWN_SHARE = 0.7
-"""How much each layer's thickness varies on its own, as a share of the two above."""
+OWN_SHARE = 0.6
+"""How much a layer of 1 s varies on its own, as a share of the two above. Variances add with
+depth, so a thinner layer varies by a larger fraction."""
 UNCONFORMITY = Prior(0.0, 0.3)
 """The fraction of the sea floor's relief that is gone 1 km below it."""
-ROUGHNESS_PER_FLOOR_M = 0.001
+ROUGHNESS_PER_FLOOR_M = 0.003
 """Relief at the sea floor is draped over more beneath it: this much roughness for each metre."""
 
-GRADIENT_PER_S = Prior(0.9, 0.4, 6.0)
+UNSEEN_RELIEF_BIAS = 0.3
+"""The error in velocity, for each unit of roughness, that a fit's covariance leaves out where no
+near-trace section shows the relief: other shapes of hills then fit the picks as well."""
+
+GRADIENT_PER_S = Prior(0.9, 0.33, 30.0)
 """At the sea floor. Hamilton (1980) gives 0.8 to 1.9 /s there, and half of that 1 km down."""
 GRADIENT_FADES_S = 2.5
 """The two-way time below the sea floor over which the expected gradient falls by 1/e."""
-STEP_UP = Prior(0.03, 0.07, 2.0)
+STEP_UP = Prior(0.03, 0.06, 1.0)
 """The logarithm of the ratio of velocities across a horizon, where it is over its mean."""
 STEP_DOWN = Prior(0.03, 0.05, 5.0)
 """And where it is under. Velocity seldom falls much with depth."""
 ANY_STEP = Prior(0.0, 0.5, math.inf)
 """For an event that need not be a reflection from below."""
-BEDDING, BEDDING_S = 0.012, 0.3
+BEDDING, BEDDING_S = 0.01, 0.3
 """The rms departure of velocity from a layer's linear trend, over this much two-way time."""
 BEDDING_BIAS = 0.003
 """Slanting rays spend more of their time in the faster beds, which raises a layer's velocity."""
@@ -71,7 +80,7 @@ ECHOES_PER_S = 8.0
 STRAYS_PER_S = 0.5
 """Side echoes, converted waves and whatever else the model has no name for."""
 HARDEST_FLOOR = 0.45
-"""The largest reflection coefficient of a sea floor of sediment."""
+"""The largest reflection coefficient of a sea floor of sediment, or of basalt beneath it."""
 
 
 def log_density(value: Floats | float, prior: Prior) -> Floats:
@@ -82,6 +91,11 @@ def log_density(value: Floats | float, prior: Prior) -> Floats:
     peak = math.lgamma((freedom + 1) / 2) - math.lgamma(freedom / 2)
     peak -= math.log(prior.width * math.sqrt(freedom * math.pi))
     return np.asarray(peak - (freedom + 1) / 2 * np.log1p(squared / freedom))
+
+
+def gradient_prior(below_s: float) -> Prior:
+    """At a two-way time below the sea floor."""
+    return GRADIENT_PER_S._replace(mean=GRADIENT_PER_S.mean * math.exp(-below_s / GRADIENT_FADES_S))
 
 
 def step_prior(step: float) -> Prior:

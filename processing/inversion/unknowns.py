@@ -72,7 +72,7 @@ class Setting:
         number = np.arange(1, _WAVES + 1)
         along = np.clip((np.append(0.0, self.x_m) - first_m) / (last_m - first_m), 0, 1)
         wavelength_km = 2 * (last_m - first_m) / number / 1000
-        height = np.minimum(wavelength_km, 10.0) ** 1.5
+        height = np.minimum(wavelength_km, 7.0) ** 1.5
         waves = np.cos(np.pi * number * along[:, None]) * height * 2**0.5 / np.linalg.norm(height)
         sounded_m = np.zeros(len(self.x_m)) if self.sounded_m is None else self.sounded_m
         return np.column_stack([self.x_m / 1000, -sounded_m / 1000, waves[1:] - waves[0]])
@@ -97,7 +97,7 @@ class Unknowns:
 
     @classmethod
     def at_priors(cls, setting: Setting) -> Self:
-        mean, width, _, _ = _prior_table(setting, 0)
+        mean, width, _, _ = _prior_table(setting, np.empty(0))
         return cls(setting, mean, width)
 
     def __getitem__(self, unknown: Unknown) -> float:
@@ -124,11 +124,11 @@ class Unknowns:
     @cached_property
     def priors(self) -> tuple[Floats, Floats, Floats, Ints]:
         """Per unknown: mean, least width and freedom, and the group that shares one width."""
-        return _prior_table(self.setting, len(self.layer_index))
+        return _prior_table(self.setting, self.values[self.layer_index[:, 0]])
 
-    def new_layer(self) -> tuple[Floats, Floats]:
+    def new_layer(self, time_s: float) -> tuple[Floats, Floats]:
         """The values and widths of a layer's unknowns, at their priors."""
-        mean, width, _, _ = _prior_table(self.setting, 1)
+        mean, width, _, _ = _prior_table(self.setting, np.array([time_s]))
         return mean[-_PER_LAYER:], width[-_PER_LAYER:]
 
     def with_layers(self, blocks: Floats, widths: Floats) -> Self:
@@ -155,6 +155,11 @@ class Unknowns:
         """Layers × grid: thickness over that under the receiver."""
         weights = self.values[self.shared_relief] + self.values[self.layer_index[:, 3:]]
         return np.maximum(1 + weights @ self.setting.relief_shapes.T, 0.02)
+
+    def roughness(self) -> Floats:
+        """The rms by which each layer's thickness is believed to depart from a wedge, as a fraction."""
+        own = self.widths[self.layer_index[:, -1]]
+        return np.asarray(np.hypot(self.widths[self.shared_relief][-1], own))
 
     def receiver_m(self, traces: Ints | slice = slice(None)) -> Floats:
         """Where along the line the receiver was at each of some shots."""
@@ -236,7 +241,7 @@ def layer_terms(own: Floats) -> tuple[Floats, Floats, Floats, Floats]:
     return top_m_s - gradient_per_s * burial_m, gradient_per_s, thickness_m, top_m_s
 
 
-def _prior_table(setting: Setting, layers: int) -> tuple[Floats, Floats, Floats, Ints]:
+def _prior_table(setting: Setting, layer_times_s: Floats) -> tuple[Floats, Floats, Floats, Ints]:
     def relief(wedge: Prior, unconformity: Prior, rough: Prior) -> list[tuple[Prior, int]]:
         return [(wedge, 1), (unconformity, 1), (rough, _WAVES)]
 
@@ -244,7 +249,7 @@ def _prior_table(setting: Setting, layers: int) -> tuple[Floats, Floats, Floats,
     hilly = priors.ROUGHNESS_PER_FLOOR_M * setting.floor_roughness_m
     rough = priors.ROUGHNESS._replace(width=float(np.hypot(priors.ROUGHNESS.width, hilly)))
     shared = priors.THICKENING_PER_KM, priors.UNCONFORMITY, rough
-    own = [prior._replace(width=priors.OWN_SHARE * prior.width) for prior in shared]
+    
     groups = [(setting.beliefs[unknown], 1) for unknown in Unknown]
     if setting.drifting:
         groups += [
@@ -253,7 +258,9 @@ def _prior_table(setting: Setting, layers: int) -> tuple[Floats, Floats, Floats,
         ]
     groups += relief(priors.FLOOR_DIP[sounded], FIXED, priors.FLOOR_ROUGHNESS_M[sounded])
     groups += relief(*shared)
-    groups += [(_UNBOUNDED, 3), *relief(*own)] * layers
+    for share in priors.OWN_SHARE / np.sqrt(layer_times_s.clip(0.1)):
+        own = [prior._replace(width=share * prior.width) for prior in shared]
+        groups += [(_UNBOUNDED, 3), *relief(*own)]
     counts = [count for _, count in groups]
     mean, width, freedom = np.repeat([prior for prior, _ in groups], counts, axis=0).T
     return mean.copy(), width.copy(), freedom, np.repeat(np.arange(len(groups)), counts)

@@ -73,7 +73,7 @@ def _strongest_line(
     step_s, width = stride * section.interval_s, section.steps(_LONGEST_DELAY_S)
     moved = sliding_window_view(np.pad(section.samples, ((0, 0), (width, width))), width, axis=1)
     step_s_m = section.period_s / max(float(np.ptp(np.abs(spread.source_m))), 500.0)
-    best, best_ratio = None, 1.3 * DETECTION
+    best, best_ratio = None, 1.45 * DETECTION
     for slowness in np.arange(1 / ROCK_M_S[1], 1 / _SLOWEST_M_S, step_s_m):
         curve = line_of(slowness).later(-2 * step_s)
         curve = curve.select(curve.time_s < limit_s[curve.rows])

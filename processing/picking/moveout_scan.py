@@ -18,7 +18,7 @@ from processing.signal.section import Section
 from processing.thresholds import FEWEST_TRACES, ROCK_M_S
 
 _BLOCK_S = 0.15
-_SCANNED_SINE = 0.68
+_SCANNED_SINE = 0.72
 """In the trial layer. Beyond it, one uniform layer no longer fits a gradient's moveout."""
 
 
@@ -89,7 +89,10 @@ def balanced(section: Section) -> Section:
 
 
 def scan(spread: Spread, moveout: Moveout, penetration_s: float, least: float) -> list[Seed]:
-    """The peaks of at least some signal over noise, the clearest first."""
+    """The peaks of at least some signal over noise, the clearest first.
+
+    Among crowded reflections lesser peaks are kept too, since relief may be what spoils them.
+    """
     section = balanced(spread.section)
     step_s = max(0.4 * section.pulse_s, section.interval_s)
     count = max(round(_BLOCK_S / step_s), 4)
@@ -103,7 +106,7 @@ def scan(spread: Spread, moveout: Moveout, penetration_s: float, least: float) -
     for number, (times_s, velocities_m_s, panel) in enumerate(blocks):
         around = np.concatenate([b[2].ravel() for b in blocks[max(number - 2, 0) : number + 3]])
         background = max(float(np.quantile(around, 0.3)) / 0.6, 1.0)
-        peaks = (panel == ndimage.maximum_filter(panel, (5, 3))) & (panel > least * background)
+        peaks = (panel == ndimage.maximum_filter(panel, (5, 3))) & (panel > least * background**0.5)
         seeds += [
             Seed(times_s[t + 1], velocities_m_s[v], panel[v, t + 1] / background, background)
             for v, t in np.argwhere(peaks[:, 1:-1])

@@ -11,7 +11,7 @@ from processing.picking.spread import Curve, Spread
 from processing.picking.timing import time_event
 from processing.picking.tracking import follow
 from processing.signal.section import local_peaks
-from processing.thresholds import DETECTION
+from processing.thresholds import PICKED
 
 _STEEPEST_S_M = 3e-4
 """A dip of 13° in water, or of 20° under sediment."""
@@ -59,7 +59,7 @@ def follow_floor(near: Spread, expected_s: Floats, sounded: bool) -> Curve | Non
     lags = section.lags(0.15 + 0.01 * expected_s.min(), 0.15 + 0.01 * expected_s.min())
     envelope = np.median(np.abs(near.along(_nearest(near, curve), lags)), axis=0)
     peaks = local_peaks(envelope)
-    peaks = peaks[envelope[peaks] > max(0.6 * envelope.max(), DETECTION / 2)]
+    peaks = peaks[envelope[peaks] > max(0.6 * envelope.max(), PICKED)]
     if not len(peaks):
         return None
     curve = curve.later(lags[peaks[0]] * section.interval_s)
@@ -79,10 +79,9 @@ def read_structure(near: Spread, floor: Curve, penetration_s: float) -> Structur
         return None
     structure = Structure(picks, np.zeros(1), np.zeros((1, len(picks))), section.pulse_s)
     lags = section.lags(0.0, penetration_s)
-    windows = near.along(_nearest(near, floor), lags)
-    envelope = np.median(np.abs(windows), axis=0)
+    envelope = np.median(np.abs(near.along(_nearest(near, floor), lags)), axis=0)
     peaks = local_peaks(envelope)
-    peaks = peaks[np.abs(windows.sum(axis=0))[peaks] > DETECTION * len(windows) ** 0.5]
+    peaks = peaks[envelope[peaks] > PICKED]
     for start_s in lags[peaks[np.argsort(-envelope[peaks])]] * section.interval_s:
         room_s = float(np.abs(structure.start_s - start_s).min())
         if room_s < max(4 * section.pulse_s, 0.12) or len(structure.start_s) > _MOST_REFLECTORS:
@@ -111,5 +110,5 @@ def _nearest(near: Spread, curve: Curve) -> Curve:
 
 
 def _limit_s(near: Spread, most_s: float) -> Floats:
-    away_m = np.abs(near.source_m) - np.abs(near.source_m).min()
+    away_m = np.abs(np.abs(near.source_m) - np.abs(near.source_m).min() - 60)
     return np.asarray(np.minimum(0.3 * near.section.period_s + _STEEPEST_S_M * away_m, most_s))

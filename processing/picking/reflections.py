@@ -1,21 +1,31 @@
 """The coherent events below the sea floor: found by a scan, then tracked, picked and subtracted."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
+from daq.arrays import Floats
 from processing.model.events import Event
 from processing.picking.moveout_scan import Moveout, Seed, scan
 from processing.picking.spread import Curve, Spread
 from processing.picking.timing import time_event
 from processing.picking.tracking import follow
+from processing.signal.section import Complexes
 from processing.thresholds import DETECTION, WIDEST_SINE
 
-_MOST_EVENTS = 30
+_MOST_TRACKED = 36
 _STEEPEST_S_M = 1.5e-4
 """Against the trial curve: that of a reflector which dips 20° more than was thought."""
 _FAINTEST = 0.75 * DETECTION
 """Where the user asks for a horizon there are few trials, so a fainter peak is no accident."""
+
+
+class _Peak(NamedTuple):
+    late_s: float
+    signal_to_noise: float
+    surest: int
+    """The row on which the event adds most to the stack. Elsewhere it may stray farther."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -32,7 +42,8 @@ class Catalogue:
         """The clearest of what is left near a time below the sea floor."""
         for seed in self.seeds:
             near = abs(seed.below_s - below_s) <= within_s
-            if near and (found := _event(self, seed, _FAINTEST)):
+            peak = _still_there(self, seed) if near else None
+            if peak and (found := _event(self, seed, peak, _FAINTEST)):
                 return found[0]
         return None
 
@@ -62,31 +73,48 @@ def find_events(spread: Spread, moveout: Moveout, penetration_s: float) -> Catal
     seeds = scan(spread, moveout, penetration_s, _FAINTEST)
     catalogue = Catalogue((), floor_pulse, moveout, spread, tuple(seeds))
     events: list[Event] = []
-    for seed in [seed for seed in seeds if seed.signal_to_noise >= DETECTION][: 6 * _MOST_EVENTS]:
-        if len(events) < _MOST_EVENTS and (found := _event(catalogue, seed, DETECTION)):
-            events.append(found[0])
-            spread.subtract(found[1])
+    tracked = 0
+    for seed in seeds[: 6 * _MOST_TRACKED]:
+        if seed.signal_to_noise * seed.background < DETECTION or tracked == _MOST_TRACKED:
+            break
+        if peak := _still_there(catalogue, seed):
+            tracked += 1
+            if found := _event(catalogue, seed, peak, DETECTION):
+                events.append(found[0])
+                spread.subtract(found[1])
     return Catalogue(tuple(events), floor_pulse, moveout, spread, tuple(seeds))
 
 
-def _event(catalogue: Catalogue, seed: Seed, least: float) -> tuple[Event, Curve] | None:
-    """The event at a peak of the scan, unless it was only a part of one already subtracted."""
-    spread, moveout, section = catalogue.rest, catalogue.moveout, catalogue.rest.section
-    scanned = moveout.scanned(seed.below_s, seed.velocity_m_s)
-    lags = section.lags(0.12, 0.12)
-    windows = spread.along(scanned, lags)
-    level = np.sqrt(np.mean(np.abs(windows) ** 2, axis=1)) + 1e-9
-    on_curve = windows[:, len(lags) // 2] / level
-    signal_to_noise = abs(on_curve.sum()) / len(on_curve) ** 0.5 / seed.background
-    if signal_to_noise < max(least, 0.6 * seed.signal_to_noise):
+def _still_there(catalogue: Catalogue, seed: Seed) -> _Peak | None:
+    """None if a peak of the scan was only a part of an event that has since been subtracted."""
+    spread, section = catalogue.rest, catalogue.rest.section
+    scanned = catalogue.moveout.scanned(seed.below_s, seed.velocity_m_s)
+    lag_s, windows = _balanced_windows(spread, scanned)
+    envelope = np.abs(windows.sum(axis=0)) / len(windows) ** 0.5 / seed.background
+    if envelope[len(lag_s) // 2] < 0.7 * seed.signal_to_noise:
         return None
-
-    # The event is surest where it adds most to the stack, and may stray farther elsewhere.
-    adds = (on_curve * np.conj(on_curve.sum())).real
+    # Gain control can put the scan's peak on the flank of a pulse.
+    top = int(np.argmax(envelope * (np.abs(lag_s) <= 1.5 * section.pulse_s)))
+    adds = (windows[:, top] * np.conj(windows[:, top].sum())).real
     width = max(len(adds) // 6, 1)
     surest = scanned.rows[np.convolve(adds, np.ones(width), "valid").argmax() + width // 2]
+    return _Peak(float(lag_s[top]), float(envelope[top]), int(surest))
+
+
+def _balanced_windows(spread: Spread, curve: Curve) -> tuple[Floats, Complexes]:
+    lags = spread.section.lags(0.12, 0.12)
+    windows = spread.along(curve, lags)
+    level = np.sqrt(np.mean(np.abs(windows) ** 2, axis=1, keepdims=True)) + 1e-9
+    return lags * spread.section.interval_s, windows / level
+
+
+def _event(catalogue: Catalogue, seed: Seed, peak: _Peak, least: float) -> tuple[Event, Curve] | None:
+    """The event at a peak of the scan, if it has at least some signal over noise."""
+    spread, moveout, section = catalogue.rest, catalogue.moveout, catalogue.rest.section
+    late_s, signal_to_noise, surest = peak
     above_m_s = seed.velocity_m_s * (1 + 0.2 * min(seed.below_s, 1.2))
-    curve = moveout.curve(seed.below_s, seed.velocity_m_s)
+    trial = moveout.curve(seed.below_s, seed.velocity_m_s)
+    curve = trial.later(late_s)
     seen = moveout.within(curve.slowness_s_m * above_m_s, WIDEST_SINE)
     seen &= spread.holds(curve) & (curve.time_s > moveout.floor.time_s + section.pulse_s)
     if seen.sum() < 5:
@@ -97,16 +125,24 @@ def _event(catalogue: Catalogue, seed: Seed, least: float) -> tuple[Event, Curve
     limit_s = np.minimum(0.2 * section.period_s + _STEEPEST_S_M * away_m, stray_s)
     curve = follow(spread, curve, limit_s, _STEEPEST_S_M)
 
-    clear = abs(windows[:, len(lags) // 2].mean()) ** 2 * len(curve.rows)
-    timed = time_event(spread, curve, int(np.clip(clear / 16, 5, 32)), above_m_s)
+    lag_s, windows = _balanced_windows(spread, curve)
+    stack = abs(windows[:, len(lag_s) // 2].sum()) / len(windows) ** 0.5
+    # Tracking gathers some signal even from noise, so only what exceeds that counts.
+    tracked = max((stack / seed.background) ** 2 - _FAINTEST**2, 0.0) ** 0.5
+    signal_to_noise = max(signal_to_noise, tracked)
+    if signal_to_noise < least:
+        return None
+    timed = time_event(spread, curve, int(np.clip(stack**2 / 7, 5, 32)), above_m_s)
     if len(timed.picks) < 4:
         return None
-    event = Event(
-        float(seed.below_s),
+    picks = timed.picks
+    nearest = np.argsort(np.abs(picks.source_m))[:2]
+    due_s = np.interp(picks.trace[nearest], spread.trace, trial.time_s)
+    below_s = max(seed.below_s + float(np.mean(picks.time_s[nearest] - due_s)), section.pulse_s)
+    event = Event(below_s,
         float(seed.velocity_m_s),
         float(max(signal_to_noise, np.linalg.norm(timed.ratio) / seed.background / 2)),
         timed.pulse / catalogue.floor_pulse,
-        timed.picks,
-        moveout.structure.picks(seed.below_s) if moveout.structure else None,
+        picks, moveout.structure.picks(below_s) if moveout.structure else None,
     )
     return event, curve

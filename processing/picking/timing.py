@@ -8,6 +8,7 @@ undone, as far as it is likely, and what is left uncertain joins the picks' shar
 from typing import NamedTuple
 
 import numpy as np
+from scipy import ndimage
 
 from daq.arrays import Floats
 from processing.model.picks import Picks, shared_errors
@@ -75,7 +76,8 @@ def time_event(spread: Spread, curve: Curve, bins: int, above_m_s: float | None 
 
     apart = np.abs(lag_s - centre_s) > 1.5 * section.pulse_s
     beside = np.maximum(np.abs(stacks[:, apart]) ** 2 - noise[:, None] ** 2, 0.0).mean(axis=1)
-    clutter = min(float(np.median(np.sqrt(beside) / (peak + 1e-30))) * 2, 1.0)
+    clutter = ndimage.median_filter(2 * np.sqrt(beside) / (ratio * noise + 1e-30), 3).clip(0, 4)
+    usual_clutter = min(float(np.median(clutter)), 1.0)
     period_s, source_m = 2 * np.pi / frequency, spread.source_m[curve.rows[middle]]
     length_m = 0.3 * NOMINAL_SPEED_M_S * max(float(curve.time_s.min()), 1.0)
     shared_s = period_s * np.hypot(_SHARED_ERROR, _TUNING_ERROR * clutter)
@@ -95,10 +97,11 @@ def time_event(spread: Spread, curve: Curve, bins: int, above_m_s: float | None 
         curve.time_s[middle] + late_s,
         np.hypot(0.7 / (ratio + 1e-9), 0.05 + 0.1 * clutter) / frequency,
         shared_s2,
-        section.pulse_s * float(np.hypot(_DATUM_ERROR, 0.25 * clutter)),
+        section.pulse_s * float(np.hypot(_DATUM_ERROR, 0.25 * usual_clutter)),
     )
     at_centre = stacks[steep] @ (core**4 * np.exp(-1j * frequency * (lag_s - centre_s)))
-    kept = ratio > PICKED
+    # Where the phase is far from the track's, the track is passing from one event to another.
+    kept = (ratio > PICKED) & (np.abs(np.angle(matched)) < np.pi / 2)
     return Timed(picks.select(kept), ratio[kept], complex(at_centre.mean() / np.sum(core**4)))
 
 

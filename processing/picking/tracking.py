@@ -11,6 +11,7 @@ from scipy import ndimage
 
 from daq.arrays import Floats, Ints
 from processing.picking.spread import Curve, Spread, grouped
+from processing.signal.section import Complexes
 
 _MOST_ROWS = 200
 _SLOPE_COST, _BEND_COST = 2.5, 6.0
@@ -41,12 +42,13 @@ def follow(spread: Spread, curve: Curve, limit_s: Floats, steepest_s_m: float) -
     reach = section.steps(max(float(limit_s.max()), 0.12))
     panel = grouped(spread.along(curve, np.arange(-reach, reach + 1)), size)
     count, period = len(panel), section.period_s / section.interval_s
-    power = np.abs(panel) ** 2
-    level = ndimage.uniform_filter1d(power, 2 * section.steps(0.12) + 1, axis=1)
-    panel = panel / np.sqrt(np.maximum(level, 1.0))
     limit = np.ceil(limit_s[::size] / section.interval_s)
-    known = np.argsort(limit_s[::size], kind="stable")[: max(count // 8, min(count, 8))]
-    seed = complex(panel[known, reach].mean())
+    known = np.sort(np.argsort(limit_s[::size], kind="stable")[: max(count // 12, min(count, 8))])
+    level = ndimage.uniform_filter1d(np.abs(panel) ** 2, 2 * section.steps(0.12) + 1, axis=1)
+    # Gain control, but not so much that a faint neighbour looks as good as a strong event.
+    least = 0.5 * np.minimum(level.max(axis=1, keepdims=True), np.median(level[known, reach]))
+    panel = panel / np.sqrt(np.maximum(level, np.maximum(least, 1.0)))
+    seed = _best_stack(panel[known], known - np.median(known), limit[known], reach)
     widest = int(limit.max())
     gain = (panel[:, reach - widest : reach + widest + 1] * np.exp(-1j * np.angle(seed))).real
 
@@ -61,6 +63,14 @@ def follow(spread: Spread, curve: Curve, limit_s: Floats, steepest_s_m: float) -
     lag = np.interp((np.arange(len(curve.rows)) - (size - 1) / 2) / size, nodes, lags)
     smooth = ndimage.uniform_filter1d(lag, length * size | 1, mode="nearest")
     return curve.later(smooth * section.interval_s)
+
+
+def _best_stack(panel: Complexes, away: Floats, limit: Floats, middle: int) -> complex:
+    """The mean of a few rows along the best of the slopes that their limits allow."""
+    slopes = np.linspace(-1, 1, 13)[:, None] * (np.ptp(limit) + 1) / max(np.abs(away).max(), 1.0)
+    columns = np.clip(middle + np.rint(slopes * away).astype(int), 0, panel.shape[1] - 1)
+    stacks = panel[np.arange(len(panel)), columns].mean(axis=1)
+    return complex(stacks[np.abs(stacks).argmax()])
 
 
 def _best_path(gain: Floats, length: int, limits: Floats, period: int) -> Ints:

@@ -9,9 +9,7 @@ import numpy as np
 from scipy import ndimage
 
 from daq.arrays import Bools, Floats, Ints
-from processing.linear import solve
 from processing.model.water import NOMINAL_SPEED_M_S
-from processing.robust import outlier_widening, robust_sigma
 from processing.signal.section import Section, local_peaks
 from processing.thresholds import FARTHEST_MISPLACEMENT_M, FEWEST_TRACES, RINGING_S, STEEP_SINE
 
@@ -51,6 +49,11 @@ class Envelopes:
         self._envelope[:, [0, -1]] = 0.0
         self._start_s = section.start_s
         self.last_s = float(np.median(section.start_s)) + self._envelope.shape[1] * self.step_s
+
+    def common_times(self, count: int) -> Floats:
+        """Traces × so many times after the shot."""
+        time_s = np.linspace(0, self.last_s, count)[:, None, None]
+        return self.along(np.arange(len(self._start_s))[:, None], time_s).T
 
     def along(self, traces: Ints, time_s: Floats, heard: Bools | bool = True) -> Floats:
         """The last axis of `time_s` is that of the traces."""
@@ -115,23 +118,16 @@ def direct_onset(
     return Onset(*found, float(scales[scale]), float(rise[scale, lag]))
 
 
-def apex_offset_m(section: Section, offset_m: Floats) -> float:
-    """Where the strongest arrival of a split spread comes earliest; zero if it is no hyperbola."""
-    near = np.flatnonzero(np.abs(offset_m) <= min(-offset_m.min(), offset_m.max()))
-    near = near[:: max(len(near) // 200, 1)]
-    if len(near) < FEWEST_TRACES:
-        return 0.0
-    strongest = np.abs(section.samples[near]).argmax(axis=1)
-    time_s = section.start_s[near] + strongest * section.interval_s
-    design = np.vander(offset_m[near], 3)
-    sigma: Floats = np.ones(len(near))
-    for _ in range(10):
-        curve = solve(design, time_s**2, sigma).values
-        miss_s = time_s - np.sqrt(np.maximum(design @ curve, 0.0))
-        sigma = outlier_widening(miss_s / (robust_sigma(miss_s) + 0.1 * section.pulse_s))
-    if curve[0] <= 0 or robust_sigma(miss_s) > 2 * section.pulse_s:
-        return 0.0
-    return float(np.clip(-curve[1] / (2 * curve[0]), -1000, 1000))
+def apex_offset_m(envelopes: Envelopes, offset_m: Floats) -> float:
+    """The offset about which a split spread is most nearly symmetric."""
+    order, half_m = np.argsort(offset_m), min(-offset_m.min(), offset_m.max())
+    trials_m = np.linspace(-1, 1, 161) * min(0.5 * half_m, FARTHEST_MISPLACEMENT_M / 3)
+    away_m = np.linspace(0.1, 0.5, 24) * half_m
+    sides_m = trials_m[:, None] + np.array([away_m, -away_m])[:, None]
+    traces = order[np.rint(np.interp(sides_m, offset_m[order], np.arange(len(order)))).astype(int)]
+    level = np.log1p(envelopes.common_times(400))
+    unlike = [np.mean((level[one] - level[other]) ** 2) for one, other in zip(*traces, strict=True)]
+    return float(trials_m[ndimage.uniform_filter1d(unlike, 5).argmin()])
 
 
 def water_echoes(envelopes: Envelopes, spread: NearSpread) -> list[Echo]:

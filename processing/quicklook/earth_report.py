@@ -61,7 +61,8 @@ def with_earth(
 ) -> Result:
     fit, count = edited.layering.fit, len(result.ranges_m)
     earth, record = fit.unknowns.earth, _Record(prepared, fit, sediments.static_s, count)
-    layers = _layers(fit, scale_error)
+    unfitted = _unfitted_errors(fit, scale_error)
+    layers = _layers(fit, unfitted)
     waves = sediments.head_waves
     lines = with_depths(
         [wave.refractor for wave in waves], [wave.water_s for wave in waves], layers
@@ -79,7 +80,7 @@ def with_earth(
         result,
         layers=layers,
         horizons=tuple(_horizons(record, edited)),
-        profile=tuple(_profile(fit, scale_error)),
+        profile=tuple(_profile(fit, unfitted)),
         events=tuple(events),
         reflectors_s=tuple(
             e.time_s
@@ -98,9 +99,16 @@ def with_earth(
     )
 
 
-def _layers(fit: EarthFit, scale_error: float) -> tuple[Interval, ...]:
+def _unfitted_errors(fit: EarthFit, scale_error: float) -> Floats:
+    """For each layer, the fractional error that the covariance of the fit does not hold."""
+    unseen = [not reflector.near_trace for reflector in fit.observed.reflectors]
+    relief = priors.UNSEEN_RELIEF_BIAS * fit.unknowns.roughness() * unseen
+    return np.asarray(np.sqrt(relief**2 + scale_error**2 + priors.BEDDING_BIAS**2))
+
+
+def _layers(fit: EarthFit, unfitted: Floats) -> tuple[Interval, ...]:
     unknowns, layers = fit.unknowns, []
-    for time, velocity in unknowns.layer_index[:, :2]:
+    for (time, velocity), error in zip(unknowns.layer_index[:, :2], unfitted, strict=True):
         time_s, velocity_m_s = unknowns.values[time], float(np.exp(unknowns.values[velocity]))
         by_thickness = np.zeros(len(unknowns.values))
         by_thickness[[time, velocity]] = 1 / time_s, 1.0
@@ -108,18 +116,18 @@ def _layers(fit: EarthFit, scale_error: float) -> tuple[Interval, ...]:
         velocity_sigma = float(fit.estimate.sigma[velocity]) * velocity_m_s
         thickness_sigma = float(fit.estimate.sigma_of(by_thickness)) * thickness_m
         layer = Interval(velocity_m_s, velocity_sigma, thickness_m, thickness_sigma)
-        layers.append(layer.widened(float(np.hypot(scale_error, priors.BEDDING_BIAS))))
+        layers.append(layer.widened(float(error)))
     return tuple(layers)
 
 
-def _profile(fit: EarthFit, scale_error: float) -> Iterator[ProfilePoint]:
+def _profile(fit: EarthFit, unfitted: Floats) -> Iterator[ProfilePoint]:
     """A thick layer can hide beds that depart from its trend, so their variance is added."""
     unknowns, earth = fit.unknowns, fit.unknowns.earth
     tops_m = earth.receiver_depths_m - earth.receiver_depths_m[0]
     for layer, (time, velocity, gradient) in enumerate(unknowns.layer_index[:, :3]):
         time_s = unknowns.values[time]
         hidden = priors.BEDDING * np.log1p((time_s / priors.BEDDING_S) ** 2) ** 0.5
-        others = float(np.linalg.norm([hidden, scale_error, priors.BEDDING_BIAS]))
+        others = float(np.hypot(hidden, unfitted[layer]))
         for share in np.linspace(0, 1, 5):
             depth_m = float((1 - share) * tops_m[layer] + share * tops_m[layer + 1])
             velocity_m_s = float(

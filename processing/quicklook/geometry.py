@@ -14,6 +14,7 @@ from processing.model.water import NOMINAL_SPEED_M_S, Water, speed_error
 from processing.picking.spread import Curve
 from processing.quicklook.options import Options
 from processing.quicklook.preparation import Prepared
+from processing.thresholds import DISAGREEMENT
 
 _MARGIN_M = 2000.0
 
@@ -40,8 +41,9 @@ def before_any_pick(
     # Offsets that cannot be corrected leave their error in the speeds, and show it there.
     measured = cast is not None and (drifting or on_floor)
     stated = np.isfinite(prepared.receiver_depth_m)
+    gun, peak, pulse_s = priors.SOURCE_DELAY_S, priors.PEAK_DELAY, prepared.section.pulse_s
     beliefs = {
-        Unknown.DELAY_S: priors.SOURCE_DELAY_S._replace(mean=priors.SOURCE_DELAY_S.mean + delay_s),
+        Unknown.DELAY_S: Prior(delay_s + gun.mean + peak.mean * pulse_s, gun.width + peak.width * pulse_s),
         Unknown.DIRECT_SPEED: Prior(0.0, prepared.surface_speed_error, np.inf)
         if drifting
         else priors.UNKNOWN_SPEED,
@@ -49,7 +51,7 @@ def before_any_pick(
         Unknown.WATER_SPEED: Prior(0.0, speed_error(cast, depth_m))
         if measured
         else priors.UNKNOWN_SPEED,
-        Unknown.DEPTH_M: Prior(depth_m, depth_m, np.inf),
+        Unknown.DEPTH_M: _depth_prior(line.sounded_depth_m, depth_m),
         Unknown.POSITION_M: position,
     }
     first_m, last_m = min(line.offset_m.min(), 0.0), max(line.offset_m.max(), 0.0)
@@ -94,6 +96,13 @@ def prediction_sigma_s(fit: EarthFit, phase: Phase | None, traces: Ints) -> Floa
     else:
         rows = fit.unknowns.derivatives(fit.paths(phase, some), some)
     return np.asarray(np.interp(traces, some, fit.estimate.sigma_of(rows)))
+
+
+def _depth_prior(sounded_m: float | None, rough_m: float) -> Prior:
+    """The sounder sees the sea floor itself, where the air gun's pulse takes in the beds below."""
+    if sounded_m is None or abs(sounded_m - rough_m) > 2 * DISAGREEMENT * rough_m + 100:
+        return Prior(rough_m, rough_m, np.inf)
+    return priors.SOUNDING._replace(mean=sounded_m, width=1 + priors.SOUNDING.width * sounded_m)
 
 
 def _floor_relief_m(

@@ -4,13 +4,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from processing.inversion import priors
 from processing.inversion.earth_fit import EarthFit
 from processing.model.events import Kind
 from processing.quicklook.editing import Edited
 from processing.quicklook.result import Result
 from processing.quicklook.sediments import Sediments
 from processing.quicklook.water_readings import WaterReading
-from processing.thresholds import CLEAR, DECISIVE_ODDS, EVEN_ODDS, ROCK_M_S, SWING, UNRESOLVED
+from processing.thresholds import CLEAR, DECISIVE_ODDS, EVEN_ODDS, RESOLVED, ROCK_M_S, SWING, UNRESOLVED
 
 
 def rival_water(readings: list[WaterReading]) -> tuple[float, str] | None:
@@ -71,7 +72,8 @@ def model_doubts(result: Result, sediments: Sediments, edited: Edited) -> Iterat
     for number, layer in enumerate(result.layers, 1):
         if not ROCK_M_S[0] < layer.velocity_m_s < ROCK_M_S[1]:
             yield f"No rock has the velocity of layer {number}. Check its horizons."
-    if _hidden_relief(fit):
+    unseen = [not reflector.near_trace for reflector in fit.observed.reflectors]
+    if np.any(priors.UNSEEN_RELIEF_BIAS * fit.unknowns.roughness() * unseen > RESOLVED / 2):
         yield (
             "The reflectors are not plane, and without a near-trace section their relief is hard "
             "to tell from velocity. The errors allow for that; give the section to reduce them."
@@ -104,13 +106,3 @@ def _or_else(kind: Kind) -> str:
     if kind is Kind.UNEXPLAINED:
         return "It needs an unusual velocity or shape, as a side echo or a converted wave would."
     return f"It fits nearly as well as {'an' if kind[0] in 'aeiou' else 'a'} {kind}{chr(39) + 's arrival' if kind is Kind.OTHER_SHOT else ''}."
-
-
-def _hidden_relief(fit: EarthFit) -> bool:
-    """Whether the wide-angle picks alone had to widen the prior on roughness severalfold."""
-    unknowns = fit.unknowns
-    unseen = [not reflector.near_trace for reflector in fit.observed.reflectors]
-    places = [*unknowns.layer_index[unseen, -1], *([unknowns.shared_relief.stop - 1] * all(unseen))]
-    return bool(unseen) and bool(
-        np.any(unknowns.widths[places] > SWING * unknowns.priors[1][places])
-    )

@@ -55,6 +55,8 @@ def read_sediments(prepared: Prepared, options: Options, water: WaterReading) ->
     rise_s = spread.hydrophone.rise_s(floor.slowness_s_m)
     ghost_s = 2 * rise_s if spread.hydrophone.ghosted else None
     static_s = trim_times(spread.section, floor.rows, floor.time_s - rise_s, ghost_s, 15)
+    assert fit.observed.floor.picks
+    static_s *= np.abs(spread.source_m) <= np.abs(fit.observed.floor.picks.source_m).max()
     section = replace(spread.section, start_s=spread.section.start_s - static_s)
     range_m = np.abs(unknowns.range_m())
     spread = thinned(replace(spread, section=section), floor, range_m, _MOST_ROWS)

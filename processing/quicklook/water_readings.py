@@ -34,7 +34,7 @@ from processing.quicklook.options import Options
 from processing.quicklook.preparation import Prepared
 from processing.quicklook.water_tracking import track_direct, track_floor, with_multiple
 from processing.signal.bubbles import BubbleFilter, design_bubble_filter, shortens
-from processing.thresholds import DECISIVE_ODDS, DETECTION, FARTHEST_FLOOR
+from processing.thresholds import DECISIVE_ODDS, FARTHEST_FLOOR, PICKED, RINGING_S, STEEP_SINE, WIDEST_SINE
 
 _MOST_TRIED = 4
 
@@ -43,7 +43,7 @@ _MOST_TRIED = 4
 class WaterReading:
     fit: EarthFit
     spread: Spread
-    """Without its bubble pulses."""
+    """Without its bubble pulses, once there is a sea floor on which to try their filter."""
     odds: float = 0.0
     shift_m: float = 0.0
     """What had to be added to the offsets, before the fit's own correction."""
@@ -73,7 +73,7 @@ def read_water(prepared: Prepared, options: Options) -> list[WaterReading]:
     candidates = [each for start in starts for each in _candidates(prepared, options, start)]
     candidates.sort(key=lambda candidate: -candidate.odds)
     doubt = candidates[0].doubt if candidates else None
-    readings = [replace(starts[0], odds=-DECISIVE_ODDS, doubt=doubt)]
+    readings = [replace(starts[0], odds=-1.5 * DECISIVE_ODDS, doubt=doubt)]
     for candidate in candidates[:_MOST_TRIED]:
         beaten = candidate.odds < readings[0].odds - DECISIVE_ODDS * bool(readings[0].echo)
         if beaten or any(_same_water(candidate, other) for other in readings):
@@ -105,7 +105,7 @@ def _direct_readings(prepared: Prepared, options: Options) -> Iterator[WaterRead
     ways = [True, False] if prepared.drifting or line.is_split else [False]
     for misplaced in [] if prepared.receiver == "sea-floor" else ways:
         onset = direct_onset(envelopes, line.offset_m, separation_m(prepared), speed_m_s, misplaced)
-        if onset.rise < 0.7 * DETECTION:
+        if onset.rise < PICKED:
             continue
         usual = abs(onset.shift_m + onset.delay_s * speed_m_s) < usual_m
         rough = before_any_pick(prepared, options, onset.shift_m, onset.delay_s)
@@ -116,18 +116,18 @@ def _direct_readings(prepared: Prepared, options: Options) -> Iterator[WaterRead
         if usual:
             direct = replace(direct, source_m=direct.source_m - onset.shift_m)
             fit = before_any_pick(prepared, options).refitted(replace(fit.observed, direct=direct))
-            yield _without_bubbles(prepared, WaterReading(fit, spread_of(0.0)))
+            yield _with_direct_signature(prepared, WaterReading(fit, spread_of(0.0)))
             return
         found = WaterReading(fit, spread_of(onset.shift_m), 0.0, onset.shift_m, onset.delay_s)
-        yield _without_bubbles(prepared, found)
-    shift_m = -apex_offset_m(section, line.offset_m) if line.is_split else 0.0
+        yield _with_direct_signature(prepared, found)
+    shift_m = -apex_offset_m(envelopes, line.offset_m) if line.is_split else 0.0
     yield WaterReading(
         before_any_pick(prepared, options, shift_m), spread_of(shift_m), -1.0, shift_m
     )
 
 
-def _without_bubbles(prepared: Prepared, reading: WaterReading) -> WaterReading:
-    """With the signature along the direct wave deconvolved to its first pulse."""
+def _with_direct_signature(prepared: Prepared, reading: WaterReading) -> WaterReading:
+    """With the filter that would turn the signature of the direct wave into its first pulse."""
     spread, direct = reading.spread, reading.fit.observed.direct
     assert direct
     distance_m = np.abs(spread.source_m)
@@ -138,7 +138,7 @@ def _without_bubbles(prepared: Prepared, reading: WaterReading) -> WaterReading:
     bubbles = design_bubble_filter(
         spread.section, traces, predicted(reading.fit, None, traces).time_s
     )
-    return _filtered(reading, bubbles)
+    return replace(reading, bubbles=bubbles)
 
 
 def _filtered(reading: WaterReading, bubbles: BubbleFilter | None) -> WaterReading:
@@ -194,12 +194,29 @@ def _earlier_arrivals(
         for other in echoes
         if other.vertical_time_s < before_s
     ]
-    cost = 2 * float(np.log1p((max(ratios, default=0.0) / 0.25) ** 2))
+    cost = _cost_of_earlier(max(ratios, default=0.0))
     for order in (2, 3):
         parent, rise = repetition(envelopes, nearby, echo, 1 / order)
         if rise != 1.0 and parent.strength > 1.3 * echo.strength:
             return cost + 2 * DECISIVE_ODDS, f"{name} may be the multiple of a stronger one."
     return cost, f"{name} comes after a stronger one." if max(ratios, default=0.0) > 1 else None
+
+
+def _cost_of_earlier(ratio: float) -> float:
+    """Of an unexplained arrival ahead of the sea floor's, by the ratio of their strengths."""
+    return 2 * float(np.log1p((ratio / 0.25) ** 2))
+
+
+def _precursor_cost(spread: Spread, fit: EarthFit) -> float:
+    """A curve that was followed through the coda of the true one has that wave just ahead."""
+    picks, section = fit.observed.floor.picks, spread.section
+    assert picks
+    curve = predicted(fit, primary(SEA_FLOOR, fit.unknowns.setting.receiver_level), picks.trace)
+    curve = curve.later(-spread.hydrophone.rise_s(curve.slowness_s_m))
+    lags = section.lags(5 * section.pulse_s, 0.0)
+    envelope = np.median(np.abs(section.windows(curve.rows, curve.time_s, lags)), axis=0)
+    ahead = envelope[: len(lags) // 2].max()
+    return _cost_of_earlier(max(ahead - 1, 0.0) / max(envelope[-1] - 1, 1.0)) / 2
 
 
 def _placings(
@@ -215,7 +232,7 @@ def _placings(
     if prepared.receiver_depth_m > 0:
         return [(prepared.receiver_depth_m > 0.75 * echo.vertical_time_s * NOMINAL_SPEED_M_S, 0.0)]
     twice, thrice = (repetition(envelopes, nearby, echo, order)[1] for order in (2, 3))
-    odds = 1.5 if prepared.line.is_split else -2.0
+    odds = 2.5 if prepared.line.is_split else -1.5
     if np.isfinite(twice):
         odds += 1.0 - 4 * np.log(max(twice, 1.2) / 1.2) + 2 * np.log(np.fmax(thrice, 1.2) / 1.2)
     return [(True, min(odds, 0.0)), (False, min(-odds, 0.0))]
@@ -261,8 +278,10 @@ def _same_water(candidate: _Candidate, reading: WaterReading) -> bool:
 
 def _followed(prepared: Prepared, options: Options, candidate: _Candidate) -> WaterReading | None:
     odds, start, nearby, echo, on_floor, doubt = candidate
+    heard_bubbles, start = start.bubbles is not None, _tried_on_echo(start, nearby, echo)
     hydrophone = Hydrophone()
-    if not on_floor:
+    # A streamer is towed so shallow that its ghost is a part of the pulse.
+    if not on_floor and (prepared.receiver_depth_m > 0 or not prepared.one_shot):
         hydrophone = find_hydrophone(start.spread.section, nearby, echo, prepared.receiver_depth_m)
     spread = replace(start.spread, hydrophone=hydrophone)
     depth_m = echo.vertical_time_s * NOMINAL_SPEED_M_S / (1 if on_floor else 2)
@@ -273,12 +292,12 @@ def _followed(prepared: Prepared, options: Options, candidate: _Candidate) -> Wa
         return None
     fit, near_floor = tracked
     reading = replace(start, spread=spread, echo=echo, on_floor=on_floor, doubt=doubt)
-    if not fit.observed.direct:
-        fit = with_multiple(spread, fit)
-    reading = _with_floor_signature(prepared, replace(reading, fit=fit))
-    if reading.bubbles is not start.bubbles:
+    fit = with_multiple(spread, fit)
+    reading = replace(reading, fit=fit)
+    if start.bubbles is None and (heard_bubbles or not fit.observed.direct):
+        reading = _with_floor_signature(reading)
         near = _near_trace(prepared, fit, reading.bubbles)
-    return replace(reading, odds=odds - _strain(fit), near=near, near_floor=near_floor)
+    return replace(reading, odds=odds - _strain(fit) - _precursor_cost(spread, fit), near=near, near_floor=near_floor)
 
 
 def _near_trace(prepared: Prepared, fit: EarthFit, bubbles: BubbleFilter | None) -> Spread | None:
@@ -293,21 +312,28 @@ def _near_trace(prepared: Prepared, fit: EarthFit, bubbles: BubbleFilter | None)
     return Spread(section.filtered(bubbles) if bubbles else section, traces[rows], source_m[rows])
 
 
-def _with_floor_signature(prepared: Prepared, reading: WaterReading) -> WaterReading:
+def _tried_on_echo(start: WaterReading, nearby: NearSpread, echo: Echo) -> WaterReading:
     """The wave along the surface does not always have the signature that goes down."""
+    filtered, traces = _filtered(start, start.bubbles), nearby.near(echo.vertical_time_s)
+    time_s = nearby.times(traces, echo.vertical_time_s, echo.speed_m_s)
+    if start.bubbles and shortens(start.spread.section, filtered.spread.section, traces, time_s):
+        return filtered
+    return replace(start, bubbles=None)
+
+
+def _with_floor_signature(reading: WaterReading) -> WaterReading:
     spread, fit = reading.spread, reading.fit
     traces = np.arange(0, len(spread), max(len(spread) // 150, 1))
     floor = predicted(fit, primary(SEA_FLOOR, fit.unknowns.setting.receiver_level), traces)
     rise_s = spread.hydrophone.rise_s(floor.slowness_s_m)
     time_s, ghost_s = floor.time_s - rise_s, 2 * rise_s if spread.hydrophone.ghosted else None
-    if reading.bubbles and shortens(prepared.section, spread.section, traces, time_s, ghost_s):
-        return reading
-    plain = replace(reading, spread=replace(spread, section=prepared.section), bubbles=None)
     # Only a wide spread of angles tells bubbles from the shallow reflectors that move across.
-    if time_s.min() > 0.6 * time_s.max() or spread.hydrophone.ghosted:
-        return plain
-    wide = time_s > 1.1 * time_s.min()
-    return _filtered(plain, design_bubble_filter(prepared.section, traces[wide], time_s[wide]))
+    sine = floor.slowness_s_m * NOMINAL_SPEED_M_S
+    wide = (sine > STEEP_SINE / 2) & (sine < 0.9 * WIDEST_SINE) & spread.holds(floor.later(RINGING_S))
+    if not wide.any() or np.ptp(np.sqrt(1 - sine[wide] ** 2)) < 0.15:
+        return reading
+    ghost_s = None if ghost_s is None else ghost_s[wide]
+    return _filtered(reading, design_bubble_filter(spread.section, traces[wide], time_s[wide], ghost_s))
 
 
 def _strain(fit: EarthFit) -> float:

@@ -68,7 +68,8 @@ def water_interval(fit: EarthFit, scale_error: float) -> Interval | None:
     speed_m_s = fit.unknowns.earth.water.mean_speed_to(depth_m)
     errors = float(sigma[Unknown.WATER_SPEED] * speed_m_s), float(sigma[Unknown.DEPTH_M])
     found = Interval(speed_m_s, errors[0], depth_m, errors[1])
-    return found.widened(scale_error) if found.relative_error < WATER_RESOLVED else None
+    resolved = found.relative_error < WATER_RESOLVED and errors[1] < WATER_RESOLVED * depth_m + 25
+    return found.widened(scale_error) if resolved else None
 
 
 def scale_error(prepared: Prepared, options: Options, fit: EarthFit) -> float:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from daq.arrays import Floats, Ints
 from processing.inversion.earth_fit import EarthFit, Observations, Reflector, water_multiple
@@ -17,7 +18,8 @@ from processing.picking.timing import Timed, time_event
 from processing.picking.tracking import follow
 from processing.picking.water_waves import Echo, NearSpread, Onset
 from processing.quicklook.geometry import predicted, prediction_sigma_s
-from processing.thresholds import DETECTION, FEWEST_TRACES, STEEP_SINE, WIDEST_SINE
+from processing.signal.section import peak_position
+from processing.thresholds import DETECTION, FEWEST_TRACES, PICKED, STEEP_SINE, WIDEST_SINE
 
 _STEEPEST_S_M = 7e-5
 """Against the prediction: that of ranges which are a tenth wrong."""
@@ -28,7 +30,7 @@ def track_direct(spread: Spread, fit: EarthFit, onset: Onset) -> EarthFit | None
     """The fit to the direct wave as far as it is heard; None if the onset was no such wave."""
     distance_m = np.abs(spread.source_m)
     ranked_m = np.sort(distance_m)
-    reach_m = max(ranked_m[0] + 500, ranked_m[FEWEST_TRACES - 1])
+    reach_m = max(ranked_m[0] + 500 + 6 * fit.unknowns.setting.separation_m, ranked_m[FEWEST_TRACES - 1])
     curve = predicted(fit, None, np.flatnonzero(distance_m <= reach_m))
     curve = curve.later((onset.scale - 1) * (curve.time_s - curve.time_s.min()))
     curve = _centred(spread, curve, 0.08, first=True)
@@ -42,8 +44,9 @@ def track_direct(spread: Spread, fit: EarthFit, onset: Onset) -> EarthFit | None
         bent_s2 = shared_errors(
             picks.source_m, 7e-4 * np.abs(picks.source_m) / NOMINAL_SPEED_M_S, 3000.0
         )
-        fit = fit.refitted(
-            Observations(replace(picks, shared_s2=picks.shared_s2 + bent_s2)), steps=3
+        # An array of guns does not send the same pulse sideways as it does down.
+        picks = replace(picks, shared_s2=picks.shared_s2 + bent_s2, datum_sigma_s=0.35 * spread.section.pulse_s)
+        fit = fit.refitted(Observations(picks), steps=3
         )
         if reach_m >= ranked_m[-1] or np.abs(picks.source_m).max() < 0.75 * reach_m:
             return fit
@@ -106,22 +109,30 @@ def track_floor(
 
 
 def with_multiple(spread: Spread, fit: EarthFit) -> EarthFit:
-    """With the sea floor's multiple, which gives the source's delay where no direct wave does."""
-    phase = water_multiple(fit.unknowns.setting.receiver_level)
-    curve = predicted(fit, phase, np.arange(len(spread)))
-    curve = curve.select(
-        (curve.slowness_s_m * NOMINAL_SPEED_M_S < STEEP_SINE / 2) & spread.holds(curve)
-    )
-    if len(curve.rows) < FEWEST_TRACES:
+    """With the period of the sea floor's multiple, which no delay of the source can change.
+
+    It is measured by correlation, which holds however long the pulse rings.
+    """
+    section, start = spread.section, fit.unknowns.setting.receiver_level
+    multiple = predicted(fit, water_multiple(start), np.arange(0, len(spread), len(spread) // 200 + 1))
+    steep = multiple.slowness_s_m * NOMINAL_SPEED_M_S < STEEP_SINE / 2
+    multiple = multiple.select(steep & spread.holds(multiple.later(3 * section.pulse_s)))
+    if len(multiple.rows) < FEWEST_TRACES:
         return fit
-    curve = _centred(spread, curve, 2 * float(prediction_sigma_s(fit, phase, curve.rows).min()))
-    curve = follow(spread, curve, _near_limit_s(spread, curve), _STEEPEST_S_M)
-    timed = time_event(spread, curve, 8)
-    if np.sum(timed.ratio > DETECTION) < 6:
+    sigma_s = float(prediction_sigma_s(fit, water_multiple(start), multiple.rows).min())
+    pulse = section.lags(2 * section.pulse_s, 3 * section.pulse_s)
+    reach = section.steps(3 * sigma_s + section.pulse_s)
+    first = spread.along(predicted(fit, primary(SEA_FLOOR, start), multiple.rows), pulse)
+    again = spread.along(multiple, np.arange(pulse[0] - 2 * reach, pulse[-1] + reach + 1))
+    match = np.abs(np.einsum("tsl,tl->ts", sliding_window_view(again, len(pulse), axis=1), first.conj()))
+    level = np.median(match / np.linalg.norm(first, axis=1, keepdims=True).clip(1e-30), axis=0)
+    top = reach + int(level[reach:].argmax())
+    if top in (reach, len(level) - 1) or level[top] < 1.5 * PICKED * np.quantile(level[:top], 0.25):
         return fit
-    picks = replace(
-        timed.picks, shared_s2=4 * timed.picks.shared_s2, datum_sigma_s=0.3 * spread.section.pulse_s
-    )
+    late_s = (peak_position(level, top) - 2 * reach) * section.interval_s
+    middle = multiple.select(np.array([len(multiple.rows) // 2]))
+    source_m, error_s = spread.source_m[middle.rows], np.full(1, 0.2 * section.pulse_s)
+    picks = Picks(middle.rows, source_m, middle.time_s + late_s, error_s, np.zeros((1, 1)), 0.0)
     return fit.refitted(replace(fit.observed, multiple=picks), steps=4)
 
 
@@ -175,5 +186,5 @@ def _until_faded(timed: Timed, step_m: float) -> Picks:
     clear: Ints = np.flatnonzero(timed.ratio > DETECTION * 0.8)
     distance_m = np.abs(timed.picks.source_m[clear])
     ranked_m = np.sort(distance_m)
-    gaps = np.flatnonzero(np.diff(ranked_m) > 2 * step_m)
+    gaps = 2 + np.flatnonzero(np.diff(ranked_m[2:]) > 2 * step_m)
     return timed.picks.select(clear[distance_m <= ranked_m[gaps[0]]] if len(gaps) else clear)

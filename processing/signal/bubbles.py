@@ -25,16 +25,23 @@ class BubbleFilter:
         return np.asarray(np.interp(frequency_hz, self.frequency_hz, self.gain))
 
 
-def design_bubble_filter(section: Section, traces: Ints, time_s: Floats) -> BubbleFilter | None:
+def design_bubble_filter(
+    section: Section, traces: Ints, time_s: Floats, ghost_s: Floats | None = None
+) -> BubbleFilter | None:
     """The filter for the signature seen along one water wave, or None if it has no bubbles.
 
-    Other arrivals cross that wave as range grows, so the median across traces leaves them out.
+    Other arrivals cross that wave as range grows, and so average out. So does the hydrophone's
+    ghost, which is divided out if its delay after each arrival is given.
     """
     if len(traces) < 5:
         return None
     lags = section.lags(0.3, _LONGEST_TRAIN_S)
     lag_s = lags * section.interval_s
-    signature = _median_signature(section.windows(traces, time_s, lags), lag_s, section.pulse_s)
+    windows = section.windows(traces, time_s, lags)
+    if ghost_s is None:
+        signature = _median_signature(windows, lag_s, section.pulse_s)
+    else:
+        signature = _deghosted_signature(windows, lag_s, ghost_s, section.pulse_s)
     envelope = np.abs(signature)
     reach_s = _end_of_first_pulse(envelope, lag_s, section.pulse_s)
     first = np.cos(np.pi / 2 * np.clip((np.abs(lag_s) / reach_s - 0.75) / 0.5, 0, 1)) ** 2
@@ -57,22 +64,16 @@ def design_bubble_filter(section: Section, traces: Ints, time_s: Floats) -> Bubb
     return BubbleFilter(frequency_hz, gain, float(lag_s[np.argmax(envelope * tail)]))
 
 
-def shortens(
-    before: Section, after: Section, traces: Ints, time_s: Floats, ghost_s: Floats | None
-) -> bool:
-    """Whether a filter leaves less energy behind an arrival, for as much in the arrival itself.
-
-    The wave that runs along the surface does not always have the signature that goes down.
-    """
-    lags = before.lags(before.pulse_s, _LONGEST_TRAIN_S)
+def shortens(before: Section, after: Section, traces: Ints, time_s: Floats) -> bool:
+    """Whether a filter leaves less energy around an arrival, for as much in the arrival itself."""
+    lags = before.lags(0.3, _LONGEST_TRAIN_S)
     pulse = np.abs(lags * before.interval_s) <= before.pulse_s
 
-    def trailing(section: Section) -> float:
-        windows = section.paired(traces, time_s, ghost_s, lags)
-        signal = np.abs(_median_signature(windows, lags * section.interval_s, section.pulse_s)) ** 2
-        return float(signal.sum() / (signal[pulse].sum() + 1e-30))
+    def spread(section: Section) -> float:
+        power = np.median(np.abs(section.windows(traces, time_s, lags)), axis=0) ** 2
+        return float(power.sum() / (power[pulse].sum() + 1e-30))
 
-    return trailing(after) <= 1.05 * trailing(before)
+    return spread(after) <= 1.05 * spread(before)
 
 
 def _median_signature(windows: Complexes, lag_s: Floats, pulse_s: float) -> Complexes:
@@ -85,6 +86,26 @@ def _median_signature(windows: Complexes, lag_s: Floats, pulse_s: float) -> Comp
     return np.asarray(np.median(alike.real, axis=0) + 1j * np.median(alike.imag, axis=0))
 
 
+def _deghosted_signature(
+    windows: Complexes, lag_s: Floats, ghost_s: Floats, pulse_s: float
+) -> Complexes:
+    """By least squares at each frequency. One trace's notch is filled by those at other angles."""
+    length = fft.next_fast_len(2 * len(lag_s))
+    ghost = 1 - np.exp(-2j * np.pi * np.outer(ghost_s, fft.fftfreq(length, lag_s[1] - lag_s[0])))
+    matched = fft.ifft(fft.fft(windows, length) * ghost.conj())
+    main = matched[:, np.flatnonzero(np.abs(lag_s) <= pulse_s)]
+    strength = main @ main.sum(axis=0).conj()
+    clean = np.abs(strength) / (np.linalg.norm(matched, axis=1) + 1e-30)
+    weight = np.minimum(clean / np.median(clean), 1.0) ** 4
+    power = weight @ np.abs(ghost) ** 2
+    spectrum = fft.fft(weight / (strength + 1e-30) @ matched) / (power + 0.01 * power.max())
+    return np.asarray(fft.ifft(spectrum)[: len(lag_s)])
+
+
 def _end_of_first_pulse(envelope: Floats, lag_s: Floats, pulse_s: float) -> float:
-    allowed = (lag_s >= 1.2 * pulse_s) & (lag_s <= max(2.2 * pulse_s, 0.045))
+    """The first trough in which the envelope has fallen to a third, or else the lowest point."""
+    allowed = (lag_s >= 0.8 * pulse_s) & (lag_s <= max(2.2 * pulse_s, 0.045))
+    troughs = allowed & (envelope <= np.roll(envelope, -1)) & (envelope < envelope.max() / 3)
+    if troughs.any():
+        return float(lag_s[troughs.argmax()])
     return float(lag_s[allowed][envelope[allowed].argmin()]) if allowed.any() else 1.2 * pulse_s
