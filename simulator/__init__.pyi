@@ -1,5 +1,5 @@
 from .scenario import Scenario, load_scenario, scenario_names
-from .synthetic import random_scenario, station_gather
+from .synthetic import near_trace_gather, random_scenario, station_gather
 from .synthetic_charges import ChargeGathers, charge_gathers
 
 __all__ = [
@@ -7,6 +7,7 @@ __all__ = [
     "Scenario",
     "charge_gathers",
     "load_scenario",
+    "near_trace_gather",
     "random_scenario",
     "scenario_names",
     "station_gather",

@@ -8,15 +8,19 @@ from typing import Annotated, Any, Literal
 
 import numpy as np
 from msgspec import Meta
+from numpy.typing import ArrayLike
 
+from daq.arrays import Floats
 from daq.cast import Cast
 from daq.errors import InputError
+from daq.geodesy import KNOT_M_S
 from daq.settings import Settings, parse_settings, read_toml, suggestion
 from processing.layers import Layers
 from processing.rays import vertical_times
 from simulator import tables
 from simulator.cues import SHOOTER
 from simulator.faults import BUOY_RIG_FAULTS, Fault
+from simulator.horizons import STEEPEST_DEG, horizon_depths_m, shapes_of
 
 MAXIMUM_SPEED = 1000.0
 _BUILT_IN = Path(str(files("simulator") / "scenarios"))
@@ -62,12 +66,35 @@ class Scenario(Settings, frozen=True, kw_only=True):
         for key, depth_m in depths_m.items():
             if depth_m >= self.water.depth_m:
                 raise ValueError(f"{key} is not above the sea floor. Make it under water.depth_m")
+        if not self.level:
+            self._check_horizons()
         if self.firing.interval_s < self.source.minimum_interval_s:
             raise ValueError("firing.interval_s must be at least source.minimum_interval_s")
         if self.firing.ramp_up_s and self.source.outputs < 2:
             raise ValueError("firing.ramp_up_s needs source.outputs of 2 or more")
         if not 1970 <= self.start.year <= 2069:
             raise ValueError("start must lie between 1970 and 2069, the years that WWVB can code")
+
+    def _check_horizons(self) -> None:
+        if self.hydrophones or self.water.gallery_bounces:
+            raise ValueError(
+                "dip and relief need a sonobuoy station without water.gallery_bounces. "
+                "Remove them, or remove [hydrophones] and water.gallery_bounces"
+            )
+        for number, shape in enumerate(shapes_of(self.water, self.layers)):
+            if shape.steepest_deg > STEEPEST_DEG:
+                key = f"layers[{number - 1}].base_relief" if number else "water.relief"
+                raise ValueError(
+                    f"{key} gives slopes of up to {shape.steepest_deg:.0f}°. Keep them under "
+                    f"{STEEPEST_DEG:.0f}° with a smaller amplitude_m or a longer wavelength_m"
+                )
+        line_m = self._line_m()
+        aground = self.horizon_depths_m(line_m)[0] <= self._shallowest_m
+        if aground.any():
+            raise ValueError(
+                f"the sea floor rises to the source or a hydrophone {line_m[aground][0]:.0f} m "
+                "along the line. Reduce water.dip_deg, water.relief or firing.shots"
+            )
 
     def _check_two_ships(self, hydrophones: tables.Hydrophones) -> None:
         if min(hydrophones.depths_m(self.water.depth_m)) < 0.5:
@@ -91,14 +118,49 @@ class Scenario(Settings, frozen=True, kw_only=True):
         """Whether the hydrophones lie so deep that waves in the water must be traced as rays."""
         return self.hydrophones is not None and self.hydrophones.deep
 
+    @property
+    def level(self) -> bool:
+        """Whether no horizon has dip or relief."""
+        return not any(shape.steepest_deg for shape in shapes_of(self.water, self.layers))
+
+    def horizon_depths_m(self, along_m: ArrayLike) -> Floats:
+        """Compute the depths of the sea floor and of each layer's base.
+
+        Parameters
+        ----------
+        along_m
+            Distances from the drop point along the ship's course, in m.
+
+        Returns
+        -------
+        Depths below the sea surface in m, as horizons × distances. Row 0 is the sea floor.
+        """
+        places_m = np.atleast_1d(np.asarray(along_m, dtype=float))
+        return horizon_depths_m(self.water, self.layers, places_m, self._shallowest_m)
+
+    @property
+    def _shallowest_m(self) -> float:
+        """The least depth of water that leaves a metre under the source and both hydrophones."""
+        return 1 + max(self.source.depth_m, self.near.depth_m, self.buoy.hydrophone_depth_m)
+
+    def _line_m(self) -> Floats:
+        """Points from the drop to the last shot."""
+        line_s = self.firing.first_shot_s + self.firing.shots * self.firing.interval_s
+        return np.linspace(0, line_s * self.ship.speed_knots * KNOT_M_S, 2000)
+
     def cast(self) -> Cast:
-        """The water's profile from the surface to the sea floor; level below its last row."""
+        """The water's profile down to the line's deepest sea floor; level below its last row."""
+        if self.level:
+            return self._cast_to(self.water.depth_m)
+        return self._cast_to(float(self.horizon_depths_m(self._line_m())[0].max()))
+
+    def _cast_to(self, bottom_m: float) -> Cast:
         given_m, velocity_m_s = np.transpose(self.water.profile)
-        depth_m = np.append(given_m[given_m < self.water.depth_m], self.water.depth_m)
+        depth_m = np.append(given_m[given_m < bottom_m], bottom_m)
         return Cast(depth_m, np.interp(depth_m, given_m, velocity_m_s))
 
     def water_layers(self) -> Layers:
-        cast = self.cast()
+        cast = self._cast_to(self.water.depth_m)
         return Layers.from_profile(cast.depth_m, cast.velocity_m_s)
 
     def sediment_layers(self) -> Layers:
@@ -109,7 +171,10 @@ class Scenario(Settings, frozen=True, kw_only=True):
         )
 
     def truth(self) -> dict[str, Any]:
-        """The model as a quick-look reports it: each velocity is thickness over vertical time."""
+        """The model under the receiver, where it was dropped, as a quick-look reports it.
+
+        Each velocity is thickness over vertical time.
+        """
         water_s = float(vertical_times(self.water_layers()).sum())
         times_s = vertical_times(self.sediment_layers())
         return {

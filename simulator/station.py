@@ -13,6 +13,7 @@ from simulator.emulators.dataq import DIGITAL_INPUT, Dataq
 from simulator.emulators.nmea import EchoSounder, Gps, Motion
 from simulator.emulators.wwvb import WwvbReceiver
 from simulator.faults import Fault
+from simulator.ocean.track import sounding_m
 from simulator.rigs.buoy import BuoyRig
 from simulator.rigs.rig import Report, Rig, Terminals
 from simulator.rigs.two_ships import ReceiverRig, ShooterRig
@@ -44,7 +45,7 @@ class Station(World):
             **rig.instruments,
             **adcs,
             "gps": Gps(self._motion, start_ns),
-            "sounder": EchoSounder(lambda _: scenario.water.depth_m, start_ns),
+            "sounder": EchoSounder(self._sounding_m, start_ns),
         }
         self.speed = scenario.speed
         self.cast = scenario.cast()
@@ -98,6 +99,9 @@ class Station(World):
     def _report(self, shot: TrueShot) -> None:
         if self.on_shot:
             self.on_shot(shot)
+
+    def _sounding_m(self, time_ns: int) -> float:
+        return sounding_m(self._scenario, (time_ns - self._line_start_ns) / NS_PER_S)
 
     def _motion(self, time_ns: int) -> Motion:
         ship, time_s = self._scenario.ship, (time_ns - self._line_start_ns) / NS_PER_S

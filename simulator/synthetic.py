@@ -1,17 +1,19 @@
 """Stations computed directly, with no emulator, for tests and benchmarks of the processing."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from daq.arrays import Floats
 from daq.gather import Gather
 from daq.geodesy import KNOT_M_S, Place, displaced
 from daq.timebase import to_ns
 from simulator import tables
-from simulator.ocean.hydrophone import volts_per_pa
+from simulator.ocean.hydrophone import near_hydrophone, volts_per_pa
 from simulator.ocean.sonobuoy import Sonobuoy
-from simulator.ocean.track import ship_m, true_range_m
+from simulator.ocean.track import buoy_ends, near_ends, ship_m, sounding_m, true_range_m
 from simulator.sampling import Block, Grid, nanoseconds
 from simulator.scenario import Scenario
 
@@ -21,45 +23,100 @@ FULL_SCALE_V = 10.0
 def station_gather(scenario: Scenario) -> tuple[Gather, Floats]:
     """The buoy's traces in pascals, clipped as the ADC would clip them, and their true ranges.
 
-    The gather's offsets are measured from the drop point, so they are wrong by the drift.
+    The gather's offsets are measured from the drop point, so they are wrong by the drift. Its
+    water depths are the echo sounder's at each shot.
     """
-    firing, rate_hz = scenario.firing, scenario.recording.sample_rate_hz
-    grid = Grid(to_ns(scenario.start) + nanoseconds(scenario.lead_in_s), rate_hz)
-    planned_s = firing.first_shot_s + firing.interval_s * np.arange(firing.shots)
-    breaks = [round(time_s * rate_hz) for time_s in planned_s]
-    ranges_m = np.array([true_range_m(scenario, sample / rate_hz) for sample in breaks])
-    ships_m = [ship_m(scenario, sample / rate_hz) for sample in breaks]
-    drop = Place(scenario.ship.latitude_deg, scenario.ship.longitude_deg)
-    places = np.array([displaced(drop, ship.imag, ship.real) for ship in ships_m])
-    gather = Gather.of(
-        _traces_pa(scenario, grid, breaks, ranges_m),
-        1 / rate_hz,
-        offset_m=np.abs(ships_m),
-        source_depth_m=scenario.source.depth_m,
+    grid, breaks = _time_breaks(scenario)
+    times_s = [sample / grid.rate_hz for sample in breaks]
+    ranges_m = np.array([true_range_m(scenario, time_s) for time_s in times_s])
+    buoy = Sonobuoy(scenario, grid.start_ns, float(ranges_m.max()))
+
+    def shoot(shot: int) -> None:
+        ends = buoy_ends(scenario, times_s[shot])
+        buoy.hydrophone.hear(grid.time_ns(breaks[shot]), ranges_m[shot], ends=ends)
+
+    gather = _record(
+        scenario,
+        shoot,
+        buoy.audio_v,
+        scenario.buoy.sensitivity_db,
+        offset_m=np.abs([ship_m(scenario, time_s) for time_s in times_s]),
         receiver_depth_m=scenario.buoy.hydrophone_depth_m,
-        water_depth_m=scenario.water.depth_m,
-        source_latitude_deg=places[:, 0],
-        source_longitude_deg=places[:, 1],
-        receiver_latitude_deg=drop.latitude_deg,
-        receiver_longitude_deg=drop.longitude_deg,
-        shot_utc_ns=[grid.time_ns(sample) for sample in breaks],
+        receiver_latitude_deg=scenario.ship.latitude_deg,
+        receiver_longitude_deg=scenario.ship.longitude_deg,
     )
     return gather, ranges_m
 
 
-def _traces_pa(scenario: Scenario, grid: Grid, breaks: list[int], ranges_m: Floats) -> Floats:
+def near_trace_gather(scenario: Scenario) -> Gather:
+    """Compute the near-trace section: the same shots on the hydrophone behind the source.
+
+    Parameters
+    ----------
+    scenario
+        A sonobuoy station.
+
+    Returns
+    -------
+    A trace in pascals for each trace of `station_gather`, with the same shot number and time.
+    """
+    grid, breaks = _time_breaks(scenario)
+    near, hydrophone = scenario.near, near_hydrophone(scenario)
+
+    def shoot(shot: int) -> None:
+        ends = near_ends(scenario, breaks[shot] / grid.rate_hz)
+        hydrophone.hear(grid.time_ns(breaks[shot]), near.offset_m, ends=ends)
+
+    return _record(
+        scenario,
+        shoot,
+        lambda block: hydrophone.pressure_pa(block) * volts_per_pa(near.sensitivity_db),
+        near.sensitivity_db,
+        offset_m=near.offset_m,
+        receiver_depth_m=near.depth_m,
+    )
+
+
+def _time_breaks(scenario: Scenario) -> tuple[Grid, list[int]]:
+    """The samples from the drop on, and the one at which each shot is fired."""
+    firing, rate_hz = scenario.firing, scenario.recording.sample_rate_hz
+    grid = Grid(to_ns(scenario.start) + nanoseconds(scenario.lead_in_s), rate_hz)
+    planned_s = firing.first_shot_s + firing.interval_s * np.arange(firing.shots)
+    return grid, [round(time_s * rate_hz) for time_s in planned_s]
+
+
+def _record(
+    scenario: Scenario,
+    shoot: Callable[[int], None],
+    volts: Callable[[Block], Floats],
+    sensitivity_db: float,
+    **receiver: ArrayLike,
+) -> Gather:
     """Record without a break and cut afterwards, so that a trace holds other shots' energy too."""
-    buoy = Sonobuoy(scenario, grid.start_ns, float(ranges_m.max()))
+    grid, breaks = _time_breaks(scenario)
     length = round(scenario.recording.window_s * grid.rate_hz)
     ends = [*breaks[1:], breaks[-1] + length]
     audio_v = np.zeros(ends[-1], dtype=np.float32)
-    for first, end, range_m in zip(breaks, ends, ranges_m, strict=True):
-        buoy.hydrophone.hear(grid.time_ns(first), range_m)
-        audio_v[first:end] = buoy.audio_v(Block(grid, first, end - first))
+    for shot, (first, end) in enumerate(zip(breaks, ends, strict=True)):
+        shoot(shot)
+        audio_v[first:end] = volts(Block(grid, first, end - first))
     traces = np.array([audio_v[first : first + length] for first in breaks])
     np.clip(traces, -FULL_SCALE_V, FULL_SCALE_V, out=traces)
-    traces /= volts_per_pa(scenario.buoy.sensitivity_db)
-    return traces
+    traces /= volts_per_pa(sensitivity_db)
+    times_s = [sample / grid.rate_hz for sample in breaks]
+    drop = Place(scenario.ship.latitude_deg, scenario.ship.longitude_deg)
+    ships_m = [ship_m(scenario, time_s) for time_s in times_s]
+    places = np.array([displaced(drop, ship.imag, ship.real) for ship in ships_m])
+    return Gather.of(
+        traces,
+        1 / grid.rate_hz,
+        source_depth_m=scenario.source.depth_m,
+        water_depth_m=[sounding_m(scenario, time_s) for time_s in times_s],
+        source_latitude_deg=places[:, 0],
+        source_longitude_deg=places[:, 1],
+        shot_utc_ns=[grid.time_ns(sample) for sample in breaks],
+        **receiver,
+    )
 
 
 def random_scenario(seed: int) -> Scenario:

@@ -16,11 +16,28 @@ AnyDepth = Annotated[float, Meta(ge=0.5, le=11000)]
 Ppm = Annotated[float, Meta(ge=-1000, le=1000)]
 Bearing = Annotated[float, Meta(ge=0, le=360)]
 Decibels = Annotated[float, Meta(ge=-260, le=-100)]
+Dip = Annotated[float, Meta(ge=-15, le=15)]
 _ABOVE_THE_FLOOR_M = 0.5
+
+
+class Undulation(Settings, frozen=True, kw_only=True):
+    """One sine wave in the depth of a horizon, along the ship's course."""
+
+    amplitude_m: Annotated[float, Meta(gt=0, le=1000)]
+    wavelength_m: Annotated[float, Meta(ge=500, le=1e6)]
+    phase_deg: Annotated[float, Meta(ge=-360, le=360)] = 0.0
+    """At the drop point. At 0 the horizon deepens ahead, and at 90 it is in a trough."""
+
+
+Relief = Annotated[tuple[Undulation, ...], Meta(max_length=20)]
 
 
 class Water(Settings, frozen=True, kw_only=True):
     depth_m: Annotated[float, Meta(ge=20, le=11000)]
+    """At the drop point."""
+    dip_deg: Dip = 0.0
+    """Of the sea floor, positive if it deepens along the ship's course."""
+    relief: Relief = ()
     profile: Annotated[tuple[tuple[float, WaterSpeed], ...], Meta(min_length=1)] = ((0.0, 1500.0),)
     """Pairs of depth (m) and speed (m/s)."""
     multiples: Annotated[int, Meta(ge=0, le=6)] = 2
@@ -42,9 +59,14 @@ class HalfSpace(Settings, frozen=True, kw_only=True):
 
 class Layer(Settings, frozen=True, kw_only=True):
     thickness_m: Annotated[float, Meta(ge=1, le=20000)]
+    """At the drop point."""
     velocity_m_s: RockSpeed
-    """At the top."""
+    """At the top, all along the line."""
     gradient_per_s: float = 0.0
+    base_dip_deg: Dip | None = None
+    """By default the dip of the layer's top."""
+    base_relief: Relief | None = None
+    """By default the relief of the layer's top."""
     density_kg_m3: Density | None = None
     q: Quality = 200.0
 

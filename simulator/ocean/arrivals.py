@@ -27,13 +27,31 @@ class Arrivals(NamedTuple):
     integrated: Bools
 
 
+class DirectWave:
+    """The straight path between a shallow source and a shallow hydrophone, and its ghost."""
+
+    def __init__(self, scenario: Scenario, receiver_depth_m: float) -> None:
+        self._depths_m = (scenario.source.depth_m, receiver_depth_m)
+        self._fade_m = scenario.water.direct_fade_m or math.inf
+        shallows = scenario.water_layers().between(0.0, max(self._depths_m))
+        self._speed_m_s = max(self._depths_m) / float(vertical_times(shallows).sum())
+
+    def at(self, range_m: float) -> Arrivals:
+        """The two arrivals at a range."""
+        source_m, receiver_m = self._depths_m
+        path_m = np.hypot(range_m, [receiver_m - source_m, receiver_m + source_m]).clip(1.0)
+        amplitude = np.array([1, -1]) / path_m * math.exp(-((range_m / self._fade_m) ** 2))
+        names, time_s = np.array(["direct", "direct ghost"]), path_m / self._speed_m_s
+        return Arrivals(names, time_s, amplitude + 0j, np.zeros(2), np.zeros(2, dtype=bool))
+
+
 class ArrivalTable:
+    """The arrivals over level layers."""
+
     def __init__(self, scenario: Scenario, receiver_depth_m: float, farthest_m: float) -> None:
         medium = Medium.of(scenario)
         self._depths_m = (scenario.source.depth_m, receiver_depth_m)
-        self._fade_m = scenario.water.direct_fade_m or math.inf
-        shallows = medium.water.between(0.0, max(self._depths_m))
-        self._direct_m_s = max(self._depths_m) / float(vertical_times(shallows).sum())
+        self._direct = DirectWave(scenario, receiver_depth_m)
 
         ranges_m = np.arange(0.0, farthest_m + 2 * _STEP_M, _STEP_M)
         peak_hz = Signature.of(scenario.source).peak_hz
@@ -62,18 +80,16 @@ class ArrivalTable:
         row = min(int(range_m / _STEP_M), len(self._time_s) - 2)
         part = range_m / _STEP_M - row
         weights = np.array([1 - part, part]) if part <= 1 else np.full(2, np.nan)
-        source_m, receiver_m = self._depths_m
-        direct_m = np.hypot(range_m, [receiver_m - source_m, receiver_m + source_m]).clip(1.0)
-        direct = np.array([1, -1]) / direct_m * math.exp(-((range_m / self._fade_m) ** 2))
+        direct = self._direct.at(range_m)
 
         rows = slice(row, row + 2)
-        time_s = np.append(direct_m / self._direct_m_s, weights @ self._time_s[rows])
+        time_s = np.append(direct.time_s, weights @ self._time_s[rows])
         heard = np.isfinite(time_s)
         heard[:2] = self._straight
         return Arrivals(
             self._names[heard],
             time_s[heard],
-            np.append(direct, weights @ self._amplitude[rows])[heard],
+            np.append(direct.amplitude, weights @ self._amplitude[rows])[heard],
             np.append([0.0, 0.0], weights @ self._absorption_s[rows])[heard],
             self._integrated[heard],
         )

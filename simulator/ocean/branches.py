@@ -134,15 +134,12 @@ class RayTracer:
         strength = np.abs(2 * contrast * p / (q1 * q0) * medium.transmission(interface, p))
         glide_m = np.geomspace(1.0, farthest_m, _FAN)
         glide_s = glide_m / velocity
-        # Under a gradient the turning ray takes over within a few times (g² f)^(−1/3).
-        handover = np.exp(-glide_s * np.cbrt(self._gradient_below(interface) ** 2 * peak_hz) / 2)
+        gradient = self._gradient_below(interface)
         for path in self._paths(f"head {interface}", interface, p):
             range_m = path.range_m + glide_m
             far = strength / np.sqrt(range_m * glide_m**3)
-            # Near the critical range the formula fails; the wave emerges from the reflection.
-            ceiling = 0.3 * 2 * np.pi * peak_hz / (self._source_m_s * path.time_s)
-            emerging = -np.expm1(-glide_s * peak_hz / 3)
-            amplitude = path.sign * handover * emerging / (1 / far + 1 / ceiling) + 0j
+            critical_m = self._source_m_s * path.time_s
+            amplitude = path.sign * head_wave_size(far, glide_s, critical_m, gradient, peak_hz) + 0j
             absorption_s = path.absorption_s + glide_s / medium.q_below[interface]
             yield Branch(path.name, range_m, path.time_s + glide_s, amplitude, absorption_s, True)
 
@@ -180,6 +177,36 @@ class RayTracer:
         layer = self._medium.sediments[interface : interface + 1]
         rise_m_s = layer.bottom_velocity_m_s - layer.top_velocity_m_s
         return float(np.sum(rise_m_s / layer.thickness_m))
+
+
+def head_wave_size(
+    far: Floats, glide_s: Floats, critical_m: Floats | float, gradient_per_s: float, peak_hz: float
+) -> Floats:
+    """Limit a head wave's asymptotic amplitude where that formula fails.
+
+    Parameters
+    ----------
+    far
+        The asymptotic amplitude.
+    glide_s
+        The time spent along the refractor, in s.
+    critical_m
+        The length of the critically reflected ray, in m.
+    gradient_per_s
+        The velocity gradient beneath the refractor.
+    peak_hz
+        The source's peak frequency.
+
+    Returns
+    -------
+    An amplitude that emerges from the reflection at the critical range.
+    """
+    # Under a gradient the turning ray takes over within a few times (g² f)^(−1/3).
+    handover = np.exp(-glide_s * np.cbrt(gradient_per_s**2 * peak_hz) / 2)
+    ceiling = 0.3 * 2 * np.pi * peak_hz / critical_m
+    emerging = -np.expm1(-glide_s * peak_hz / 3)
+    size: Floats = handover * emerging / (1 / far + 1 / ceiling)
+    return size
 
 
 def _branch(path: _Path, amplitude: Complexes) -> Branch:

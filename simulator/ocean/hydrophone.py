@@ -7,8 +7,10 @@ import numpy as np
 
 from daq.arrays import Floats
 from simulator.ocean.arrivals import Arrivals, ArrivalTable
+from simulator.ocean.section.arrivals import SectionArrivals
 from simulator.ocean.signature import Signature
 from simulator.ocean.synthesis import LONGEST_TRACE_S, Synthesiser
+from simulator.ocean.track import AT_THE_DROP, Ends
 from simulator.sampling import Block, Grid, nanoseconds
 from simulator.scenario import Scenario
 
@@ -27,19 +29,25 @@ class Hydrophone:
     def __init__(
         self, scenario: Scenario, depth_m: float, farthest_m: float, random: np.random.Generator
     ) -> None:
-        self._table = ArrivalTable(scenario, depth_m, farthest_m)
+        kind = ArrivalTable if scenario.level else SectionArrivals
+        self._table = kind(scenario, depth_m, farthest_m)
         self._signature = Signature.of(scenario.source)
         self._noise_pa = scenario.noise.rms_pa
         self._random = random
         self._shots: list[_Shot] = []
         self._resample(Grid(0, scenario.recording.sample_rate_hz))
 
-    def arrivals(self, range_m: float) -> Arrivals:
+    def arrivals(self, range_m: float, ends: Ends = AT_THE_DROP) -> Arrivals:
+        """What arrives from a shot. Over level layers its place on the line does not matter."""
+        if isinstance(self._table, SectionArrivals):
+            return self._table.at(range_m, ends)
         return self._table.at(range_m)
 
-    def hear(self, time_ns: int, range_m: float, strength: float = 1.0) -> None:
+    def hear(
+        self, time_ns: int, range_m: float, strength: float = 1.0, ends: Ends = AT_THE_DROP
+    ) -> None:
         """A shot is fired, with some share of the full strength. Shots come in order of time."""
-        arrivals = self.arrivals(range_m)
+        arrivals = self.arrivals(range_m, ends)
         arrivals = arrivals._replace(amplitude=arrivals.amplitude * strength)
         last_s = min(arrivals.time_s.max(initial=0.0), LONGEST_TRACE_S)
         ringing_s = last_s + self._signature.duration_s + 1
@@ -78,6 +86,13 @@ class Hydrophone:
         white = np.append(self._white, self._random.standard_normal(count))
         self._white = white[count:]
         return np.convolve(white, self._noise_kernel, mode="valid")
+
+
+def near_hydrophone(scenario: Scenario) -> Hydrophone:
+    """The hydrophone that the ship tows behind her source, with a noise of its own."""
+    near = scenario.near
+    random = np.random.default_rng([scenario.seed, 3])
+    return Hydrophone(scenario, near.depth_m, near.offset_m, random)
 
 
 def volts_per_pa(sensitivity_db: float) -> float:

@@ -45,12 +45,17 @@ class Medium:
             np.array([bed.q for bed in beds], dtype=float),
         )
 
-    def reflection(self, interface: int, slowness_s_m: Floats) -> Complexes:
+    def reflection(
+        self, interface: int, slowness_s_m: Floats, above_m_s: Floats | None = None
+    ) -> Complexes:
         """Rayleigh's coefficient, R = (Z₂ − Z₁) / (Z₂ + Z₁), with Z density over vertical slowness.
 
         Past the critical angle its size is 1 and its phase advances (waves go as exp(iωt)).
+        Where the interface is not level, the slowness is the component along it, and `above_m_s`
+        is the velocity just above it where each ray meets it.
         """
-        q1 = vertical_slowness(self.velocity_above_m_s[interface], slowness_s_m)
+        velocity_m_s = self.velocity_above_m_s[interface] if above_m_s is None else above_m_s
+        q1 = vertical_slowness(velocity_m_s, slowness_s_m)
         q2 = vertical_slowness(self.velocity_below_m_s[interface], slowness_s_m)
         upper = self.density_below_kg_m3[interface] * q1
         lower = self.density_above_kg_m3[interface] * q2
@@ -65,7 +70,7 @@ class Medium:
         return left
 
 
-def vertical_slowness(velocity_m_s: float, slowness_s_m: Floats) -> Complexes:
+def vertical_slowness(velocity_m_s: float | Floats, slowness_s_m: Floats) -> Complexes:
     """sqrt(1/v² − p²), on the branch that dies away with depth."""
     root: Complexes = np.sqrt(velocity_m_s**-2 - slowness_s_m**2 + 0j)
     return root.conj()

@@ -2,9 +2,20 @@
 
 import cmath
 import math
+from typing import NamedTuple
 
 from daq.geodesy import KNOT_M_S
 from simulator.scenario import Scenario
+
+
+class Ends(NamedTuple):
+    """The distances of a source and a receiver from the drop point, along the ship's course."""
+
+    source_m: float
+    receiver_m: float
+
+
+AT_THE_DROP = Ends(0.0, 0.0)
 
 
 def ship_m(scenario: Scenario, after_drop_s: float) -> complex:
@@ -22,3 +33,27 @@ def buoy_m(scenario: Scenario, after_drop_s: float) -> complex:
 
 def true_range_m(scenario: Scenario, after_drop_s: float) -> float:
     return abs(ship_m(scenario, after_drop_s) - buoy_m(scenario, after_drop_s))
+
+
+def run_m(scenario: Scenario, time_s: float) -> float:
+    """How far the ship has steamed since the first drop."""
+    return scenario.ship.speed_knots * KNOT_M_S * time_s
+
+
+def buoy_ends(scenario: Scenario, time_s: float, dropped_s: float = 0.0) -> Ends:
+    """Where the source and a buoy are. Both times count from the first drop."""
+    course = cmath.rect(1.0, math.radians(scenario.ship.course_deg))
+    drift_m = (buoy_m(scenario, time_s - dropped_s) / course).real
+    return Ends(run_m(scenario, time_s), run_m(scenario, dropped_s) + drift_m)
+
+
+def near_ends(scenario: Scenario, time_s: float) -> Ends:
+    """Where the source is, and the near hydrophone astern of it."""
+    return Ends(run_m(scenario, time_s), run_m(scenario, time_s) - scenario.near.offset_m)
+
+
+def sounding_m(scenario: Scenario, time_s: float) -> float:
+    """The depth of the water straight beneath the ship."""
+    if scenario.level:
+        return scenario.water.depth_m
+    return float(scenario.horizon_depths_m(run_m(scenario, time_s))[0, 0])

@@ -13,9 +13,9 @@ from simulator.cues import BuoyCue, Cues
 from simulator.emulators.icom import Icom
 from simulator.emulators.pulse_generator import LATENCY_NS, PulseGenerator
 from simulator.faults import Fault
-from simulator.ocean.hydrophone import Hydrophone, volts_per_pa
+from simulator.ocean.hydrophone import near_hydrophone, volts_per_pa
 from simulator.ocean.sonobuoy import RADIO_HORIZON_M, Sonobuoy
-from simulator.ocean.track import ship_m, true_range_m
+from simulator.ocean.track import AT_THE_DROP, Ends, buoy_ends, near_ends, ship_m, true_range_m
 from simulator.rigs.rig import Input, Report, Rig, Table
 from simulator.sampling import Block, nanoseconds
 from simulator.scenario import Scenario
@@ -30,8 +30,7 @@ class NearField:
 
     def __init__(self, scenario: Scenario) -> None:
         self._near = near = scenario.near
-        random = np.random.default_rng([scenario.seed, 3])
-        self._hydrophone = Hydrophone(scenario, near.depth_m, near.offset_m, random)
+        self._hydrophone = near_hydrophone(scenario)
         self.channel: Table = {
             "name": "near",
             "role": "near",
@@ -40,8 +39,8 @@ class NearField:
             "depth_m": near.depth_m,
         }
 
-    def hear(self, time_ns: int, strength: float = 1.0) -> None:
-        self._hydrophone.hear(time_ns, self._near.offset_m, strength)
+    def hear(self, time_ns: int, strength: float = 1.0, ends: Ends = AT_THE_DROP) -> None:
+        self._hydrophone.hear(time_ns, self._near.offset_m, strength, ends)
 
     def volts(self, block: Block) -> Floats:
         return self._hydrophone.pressure_pa(block) * volts_per_pa(self._near.sensitivity_db)
@@ -149,8 +148,11 @@ class BuoyRig(Rig):
             return
         range_m = self._range_m(time_ns)
         self._shots_ns.append(time_ns)
-        self._buoy.hydrophone.hear(time_ns, range_m, strength)
-        self._near.hear(time_ns, strength)
+        time_s = (time_ns - self.line_start_ns) / NS_PER_S
+        dropped_s = (self._dropped_ns - self.line_start_ns) / NS_PER_S
+        ends = buoy_ends(self.scenario, time_s, dropped_s)
+        self._buoy.hydrophone.hear(time_ns, range_m, strength, ends)
+        self._near.hear(time_ns, strength, near_ends(self.scenario, time_s))
         self.report(TrueShot(time_ns, range_m, outcome))
 
     def _range_m(self, time_ns: int) -> float:
