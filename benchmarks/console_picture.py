@@ -60,7 +60,7 @@ def draw(strips):
 
 def main():
     with tempfile.TemporaryDirectory() as directory:
-        simulator = SimulatorProcess(Path(directory), ["--scenario=sonobuoy"], None)
+        simulator = SimulatorProcess(Path(directory), ["--scenario=margin"], None)
         with rehearsal(simulator) as script:
             strips = asyncio.run(screen_late_in_the_line(script, simulator))
     draw(strips).save(sys.argv[1] if len(sys.argv) > 1 else "docs/console.png", optimize=True)

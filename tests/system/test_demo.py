@@ -16,8 +16,8 @@ from daq.messages import Alarm, ClockFit, Shot, TimeBreak
 from tests.conftest import ROOT
 from tests.waiting import wait_for
 
-# The default scenario's layers: the thickness over the vertical time, g·h / ln(1 + g·h/v).
-TRUE_LAYERS = [(1659.7, 320), (1990.7, 410), (2441.8, 560)]
+# The default scenario's layers at the drop: thickness over vertical time, g·h / ln(1 + g·h/v).
+TRUE_LAYERS = [(1728.5, 340), (2203.6, 420), (2706.6, 540)]
 
 
 @pytest.fixture(scope="module")
@@ -51,7 +51,7 @@ def test_demo_from_a_wheel_finds_every_layer_within_2_percent(
     for layers, tolerance in [(model["layers"], 0.02), (model["truth"]["layers"], 1e-4)]:
         found = [(layer["velocity_m_s"], layer["thickness_m"]) for layer in layers]
         assert found == [pytest.approx(layer, rel=tolerance) for layer in TRUE_LAYERS]
-    assert model["water"]["depth_m"] == pytest.approx(3000, rel=0.005)
+    assert model["water"]["depth_m"] == pytest.approx(2800, rel=0.005)
     (directory,) = tmp_path.glob("timebreak-demo-*/recording")
     assert model["recording"] == str(directory)
     assert timebreak.json("verify", directory)["gaps"] == []

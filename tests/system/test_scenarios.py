@@ -149,6 +149,15 @@ def test_training_line_ramps_up_survives_its_faults_and_gives_the_layers(timebre
     )
 
 
+def test_level_sonobuoy_station_gives_every_layer_within_2_percent(timebreak, tmp_path):
+    result = Demo(timebreak, tmp_path, "sonobuoy").result
+    # Thickness over vertical time, g·h / ln(1 + g·h/v), and thickness.
+    true = [(1659.7, 320), (1990.7, 410), (2441.8, 560)]
+    found = [(layer["velocity_m_s"], layer["thickness_m"]) for layer in result["layers"]]
+    assert found == [pytest.approx(layer, rel=0.02) for layer in true]
+    assert result["water"]["depth_m"] == pytest.approx(3000, rel=0.005)
+
+
 def test_air_gun_station_gives_the_mean_velocity_of_each_gradient():
     """Its wiring is the training line's, so its traces are taken directly."""
     scenario = load_scenario("air-gun")

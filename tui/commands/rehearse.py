@@ -26,7 +26,7 @@ Out = Annotated[Path | None, typer.Option(help="Where to record. By default a ne
 
 @app.command()
 def demo(
-    scenario: Scenario = "sonobuoy",
+    scenario: Scenario = "margin",
     headless: Headless = False,
     speed: Speed = None,
     out: Out = None,
