@@ -28,11 +28,13 @@ GHOST_LIKENESS = (0.45, 0.7)
 RINGING_S = 0.8
 """The bubble pulses of the largest air guns have died away by then."""
 
+HARDEST_REFLECTOR = 0.45
+"""The reflection coefficient of a sea floor of sand, or of basalt under mud. None is stronger."""
 ROCK_M_S = (1400.0, 8500.0)
 """From wet mud to the mantle. A layer outside this range is no rock."""
 THINNEST_LAYER = 1 / 30
 """Of the water depth. Moveout through a thinner layer is lost in the interference of its beds."""
-RESOLVED = 0.02
+RESOLVED = 0.03
 """A layer is split only if both parts keep this standard error, or twice that of the whole."""
 UNRESOLVED = 0.06
 """With a standard error above this, a velocity says no more than the compaction trend does."""

@@ -33,6 +33,10 @@ class Reflector:
 
     picks: Picks | None = None
     near_trace: Picks | None = None
+    coefficient: float = 0.0
+    """Its reflection coefficient with its sign, roughly, as its amplitude suggests."""
+    coefficient: float = 0.0
+    """Its reflection coefficient with its sign, roughly, as its amplitude suggests."""
     pinned_s: float | None = None
     """Its vertical two-way time from the sea surface, if the user holds it."""
     pinned_m_s: float | None = None
@@ -48,6 +52,11 @@ class Observations:
     reflectors: tuple[Reflector, ...] = ()
     compacting: bool = False
     """Whether the priors on steps in velocity apply. Without them a fit shows the data alone."""
+
+    def step_priors(self) -> list[Prior]:
+        """On the step in velocity at the top of each layer."""
+        below = [priors.step_prior(each.coefficient) for each in self.reflectors]
+        return [priors.SEA_FLOOR_STEP, *below][:-1]
 
 
 class Series(NamedTuple):
@@ -91,7 +100,9 @@ class EarthFit:
         paths = self.paths(primary(level, self.unknowns.setting.receiver_level), picks.trace)
         node = int(paths.level[0].argmax())
         speed_m_s = earth.velocity_m_s(level - 1, paths.x_m[:, node], paths.depth_m[:, node])
-        return np.asarray(np.abs(paths.slowness_s_m[:, node - 1 : node + 1].mean(axis=1)) * speed_m_s)
+        return np.asarray(
+            np.abs(paths.slowness_s_m[:, node - 1 : node + 1].mean(axis=1)) * speed_m_s
+        )
 
     def layer_errors(self) -> Floats:
         """The fractional standard error of each layer's mean velocity."""
@@ -225,7 +236,9 @@ class _Problem:
         fresh = self._traced(state.unknowns, None)
         earlier = fresh.time_s < state.paths.time_s - 1e-3
         if earlier.any():
-            self.state = self._predict(state.unknowns, np.where(earlier[:, None], fresh.x_m, state.paths.x_m))
+            self.state = self._predict(
+                state.unknowns, np.where(earlier[:, None], fresh.x_m, state.paths.x_m)
+            )
         return bool(earlier.any())
 
     def _traced(self, unknowns: Unknowns, near_m: Floats | None) -> Paths:
@@ -274,12 +287,17 @@ class _Problem:
     def _layer_priors(self, unknowns: Unknowns) -> tuple[Floats, Floats, Floats]:
         """Priors and pins on the layers, as rows of derivatives, misses and their errors."""
         index, values, reflectors = unknowns.layer_index, unknowns.values, self.observed.reflectors
-        steps, by_step = velocity_steps(unknowns)
+        (steps, by_step), step_priors = velocity_steps(unknowns), self.observed.step_priors()
         times_s, unit = unknowns.earth.two_way_times_s, np.eye(len(values))
         held: list[tuple[Floats, float, Prior]] = []
         for layer, reflector in enumerate(reflectors):
             _, velocity, gradient = index[layer, :3]
-            prior = priors.step_prior(steps[layer]) if self.observed.compacting else priors.ANY_STEP
+            prior = step_priors[layer]
+            prior = (
+                priors.sided(prior, bool(steps[layer] > prior.mean))
+                if self.observed.compacting
+                else priors.ANY_STEP
+            )
             held.append((by_step[layer], steps[layer], prior))
             buried_s = times_s[layer : layer + 2].mean() - times_s[0]
             held.append((unit[gradient], values[gradient], priors.gradient_prior(buried_s)))

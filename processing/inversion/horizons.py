@@ -16,7 +16,16 @@ from processing.inversion import priors
 from processing.inversion.earth_fit import EarthFit, Reflector, velocity_steps
 from processing.inversion.multiples import Recording, explanations, peg_legs_of_strays
 from processing.model.events import Event, Kind, Reading
-from processing.thresholds import DECISIVE_ODDS, DETECTION, EVEN_ODDS, RESOLVED, ROCK_M_S, SWING, UNRESOLVED, WIDEST_SINE
+from processing.thresholds import (
+    DECISIVE_ODDS,
+    DETECTION,
+    EVEN_ODDS,
+    RESOLVED,
+    ROCK_M_S,
+    SWING,
+    UNRESOLVED,
+    WIDEST_SINE,
+)
 
 _FIRST_WIDENING = 5.0
 _PRIMARY = (Kind.HORIZON, Kind.REFLECTOR)
@@ -74,7 +83,7 @@ class Layering:
 
         A track is lost at long range, where events crowd together, and then its residuals swing.
         """
-        reflector, picks = Reflector(event.picks, event.near_trace), event.picks
+        reflector, picks = reflector_of(event), event.picks
         trial = self.with_base(event.below_s, reflector, event)
         layer = trial.bases.index(event)
         for _ in range(2):
@@ -119,6 +128,19 @@ class Interpretation:
     rivals: dict[Event, Reading]
     """For each horizon, the next best reading of it."""
 
+    def close_rival(self, event: Event | None) -> Reading | None:
+        """The reading that fits a horizon's event nearly as well, or better if the user chose it."""
+        own = self.readings.get(event) if event else None
+        if event is None or own is None or own.kind is Kind.REFLECTOR:
+            return None
+        rival = self.rivals.get(event, own)
+        lead = EVEN_ODDS if rival.kind is Kind.UNEXPLAINED else DECISIVE_ODDS - EVEN_ODDS
+        return rival if own.odds - rival.odds < lead else None
+
+
+def reflector_of(event: Event) -> Reflector:
+    return Reflector(event.picks, event.near_trace, event.coefficient.real)
+
 
 def choose_horizons(
     water: EarthFit, events: Sequence[Event], recording: Recording, thinnest_m: float
@@ -140,7 +162,9 @@ def choose_horizons(
     -------
     The layers, fitted without the priors on their steps, and a reading of each event.
     """
-    ranked = sorted(events, key=lambda e: -abs(e.pulse) * min(e.signal_to_noise, 3 * DETECTION))
+    ranked = sorted(
+        events, key=lambda e: -abs(e.coefficient) * min(e.signal_to_noise, 3 * DETECTION)
+    )
     layering = Layering(water)
     readings: dict[Event, Reading] = {}
 
@@ -155,9 +179,7 @@ def choose_horizons(
     for event in ranked:
         thick = _leaves_thick_layers(layering, event, thinnest_m, recording.pulse_s)
         readings[event] = rival = best_explanation(event, thick)
-        prior_odds = _prior_odds(event, ranked)
-        if water.observed.floor.near_trace and not event.near_trace:
-            prior_odds -= EVEN_ODDS  # it lies below all that the near-trace section shows
+        prior_odds = _prior_odds(event, ranked, layering)
         if not thick or rival.odds > prior_odds + DECISIVE_ODDS:
             continue
         trial = layering.with_event(event)
@@ -191,11 +213,21 @@ def _leaves_thick_layers(
     return bool(apart_s > max(2 * thinnest_m / event.velocity_m_s, 4 * pulse_s))
 
 
-def _prior_odds(event: Event, ranked: Sequence[Event]) -> float:
-    """Strays are weak beside the best reflections, and what is barely detected may be noise."""
-    strength = np.clip(np.log(3 * abs(event.pulse) / abs(ranked[0].pulse) + 1e-9), -1.0, 1.0)
+def _prior_odds(event: Event, ranked: Sequence[Event], layering: Layering) -> float:
+    """Before its moveout is looked at: that an event is a primary reflection, and no stray.
+
+    Strays are weak beside the best reflections, and what is barely detected may be noise. Under
+    a stronger horizon, a long time without reflections means the basement.
+    """
+    share = abs(event.coefficient) / abs(ranked[0].coefficient)
     chance = np.exp(DETECTION**2 - max(event.signal_to_noise, DETECTION) ** 2)
-    return float(np.log(priors.REFLECTORS_PER_S / (priors.STRAYS_PER_S + 4 * chance)) + strength)
+    odds = np.log(priors.REFLECTORS_PER_S / (priors.STRAYS_PER_S + 4 * chance))
+    odds += np.clip(np.log(3 * share + 1e-9), -1.0, 1.0)
+    if layering.bases:
+        odds -= max(event.below_s - layering.below_s[-1], 0.0) / priors.TRANSPARENT_S
+    if layering.fit.observed.floor.near_trace and not event.near_trace:
+        odds -= EVEN_ODDS  # it lies below all that the near-trace section shows
+    return float(odds)
 
 
 def _trial_odds(before: EarthFit, after: EarthFit) -> float:
@@ -216,21 +248,27 @@ def _step_evidence(fit: EarthFit) -> float:
     steps, rows = velocity_steps(fit.unknowns)
     normal = np.linspace(-4, 4, 81)[:, None]
     weight = np.exp(-(normal**2) / 2) / np.exp(-(normal**2) / 2).sum()
-    density = np.exp(priors.log_step_density(steps + normal * fit.estimate.sigma_of(rows)))
+    trials = (steps + normal * fit.estimate.sigma_of(rows)).T
+    density = np.exp(list(map(priors.log_step_density, trials, fit.observed.step_priors()))).T
     evidence = float(np.log(np.sum(weight * density, axis=0)).sum())
     time_s, _, gradient_per_s = fit.unknowns.values[fit.unknowns.layer_index[:, :3]].T
     for middle_s, found_per_s in zip(np.cumsum(time_s) - time_s / 2, gradient_per_s, strict=True):
         prior = priors.gradient_prior(middle_s)
-        evidence += float(priors.log_density(found_per_s, prior) - priors.log_density(prior.mean, prior))
+        evidence += float(
+            priors.log_density(found_per_s, prior) - priors.log_density(prior.mean, prior)
+        )
     return evidence
 
 
 def _strain(fit: EarthFit) -> float:
-    """The cost of the priors and the picks' errors that had to be widened."""
+    """The cost of the priors and the picks' errors that had to be widened.
+
+    Relief counts for little, since a stray event would be as uneven.
+    """
     _, least, freedom, group = fit.unknowns.priors
     first = np.unique(group, return_index=True)[1]
     widened = np.log(fit.unknowns.widths / least)[first] * np.minimum(freedom[first], 2.0)
-    return float(widened.sum() / 2 + np.log(list(fit.swing.values())).sum())
+    return float(widened.sum() / 4 + np.log(list(fit.swing.values())).sum())
 
 
 def _is_resolved(before: Layering, after: Layering, event: Event) -> bool:
@@ -238,4 +276,4 @@ def _is_resolved(before: Layering, after: Layering, event: Event) -> bool:
     if layer == len(before.bases):
         return bool(errors[layer] < 2 * UNRESOLVED)
     whole = before.fit.layer_errors()[layer]
-    return bool(errors[layer : layer + 2].max() < max(RESOLVED, 2 * whole))
+    return bool(errors[layer : layer + 2].max() < np.clip(2 * whole, RESOLVED, UNRESOLVED))

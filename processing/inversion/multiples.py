@@ -55,19 +55,21 @@ class Recording:
     ghost_s: float
     """At vertical incidence; zero if the ghost is a part of the pulse."""
     firing: Firing | None
+    floor_coefficient: float
+    """On the scale of the events' reflection coefficients."""
 
 
 class _Bed(NamedTuple):
     level: float
     below_s: float
-    pulse: complex
+    coefficient: complex
 
 
 class _Guess(NamedTuple):
     kind: Kind
     phase: Phase
     reason: str
-    pulse: complex
+    coefficient: complex
     """The largest that it could have. Its phase counts only if `rate_per_s` is None."""
     rate_per_s: float | None = None
     """For one of a continuous family, whose time was chosen to suit: how many come in a second."""
@@ -75,7 +77,11 @@ class _Guess(NamedTuple):
 
 
 def explanations(
-    fit: EarthFit, bases: Sequence[Event | None], event: Event, primaries: Sequence[Event], recording: Recording
+    fit: EarthFit,
+    bases: Sequence[Event | None],
+    event: Event,
+    primaries: Sequence[Event],
+    recording: Recording,
 ) -> list[Reading]:
     """Every way in which a fitted model accounts for an event without a new layer.
 
@@ -99,8 +105,8 @@ def explanations(
     earth = fit.unknowns.earth.extended(8000.0, priors.GRADIENT_PER_S.mean / 2)
     floor_s = float(earth.two_way_times_s[0])
     horizons = {base: level for level, base in enumerate(bases, 1)}
-    beds = [_Bed(SEA_FLOOR, 0.0, 1.0)] + [
-        _Bed(horizons.get(e) or earth.level_at(floor_s + e.below_s), e.below_s, e.pulse)
+    beds = [_Bed(SEA_FLOOR, 0.0, recording.floor_coefficient)] + [
+        _Bed(horizons.get(e) or earth.level_at(floor_s + e.below_s), e.below_s, e.coefficient)
         for e in primaries
     ]
     guesses = list(_Guesser(earth, fit, event, beds, recording).guesses())
@@ -110,9 +116,12 @@ def explanations(
         guesses, _predict(fit, earth, guesses, picks, recording), strict=True
     ):
         odds = _timing_odds(event, picks, time_s, covariance, guess, recording)
-        odds += _pulse_odds(event.pulse, guess)
+        odds += _amplitude_odds(event.coefficient, guess)
         readings.append(Reading(guess.kind, odds, guess.reason, guess.phase))
-    readings += _reverberation(event, primaries, floor_s)
+    # A neighbour can cancel a part of a true ghost, but seldom nearly all of it.
+    reason = "It has no ghost, so it is the ghost of an arrival that another event hides."
+    readings.append(Reading(Kind.GHOST, 3 * float(np.log(0.4 / event.ghost_balance)), reason))
+    readings += _reverberation(event, primaries, floor_s, recording.floor_coefficient)
     return sorted(readings, key=lambda reading: -reading.odds)
 
 
@@ -126,21 +135,31 @@ def peg_legs_of_strays(
     range_m2 = (event.picks.source_m - unknowns.receiver_m(event.picks.trace)) ** 2
     for stray in strays:
         bounces = round((event.below_s - stray.below_s) / floor_s)
-        if bounces < 1 or abs(event.below_s - stray.below_s - bounces * floor_s) > _near_s(event, recording):
+        if bounces < 1 or abs(event.below_s - stray.below_s - bounces * floor_s) > _near_s(
+            event, recording
+        ):
             continue
         picks = stray.picks
         own_m2 = (picks.source_m - unknowns.receiver_m(picks.trace)) ** 2
-        slope, start_s2 = np.polyfit(own_m2, (picks.time_s - delay_s) ** 2, 1, w=1 / (own_m2 + own_m2.mean()))
+        slope, start_s2 = np.polyfit(
+            own_m2, (picks.time_s - delay_s) ** 2, 1, w=1 / (own_m2 + own_m2.mean())
+        )
         if slope <= 0 or start_s2 <= 0:
             continue
         start_s = start_s2**0.5 + bounces * floor_s
         moment_m2_s = start_s2**0.5 / slope + bounces * water_m2_s
         moveout_s = np.sqrt(start_s**2 + range_m2 * start_s / moment_m2_s) - start_s
         reason = f"It is the event at {floor_s + stray.below_s:.2f} s, after a bounce from the sea surface."
-        guess = _Guess(Kind.PEG_LEG, (), reason, -2 * priors.HARDEST_FLOOR * stray.pulse)
+        guess = _Guess(
+            Kind.PEG_LEG, (), reason, -2 * recording.floor_coefficient * stray.coefficient
+        )
         covariance = np.outer(moveout_s, moveout_s) * 0.1**2 + recording.pulse_s**2
-        odds = _timing_odds(event, event.picks, delay_s + start_s + moveout_s, covariance, guess, recording)
-        readings.append(Reading(guess.kind, odds + _pulse_odds(event.pulse, guess), reason))
+        odds = _timing_odds(
+            event, event.picks, delay_s + start_s + moveout_s, covariance, guess, recording
+        )
+        readings.append(
+            Reading(guess.kind, odds + _amplitude_odds(event.coefficient, guess), reason)
+        )
     return readings
 
 
@@ -149,19 +168,18 @@ def _near_s(event: Event, recording: Recording) -> float:
     return 3 * recording.pulse_s + 0.04 + 0.03 * event.below_s
 
 
-def _floor_coefficient(pulses: Sequence[complex]) -> float:
-    """The most that the sea floor can reflect, if no reflection of these is impossibly strong."""
-    return priors.HARDEST_FLOOR / max(1.0, *map(abs, pulses))
-
-
-def _reverberation(event: Event, primaries: Sequence[Event], floor_s: float) -> list[Reading]:
+def _reverberation(
+    event: Event, primaries: Sequence[Event], floor_s: float, floor_coefficient: float
+) -> list[Reading]:
     """A strong reflector has more internal multiples than can be listed, of any moveout."""
     above = [each for each in primaries if each.below_s < event.below_s]
     if not above:
         return []
-    parent = max(above, key=lambda each: abs(each.pulse))
-    largest = 0.7 * (_floor_coefficient([e.pulse for e in (event, *primaries)]) * abs(parent.pulse)) ** 2
-    odds = np.log(priors.ECHOES_PER_S / priors.STRAYS_PER_S) - _too_strong(event.pulse, largest)
+    parent = max(above, key=lambda each: abs(each.coefficient))
+    largest = 0.7 * floor_coefficient * abs(parent.coefficient) ** 2
+    odds = np.log(priors.ECHOES_PER_S / priors.STRAYS_PER_S) - _too_strong(
+        event.coefficient, largest
+    )
     reason = f"It is weak enough to be a reverberation of the reflection at {floor_s + parent.below_s:.2f} s."
     return [Reading(Kind.INTERNAL_MULTIPLE, float(odds), reason)]
 
@@ -175,7 +193,7 @@ class _Guesser:
         self._earth, self._beds, self._recording = earth, beds, recording
         self._start = fit.unknowns.setting.receiver_level
         self._below_s, self._floor_s = event.below_s, float(earth.two_way_times_s[0])
-        self._coefficient = _floor_coefficient([event.pulse, *(bed.pulse for bed in beds)])
+
         self._within_s = _near_s(event, recording)
         self._deepest_s = float(fit.unknowns.earth.two_way_times_s[-1]) - self._floor_s
 
@@ -212,11 +230,11 @@ class _Guesser:
                     Kind.GHOST,
                     phase,
                     f"It is a ghost's delay from {self._name(bed)}.",
-                    -0.7 * bed.pulse,
+                    -0.7 * bed.coefficient,
                 )
             if -0.1 < lag_s < RINGING_S:
                 reason = f"It follows {self._name(bed)} at a constant delay."
-                largest = 0.7 * bed.pulse * np.exp(-max(lag_s, 0.0) / (RINGING_S / 3))
+                largest = 0.7 * bed.coefficient * np.exp(-max(lag_s, 0.0) / (RINGING_S / 3))
                 yield _Guess(Kind.RINGING, phase, reason, largest, priors.ECHOES_PER_S)
 
     def _surface_multiples(self) -> Iterator[_Guess]:
@@ -236,7 +254,9 @@ class _Guesser:
                     ):
                         yield from self._bounced(first, second, bounces, shots, None)
                 if bounces and not shots and 0 < left_s < self._deepest_s + 1.5:
-                    bed = _Bed(self._level(left_s), left_s, max(abs(b.pulse) for b in self._beds))
+                    bed = _Bed(
+                        self._level(left_s), left_s, max(abs(b.coefficient) for b in self._beds)
+                    )
                     yield from self._bounced(strong[0], bed, bounces, 0, priors.REFLECTORS_PER_S)
 
     def _bounced(
@@ -247,10 +267,11 @@ class _Guesser:
             [first.level, *[SEA_FLOOR] * (bounces - 1), second.level] if bounces else [second.level]
         )
         orders = {tuple(levels), tuple(levels[::-1])}
-        pulse = (
-            first.pulse
-            * second.pulse
-            * (-self._coefficient) ** bounces
+        coefficient = (
+            first.coefficient
+            * second.coefficient
+            * (-1) ** bounces
+            * self._recording.floor_coefficient ** (bounces - 1)
             * (1 + bounces * (len(orders) - 1))
         )
         if shots:
@@ -269,16 +290,16 @@ class _Guesser:
             phase = primary(order[0], self._start) + tuple(
                 turn for level in order[1:] for turn in (level, SURFACE)
             )
-            yield _Guess(kind, phase, reason, pulse, rate_per_s, shots)
+            yield _Guess(kind, phase, reason, coefficient, rate_per_s, shots)
 
     def _internal_multiples(self) -> Iterator[_Guess]:
-        strong, square = self._beds[: _PARENTS + 1], self._coefficient**2
+        strong = self._beds[: _PARENTS + 1]
 
         def guess(first: _Bed, turn: _Bed, second: _Bed, rate_per_s: float | None) -> _Guess:
             phase = (self._start, first.level, turn.level, second.level, SURFACE)
             reason = f"It has gone twice through the beds above {self._name(first)}."
-            pulse = -2 * first.pulse * turn.pulse * second.pulse * square
-            return _Guess(Kind.INTERNAL_MULTIPLE, phase, reason, pulse, rate_per_s)
+            coefficient = -2 * first.coefficient * turn.coefficient * second.coefficient
+            return _Guess(Kind.INTERNAL_MULTIPLE, phase, reason, coefficient, rate_per_s)
 
         for (first, second), turn in product(combinations_with_replacement(strong[1:], 2), strong):
             due_s = first.below_s + second.below_s - turn.below_s
@@ -290,13 +311,20 @@ class _Guesser:
         # Beds too weak or too many to be listed still make a coda under a strong reflector.
         for parent in strong[1:3]:
             lag_s = self._below_s - parent.below_s
-            others = [abs(bed.pulse) for bed in self._beds[1:] if bed.below_s < parent.below_s]
-            pulse = max(others, default=0.1 * abs(parent.pulse))
+            others = [
+                abs(bed.coefficient) for bed in self._beds[1:] if bed.below_s < parent.below_s
+            ]
+            coefficient = max(others, default=0.1 * abs(parent.coefficient))
             if 0 < lag_s < parent.below_s:
-                turn = _Bed(self._level(parent.below_s - lag_s), parent.below_s - lag_s, pulse)
+                turn = _Bed(
+                    self._level(parent.below_s - lag_s), parent.below_s - lag_s, coefficient
+                )
                 yield guess(parent, turn, parent, priors.ECHOES_PER_S)
                 yield guess(
-                    parent, strong[0], _Bed(self._level(lag_s), lag_s, pulse), priors.ECHOES_PER_S
+                    parent,
+                    strong[0],
+                    _Bed(self._level(lag_s), lag_s, coefficient),
+                    priors.ECHOES_PER_S,
                 )
 
 
@@ -316,7 +344,7 @@ def _predict(
     moved = rows @ fit.covariance
     # Under the model, velocity is a guess, and its error shows as moveout.
     run_s = np.abs(paths.slowness_s_m * np.diff(paths.x_m)) * (paths.layer == len(earth) - 1)
-    unmodelled_s = 2 * priors.STEP_UP.width * run_s.sum(axis=1)
+    unmodelled_s = 2 * priors.SEA_FLOOR_STEP.width * run_s.sum(axis=1)
     cosine = np.sqrt(np.maximum(1 - (1500 * paths.slowness_s_m[:, 0]) ** 2, 0.0))
     for number, guess in enumerate(guesses):
         own = slice(number * count, (number + 1) * count)
@@ -358,12 +386,16 @@ def _timing_odds(
     return float(odds + priors.log_density(mean_s, priors.Prior(0.0, mean_sigma_s, 6.0)))
 
 
-def _pulse_odds(pulse: complex, guess: _Guess) -> float:
+def _amplitude_odds(coefficient: complex, guess: _Guess) -> float:
     """Polarity counts for little, since tuning and total reflection turn the phase."""
-    polarity = 0.0 if guess.rate_per_s else np.cos(np.angle(pulse / (guess.pulse + 1e-12))) - 0.25
-    return float(polarity - _too_strong(pulse, abs(guess.pulse)))
+    polarity = (
+        0.0
+        if guess.rate_per_s
+        else np.cos(np.angle(coefficient / (guess.coefficient + 1e-12))) - 0.25
+    )
+    return float(polarity - _too_strong(coefficient, abs(guess.coefficient)))
 
 
-def _too_strong(pulse: complex, largest: float) -> float:
+def _too_strong(coefficient: complex, largest: float) -> float:
     """Gain control and tuning can raise an amplitude by half."""
-    return float(4 * max(np.log(abs(pulse) / (largest + 1e-12) + 1e-12), 0.0) ** 2)
+    return float(4 * max(np.log(abs(coefficient) / (largest + 1e-12) + 1e-12), 0.0) ** 2)

@@ -58,14 +58,18 @@ UNSEEN_RELIEF_BIAS = 0.3
 """The error in velocity, for each unit of roughness, that a fit's covariance leaves out where no
 near-trace section shows the relief: other shapes of hills then fit the picks as well."""
 
-GRADIENT_PER_S = Prior(0.9, 0.33, 30.0)
-"""At the sea floor. Hamilton (1980) gives 0.8 to 1.9 /s there, and half of that 1 km down."""
-GRADIENT_FADES_S = 2.5
+GRADIENT_PER_S = Prior(0.75, 0.35, 30.0)
+"""At the sea floor. Over their first few hundred metres most sediments have 0.2 to 1.4 /s."""
+GRADIENT_FADES_S = 3.0
 """The two-way time below the sea floor over which the expected gradient falls by 1/e."""
-STEP_UP = Prior(0.03, 0.06, 1.0)
-"""The logarithm of the ratio of velocities across a horizon, where it is over its mean."""
-STEP_DOWN = Prior(0.03, 0.05, 5.0)
-"""And where it is under. Velocity seldom falls much with depth."""
+STEP = Prior(0.015, 0.035)
+"""The logarithm of the ratio of velocities across a horizon that hardly reflects."""
+STEP_BY_REFLECTION = Prior(0.7, 0.35)
+"""What each unit of reflection coefficient adds to that mean and width. Density does the rest."""
+STEP_FREEDOM = {True: 1.5, False: 5.0}
+"""Above and below the mean. Velocity seldom falls much with depth, but it can jump up."""
+SEA_FLOOR_STEP = Prior(0.05, 0.07)
+"""Mud is about as slow as the water above it, and sand a fifth faster."""
 ANY_STEP = Prior(0.0, 0.5, math.inf)
 """For an event that need not be a reflection from below."""
 BEDDING, BEDDING_S = 0.01, 0.3
@@ -77,10 +81,10 @@ REFLECTORS_PER_S = 4.0
 """Of two-way time: primary reflections that stand out from those around them."""
 ECHOES_PER_S = 8.0
 """Bubble pulses and internal multiples, in the coda of a strong reflection."""
+TRANSPARENT_S = 0.7
+"""The two-way time for which sediment may go without a strong reflection."""
 STRAYS_PER_S = 0.5
 """Side echoes, converted waves and whatever else the model has no name for."""
-HARDEST_FLOOR = 0.45
-"""The largest reflection coefficient of a sea floor of sediment, or of basalt beneath it."""
 
 
 def log_density(value: Floats | float, prior: Prior) -> Floats:
@@ -98,12 +102,20 @@ def gradient_prior(below_s: float) -> Prior:
     return GRADIENT_PER_S._replace(mean=GRADIENT_PER_S.mean * math.exp(-below_s / GRADIENT_FADES_S))
 
 
-def step_prior(step: float) -> Prior:
-    return STEP_UP if step > STEP_UP.mean else STEP_DOWN
+def step_prior(coefficient: float) -> Prior:
+    """Across a horizon of some reflection coefficient, with its sign."""
+    mean = STEP.mean + STEP_BY_REFLECTION.mean * coefficient
+    return Prior(mean, STEP.width + STEP_BY_REFLECTION.width * abs(coefficient))
 
 
-def log_step_density(step: Floats) -> Floats:
-    """The two halves of the prior on a step in velocity, joined at their mean."""
-    up, down = (log_density(step, p) - log_density(p.mean, p) for p in (STEP_UP, STEP_DOWN))
-    area = sum(np.exp(-log_density(p.mean, p)) for p in (STEP_UP, STEP_DOWN)) / 2
-    return np.asarray(np.where(step > STEP_UP.mean, up, down) - np.log(area))
+def sided(prior: Prior, above: bool) -> Prior:
+    """One half of a prior on a step in velocity."""
+    return prior._replace(freedom=STEP_FREEDOM[above])
+
+
+def log_step_density(step: Floats, prior: Prior) -> Floats:
+    """The two halves of a prior on a step, joined at their mean."""
+    halves = sided(prior, True), sided(prior, False)
+    up, down = (log_density(step, half) - log_density(prior.mean, half) for half in halves)
+    area = sum(np.exp(-log_density(prior.mean, half)) for half in halves) / 2
+    return np.asarray(np.where(step > prior.mean, up, down) - np.log(area))

@@ -249,7 +249,7 @@ def _prior_table(setting: Setting, layer_times_s: Floats) -> tuple[Floats, Float
     hilly = priors.ROUGHNESS_PER_FLOOR_M * setting.floor_roughness_m
     rough = priors.ROUGHNESS._replace(width=float(np.hypot(priors.ROUGHNESS.width, hilly)))
     shared = priors.THICKENING_PER_KM, priors.UNCONFORMITY, rough
-    
+
     groups = [(setting.beliefs[unknown], 1) for unknown in Unknown]
     if setting.drifting:
         groups += [

@@ -17,11 +17,14 @@ class Event:
     velocity_m_s: float
     """Of the one uniform layer that would give its moveout."""
     signal_to_noise: float
-    pulse: complex
-    """Its amplitude and phase, over those of the sea floor."""
+    coefficient: complex
+    """Its amplitude and phase as a reflection coefficient, if the strongest event's is that of
+    basalt or a hard sea floor. The sea floor's phase is zero."""
     picks: Picks
     near_trace: Picks | None = None
     """Its shape on the near-trace section, were it a primary reflection."""
+    ghost_balance: float = 1.0
+    """The weaker of its arrival and ghost over the stronger, against the same for the sea floor."""
 
 
 class Kind(StrEnum):

@@ -1,6 +1,6 @@
 """The coherent events below the sea floor: found by a scan, then tracked, picked and subtracted."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -12,7 +12,7 @@ from processing.picking.spread import Curve, Spread
 from processing.picking.timing import time_event
 from processing.picking.tracking import follow
 from processing.signal.section import Complexes
-from processing.thresholds import DETECTION, WIDEST_SINE
+from processing.thresholds import DETECTION, HARDEST_REFLECTOR, WIDEST_SINE
 
 _MOST_TRACKED = 36
 _STEEPEST_S_M = 1.5e-4
@@ -32,7 +32,11 @@ class _Peak(NamedTuple):
 class Catalogue:
     events: tuple[Event, ...]
     """The clearest first."""
-    floor_pulse: complex
+    floor_coefficient: float
+    unit_pulse: complex
+    """The amplitude and phase that a reflection coefficient of 1 would have."""
+    floor_balance: float
+    """The weaker of the sea floor's arrival and ghost, over the stronger."""
     moveout: Moveout
     rest: Spread
     """The traces with those events taken out."""
@@ -69,9 +73,18 @@ def find_events(spread: Spread, moveout: Moveout, penetration_s: float) -> Catal
     floor = moveout.floor.select(spread.holds(moveout.floor))
     steep = moveout.scanned(1e-3, moveout.water_m_s)
     floor_pulse = time_event(spread, steep, 16).pulse
+    balance = _balance(spread, steep)
     spread.subtract(floor)
     seeds = scan(spread, moveout, penetration_s, _FAINTEST)
-    catalogue = Catalogue((), floor_pulse, moveout, spread, tuple(seeds))
+    catalogue = Catalogue(
+        (),
+        HARDEST_REFLECTOR,
+        floor_pulse / HARDEST_REFLECTOR,
+        balance,
+        moveout,
+        spread,
+        tuple(seeds),
+    )
     events: list[Event] = []
     tracked = 0
     for seed in seeds[: 6 * _MOST_TRACKED]:
@@ -82,7 +95,15 @@ def find_events(spread: Spread, moveout: Moveout, penetration_s: float) -> Catal
             if found := _event(catalogue, seed, peak, DETECTION):
                 events.append(found[0])
                 spread.subtract(found[1])
-    return Catalogue(tuple(events), floor_pulse, moveout, spread, tuple(seeds))
+    scale = HARDEST_REFLECTOR / max(
+        [HARDEST_REFLECTOR, *(abs(event.coefficient) for event in events)]
+    )
+    return replace(
+        catalogue,
+        events=tuple(replace(event, coefficient=scale * event.coefficient) for event in events),
+        floor_coefficient=scale * HARDEST_REFLECTOR,
+        unit_pulse=catalogue.unit_pulse / scale,
+    )
 
 
 def _still_there(catalogue: Catalogue, seed: Seed) -> _Peak | None:
@@ -101,6 +122,18 @@ def _still_there(catalogue: Catalogue, seed: Seed) -> _Peak | None:
     return _Peak(float(lag_s[top]), float(envelope[top]), int(surest))
 
 
+def _balance(spread: Spread, curve: Curve) -> float:
+    """The weaker of an event's arrival and ghost over the stronger, on its steeper rays."""
+    curve = curve.select(curve.slowness_s_m <= np.median(curve.slowness_s_m))
+    rise_s, lags = spread.hydrophone.rise_s(curve.slowness_s_m), np.arange(1)
+    legs = [
+        abs(spread.section.windows(curve.rows, curve.time_s + side * rise_s, lags).sum())
+        + len(rise_s) ** 0.5
+        for side, _ in spread.hydrophone.legs
+    ]
+    return float(min(legs) / max(legs))
+
+
 def _balanced_windows(spread: Spread, curve: Curve) -> tuple[Floats, Complexes]:
     lags = spread.section.lags(0.12, 0.12)
     windows = spread.along(curve, lags)
@@ -108,7 +141,9 @@ def _balanced_windows(spread: Spread, curve: Curve) -> tuple[Floats, Complexes]:
     return lags * spread.section.interval_s, windows / level
 
 
-def _event(catalogue: Catalogue, seed: Seed, peak: _Peak, least: float) -> tuple[Event, Curve] | None:
+def _event(
+    catalogue: Catalogue, seed: Seed, peak: _Peak, least: float
+) -> tuple[Event, Curve] | None:
     """The event at a peak of the scan, if it has at least some signal over noise."""
     spread, moveout, section = catalogue.rest, catalogue.moveout, catalogue.rest.section
     late_s, signal_to_noise, surest = peak
@@ -132,17 +167,20 @@ def _event(catalogue: Catalogue, seed: Seed, peak: _Peak, least: float) -> tuple
     signal_to_noise = max(signal_to_noise, tracked)
     if signal_to_noise < least:
         return None
-    timed = time_event(spread, curve, int(np.clip(stack**2 / 7, 5, 32)), above_m_s)
-    if len(timed.picks) < 4:
+    timed = time_event(spread, curve, int(np.clip(stack**2 / 8, 4, 32)), above_m_s)
+    if len(timed.picks) < 3:
         return None
     picks = timed.picks
     nearest = np.argsort(np.abs(picks.source_m))[:2]
     due_s = np.interp(picks.trace[nearest], spread.trace, trial.time_s)
     below_s = max(seed.below_s + float(np.mean(picks.time_s[nearest] - due_s)), section.pulse_s)
-    event = Event(below_s,
+    event = Event(
+        below_s,
         float(seed.velocity_m_s),
         float(max(signal_to_noise, np.linalg.norm(timed.ratio) / seed.background / 2)),
-        timed.pulse / catalogue.floor_pulse,
-        picks, moveout.structure.picks(below_s) if moveout.structure else None,
+        timed.pulse / catalogue.unit_pulse,
+        picks,
+        moveout.structure.picks(below_s) if moveout.structure else None,
+        _balance(spread, curve) / catalogue.floor_balance,
     )
     return event, curve

@@ -10,7 +10,14 @@ import numpy as np
 from daq.gather import Gather
 from processing.quicklook.earth_report import with_earth
 from processing.quicklook.editing import apply_edits
-from processing.quicklook.grading import model_doubts, reach_notes, rival_water, unresolved_layers
+from processing.quicklook.grading import (
+    errors_beyond_fit,
+    model_doubts,
+    reach_notes,
+    rival_water,
+    unresolved_errors,
+    unresolved_notes,
+)
 from processing.quicklook.options import Options
 from processing.quicklook.preparation import NotEnoughError, Prepared, filled_offsets, prepare
 from processing.quicklook.result import Quality, Result
@@ -115,8 +122,12 @@ def _edited(picked: Picked, options: Options) -> Result:
     error = scale_error(picked.prepared, options, picked.water.fit)
     water = water_interval(fit, error) or water_interval(picked.water.fit, error)
     result = replace(picked.result, options=options, water=water, picked=picked)
-    result = with_earth(result, picked.prepared, picked.water, picked.sediments, edited, error)
-    unresolved, reach = tuple(unresolved_layers(unaided)), tuple(reach_notes(result))
+    unresolved_error = unresolved_errors(unaided)
+    unfitted = np.hypot(
+        errors_beyond_fit(picked.sediments, edited.layering, unresolved_error), error
+    )
+    result = with_earth(result, picked.prepared, picked.water, picked.sediments, edited, unfitted)
+    unresolved, reach = tuple(unresolved_notes(unresolved_error)), tuple(reach_notes(result))
     result = replace(result, notes=(*unresolved, *result.notes, *reach, *edited.notes))
     if not result.layers:
         return replace(result, quality=Quality("none", (*picked.doubts, *reach, *edited.notes)))

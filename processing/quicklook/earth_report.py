@@ -57,11 +57,12 @@ def with_earth(
     water: WaterReading,
     sediments: Sediments,
     edited: Edited,
-    scale_error: float,
+    unfitted: Floats,
 ) -> Result:
+    """`unfitted` is the fractional error of each layer that the fit's covariance leaves out."""
     fit, count = edited.layering.fit, len(result.ranges_m)
     earth, record = fit.unknowns.earth, _Record(prepared, fit, sediments.static_s, count)
-    unfitted = _unfitted_errors(fit, scale_error)
+
     layers = _layers(fit, unfitted)
     waves = sediments.head_waves
     lines = with_depths(
@@ -97,13 +98,6 @@ def with_earth(
         rays=tuple(_rays(fit)),
         multiples=tuple(_multiples(record)),
     )
-
-
-def _unfitted_errors(fit: EarthFit, scale_error: float) -> Floats:
-    """For each layer, the fractional error that the covariance of the fit does not hold."""
-    unseen = [not reflector.near_trace for reflector in fit.observed.reflectors]
-    relief = priors.UNSEEN_RELIEF_BIAS * fit.unknowns.roughness() * unseen
-    return np.asarray(np.sqrt(relief**2 + scale_error**2 + priors.BEDDING_BIAS**2))
 
 
 def _layers(fit: EarthFit, unfitted: Floats) -> tuple[Interval, ...]:

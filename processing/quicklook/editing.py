@@ -10,7 +10,7 @@ import numpy as np
 
 from daq.errors import InputError
 from processing.inversion.earth_fit import EarthFit, Reflector
-from processing.inversion.horizons import Layering
+from processing.inversion.horizons import Layering, reflector_of
 from processing.inversion.picks import HorizonPicks
 from processing.inversion.reflections import starting_layers
 from processing.inversion.unknowns import Unknown
@@ -95,10 +95,10 @@ def _reflector(event: Event | None, time_s: float, pin: Pin | None) -> Reflector
     if event is None:
         return Reflector(pinned_s=time_s, pinned_m_s=pinned_m_s)
     if pin is None:
-        return Reflector(event.picks, event.near_trace)
+        return reflector_of(event)
     # The pin says where the horizon is, and the picks only what moveout it has.
     picks = replace(event.picks, datum_sigma_s=SAME_HORIZON_S)
-    return Reflector(picks, event.near_trace, time_s, pinned_m_s)
+    return replace(reflector_of(event), picks=picks, pinned_s=time_s, pinned_m_s=pinned_m_s)
 
 
 def _with_user_picks(automatic: Layering, picks: tuple[HorizonPicks, ...]) -> Edited:
@@ -118,8 +118,15 @@ def _with_user_picks(automatic: Layering, picks: tuple[HorizonPicks, ...]) -> Ed
         layer = _layer_at(automatic, base_s)
         twin = None if layer is None else automatic.bases[layer]
         recorded = _as_recorded(automatic.fit, horizon, base_s)
-        event = Event(base_s, speed_m_s, np.nan, 1.0, recorded, twin.near_trace if twin else None)
-        layering = layering.with_base(base_s, Reflector(recorded, event.near_trace), event)
+        event = Event(
+            base_s,
+            speed_m_s,
+            np.nan,
+            twin.coefficient if twin else 0.0,
+            recorded,
+            twin.near_trace if twin else None,
+        )
+        layering = layering.with_base(base_s, reflector_of(event), event)
     return Edited(layering, frozenset(layering.fit.observed.reflectors))
 
 

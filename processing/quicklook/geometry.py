@@ -43,7 +43,9 @@ def before_any_pick(
     stated = np.isfinite(prepared.receiver_depth_m)
     gun, peak, pulse_s = priors.SOURCE_DELAY_S, priors.PEAK_DELAY, prepared.section.pulse_s
     beliefs = {
-        Unknown.DELAY_S: Prior(delay_s + gun.mean + peak.mean * pulse_s, gun.width + peak.width * pulse_s),
+        Unknown.DELAY_S: Prior(
+            delay_s + gun.mean + peak.mean * pulse_s, gun.width + peak.width * pulse_s
+        ),
         Unknown.DIRECT_SPEED: Prior(0.0, prepared.surface_speed_error, np.inf)
         if drifting
         else priors.UNKNOWN_SPEED,

@@ -4,14 +4,23 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from daq.arrays import Floats
 from processing.inversion import priors
 from processing.inversion.earth_fit import EarthFit
+from processing.inversion.horizons import Layering
 from processing.model.events import Kind
 from processing.quicklook.editing import Edited
 from processing.quicklook.result import Result
 from processing.quicklook.sediments import Sediments
 from processing.quicklook.water_readings import WaterReading
-from processing.thresholds import CLEAR, DECISIVE_ODDS, EVEN_ODDS, RESOLVED, ROCK_M_S, SWING, UNRESOLVED
+from processing.thresholds import (
+    CLEAR,
+    DECISIVE_ODDS,
+    RESOLVED,
+    ROCK_M_S,
+    SWING,
+    UNRESOLVED,
+)
 
 
 def rival_water(readings: list[WaterReading]) -> tuple[float, str] | None:
@@ -37,17 +46,43 @@ def rival_water(readings: list[WaterReading]) -> tuple[float, str] | None:
     )
 
 
-def unresolved_layers(unaided: EarthFit) -> Iterator[str]:
-    """`unaided` is the fit without the priors on the steps in velocity."""
+def unresolved_errors(unaided: EarthFit) -> Floats:
+    """For each layer, its error by the picks alone if they do not resolve it, and otherwise zero.
+
+    `unaided` is the fit without the priors on the steps in velocity.
+    """
     reflectors = unaided.observed.reflectors
-    for layer, error in enumerate(unaided.layer_errors()):
-        unpicked = any(not each.picks for each in reflectors[max(layer - 1, 0) : layer + 1])
-        if (error > UNRESOLVED or unpicked) and reflectors[layer].pinned_m_s is None:
-            yield (
-                f"Layer {layer + 1} is not resolved: its velocity rests on the usual rise with "
-                "depth more than on the picks. It needs more range, a near-trace section, or a "
-                "horizon fewer."
-            )
+    picked = np.array([True, *(bool(each.picks) for each in reflectors)])
+    errors = np.where(picked[1:] & picked[:-1], unaided.layer_errors(), 2 * UNRESOLVED)
+    return errors * (errors > UNRESOLVED) * [each.pinned_m_s is None for each in reflectors]
+
+
+def unresolved_notes(errors: Floats) -> Iterator[str]:
+    for layer in np.flatnonzero(errors):
+        yield (
+            f"Layer {layer + 1} is not resolved: its velocity rests on the usual rise with depth "
+            "more than on the picks. It needs more range, a near-trace section, or a horizon fewer."
+        )
+
+
+def errors_beyond_fit(sediments: Sediments, layering: Layering, unresolved: Floats) -> Floats:
+    """For each layer, the fractional error that the covariance of the fit does not hold.
+
+    Priors do not make an unresolved layer sure. If the deepest horizon is no primary reflection,
+    its layer could have any velocity; a wrong one higher up only shifts velocity between layers.
+    """
+    doubted = np.array(
+        [False, *(bool(sediments.interpretation.close_rival(e)) for e in layering.bases)]
+    )
+    misread = UNRESOLVED / 2 * (doubted[1:] | doubted[:-1])
+    misread[-1:] += 1.5 * UNRESOLVED * doubted[-1]
+    parts = [_unseen_relief_errors(layering.fit), 0.8 * unresolved, misread]
+    return np.asarray(np.hypot(np.linalg.norm(parts, axis=0), priors.BEDDING_BIAS))
+
+
+def _unseen_relief_errors(fit: EarthFit) -> Floats:
+    unseen = [not reflector.near_trace for reflector in fit.observed.reflectors]
+    return priors.UNSEEN_RELIEF_BIAS * fit.unknowns.roughness() * unseen
 
 
 def model_doubts(result: Result, sediments: Sediments, edited: Edited) -> Iterator[str]:
@@ -63,17 +98,26 @@ def model_doubts(result: Result, sediments: Sediments, edited: Edited) -> Iterat
                 "event, or the model may lack some structure."
             )
     for horizon, event in zip(result.horizons[1:], edited.layering.bases, strict=True):
-        own = interpretation.readings.get(event) if event else None
-        if event is None or own is None or own.kind is Kind.REFLECTOR:
-            continue
-        rival = interpretation.rivals.get(event, own)
-        if own.odds - rival.odds < (EVEN_ODDS if rival.kind is Kind.UNEXPLAINED else DECISIVE_ODDS):
+        if rival := interpretation.close_rival(event):
             yield f"The horizon at {horizon.time_s:.2f} s may not be a primary reflection. {_or_else(rival.kind)}"
+    strongest = max(
+        (abs(event.coefficient) for event in edited.layering.bases if event), default=0.0
+    )
+    for event, reading in interpretation.readings.items():
+        left_out = reading.kind is Kind.UNEXPLAINED and event not in edited.layering.bases
+        if (
+            left_out
+            and abs(event.coefficient) > strongest / 2
+            and event.signal_to_noise > CLEAR / 2
+        ):
+            yield (
+                f"A strong event at {result.horizons[0].time_s + event.below_s:.2f} s is not "
+                "explained. It may be a reflector that dips against the others, or a side echo."
+            )
     for number, layer in enumerate(result.layers, 1):
         if not ROCK_M_S[0] < layer.velocity_m_s < ROCK_M_S[1]:
             yield f"No rock has the velocity of layer {number}. Check its horizons."
-    unseen = [not reflector.near_trace for reflector in fit.observed.reflectors]
-    if np.any(priors.UNSEEN_RELIEF_BIAS * fit.unknowns.roughness() * unseen > RESOLVED / 2):
+    if np.any(_unseen_relief_errors(fit) > RESOLVED / 2):
         yield (
             "The reflectors are not plane, and without a near-trace section their relief is hard "
             "to tell from velocity. The errors allow for that; give the section to reduce them."
@@ -105,4 +149,9 @@ def reach_notes(result: Result) -> Iterator[str]:
 def _or_else(kind: Kind) -> str:
     if kind is Kind.UNEXPLAINED:
         return "It needs an unusual velocity or shape, as a side echo or a converted wave would."
-    return f"It fits nearly as well as {'an' if kind[0] in 'aeiou' else 'a'} {kind}{chr(39) + 's arrival' if kind is Kind.OTHER_SHOT else ''}."
+    name = (
+        "an arrival from another shot"
+        if kind is Kind.OTHER_SHOT
+        else f"{'an' if kind[0] == 'i' else 'a'} {kind}"
+    )
+    return f"It fits nearly as well as {name}."

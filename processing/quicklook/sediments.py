@@ -79,6 +79,7 @@ def read_sediments(prepared: Prepared, options: Options, water: WaterReading) ->
         section.pulse_s,
         2 * float(spread.hydrophone.rise_s(np.zeros(1))[0]) * spread.hydrophone.ghosted,
         Firing.of(prepared.shot_s, unknowns.setting.line.offset_m),
+        catalogue.floor_coefficient,
     )
     thinnest_m = options.thinnest_layer_m or THINNEST_LAYER * unknowns[Unknown.DEPTH_M]
     interpretation = choose_horizons(fit, catalogue.events, recording, thinnest_m)

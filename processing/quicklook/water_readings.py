@@ -34,7 +34,15 @@ from processing.quicklook.options import Options
 from processing.quicklook.preparation import Prepared
 from processing.quicklook.water_tracking import track_direct, track_floor, with_multiple
 from processing.signal.bubbles import BubbleFilter, design_bubble_filter, shortens
-from processing.thresholds import DECISIVE_ODDS, FARTHEST_FLOOR, PICKED, RINGING_S, STEEP_SINE, WIDEST_SINE
+from processing.thresholds import (
+    DECISIVE_ODDS,
+    EVEN_ODDS,
+    FARTHEST_FLOOR,
+    PICKED,
+    RINGING_S,
+    STEEP_SINE,
+    WIDEST_SINE,
+)
 
 _MOST_TRIED = 4
 
@@ -103,6 +111,7 @@ def _direct_readings(prepared: Prepared, options: Options) -> Iterator[WaterRead
     envelopes, speed_m_s = Envelopes(section), prepared.surface_speed_m_s or NOMINAL_SPEED_M_S
     usual_m = 100 + 2 * priors.CURRENT.width * np.abs(line.offset_m).min()
     ways = [True, False] if prepared.drifting or line.is_split else [False]
+    unheard = 0.0
     for misplaced in [] if prepared.receiver == "sea-floor" else ways:
         onset = direct_onset(envelopes, line.offset_m, separation_m(prepared), speed_m_s, misplaced)
         if onset.rise < PICKED:
@@ -118,11 +127,12 @@ def _direct_readings(prepared: Prepared, options: Options) -> Iterator[WaterRead
             fit = before_any_pick(prepared, options).refitted(replace(fit.observed, direct=direct))
             yield _with_direct_signature(prepared, WaterReading(fit, spread_of(0.0)))
             return
+        unheard = -DECISIVE_ODDS - EVEN_ODDS
         found = WaterReading(fit, spread_of(onset.shift_m), 0.0, onset.shift_m, onset.delay_s)
         yield _with_direct_signature(prepared, found)
     shift_m = -apex_offset_m(envelopes, line.offset_m) if line.is_split else 0.0
     yield WaterReading(
-        before_any_pick(prepared, options, shift_m), spread_of(shift_m), -1.0, shift_m
+        before_any_pick(prepared, options, shift_m), spread_of(shift_m), unheard, shift_m
     )
 
 
@@ -139,13 +149,6 @@ def _with_direct_signature(prepared: Prepared, reading: WaterReading) -> WaterRe
         spread.section, traces, predicted(reading.fit, None, traces).time_s
     )
     return replace(reading, bubbles=bubbles)
-
-
-def _filtered(reading: WaterReading, bubbles: BubbleFilter | None) -> WaterReading:
-    if bubbles is None:
-        return reading
-    spread = replace(reading.spread, section=reading.spread.section.filtered(bubbles))
-    return replace(reading, spread=spread, bubbles=bubbles)
 
 
 def _candidates(prepared: Prepared, options: Options, start: WaterReading) -> Iterator[_Candidate]:
@@ -295,9 +298,14 @@ def _followed(prepared: Prepared, options: Options, candidate: _Candidate) -> Wa
     fit = with_multiple(spread, fit)
     reading = replace(reading, fit=fit)
     if start.bubbles is None and (heard_bubbles or not fit.observed.direct):
-        reading = _with_floor_signature(reading)
+        reading = _tried_on_echo(_with_floor_signature(reading), nearby, echo)
         near = _near_trace(prepared, fit, reading.bubbles)
-    return replace(reading, odds=odds - _strain(fit) - _precursor_cost(spread, fit), near=near, near_floor=near_floor)
+    return replace(
+        reading,
+        odds=odds - _strain(fit) - _precursor_cost(spread, fit),
+        near=near,
+        near_floor=near_floor,
+    )
 
 
 def _near_trace(prepared: Prepared, fit: EarthFit, bubbles: BubbleFilter | None) -> Spread | None:
@@ -312,13 +320,15 @@ def _near_trace(prepared: Prepared, fit: EarthFit, bubbles: BubbleFilter | None)
     return Spread(section.filtered(bubbles) if bubbles else section, traces[rows], source_m[rows])
 
 
-def _tried_on_echo(start: WaterReading, nearby: NearSpread, echo: Echo) -> WaterReading:
-    """The wave along the surface does not always have the signature that goes down."""
-    filtered, traces = _filtered(start, start.bubbles), nearby.near(echo.vertical_time_s)
+def _tried_on_echo(reading: WaterReading, nearby: NearSpread, echo: Echo) -> WaterReading:
+    """With its filter applied, if that suits the signature that goes down and is reflected."""
+    section, traces = reading.spread.section, nearby.near(echo.vertical_time_s, sine=0.7)
     time_s = nearby.times(traces, echo.vertical_time_s, echo.speed_m_s)
-    if start.bubbles and shortens(start.spread.section, filtered.spread.section, traces, time_s):
-        return filtered
-    return replace(start, bubbles=None)
+    if reading.bubbles and shortens(section, reading.bubbles, traces, time_s):
+        return replace(
+            reading, spread=replace(reading.spread, section=section.filtered(reading.bubbles))
+        )
+    return replace(reading, bubbles=None)
 
 
 def _with_floor_signature(reading: WaterReading) -> WaterReading:
@@ -329,11 +339,15 @@ def _with_floor_signature(reading: WaterReading) -> WaterReading:
     time_s, ghost_s = floor.time_s - rise_s, 2 * rise_s if spread.hydrophone.ghosted else None
     # Only a wide spread of angles tells bubbles from the shallow reflectors that move across.
     sine = floor.slowness_s_m * NOMINAL_SPEED_M_S
-    wide = (sine > STEEP_SINE / 2) & (sine < 0.9 * WIDEST_SINE) & spread.holds(floor.later(RINGING_S))
+    wide = (
+        (sine > STEEP_SINE / 2) & (sine < 0.9 * WIDEST_SINE) & spread.holds(floor.later(RINGING_S))
+    )
     if not wide.any() or np.ptp(np.sqrt(1 - sine[wide] ** 2)) < 0.15:
         return reading
     ghost_s = None if ghost_s is None else ghost_s[wide]
-    return _filtered(reading, design_bubble_filter(spread.section, traces[wide], time_s[wide], ghost_s))
+    return replace(
+        reading, bubbles=design_bubble_filter(spread.section, traces[wide], time_s[wide], ghost_s)
+    )
 
 
 def _strain(fit: EarthFit) -> float:

@@ -95,7 +95,7 @@ def water_notes(prepared: Prepared, options: Options, reading: WaterReading) -> 
     if reading.shift_m and fit.observed.direct:
         shift_m = reading.shift_m + unknowns[Unknown.POSITION_M]
         notes.append(
-            f"The direct wave shows the offsets to be about {round(abs(shift_m), -1):.0f} m too "
+            f"The direct wave shows the offsets to be about {50 * round(abs(shift_m) / 50)} m too "
             f"{'short' if shift_m > 0 else 'long'}, as when a drop is logged at the wrong time. "
             "The ranges are corrected."
         )

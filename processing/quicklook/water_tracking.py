@@ -30,7 +30,9 @@ def track_direct(spread: Spread, fit: EarthFit, onset: Onset) -> EarthFit | None
     """The fit to the direct wave as far as it is heard; None if the onset was no such wave."""
     distance_m = np.abs(spread.source_m)
     ranked_m = np.sort(distance_m)
-    reach_m = max(ranked_m[0] + 500 + 6 * fit.unknowns.setting.separation_m, ranked_m[FEWEST_TRACES - 1])
+    reach_m = max(
+        ranked_m[0] + 500 + 6 * fit.unknowns.setting.separation_m, ranked_m[FEWEST_TRACES - 1]
+    )
     curve = predicted(fit, None, np.flatnonzero(distance_m <= reach_m))
     curve = curve.later((onset.scale - 1) * (curve.time_s - curve.time_s.min()))
     curve = _centred(spread, curve, 0.08, first=True)
@@ -45,9 +47,10 @@ def track_direct(spread: Spread, fit: EarthFit, onset: Onset) -> EarthFit | None
             picks.source_m, 7e-4 * np.abs(picks.source_m) / NOMINAL_SPEED_M_S, 3000.0
         )
         # An array of guns does not send the same pulse sideways as it does down.
-        picks = replace(picks, shared_s2=picks.shared_s2 + bent_s2, datum_sigma_s=0.35 * spread.section.pulse_s)
-        fit = fit.refitted(Observations(picks), steps=3
+        picks = replace(
+            picks, shared_s2=picks.shared_s2 + bent_s2, datum_sigma_s=0.35 * spread.section.pulse_s
         )
+        fit = fit.refitted(Observations(picks), steps=3)
         if reach_m >= ranked_m[-1] or np.abs(picks.source_m).max() < 0.75 * reach_m:
             return fit
         reach_m *= 3
@@ -114,7 +117,9 @@ def with_multiple(spread: Spread, fit: EarthFit) -> EarthFit:
     It is measured by correlation, which holds however long the pulse rings.
     """
     section, start = spread.section, fit.unknowns.setting.receiver_level
-    multiple = predicted(fit, water_multiple(start), np.arange(0, len(spread), len(spread) // 200 + 1))
+    multiple = predicted(
+        fit, water_multiple(start), np.arange(0, len(spread), len(spread) // 200 + 1)
+    )
     steep = multiple.slowness_s_m * NOMINAL_SPEED_M_S < STEEP_SINE / 2
     multiple = multiple.select(steep & spread.holds(multiple.later(3 * section.pulse_s)))
     if len(multiple.rows) < FEWEST_TRACES:
@@ -124,7 +129,9 @@ def with_multiple(spread: Spread, fit: EarthFit) -> EarthFit:
     reach = section.steps(3 * sigma_s + section.pulse_s)
     first = spread.along(predicted(fit, primary(SEA_FLOOR, start), multiple.rows), pulse)
     again = spread.along(multiple, np.arange(pulse[0] - 2 * reach, pulse[-1] + reach + 1))
-    match = np.abs(np.einsum("tsl,tl->ts", sliding_window_view(again, len(pulse), axis=1), first.conj()))
+    match = np.abs(
+        np.einsum("tsl,tl->ts", sliding_window_view(again, len(pulse), axis=1), first.conj())
+    )
     level = np.median(match / np.linalg.norm(first, axis=1, keepdims=True).clip(1e-30), axis=0)
     top = reach + int(level[reach:].argmax())
     if top in (reach, len(level) - 1) or level[top] < 1.5 * PICKED * np.quantile(level[:top], 0.25):

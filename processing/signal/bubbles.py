@@ -6,7 +6,7 @@ import numpy as np
 from scipy import fft, ndimage
 
 from daq.arrays import Floats, Ints
-from processing.signal.section import Complexes, Section, noise_level
+from processing.signal.section import Complexes, Section, local_peaks, noise_level
 
 _LONGEST_TRAIN_S = 0.8
 _FAINTEST_BUBBLE = 0.04
@@ -49,7 +49,9 @@ def design_bubble_filter(
         float(noise_level(envelope[lag_s < -2 * section.pulse_s])) if section.pulse_s < 0.1 else 0.0
     )
     tail = (1 - first) * (lag_s > 0) * np.clip((_LONGEST_TRAIN_S - lag_s) / 0.1, 0, 1)
-    if (envelope * tail).max() <= max(_FAINTEST_BUBBLE * envelope.max(), 4.5 * noise):
+    peaks = local_peaks(envelope)
+    bubbles = (envelope * tail)[peaks]
+    if bubbles.max(initial=0.0) <= max(_FAINTEST_BUBBLE * envelope.max(), 4.5 * noise):
         return None
     power = ndimage.uniform_filter1d(envelope**2, 2 * section.steps(section.pulse_s))
     tail *= np.clip(1 - 2 * noise**2 / (power + 1e-30), 0, 1)
@@ -61,19 +63,19 @@ def design_bubble_filter(
     floor = 1e-3 * np.abs(pulse).max() ** 2
     gain = (pulse * whole.conj() + floor) / (np.abs(whole) ** 2 + floor)
     frequency_hz = np.arange(length // 2) / (length * section.interval_s)
-    return BubbleFilter(frequency_hz, gain, float(lag_s[np.argmax(envelope * tail)]))
+    return BubbleFilter(frequency_hz, gain, float(lag_s[peaks[bubbles.argmax()]]))
 
 
-def shortens(before: Section, after: Section, traces: Ints, time_s: Floats) -> bool:
-    """Whether a filter leaves less energy around an arrival, for as much in the arrival itself."""
-    lags = before.lags(0.3, _LONGEST_TRAIN_S)
-    pulse = np.abs(lags * before.interval_s) <= before.pulse_s
+def shortens(section: Section, bubbles: BubbleFilter, traces: Ints, time_s: Floats) -> bool:
+    """Whether a filter takes energy out of the reflections that follow these times.
 
-    def spread(section: Section) -> float:
-        power = np.median(np.abs(section.windows(traces, time_s, lags)), axis=0) ** 2
-        return float(power.sum() / (power[pulse].sum() + 1e-30))
-
-    return spread(after) <= 1.05 * spread(before)
+    It keeps every first pulse, so one that fits the source lowers the energy, and any other adds.
+    """
+    lags = section.lags(0.3, 4 * _LONGEST_TRAIN_S)
+    power = np.abs(fft.fft(section.windows(traces, time_s, lags))) ** 2
+    gain = np.abs(bubbles(np.abs(fft.fftfreq(len(lags), section.interval_s)))) ** 2
+    strong = np.maximum(power - np.median(power), 0.0)
+    return bool(np.median(strong @ gain / (strong.sum(axis=1) + 1e-30)) < 1.05)
 
 
 def _median_signature(windows: Complexes, lag_s: Floats, pulse_s: float) -> Complexes:
