@@ -10,7 +10,7 @@ Model = dict[str, Any]
 
 
 def print_model(model: Model, truth: Model | None = None) -> None:
-    """Print a result's layers, refractors and notes, beside the true model if there is one.
+    """Print a result's layers, grade, refractors and notes, beside the true model if there is one.
 
     A layer is set beside the true thickness and mean velocity over the same interval of
     vertical time, so the two models need not have the same horizons.
@@ -24,13 +24,22 @@ def print_model(model: Model, truth: Model | None = None) -> None:
         print_table(headings, rows)
     else:
         say("No velocities.")
+    reasons = _print_quality(model["quality"]) if model.get("quality") else []
     if model.get("refractors"):
         say()
         print_table(
             ["Refractor", "Velocity m/s", "Intercept s", "Below sea floor m"],
             [_refractor_row(*numbered) for numbered in enumerate(model["refractors"], 1)],
         )
-    print_notes(model.get("notes", ()))
+    print_notes(note for note in model.get("notes", ()) if note not in reasons)
+
+
+def _print_quality(quality: Model) -> list[str]:
+    """Print the grade and its reasons, and return the reasons."""
+    say(f"\nGrade: {quality['grade']}")
+    for reason in quality["reasons"]:
+        say(f"  - {reason}", hang=4)
+    return list(quality["reasons"])
 
 
 def _layer_rows(model: Model) -> list[list[str]]:

@@ -7,8 +7,8 @@ from tui.output import print_notes, print_table, say
 
 
 def print_result(result: Model, truth: Model | None = None) -> None:
-    """Print a result's profile if it has one, or else its layers; beside the truth if given."""
-    if not result.get("profile"):
+    """Print the profile that turning rays gave, or else the layers; beside the truth if given."""
+    if "quality" in result or not result.get("profile"):
         print_model(result, truth)
         return
     true = truth["profile"] if truth else []

@@ -20,10 +20,12 @@ from tui.output import JsonFlag, print_json, print_notes, print_table, say, tell
 if TYPE_CHECKING:
     from tui.commands.analysis.station_jobs import Job, Outcome
 
+_MEASURES = ("velocity_m_s", "thickness_m", "velocity_sigma_m_s", "thickness_sigma_m")
 _HEADINGS = (
     *("station", "area", "latitude_deg", "longitude_deg", "water_depth_m"),
     *("surface_velocity_m_s", "layer"),
-    *("velocity_m_s", "thickness_m", "velocity_sigma_m_s", "thickness_sigma_m"),
+    *_MEASURES,
+    "grade",
 )
 
 
@@ -96,8 +98,9 @@ def _rows(job: "Job", outcome: "Outcome") -> list[list[object]]:
     surface_m_s = outcome.surface_velocity_m_s and round(outcome.surface_velocity_m_s, 1)
     place = [round(angle, 5) for angle in outcome.place] if outcome.place else [None, None]
     station = [job.station, job.area, *place, round(outcome.model["water"]["depth_m"]), surface_m_s]
+    grade = outcome.model["quality"]["grade"]
     return [
-        [*station, layer_name(number), *(round(layer[key], 1) for key in _HEADINGS[7:])]
+        [*station, layer_name(number), *(round(layer[key], 1) for key in _MEASURES), grade]
         for number, layer in enumerate(outcome.model["layers"])
     ]
 
@@ -110,13 +113,19 @@ def _summary(job: "Job", outcome: "Outcome") -> dict[str, Any]:
 def _print_cruise(pairs: list[tuple["Job", "Outcome"]]) -> None:
     def row(job: "Job", outcome: "Outcome") -> list[str]:
         if outcome.error:
-            return [job.station, "-", "-", "failed"]
+            return [job.station, "-", "-", "failed", "none"]
         layers = outcome.model["layers"]
         speeds = [f"{n['velocity_m_s']:.0f} ± {n['velocity_sigma_m_s']:.0f}" for n in layers]
         depths = outcome.model["water"]["depth_m"], sum(n["thickness_m"] for n in layers)
-        return [job.station, *(f"{depth:.0f}" for depth in depths), ", ".join(speeds)]
+        grade = outcome.model["quality"]["grade"]
+        return [job.station, *(f"{depth:.0f}" for depth in depths), ", ".join(speeds), grade]
 
-    print_table(["Station", "Water m", "Layers m", "Velocities m/s"], [row(*p) for p in pairs])
-    print_notes(
-        f"{job.station} is left out: {outcome.error}" for job, outcome in pairs if outcome.error
-    )
+    def remarks(job: "Job", outcome: "Outcome") -> list[str]:
+        if outcome.error:
+            return [f"{job.station} is left out: {outcome.error}"]
+        quality = outcome.model["quality"]
+        return [f"{job.station} is {quality['grade']}: {reason}" for reason in quality["reasons"]]
+
+    headings = ["Station", "Water m", "Layers m", "Velocities m/s", "Grade"]
+    print_table(headings, [row(*pair) for pair in pairs])
+    print_notes(remark for pair in pairs for remark in remarks(*pair))

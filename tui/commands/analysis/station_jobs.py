@@ -78,8 +78,8 @@ def _run(job: Job, timeout_s: float) -> Outcome:
 def _analysed(job: Job) -> Outcome:
     from daq.formats.casts import read_cast
     from daq.formats.traces import read_gather
-    from processing.quicklook import Options, analyse
     from processing.model.water import water_column
+    from processing.quicklook import Options, analyse
 
     if is_recording(path := Path(job.file)):
         from processing.live.recorded import recorded_station
@@ -91,9 +91,11 @@ def _analysed(job: Job) -> Outcome:
     speed_m_s = job.water_speed_m_s or options.water_speed_m_s
     result = analyse(gather, replace(options, water_profile=cast, water_speed_m_s=speed_m_s))
     document = result.to_json()
-    model = {key: document[key] for key in ("water", "layers", "refractors", "notes")}
+    kept = "water", "layers", "profile", "quality", "refractors", "notes"
+    model = {key: document[key] for key in kept}
     if not (result.water and result.layers):
-        return Outcome(" ".join(["no layer was found.", *result.notes[-1:]]), model)
+        reasons = result.quality.reasons or result.notes[-1:]
+        return Outcome(" ".join(["no layer was found.", *reasons]), model)
     surface_m_s = job.surface_velocity_m_s
     if surface_m_s is None and job.velocity_ratio:
         if cast is None:
