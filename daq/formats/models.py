@@ -1,21 +1,24 @@
 """Layered models as JSON, CSV and rayinvr's `v.in`.
 
 A model is the object that commands print with `--json`: `water` and a list of `layers`.
+Quick-look's also has a `profile`, which gives each layer a gradient.
 """
 
 import itertools
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
 import msgspec
+import numpy as np
 
 from daq.errors import InputError
 from daq.formats.documents import is_json, read_json, write_json
 from daq.formats.rayinvr import write_v
 from daq.formats.tables import read_table, write_table
 
+_SUFFIXES = (".csv", ".json", ".in")
 _COLUMNS = ("velocity_m_s", "velocity_sigma_m_s", "thickness_m", "thickness_sigma_m")
 _SPEEDS_M_S = (100.0, 20_000.0)
 _Speed = Annotated[float, msgspec.Meta(ge=_SPEEDS_M_S[0], le=_SPEEDS_M_S[1])]
@@ -39,6 +42,23 @@ class _Layer(msgspec.Struct):
 class _Model(msgspec.Struct):
     water: _Water
     layers: list[_Layer]
+    profile: Any = None
+
+
+class _Point(msgspec.Struct):
+    depth_m: _Thickness
+    velocity_m_s: _Speed
+    velocity_sigma_m_s: float | None
+
+
+class _Profile(msgspec.Struct):
+    profile: list[_Point]
+
+
+def check_model_suffix(path: Path) -> None:
+    """Refuse a name whose extension is not that of a model's format."""
+    if path.suffix.lower() not in _SUFFIXES:
+        raise InputError(f"{path}: a model is written as .csv, .json or .in. Choose one.")
 
 
 def write_model(
@@ -46,12 +66,11 @@ def write_model(
 ) -> None:
     """Write by the extension: `.json`, `.csv`, or `.in` for a rayinvr model `width_m` wide."""
     path = Path(path)
+    check_model_suffix(path)
     suffix = path.suffix.lower()
     if suffix == ".json":
         write_json(path, dict(model), overwrite)
         return
-    if suffix not in (".csv", ".in"):
-        raise InputError(f"{path}: a model is written as .csv, .json or .in. Choose one.")
     if not (water := model.get("water")):
         raise InputError(f"{path}: there is no model to write, as not even the water was found.")
     sea = {
@@ -61,22 +80,57 @@ def write_model(
     }
     layers = [sea, *model["layers"]]
     tops_m = [0.0, *itertools.accumulate(layer["thickness_m"] for layer in layers)]
+    columns: tuple[str, ...] = _COLUMNS
+    if _is_quicklook_profile(profile := model.get("profile", [])):
+        columns += ("gradient_per_s",)
+        layers[1:] = [
+            {**layer, "gradient_per_s": _gradient(profile, top_m - tops_m[1], layer["thickness_m"])}
+            for top_m, layer in zip(tops_m[1:], layers[1:], strict=False)
+        ]
     if suffix == ".in":
-        speeds = [(layer["velocity_m_s"],) * 2 for layer in layers]
+        speeds = [_end_velocities(layer, "gradient_per_s" in columns) for layer in layers]
         write_v(path, tops_m, speeds, width_m, overwrite)
         return
     rows = (
-        [number or "water", top_m, *map(layer.get, _COLUMNS)]
+        [number or "water", top_m, *map(layer.get, columns)]
         for number, (top_m, layer) in enumerate(zip(tops_m, layers, strict=False))
     )
-    write_table(path, ("layer", "top_depth_m", *_COLUMNS), rows, overwrite)
+    write_table(path, ("layer", "top_depth_m", *columns), rows, overwrite)
 
 
 def read_model(path: Path | str) -> dict[str, Any]:
     """A model from JSON, or from a table whose first row is the water."""
     path = Path(path)
-    model = read_json(path, _Model) if is_json(path) else _from_table(path)
-    return dict(msgspec.to_builtins(model))
+    model = dict(
+        msgspec.to_builtins(read_json(path, _Model) if is_json(path) else _from_table(path))
+    )
+    if _is_quicklook_profile(model.pop("profile")):
+        points = read_json(path, _Profile).profile
+        if any(upper.depth_m > lower.depth_m for upper, lower in itertools.pairwise(points)):
+            raise InputError(f"{path}: the profile's depths do not increase. Put them in order.")
+        model["profile"] = msgspec.to_builtins(points)
+    return model
+
+
+def _is_quicklook_profile(profile: object) -> bool:
+    """The profiles from turning rays have errors in depth, and are already cut into thin layers."""
+    first = profile[0] if isinstance(profile, list | tuple) and profile else None
+    return isinstance(first, Mapping) and "velocity_sigma_m_s" in first
+
+
+def _gradient(profile: Sequence[Mapping[str, float]], top_m: float, thickness_m: float) -> float:
+    """Over the middle half of a layer, which keeps clear of the steps at its top and base."""
+    depth_m, velocity_m_s = ([row[key] for row in profile] for key in ("depth_m", "velocity_m_s"))
+    upper, lower = np.interp(top_m + thickness_m * np.array([0.25, 0.75]), depth_m, velocity_m_s)
+    return round(float(lower - upper) / (thickness_m / 2), 4) if thickness_m else 0.0
+
+
+def _end_velocities(layer: Mapping[str, Any], profiled: bool) -> tuple[float, float]:
+    """At a layer's top and base, such that it keeps its vertical time."""
+    mean_m_s = layer["velocity_m_s"]
+    rise_m_s = layer.get("gradient_per_s", 0.0) * layer["thickness_m"] if profiled else 0.0
+    top_m_s = rise_m_s / math.expm1(rise_m_s / mean_m_s) if rise_m_s else mean_m_s
+    return top_m_s, top_m_s + rise_m_s
 
 
 def _from_table(path: Path) -> _Model:

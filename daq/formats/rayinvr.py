@@ -16,6 +16,13 @@ from daq.formats.source import read_lines
 _SHOT, _END = 0, -1
 _LONGEST_PROFILE_KM = 2000
 _LATEST_S = 1000
+MOST_LAYERS = 12
+"""`player` in the smallest `rayinvr.par` that comes with version 1.3."""
+_MOST_NODES = 300
+"""Its `ppcntr`, `ppvel` and `ptrap`."""
+_NODE_STEP_M = 100.0
+_NODES_PER_LINE = 10
+_CLOSING_LAYER_M = 1000.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,6 +107,68 @@ def write_v(
     )
     with new_file(path, overwrite) as draft:
         draft.write_text(text + node(len(boundaries_m), boundaries_m[-1]), encoding="ascii")
+
+
+def model_nodes_m(first_m: float, last_m: float) -> Floats:
+    """Choose the distances at which to give a model to `write_curved_v`.
+
+    Parameters
+    ----------
+    first_m, last_m
+        The ends of the stretch to cover, in m.
+
+    Returns
+    -------
+    Evenly spaced multiples of 100 m, no more than rayinvr's arrays hold.
+    """
+    step_m = _NODE_STEP_M * max(math.ceil((last_m - first_m) / (_MOST_NODES - 3) / _NODE_STEP_M), 1)
+    return step_m * np.arange(math.floor(first_m / step_m), math.ceil(last_m / step_m) + 1.0)
+
+
+def write_curved_v(
+    path: Path, x_m: Floats, boundaries_m: Floats, velocities_m_s: Floats, overwrite: bool = False
+) -> None:
+    """Write layers whose boundaries and velocities change along the line.
+
+    The last boundary of a rayinvr model may have only ten nodes. So one more layer closes the
+    model: it has a level base, and the velocity of the base of the layer above it.
+
+    Parameters
+    ----------
+    path
+        The file to write.
+    x_m
+        The distances of the nodes, from `model_nodes_m`.
+    boundaries_m
+        Boundaries × nodes: the depth of each layer's top and then of the last one's base, in m.
+    velocities_m_s
+        Layers × (top, base) × nodes, in m/s.
+    overwrite
+        Whether to replace a file that exists.
+    """
+    closed_m_s = [*velocities_m_s, velocities_m_s[-1, [1, 1]]]
+    lines = [
+        line
+        for layer, (top_m, speeds) in enumerate(zip(boundaries_m, closed_m_s, strict=True), 1)
+        for values in (top_m, *speeds)
+        for line in _node_lines(layer, x_m, values)
+    ]
+    base_m = np.array([boundaries_m[-1].max() + _CLOSING_LAYER_M])
+    lines += list(_node_lines(len(boundaries_m) + 1, x_m, base_m))[:2]
+    with new_file(path, overwrite) as draft:
+        draft.write_text("\n".join(lines) + "\n", encoding="ascii")
+
+
+def _node_lines(layer: int, x_m: Floats, values: Floats) -> Iterator[str]:
+    """Distances, values and inversion flags, ten at a time. A constant is one node at the end."""
+    cells = [f"{value:7.{4 if value < 9.9999 else 3}f}" for value in values / 1000]
+    if len(set(cells)) == 1:
+        x_m, cells = x_m[-1:], cells[-1:]
+    for first in range(0, len(cells), _NODES_PER_LINE):
+        some = slice(first, first + _NODES_PER_LINE)
+        yield f"{layer:2d} " + "".join(f"{x / 1000:7.2f}" for x in x_m[some])
+        yield f"{some.stop < len(cells):2d} " + "".join(cells[some])
+        yield "   " + f"{0:7d}" * len(cells[some])
 
 
 def _tx_lines(arrivals: Arrivals) -> Iterator[str]:

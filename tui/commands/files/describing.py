@@ -157,7 +157,8 @@ def _shots(request: Request) -> Facts:
 
 def _model(request: Request) -> Facts:
     request.allow()
-    return read_model(request.source)
+    model = read_model(request.source)
+    return {key: model[key] for key in ("water", "layers")}
 
 
 def _table(request: Request) -> Facts:

@@ -22,7 +22,7 @@ _OVERRIDES = "Overrides"
 _EDITS = "Horizons, named by vertical two-way time in seconds"
 _NOT_REPEATED = (
     *("file", "station", "add", "drop", "pin", "undo", "review"),
-    *("report", "figures", "export_picks", "overwrite", "json"),
+    *("report", "figures", "export_picks", "export_model", "overwrite", "json"),
 )
 
 
@@ -68,6 +68,10 @@ def quicklook(
     figures: Annotated[
         Path | None, typer.Option(metavar="OUT.png|pdf", help="Save its figures as OUT-NAME.")
     ] = None,
+    export_model: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Write the model: .csv, .json, or .in for rayinvr."),
+    ] = None,
     station: Annotated[str | None, _setting("NAME", "By default the last.", "Recordings")] = None,
     channel: Annotated[str | None, _setting("NAME", "By default the ship's.", "Recordings")] = None,
     receiver: Annotated[Receiver | None, _setting(None, "Where the receiver is.")] = None,
@@ -112,8 +116,8 @@ def quicklook(
 
     if review and not has_terminal():
         raise InputError("--review needs a terminal. --add, --drop and --pin work without one.")
-    outputs = Outputs(export_picks, report, figures, overwrite)
-    outputs.check(inputs=filter(None, (file, water_profile, vertical_profile)))
+    outputs = Outputs(export_picks, export_model, report, figures, overwrite)
+    outputs.check(inputs=filter(None, (file, water_profile, vertical_profile)), picks_read=picks)
     given: dict[str, Any] = {
         "water_speed_m_s": water_speed,
         "water_profile": water_profile and read_cast(water_profile),
@@ -151,7 +155,7 @@ def quicklook(
     document = result.to_json()
     paths = {"file": file, "cast": water_profile, "picks": picks, "near_file": vertical_profile}
     document["inputs"] |= {key: str(path) for key, path in paths.items() if path}
-    outputs.write(opened, result)
+    outputs.write(opened, result, document)
     if json:
         print_json(document)
     else:

@@ -26,20 +26,26 @@ _RANGES_FROM = {
 @dataclass(frozen=True)
 class Outputs:
     picks: Path | None
+    model: Path | None
     report: Path | None
     figures: Path | None
     overwrite: bool
 
-    def check(self, inputs: Iterable[Path]) -> None:
+    def check(self, inputs: Iterable[Path], picks_read: Path | None) -> None:
         """Refuse now, before a review's work, what could not be written after it."""
+        from daq.formats.models import check_model_suffix
         from daq.formats.output import check_free
 
+        if self.model:
+            check_model_suffix(self.model)
         if self.picks and self.picks.suffix.lower() not in (".csv", ".json", ".in"):
             raise InputError(f"{self.picks}: picks are written as .csv, .json or .in. Choose one.")
         if self.report and self.report.suffix.lower() in (".pdf", ".png", ".svg"):
             raise InputError(f"{self.report}: the report is .html. --figures saves its figures.")
         taken = {path.resolve() for path in inputs}
-        for path in filter(None, (self.picks, self.report)):
+        if picks_read and not (self.picks and self.picks.resolve() == picks_read.resolve()):
+            taken.add(picks_read.resolve())
+        for path in filter(None, (self.picks, self.model, self.report)):
             if path.resolve() in taken:
                 raise InputError(f"{path} is an input, or another output. Choose another name.")
             taken.add(path.resolve())
@@ -49,9 +55,11 @@ class Outputs:
 
             check_figure_path(path, self.overwrite)
 
-    def write(self, opened: Opened, result: "Result") -> None:
+    def write(self, opened: Opened, result: "Result", document: dict[str, Any]) -> None:
         if self.picks:
-            self._export(result, self.picks)
+            self._export_picks(result, self.picks)
+        if self.model:
+            self._export_model(result, document, self.model)
         if self.report or self.figures:
             with busy("Drawing..."):
                 self._draw(opened, result)
@@ -78,7 +86,26 @@ class Outputs:
             for plate in plates:
                 save_figure(plate.figure, paths[plate.name], self.overwrite)
 
-    def _export(self, result: "Result", path: Path) -> None:
+    def _export_model(self, result: "Result", document: dict[str, Any], path: Path) -> None:
+        from daq.formats.models import write_model
+        from daq.formats.rayinvr import MOST_LAYERS
+        from processing.export import write_earth
+
+        suffix = path.suffix.lower()
+        if suffix == ".in" and result.earth is not None:
+            write_earth(path, result.earth, self.overwrite)
+            # The water and the layer that closes the model count too.
+            if (count := len(result.earth) + 2) > MOST_LAYERS:
+                tell(
+                    f"{path} has {count} layers, and rayinvr may be built for only {MOST_LAYERS}. "
+                    "Raise `player` in rayinvr.par, or --drop some horizons."
+                )
+        elif suffix == ".json" or result.water:
+            write_model(path, document, self.overwrite)
+        else:
+            tell(f"There is no model, so {path} was not written.")
+
+    def _export_picks(self, result: "Result", path: Path) -> None:
         from daq.formats.picks import write_reflection_picks
         from processing.inversion.pick_tables import table_of
 
