@@ -71,6 +71,28 @@ def draw_velocity_depth(
         axes.legend()
 
 
+def draw_velocity_profile(
+    axes: Axes, depth_m: Floats, velocity_m_s: Floats, velocity_sigma_m_s: Floats, label: str
+) -> None:
+    """Draw velocity against depth, running down, in a band of one standard error.
+
+    Parameters
+    ----------
+    axes
+        Where to draw.
+    depth_m
+        The depth of each point, in m. A step is two points at one depth.
+    velocity_m_s, velocity_sigma_m_s
+        The velocity at each point and its standard error, in m/s.
+    label
+        For the legend.
+    """
+    bounds = velocity_m_s - velocity_sigma_m_s, velocity_m_s + velocity_sigma_m_s
+    axes.fill_betweenx(depth_m, *bounds, color=BLUE, alpha=0.2, lw=0)
+    axes.plot(velocity_m_s, depth_m, color=BLUE, label=label)
+    axes.yaxis.set_inverted(True)
+
+
 def draw_refraction_line(
     axes: Axes,
     range_m: Floats,

@@ -7,17 +7,22 @@ from typing import NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
+from matplotlib.patheffects import withStroke
 
 from daq.gather import Gather
 from daq.geodesy import Place, east_north_m
-from processing.figures.layers import draw_t2_x2, draw_velocity_depth
+from processing.figures.depth_sections import draw_depth_section
+from processing.figures.layers import draw_t2_x2, draw_velocity_depth, draw_velocity_profile
 from processing.figures.sections import draw_arrival, draw_record_section, draw_velocity_spectrum
 from processing.figures.style import BLUE, COLOURS, GREY, INK, ORANGE, new_figure, styled
+from processing.model.earth import Earth
 from processing.quicklook import Result
 
-PLATE_NAMES = ("section", "velocities", "fit", "track")
+PLATE_NAMES = ("section", "model", "velocities", "fit", "track")
 _WIDTH_IN = 9.5
 _MARGIN_S = 0.4
+_MULTIPLES = {"sea-floor": (7, 4), "peg-leg": (1, 2.5), "internal": (5, 2.5, 1, 2.5)}
+"""The dashes for each kind of multiple, by a word of its name."""
 
 
 class Plate(NamedTuple):
@@ -39,8 +44,19 @@ def horizon_names(result: Result) -> list[str]:
 
 def _plates(gather: Gather, result: Result) -> Iterator[Plate]:
     if len(gather) and gather.samples.shape[1]:
-        caption = "Record section, bare and with the picks (dots) and the model's times (lines)."
+        caption = "Record section."
+        if result.horizons:
+            caption = (
+                "Record section, whole and enlarged. Dots are picks, coloured lines are the "
+                "model's primary reflections, and broken black lines are its multiples."
+            )
         yield Plate("section", caption, _section(gather, result))
+    if result.earth is not None and len(result.earth):
+        caption = (
+            "The model, whole and enlarged, coloured only where rays go. A horizon is thick where "
+            "it reflects the picked rays. Some rays are drawn, as straight lines between horizons."
+        )
+        yield Plate("model", caption, _model(result.earth, result))
     if result.horizons:
         caption = "Velocity spectrum with the horizons used; velocity with one standard error."
         yield Plate("velocities", caption, _velocities(result))
@@ -76,6 +92,10 @@ def _section(gather: Gather, result: Result) -> Figure:
         draw_record_section(panels[1], *traces, window_s=window_s, style="density")
         panels[1].images[0].set(cmap="gray_r", alpha=0.6)
         _overlay(panels[1], result, range_m)
+        for axes in panels:
+            _multiples(axes, result, range_m)
+            if axes.get_legend_handles_labels()[0]:
+                axes.legend(loc="upper right", frameon=True, framealpha=0.85, edgecolor="none")
     return figure
 
 
@@ -86,7 +106,33 @@ def _overlay(axes: Axes, result: Result, range_m: np.ndarray) -> None:
         draw_arrival(axes, picked_m, horizon.recorded_pick_s, colour=colour, picks=True)
     for number, curve_s in enumerate(result.refraction_curves_s):
         draw_arrival(axes, range_m, curve_s, label=None if number else "refractions", colour=INK)
-    axes.legend(loc="lower left", frameon=True, framealpha=0.85, edgecolor="none")
+
+
+def _multiples(axes: Axes, result: Result, range_m: np.ndarray) -> None:
+    """Those that come within the panel's times, with one entry in the legend for each kind."""
+    order, (bottom_s, top_s) = np.argsort(range_m, kind="stable"), axes.get_ylim()
+    order = order[np.isfinite(result.horizons[0].curve_s[order])]
+    for kind, dashes in _MULTIPLES.items():
+        curves_s = [each.curve_s[order] for each in result.multiples if kind in each.name]
+        in_view = [each for each in curves_s if np.any((each > top_s) & (each < bottom_s))]
+        for number, curve_s in enumerate(in_view):
+            axes.plot(
+                range_m[order] / 1000,
+                curve_s,
+                color=INK,
+                lw=1.0,
+                dashes=dashes,
+                path_effects=[withStroke(linewidth=2.2, foreground="white")],
+                label=None if number else f"{kind} multiple",
+            )
+
+
+def _model(earth: Earth, result: Result) -> Figure:
+    figure, (whole, enlarged) = new_figure(rows=2, size_in=(_WIDTH_IN, 8.0))
+    image = draw_depth_section(enlarged, earth, result.rays, with_water=False)
+    draw_depth_section(whole, earth, result.rays).set_norm(image.norm)
+    figure.colorbar(image, ax=[whole, enlarged], label="Velocity, m/s", shrink=0.6)
+    return figure
 
 
 def _velocities(result: Result) -> Figure:
@@ -98,7 +144,13 @@ def _velocities(result: Result) -> Figure:
         grid = spectrum.time_s, spectrum.velocity_m_s, spectrum.semblance
         figure.colorbar(draw_velocity_spectrum(scan, *grid, window_s, marks), label="Semblance")
     layers = [(n.thickness_m, n.velocity_m_s, n.velocity_sigma_m_s) for n in result.layers]
-    if layers:
+    if result.profile:
+        points = [(p.depth_m, p.velocity_m_s, p.velocity_sigma_m_s) for p in result.profile]
+        depth_m, velocity_m_s, sigma_m_s = np.transpose(points)
+        draw_velocity_profile(depths, depth_m, velocity_m_s, sigma_m_s, "profile")
+        means = np.transpose(layers)[:2]
+        draw_velocity_depth(depths, *means, label="layer means", colour=GREY, linestyle=":")
+    elif layers:
         draw_velocity_depth(depths, *np.transpose(layers), label="reflections")
     placed = [r for r in result.refractors if r.depth_m is not None]
     if placed:
@@ -115,7 +167,7 @@ def _velocities(result: Result) -> Figure:
         depths.yaxis.set_inverted(True)
     if layers or placed:
         depths.set(xlabel="Velocity, m/s", ylabel="Depth below the sea floor, m")
-        depths.legend(loc="upper right")
+        depths.legend(loc="best")
     else:
         _say(depths, "No layer was found")
     return figure

@@ -31,7 +31,9 @@ def write_report(
     environment = jinja2.Environment(
         autoescape=True, undefined=jinja2.StrictUndefined, trim_blocks=True, lstrip_blocks=True
     )
-    environment.filters.update(utc=_utc, measure=_measure, milliseconds=_milliseconds)
+    environment.filters.update(
+        utc=_utc, measure=_measure, milliseconds=_milliseconds, decimals=_decimals
+    )
     template = (files("processing.report") / "page.html").read_text(encoding="utf-8")
     times_ns = gather.shot_utc_ns[gather.shot_utc_ns != UNKNOWN_TIME_NS]
     page = environment.from_string(template).render(
@@ -61,6 +63,10 @@ def _measure(value: float | None, sigma: float | None) -> str:
         return "–"
     digits = int(sigma is not None and sigma < 3)
     return f"{value:.{digits}f}" + ("" if sigma is None else f" ± {sigma:.{digits}f}")
+
+
+def _decimals(value: float | None, digits: int) -> str:
+    return "–" if value is None else f"{value:.{digits}f}"
 
 
 def _milliseconds(seconds: float | None) -> str:

@@ -16,6 +16,7 @@ from processing.report.lines import write_line_reports
 from processing.report.service import Reporter
 from simulator.scenario import load_scenario
 from simulator.synthetic import station_gather
+from tests.daq.formats.rayinvr_reader import read_v
 from tests.records import START_NS, Stream, config_for, layout, samples, write_recording
 
 HOSTILE = '../<script src="x">$\\frac$ & 鲸'
@@ -40,6 +41,7 @@ def test_report_is_self_contained_and_gives_the_printed_velocities(timebreak, tm
     write_gather(tmp_path / "a<b>.sgy", gather.select(slice(None, None, 3)))
     command = ["quicklook", tmp_path / "a<b>.sgy", "--water-speed", 1512]
     command += ["--report", tmp_path / "out.html", "--figures", tmp_path / "figure.pdf"]
+    command += ["--export-model", tmp_path / "v.in"]
 
     model = timebreak.json(*command)
 
@@ -56,9 +58,18 @@ def test_report_is_self_contained_and_gives_the_printed_velocities(timebreak, tm
     pictures = [
         base64.b64decode(link.removeprefix("data:image/png;base64,")) for link in page.links
     ]
-    assert [picture[:4] for picture in pictures] == [b"\x89PNG"] * 4
+    assert [picture[:4] for picture in pictures] == [b"\x89PNG"] * 5
     saved = {path.name: path.read_bytes()[:4] for path in tmp_path.glob("figure-*")}
-    assert saved == {f"figure-{n}.pdf": b"%PDF" for n in ("section", "velocities", "fit", "track")}
+    names = "section", "model", "velocities", "fit", "track"
+    assert saved == {f"figure-{name}.pdf": b"%PDF" for name in names}
+    assert f"Grade: {model['quality']['grade']}" in page.texts
+    rows = list(zip(*(page.texts[n:] for n in range(4)), strict=False))
+    assert len(model["events"]) > 3
+    for event in model["events"]:
+        time, ratio = f"{event['time_s']:.3f}", f"{event['signal_to_noise']:.0f}"
+        assert (time, ratio, event["taken_for"], event["reason"]) in rows
+    tops_km = [np.interp(0.0, *top) for top in read_v(tmp_path / "v.in")[0][1:-1]]
+    assert tops_km == pytest.approx([h["depth_m"] / 1000 for h in model["horizons"]], abs=2e-4)
     assert "exists already" in timebreak.error(*command)
 
 
@@ -66,7 +77,11 @@ def test_report_of_noise_says_that_there_are_no_velocities(timebreak, tmp_path):
     noise = np.random.default_rng(1).normal(size=(30, 500))
     write_gather(tmp_path / "noise.sgy", Gather.of(noise, 0.004))
     report = "--report", tmp_path / "out.html"
-    timebreak.json("quicklook", tmp_path / "noise.sgy", "--drop", 1.5, *report)
+    model = timebreak.json("quicklook", tmp_path / "noise.sgy", "--drop", 1.5, *report)
+    (reason,) = model["quality"]["reasons"]
+    assert reason in model["notes"]
+    assert Page(tmp_path / "out.html").texts.count(reason) == 1
+    assert "Grade: none" in Page(tmp_path / "out.html").texts
     assert "An edit rules out any horizon at 1.500 s." in Page(tmp_path / "out.html").texts
     assert "No velocities." in Page(tmp_path / "out.html").texts
 
