@@ -64,6 +64,11 @@ class Analysis(msgspec.Struct, frozen=True):
     notes: list[str] = []
     same_horizon_s: float = 0.0
     """An edit applies to the horizon that lies within this of the time that it names."""
+    grade: str = ""
+    """`good`, `doubtful` or `none`; empty before the first fit, and from an older service."""
+    reasons: list[str] = []
+    profile: list[tuple[float, float, float]] = []
+    """Depth below the sea floor, velocity and its standard error; linear between rows."""
 
 
 class Estimate(msgspec.Struct, frozen=True):

@@ -30,6 +30,7 @@ class Fitting:
         self.options = options
         self.analysis = Analysis(station, 0)
         self.estimates: list[Estimate] = []
+        self._latest: Result | None = None
         for velocities in recorded:
             if velocities.station == station:
                 self.options = replace(options, **_recorded_edits(velocities))
@@ -39,13 +40,20 @@ class Fitting:
         self.options = _edited(self.options, edit)
 
     def fit(self, gather: Gather, profile: Gather | None) -> Velocities:
-        """This is slow. Other threads may read and edit meanwhile."""
-        result = analyse(gather, replace(self.options, vertical_profile=profile))
+        """It is slow, unless only edits are new. Other threads may read and edit meanwhile."""
+        if len(gather) != self.analysis.traces:
+            self.forget_picks()
+        options = replace(self.options, vertical_profile=profile)
+        result = self._latest = analyse(gather, options, earlier=self._latest)
         document = msgspec.json.encode(result.to_json()).decode()
         velocities = Velocities(self.station, len(gather), document)
         self.analysis = _analysis(self.station, result)
         self.estimates = _with_estimate(self.estimates, _estimate(velocities))
         return velocities
+
+    def forget_picks(self) -> None:
+        """Free the picks and the processed traces that are kept for a refit. The edits stay."""
+        self._latest = None
 
 
 def _with_estimate(estimates: list[Estimate], latest: Estimate) -> list[Estimate]:
@@ -114,6 +122,12 @@ def _analysis(station: str, result: Result) -> Analysis:
         _spectrum_view(spectrum) if spectrum else None,
         list(result.notes),
         SAME_HORIZON_S,
+        result.quality.grade,
+        list(result.quality.reasons),
+        [
+            (float(point.depth_m), float(point.velocity_m_s), float(point.velocity_sigma_m_s))
+            for point in result.profile
+        ],
     )
 
 

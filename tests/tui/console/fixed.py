@@ -142,6 +142,10 @@ def _analysis(curves_s):
         reflectors_s=[4.51, 4.8, 5.13],
         spectrum=spectrum,
         same_horizon_s=0.04,
+        notes=["Layer 2 is not resolved."],
+        grade="doubtful",
+        reasons=["Layer 2 is not resolved."],
+        profile=[(0, 1600, 30), (439, 1920, 30), (439, 2000, 45), (1106, 2310, 60)],
     )
 
 

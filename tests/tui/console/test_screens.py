@@ -6,6 +6,7 @@ import threading
 from pathlib import Path
 from types import SimpleNamespace
 
+import msgspec
 import pytest
 from msgspec.structs import replace
 
@@ -52,6 +53,24 @@ async def test_each_screen_looks_like_its_snapshot(feed, watch, size):
         for number, view in enumerate(operator.app.views, 1):
             await operator.press(str(number))
             await matches_snapshot(operator, f"{view.id}-{size[0]}x{size[1]}")
+
+
+async def test_grade_stands_by_the_layers_and_a_reason_among_the_notes_is_said_once(feed):
+    async with operating(Console(feed), (160, 44)) as operator:
+        for key in "14":
+            await operator.press(key)
+            await operator.sees("Grade: doubtful.", "Layer 2 is not resolved.", "2150 ±31")
+            assert operator.screen.count("Layer 2 is not resolved.") == 1
+
+
+async def test_answer_of_a_service_without_grade_or_profile_is_still_shown(feed):
+    answer = msgspec.msgpack.decode(msgspec.msgpack.encode(feed.state.analysis))
+    older = {key: answer[key] for key in answer.keys() - {"grade", "reasons", "profile"}}
+    feed.state.take_analysis(msgspec.convert(older, Analysis), feed.state.estimates)
+    async with operating(Console(feed), (160, 44)) as operator:
+        await operator.press("4")
+        await operator.sees("Layer 2 is not resolved.", "2150 ±31", "1000┤")
+        assert "Grade" not in operator.screen
 
 
 async def test_section_keys_change_the_picture_and_say_how(feed):

@@ -88,7 +88,7 @@ class SemblancePlot(Plot):
 
 class DepthPlot(Plot):
     def subject(self) -> object:
-        return self.state.analysis.intervals
+        return self.state.analysis.intervals, self.state.analysis.profile
 
     def draw(self, canvas: Canvas) -> None:
         self.retitle(
@@ -99,20 +99,31 @@ class DepthPlot(Plot):
             canvas.centre("No layers yet")
             return
         bases_m = np.cumsum([0, *(layer.thickness_m for layer in intervals[1:])])
-        depth_m = np.repeat(np.append(-0.1 * bases_m[-1], bases_m), 2)[1:-1]
-        km_s = np.repeat([layer.velocity_m_s for layer in intervals], 2) / 1000
-        error = np.repeat([2 * layer.velocity_sigma_m_s for layer in intervals], 2) / 1000
-        velocities = Scale((km_s - error).min() - 0.1, (km_s + error).max() + 0.15, "km/s")
-        axes = Axes(canvas, velocities, Scale(depth_m[0], 1.03 * depth_m[-1], "m"))
-        for index in range(2, len(km_s), 2):
-            for bound in (km_s - error, km_s + error):
-                axes.line(bound[index : index + 2], depth_m[index : index + 2], Ink.FAINT)
-        axes.line(km_s, depth_m, Ink.TRACE)
+        depth_m, velocity_m_s, sigma_m_s = _profile(self.state.analysis).T
+        km_s, error = velocity_m_s / 1000, 2 * sigma_m_s / 1000
+        water_km_s, above_m = intervals[0].velocity_m_s / 1000, -0.1 * bases_m[-1]
+        slowest_km_s = min((km_s - error).min(), water_km_s)
+        velocities = Scale(slowest_km_s - 0.1, (km_s + error).max() + 0.15, "km/s")
+        axes = Axes(canvas, velocities, Scale(above_m, 1.03 * depth_m[-1], "m"))
+        steps = np.flatnonzero(np.diff(depth_m) < 0.01) + 1
+        for bound in (km_s - error, km_s + error):
+            axes.line(np.insert(bound, steps, np.nan), np.insert(depth_m, steps, np.nan), Ink.FAINT)
+        axes.line([water_km_s, water_km_s, *km_s], [above_m, 0.0, *depth_m], Ink.TRACE)
         for number, middle_m in enumerate((bases_m[1:] + bases_m[:-1]) / 2, 1):
-            ink, side = LAYER_INKS[(number - 1) % len(LAYER_INKS)], 2 * number
-            bar = [km_s[side] - error[side], km_s[side] + error[side]]
+            ink = LAYER_INKS[(number - 1) % len(LAYER_INKS)]
+            bar = [np.interp(middle_m, depth_m, bound) for bound in (km_s - error, km_s + error)]
             axes.line(bar, [middle_m] * 2, ink)
             axes.mark(bar[1] + 3 / axes.width * np.ptp(velocities[:2]), middle_m, str(number), ink)
+
+
+def _profile(analysis: Analysis) -> np.ndarray:
+    """Rows of depth, velocity and standard error. An older service gives only uniform layers."""
+    if analysis.profile:
+        return np.array(analysis.profile, float)
+    layers = analysis.intervals[1:]
+    depth_m = np.repeat(np.cumsum([0, *(layer.thickness_m for layer in layers)]), 2)[1:-1]
+    measures = [(layer.velocity_m_s, layer.velocity_sigma_m_s) for layer in layers]
+    return np.column_stack([depth_m, np.repeat(measures, 2, axis=0)])
 
 
 class SettlingPlot(Plot):

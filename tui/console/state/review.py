@@ -71,6 +71,8 @@ class ReviewFeed(Review):
             self._open(recorded, station)
 
     def _open(self, recorded: RecordedChannel, station: Station) -> None:
+        if self._fitting:
+            self._fitting.forget_picks()
         settings, shots = recorded.config.quicklook, recorded.stations[station]
         later_ns = [s.start_ns for s in recorded.stations if s.start_ns > station.start_ns]
         until_ns = min(later_ns, default=_ALWAYS_NS)

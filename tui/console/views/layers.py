@@ -6,7 +6,7 @@ from processing.inversion.picks import Interval
 from processing.live.answers import Analysis
 from tui.console.plots.velocities import LAYER_STYLES
 from tui.console.state.ship import ShipState
-from tui.console.wording import DIM, Cell, styled, table
+from tui.console.wording import DIM, GOOD, WARNING, Cell, lines, styled, table
 from tui.model_table import Model, true_intervals
 
 _UNTIMED = (
@@ -16,10 +16,24 @@ _UNTIMED = (
 
 
 def layer_summary(state: ShipState, truth: Model | None = None) -> Content:
-    """Velocities and thicknesses, beside the true ones if they are given."""
+    """The grade, and the layers beside the true ones if they are given."""
     analysis = state.analysis
     if not analysis.intervals:
         return _waiting(state)
+    if not analysis.grade:
+        return _summary_table(analysis, truth)
+    # A short screen has no room for the reasons, so the first line says where they are.
+    where = styled(("Screen 4 says why.", DIM)) if analysis.reasons else Content()
+    return lines(grade(analysis) + where, _summary_table(analysis, truth))
+
+
+def first_reason(analysis: Analysis) -> Content:
+    """Why the layers are not graded good, as far as a narrow panel has room to say."""
+    shown = analysis.reasons[:1] if analysis.intervals else []
+    return styled(*((reason, DIM) for reason in shown))
+
+
+def _summary_table(analysis: Analysis, truth: Model | None) -> Content:
     rows = [[_name(index), *_measures(each)] for index, each in enumerate(analysis.intervals)]
     if not truth:
         return table(["", "Velocity m/s", "Thickness m"], rows, "<>>")
@@ -52,12 +66,23 @@ def layer_details(state: ShipState, cursor_index: int | None) -> Content:
     return table(headings, rows, "<<>>>>><")
 
 
+def grade(analysis: Analysis) -> Content:
+    """The grade as the start of a line, or nothing if the result has none."""
+    if not analysis.grade:
+        return Content()
+    style = GOOD if analysis.grade == "good" else WARNING
+    return styled(("Grade: ", DIM), (analysis.grade, style), (". ", DIM))
+
+
 def remarks(analysis: Analysis) -> list[Content]:
-    """With no layers, the last note stands in the table's place."""
+    """The grade's reasons come first. With no layers, the last note stands in the table's place."""
     refractors = ", ".join(f"{m_s:.0f} ± {sigma:.0f}" for m_s, sigma in analysis.refractors_m_s)
-    said = [styled(("Refractors ", DIM), f"{refractors} m/s")] if refractors else []
-    notes = analysis.notes if analysis.intervals else analysis.notes[:-1]
-    return [*said, *(styled((note, DIM)) for note in notes)]
+    shown = [] if analysis.intervals else analysis.notes[-1:]
+    return [
+        *(styled(reason) for reason in analysis.reasons if reason not in shown),
+        *([styled(("Refractors ", DIM), f"{refractors} m/s")] if refractors else []),
+        *(styled((note, DIM)) for note in analysis.notes if note not in shown + analysis.reasons),
+    ]
 
 
 def _waiting(state: ShipState) -> Content:

@@ -12,7 +12,7 @@ from tui.console.plots.channels import WaveformPlot
 from tui.console.plots.section import Look, SectionPlot
 from tui.console.plots.velocities import DepthPlot, SettlingPlot
 from tui.console.state.ship import ShipState
-from tui.console.views.layers import layer_summary
+from tui.console.views.layers import first_reason, layer_summary
 from tui.console.views.view import View
 from tui.console.wording import BAD, DIM, GOOD, styled
 
@@ -44,6 +44,7 @@ class Overview(View):
             yield SectionPlot(self.state, Look(overlay=False))
             with Vertical(id="results"):
                 yield Readout(self._layers, title="Layers", id="layer-summary")
+                yield Readout(lambda: first_reason(self.state.analysis), id="reason")
                 yield DepthPlot(self.state)
                 yield SettlingPlot(self.state)
         if self._rehearsal:

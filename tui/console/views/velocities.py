@@ -12,7 +12,7 @@ from tui.console.frame.sheet import Sheet
 from tui.console.panels import Readout
 from tui.console.plots.velocities import DepthPlot, SemblancePlot, SettlingPlot, horizon_name
 from tui.console.state.ship import ShipState
-from tui.console.views.layers import layer_details, remarks
+from tui.console.views.layers import grade, layer_details, remarks
 from tui.console.views.view import Key, View
 from tui.console.wording import DIM, WARNING, lines, styled
 
@@ -100,13 +100,16 @@ class VelocitiesView(View):
         self._place(None)
 
     def action_notes(self) -> None:
-        said = remarks(self.state.analysis) or [styled("There are none.")]
-        self.app.push_screen(Sheet("Notes", Content("\n\n").join(said)))
+        analysis = self.state.analysis
+        said = remarks(analysis) or [styled("There are no notes.")]
+        graded = [grade(analysis)] if analysis.grade else []
+        self.app.push_screen(Sheet("Notes", Content("\n\n").join([*graded, *said])))
 
     def _remarks(self) -> Content:
         said = remarks(self.state.analysis)
         # A short screen has room for only the first.
-        return styled((f"{len(said)} notes: ", WARNING) if len(said) > 1 else "") + lines(*said)
+        count = styled((f"{len(said)} notes: ", WARNING) if len(said) > 1 else "")
+        return grade(self.state.analysis) + count + lines(*said)
 
     def _target_s(self, *, of_horizon: bool) -> float | None:
         """The cursor's time, if an edit can be made there. Otherwise the watch is told why not."""
