@@ -58,7 +58,10 @@ def _plates(gather: Gather, result: Result) -> Iterator[Plate]:
         )
         yield Plate("model", caption, _model(result.earth, result))
     if result.horizons:
-        caption = "Velocity spectrum with the horizons used; velocity with one standard error."
+        caption = (
+            "Velocity spectrum, with the horizons used as circles; dip moves the peaks away from "
+            "them. Velocity under the receiver, with one standard error."
+        )
         yield Plate("velocities", caption, _velocities(result))
         caption = "The picks squared, with each horizon's rms velocity; picked less modelled times."
         yield Plate("fit", caption, _fit(result))

@@ -80,6 +80,19 @@ def test_a_cruise_survives_bad_stations_and_a_users_own_modules(timebreak, gathe
     assert run("regional", "layers.csv", "--json")["linear"] == pytest.approx(expected, rel=0.03)
 
 
+def test_a_cruise_gives_each_grade_with_its_velocities(tmp_path, monkeypatch):
+    layer = {"velocity_m_s": 1700, "thickness_m": 350}
+    layer |= {"velocity_sigma_m_s": 90, "thickness_sigma_m": 20}
+    quality = {"grade": "doubtful", "reasons": ["It swings."]}
+    model = {"water": {"depth_m": 3000}, "layers": [layer], "quality": quality}
+    monkeypatch.setattr(station_jobs, "_run", lambda *_: Outcome(None, model))
+    (tmp_path / "s1.sgy").touch()
+    printed = invoke("cruise", tmp_path / "s1.sgy", "--out", tmp_path / "layers.csv").stdout
+    assert "1700 ± 90   doubtful" in printed
+    assert "s1 is doubtful: It swings." in printed
+    assert (tmp_path / "layers.csv").read_text().splitlines()[1].endswith(",doubtful")
+
+
 def test_a_cruise_has_a_station_in_hand_on_every_core_at_once(tmp_path, monkeypatch):
     monkeypatch.setattr(os, "sched_getaffinity", lambda _: range(5), raising=False)
     together = threading.Barrier(5, timeout=30)

@@ -30,7 +30,7 @@ def station(receiver):
     beliefs = dict.fromkeys(Unknown, Prior(0.0, 1.0))
     setting = Setting(line, water, 1520.0, 20.0, receiver == SURFACE, beliefs, x_m, sounded_m)
     bare = Unknowns.at_priors(replace(setting, receiver_level=receiver))
-    blocks, widths = (np.tile(each, (3, 1)) for each in bare.new_layer())
+    blocks, widths = (np.tile(each, (3, 1)) for each in bare.new_layer(0.4))
     unknowns = bare.with_layers(blocks, widths)
     values = 0.5 * unknowns.widths * np.random.default_rng(1).normal(size=len(unknowns.widths))
     values[: len(Unknown)] = 0.01, 0.002, 0.9, -0.003, 2500.0, 15.0
@@ -91,7 +91,7 @@ KNOWN_FAULTS = {
 @pytest.mark.parametrize("kind", PLACES)
 def test_derivatives_of_reflections_and_multiples_match_finite_differences(request, receiver, kind):
     if fault := KNOWN_FAULTS.get((receiver, kind)):
-        request.applymarker(pytest.mark.xfail(reason=fault, strict=True))
+        request.applymarker(pytest.mark.xfail(reason=fault, raises=AssertionError, strict=True))
     assert errors(receiver)[PLACES[kind](station(receiver))].max() < 0.02
 
 

@@ -86,8 +86,10 @@ def assert_alike(found, expected):
     if isinstance(expected, list):
         for pair in zip(found, expected, strict=True):
             assert_alike(*pair)
-    else:
+    elif isinstance(expected, float):
         assert found == pytest.approx(expected, rel=1e-7)
+    else:
+        assert found == expected
 
 
 def test_live_service_gives_the_commands_result_before_and_after_an_edit(
@@ -100,7 +102,7 @@ def test_live_service_gives_the_commands_result_before_and_after_an_edit(
         with closing(JournalWriter(site.journal_directory / stream)) as journal:
             for message in messages:
                 if message.stream == stream:
-                    journal.append(encode(message))
+                    journal.append(encode(replace(message, run=journal.position.run)))
 
     with closing(Node(site, "quicklook")) as node:
         service = Quicklook(node)
