@@ -44,8 +44,11 @@ def draw_depth_section(
         [_nodes_on(level, rays, max(level, 0)) for level in range(first, len(rays))]
     )
     x_m = np.linspace(*_widened(np.append(0.0, nodes_m[0]), 0.03), _COLUMNS)
-    depth_m = np.linspace(*_widened(np.append(earth.receiver_depths_m, nodes_m[1]), 0.05), _ROWS)
     horizons_m = np.array([np.interp(x_m, earth.x_m, each) for each in earth.depth_m])
+    reached_m = np.append(0.0, _nodes_on(len(earth), rays, len(earth))[0])
+    deepest_m = horizons_m[-1, (x_m >= reached_m.min()) & (x_m <= reached_m.max())]
+    shown_m = np.concatenate([earth.receiver_depths_m, nodes_m[1], deepest_m])
+    depth_m = np.linspace(*_widened(shown_m, 0.05), _ROWS)
     velocity_m_s = np.full((_ROWS, _COLUMNS), np.nan)
     for layer in range(len(earth)):
         top_m, base_m = horizons_m[layer : layer + 2]
