@@ -116,7 +116,7 @@ def quicklook(
 
     if review and not has_terminal():
         raise InputError("--review needs a terminal. --add, --drop and --pin work without one.")
-    outputs = Outputs(export_picks, export_model, report, figures, overwrite)
+    outputs = Outputs(export_picks, report, figures, overwrite, export_model)
     outputs.check(inputs=filter(None, (file, water_profile, vertical_profile)), picks_read=picks)
     given: dict[str, Any] = {
         "water_speed_m_s": water_speed,

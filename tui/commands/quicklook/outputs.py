@@ -26,12 +26,12 @@ _RANGES_FROM = {
 @dataclass(frozen=True)
 class Outputs:
     picks: Path | None
-    model: Path | None
     report: Path | None
     figures: Path | None
     overwrite: bool
+    model: Path | None = None
 
-    def check(self, inputs: Iterable[Path], picks_read: Path | None) -> None:
+    def check(self, inputs: Iterable[Path], picks_read: Path | None = None) -> None:
         """Refuse now, before a review's work, what could not be written after it."""
         from daq.formats.models import check_model_suffix
         from daq.formats.output import check_free
