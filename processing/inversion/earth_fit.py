@@ -35,8 +35,6 @@ class Reflector:
     near_trace: Picks | None = None
     coefficient: float = 0.0
     """Its reflection coefficient with its sign, roughly, as its amplitude suggests."""
-    coefficient: float = 0.0
-    """Its reflection coefficient with its sign, roughly, as its amplitude suggests."""
     pinned_s: float | None = None
     """Its vertical two-way time from the sea surface, if the user holds it."""
     pinned_m_s: float | None = None
@@ -247,7 +245,9 @@ class _Problem:
         return trace_paths(unknowns.earth, self._level, receiver_m, self._source_m, near_m)
 
     def _predict(self, unknowns: Unknowns, near_m: Floats | None) -> _State:
-        times_s, rows, paths = [np.empty(0)], [np.empty((0, len(unknowns.values)))], None
+        times_s: list[Floats] = [np.empty(0)]
+        rows: list[Floats] = [np.empty((0, len(unknowns.values)))]
+        paths = None
         if direct := self.observed.direct:
             time_s, derivatives = unknowns.direct_wave(direct.trace, direct.source_m)
             times_s, rows = [time_s], [derivatives]

@@ -12,6 +12,7 @@ from typing import Self
 
 import numpy as np
 
+from daq.arrays import Floats
 from processing.inversion import priors
 from processing.inversion.earth_fit import EarthFit, Reflector, velocity_steps
 from processing.inversion.multiples import Recording, explanations, peg_legs_of_strays
@@ -39,7 +40,7 @@ class Layering:
     bases: tuple[Event | None, ...] = ()
 
     @property
-    def below_s(self) -> np.ndarray:
+    def below_s(self) -> Floats:
         """The vertical two-way time of each base below the sea floor."""
         unknowns = self.fit.unknowns
         return np.cumsum(unknowns.values[unknowns.layer_index[:, 0]])
@@ -129,7 +130,7 @@ class Interpretation:
     """For each horizon, the next best reading of it."""
 
     def close_rival(self, event: Event | None) -> Reading | None:
-        """The reading that fits a horizon's event nearly as well, or better if the user chose it."""
+        """The reading that fits a horizon's event nearly as well; or better, after an edit."""
         own = self.readings.get(event) if event else None
         if event is None or own is None or own.kind is Kind.REFLECTOR:
             return None
@@ -274,6 +275,8 @@ def _strain(fit: EarthFit) -> float:
 def _is_resolved(before: Layering, after: Layering, event: Event) -> bool:
     layer, errors = after.bases.index(event), after.fit.layer_errors()
     if layer == len(before.bases):
-        return bool(errors[layer] < 2 * UNRESOLVED)
+        # A strong reflection is worth a doubtful velocity, since it may be the basement.
+        above = max((abs(base.coefficient) for base in before.bases if base), default=0.0)
+        return bool(errors[layer] < UNRESOLVED * (2 if abs(event.coefficient) > above / 2 else 1))
     whole = before.fit.layer_errors()[layer]
     return bool(errors[layer : layer + 2].max() < np.clip(2 * whole, RESOLVED, UNRESOLVED))

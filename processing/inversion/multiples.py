@@ -120,7 +120,7 @@ def explanations(
         readings.append(Reading(guess.kind, odds, guess.reason, guess.phase))
     # A neighbour can cancel a part of a true ghost, but seldom nearly all of it.
     reason = "It has no ghost, so it is the ghost of an arrival that another event hides."
-    readings.append(Reading(Kind.GHOST, 3 * float(np.log(0.4 / event.ghost_balance)), reason))
+    readings.append(Reading(Kind.GHOST, 4 * float(np.log(0.5 / event.ghost_balance)), reason))
     readings += _reverberation(event, primaries, floor_s, recording.floor_coefficient)
     return sorted(readings, key=lambda reading: -reading.odds)
 
@@ -149,7 +149,7 @@ def peg_legs_of_strays(
         start_s = start_s2**0.5 + bounces * floor_s
         moment_m2_s = start_s2**0.5 / slope + bounces * water_m2_s
         moveout_s = np.sqrt(start_s**2 + range_m2 * start_s / moment_m2_s) - start_s
-        reason = f"It is the event at {floor_s + stray.below_s:.2f} s, after a bounce from the sea surface."
+        reason = f"It is the event at {floor_s + stray.below_s:.2f} s, after a bounce in the water."
         guess = _Guess(
             Kind.PEG_LEG, (), reason, -2 * recording.floor_coefficient * stray.coefficient
         )
@@ -180,7 +180,8 @@ def _reverberation(
     odds = np.log(priors.ECHOES_PER_S / priors.STRAYS_PER_S) - _too_strong(
         event.coefficient, largest
     )
-    reason = f"It is weak enough to be a reverberation of the reflection at {floor_s + parent.below_s:.2f} s."
+    parent_s = floor_s + parent.below_s
+    reason = f"It is weak enough to be a reverberation of the reflection at {parent_s:.2f} s."
     return [Reading(Kind.INTERNAL_MULTIPLE, float(odds), reason)]
 
 

@@ -27,7 +27,7 @@ PEAK_DELAY = Prior(0.4, 0.5)
 """From the start of a pulse to the peak of its envelope, in half-widths of the pulse."""
 SEPARATION = Prior(1.0, 0.6)
 """The share of the squared difference in depth that the direct wave shows: cables stream."""
-UNKNOWN_SPEED = Prior(-0.005, 0.02, 2.0)
+UNKNOWN_SPEED = Prior(-0.008, 0.02, 2.0)
 """Fractional. Sea water keeps within this of 1490 m/s, but wrong offsets scale what is seen."""
 SOUNDING = Prior(0.0, 0.003, 3.0)
 """Fractional. An echo sounder that assumes 1500 m/s can be wrong by ten times this."""

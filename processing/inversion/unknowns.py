@@ -157,7 +157,7 @@ class Unknowns:
         return np.maximum(1 + weights @ self.setting.relief_shapes.T, 0.02)
 
     def roughness(self) -> Floats:
-        """The rms by which each layer's thickness is believed to depart from a wedge, as a fraction."""
+        """The rms fraction by which each layer's thickness is thought to depart from a wedge."""
         own = self.widths[self.layer_index[:, -1]]
         return np.asarray(np.hypot(self.widths[self.shared_relief][-1], own))
 
@@ -198,7 +198,9 @@ class Unknowns:
         in_water_s = np.sum(paths.leg_time_s * (paths.layer < 0), axis=1)
         rows[:, Unknown.WATER_SPEED] = -in_water_s / (1 + self[Unknown.WATER_SPEED])
         rows[:, Unknown.DEPTH_M] = on_floor.sum(axis=1)
-        rows[:, self.drift] = paths.slowness_s_m[:, :1] * self.drift_rows(traces)
+        slope = np.gradient(self.earth.depth_m[0], setting.x_m[1] - setting.x_m[0])[nearest[:, :1]]
+        by_position = paths.slowness_s_m[:, :1] - on_floor[:, :1] * slope
+        rows[:, self.drift] = by_position * self.drift_rows(traces)
         rows[:, self.floor_relief] = (on_floor[:, None] @ shapes)[:, 0]
         if not len(index):
             return rows

@@ -202,7 +202,7 @@ class _Chain:
             by_length * sine,
             by_depth,
             by_velocity,
-            -gradient * time_s**3 / 12,
+            (by_length * length_m - time_s) * gradient / (gradient**2 + 1e-8),
         )
         force = (
             _on_nodes(-paths.slowness_s_m, paths.slowness_s_m)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from daq.arrays import Floats
+from daq.arrays import Bools, Floats, Ints
 from processing.model.paths import snell_tangents
 from processing.picking.near_trace import Structure
 from processing.picking.spread import Curve, Spread
@@ -51,9 +51,7 @@ class Moveout:
         time_s, slowness_s_m = self.times(below_s, np.array([velocity_m_s]), self.floor.rows)
         return Curve(self.floor.rows, time_s[0], slowness_s_m[0])
 
-    def times(
-        self, below_s: float, velocity_m_s: Floats, rows: np.ndarray
-    ) -> tuple[Floats, Floats]:
+    def times(self, below_s: float, velocity_m_s: Floats, rows: Ints) -> tuple[Floats, Floats]:
         """Time and slowness, each as velocities × rows."""
         layer_s = np.full(len(rows), below_s)
         if self.structure:
@@ -73,7 +71,7 @@ class Moveout:
         curve = self.curve(below_s, velocity_m_s)
         return curve.select(self.within(curve.slowness_s_m * velocity_m_s, _SCANNED_SINE))
 
-    def within(self, sine: Floats, widest: float) -> np.ndarray:
+    def within(self, sine: Floats, widest: float) -> Bools:
         """Which rows lie within an angle. The nearest few always do."""
         nearest_m = np.sort(self.range_m)[: 2 * FEWEST_TRACES // 3][-1]
         return np.asarray((sine <= widest) | (self.range_m <= nearest_m))

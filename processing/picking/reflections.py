@@ -4,9 +4,11 @@ from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
+from scipy import ndimage
 
-from daq.arrays import Floats
+from daq.arrays import Bools, Floats
 from processing.model.events import Event
+from processing.model.picks import Picks
 from processing.picking.moveout_scan import Moveout, Seed, scan
 from processing.picking.spread import Curve, Spread
 from processing.picking.timing import time_event
@@ -38,8 +40,9 @@ class Catalogue:
     floor_balance: float
     """The weaker of the sea floor's arrival and ghost, over the stronger."""
     moveout: Moveout
+    whole: Spread
     rest: Spread
-    """The traces with those events taken out."""
+    """The traces as they came, and with those events taken out."""
     seeds: tuple[Seed, ...]
 
     def faint_event_near(self, below_s: float, within_s: float) -> Event | None:
@@ -60,7 +63,7 @@ def find_events(spread: Spread, moveout: Moveout, penetration_s: float) -> Catal
     Parameters
     ----------
     spread
-        The traces. They are changed in place.
+        The traces.
     moveout
         The trial curves.
     penetration_s
@@ -74,6 +77,7 @@ def find_events(spread: Spread, moveout: Moveout, penetration_s: float) -> Catal
     steep = moveout.scanned(1e-3, moveout.water_m_s)
     floor_pulse = time_event(spread, steep, 16).pulse
     balance = _balance(spread, steep)
+    whole, spread = spread, spread.copy()
     spread.subtract(floor)
     seeds = scan(spread, moveout, penetration_s, _FAINTEST)
     catalogue = Catalogue(
@@ -82,6 +86,7 @@ def find_events(spread: Spread, moveout: Moveout, penetration_s: float) -> Catal
         floor_pulse / HARDEST_REFLECTOR,
         balance,
         moveout,
+        whole,
         spread,
         tuple(seeds),
     )
@@ -120,6 +125,19 @@ def _still_there(catalogue: Catalogue, seed: Seed) -> _Peak | None:
     width = max(len(adds) // 6, 1)
     surest = scanned.rows[np.convolve(adds, np.ones(width), "valid").argmax() + width // 2]
     return _Peak(float(lag_s[top]), float(envelope[top]), int(surest))
+
+
+def _without_cycle_skips(picks: Picks, late_s: Floats, period_s: float) -> Bools:
+    """Which picks are in the run, between any jumps, that has most picks at short range."""
+    if len(picks) < 8:
+        return np.ones(len(picks), dtype=bool)
+    apart = np.diff(picks.trace)
+    slope = np.diff(ndimage.median_filter(late_s, 3, mode="nearest")) / apart
+    jump_s = (slope - ndimage.median_filter(slope, 5, mode="nearest")) * apart
+    run = np.append(0, np.cumsum(np.abs(jump_s) > period_s / 3))
+    distance_m = np.abs(picks.source_m)
+    best = np.bincount(run, 2 - distance_m / distance_m.max()).argmax()
+    return np.asarray((run == best) | (np.sum(run == best) < 4))
 
 
 def _balance(spread: Spread, curve: Curve) -> float:
@@ -170,10 +188,11 @@ def _event(
     timed = time_event(spread, curve, int(np.clip(stack**2 / 8, 4, 32)), above_m_s)
     if len(timed.picks) < 3:
         return None
-    picks = timed.picks
+    off_trial_s = timed.picks.time_s - np.interp(timed.picks.trace, spread.trace, trial.time_s)
+    unbroken = _without_cycle_skips(timed.picks, off_trial_s, section.period_s)
+    picks = timed.picks.select(unbroken)
     nearest = np.argsort(np.abs(picks.source_m))[:2]
-    due_s = np.interp(picks.trace[nearest], spread.trace, trial.time_s)
-    below_s = max(seed.below_s + float(np.mean(picks.time_s[nearest] - due_s)), section.pulse_s)
+    below_s = max(seed.below_s + float(off_trial_s[unbroken][nearest].mean()), section.pulse_s)
     event = Event(
         below_s,
         float(seed.velocity_m_s),
@@ -181,6 +200,6 @@ def _event(
         timed.pulse / catalogue.unit_pulse,
         picks,
         moveout.structure.picks(below_s) if moveout.structure else None,
-        _balance(spread, curve) / catalogue.floor_balance,
+        _balance(catalogue.whole, curve) / catalogue.floor_balance,
     )
     return event, curve

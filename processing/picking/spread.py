@@ -91,10 +91,10 @@ def grouped(values: Complexes, size: int) -> Complexes:
 
 
 def thinned(spread: Spread, floor: Curve, range_m: Floats, most_rows: int) -> Spread:
-    """A copy with neighbouring traces stacked along the moveout that sediment usually gives."""
+    """With neighbouring traces stacked along the moveout that sediment usually gives."""
     section, size = spread.section, -(-len(spread) // most_rows)
     if size == 1:
-        return spread.copy()
+        return spread
     middle = np.arange(len(spread) // size) * size + size // 2
     length = section.samples.shape[1]
     time_s = section.start_s[middle, None] + np.arange(length) * section.interval_s

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import ndimage
 
-from daq.arrays import Floats
+from daq.arrays import Bools, Floats, Ints
 from processing.model.picks import Picks, shared_errors
 from processing.model.water import NOMINAL_SPEED_M_S
 from processing.moveout import cosines
@@ -112,7 +112,7 @@ def critical_phase(slowness_s_m: Floats, above_m_s: float, below_m_s: Floats | f
     return np.asarray(2 * np.arctan(evanescent / (vertical * (below_m_s / above_m_s) ** 0.25)))
 
 
-def _stacks(windows: Complexes, firsts: np.ndarray, core: np.ndarray) -> tuple[Complexes, Floats]:
+def _stacks(windows: Complexes, firsts: Ints, core: Bools) -> tuple[Complexes, Floats]:
     """The mean of each bin, in which a burst of noise counts for little, and its standard error."""
     scatter = np.mean(np.abs(windows - running_mean(windows, 7))[:, core] ** 2, axis=1) * 7 / 6
     usual = np.minimum.reduceat(running_mean(scatter[:, None] + 0j, 5)[:, 0].real, firsts)
@@ -121,7 +121,7 @@ def _stacks(windows: Complexes, firsts: np.ndarray, core: np.ndarray) -> tuple[C
     total = np.add.reduceat(weight, firsts)
     variance = np.add.reduceat(weight**2 * np.maximum(scatter, np.repeat(usual, counts)), firsts)
     stacks = np.add.reduceat(windows * weight[:, None], firsts) / total[:, None]
-    return stacks, np.sqrt(variance) / total + 1e-9
+    return np.asarray(stacks), np.sqrt(variance) / total + 1e-9
 
 
 def _peak_lag_s(envelopes: Floats, lag_s: Floats, near_s: float, reach_s: float) -> Floats:

@@ -105,9 +105,9 @@ def analyse(gather: Gather, options: Options, earlier: Result | None = None) -> 
     if water_interval(water.fit, 0.0) is None:
         return _refused(
             result,
-            f"The sea floor is at about {water.fit.unknowns.earth.two_way_times_s[0]:.2f} s, but its "
-            "curve does not yet give the water's speed. That needs longer range, the direct wave, "
-            "or a cast.",
+            f"The sea floor is at about {water.fit.unknowns.earth.two_way_times_s[0]:.2f} s, but "
+            "its curve does not yet give the water's speed and depth. That needs longer range, "
+            "the direct wave, or a cast.",
         )
     sediments = read_sediments(prepared, options, water)
     return _edited(Picked(result, prepared, water, sediments, doubts, gather), options)

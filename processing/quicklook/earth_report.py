@@ -143,7 +143,8 @@ def _horizons(record: _Record, edited: Edited) -> Iterator[Horizon]:
     )
     rms_m_s = np.sqrt(np.cumsum(2 * mean_m_s * np.diff(depths_m, prepend=0.0)) / times_s)
     for level, reflector in enumerate((fit.observed.floor, *fit.observed.reflectors)):
-        picks, none = reflector.picks, np.empty(0)
+        picks = reflector.picks
+        none: Floats = np.empty(0)
         residual_s, traces, levelled = none, np.empty(0, dtype=int), HorizonPicks(none, none, none)
         if picks:
             residual_s, traces = fit.residual_s[picks], picks.trace
@@ -194,9 +195,9 @@ def _events(record: _Record, sediments: Sediments, edited: Edited) -> Iterator[F
             readings[event] = Reading(
                 Kind.REFLECTOR, 0.0, "It is a primary reflection that an edit left out."
             )
-    for event, reflector in zip(bases, record.fit.observed.reflectors, strict=True):
-        if event and reflector in edited.by_user:
-            readings[event] = Reading(Kind.HORIZON, 0.0, "An edit made it a horizon.")
+    for base, reflector in zip(bases, record.fit.observed.reflectors, strict=True):
+        if base and reflector in edited.by_user:
+            readings[base] = Reading(Kind.HORIZON, 0.0, "An edit made it a horizon.")
     for event, reading in readings.items():
         time_s = times_s[bases.index(event) + 1] if event in bases else times_s[0] + event.below_s
         yield record.event(time_s, event.signal_to_noise, reading, event.picks)

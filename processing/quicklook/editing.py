@@ -8,6 +8,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from daq.arrays import Floats
 from daq.errors import InputError
 from processing.inversion.earth_fit import EarthFit, Reflector
 from processing.inversion.horizons import Layering, reflector_of
@@ -67,9 +68,7 @@ def apply_edits(sediments: Sediments, options: Options) -> Edited:
     return Edited(layering, frozenset(by_user), tuple(notes))
 
 
-def level_times_s(
-    earth: Earth, level: float, receiver_level: float, range_m: np.ndarray
-) -> np.ndarray:
+def level_times_s(earth: Earth, level: float, receiver_level: float, range_m: Floats) -> Floats:
     """A reflection's times, were the earth everywhere as it is under the receiver."""
     nodes = node_levels([primary(level, receiver_level)], [len(range_m)])
     return trace_paths(earth.levelled(), nodes, np.zeros(len(range_m)), np.abs(range_m)).time_s

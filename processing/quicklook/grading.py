@@ -82,7 +82,7 @@ def errors_beyond_fit(sediments: Sediments, layering: Layering, unresolved: Floa
 
 def _unseen_relief_errors(fit: EarthFit) -> Floats:
     unseen = [not reflector.near_trace for reflector in fit.observed.reflectors]
-    return priors.UNSEEN_RELIEF_BIAS * fit.unknowns.roughness() * unseen
+    return np.asarray(priors.UNSEEN_RELIEF_BIAS * fit.unknowns.roughness() * unseen)
 
 
 def model_doubts(result: Result, sediments: Sediments, edited: Edited) -> Iterator[str]:
@@ -99,7 +99,10 @@ def model_doubts(result: Result, sediments: Sediments, edited: Edited) -> Iterat
             )
     for horizon, event in zip(result.horizons[1:], edited.layering.bases, strict=True):
         if rival := interpretation.close_rival(event):
-            yield f"The horizon at {horizon.time_s:.2f} s may not be a primary reflection. {_or_else(rival.kind)}"
+            yield (
+                f"The horizon at {horizon.time_s:.2f} s may not be a primary reflection. "
+                f"{_or_else(rival.kind)}"
+            )
     strongest = max(
         (abs(event.coefficient) for event in edited.layering.bases if event), default=0.0
     )
@@ -119,8 +122,8 @@ def model_doubts(result: Result, sediments: Sediments, edited: Edited) -> Iterat
             yield f"No rock has the velocity of layer {number}. Check its horizons."
     if np.any(_unseen_relief_errors(fit) > RESOLVED / 2):
         yield (
-            "The reflectors are not plane, and without a near-trace section their relief is hard "
-            "to tell from velocity. The errors allow for that; give the section to reduce them."
+            "The reflectors are not plane, and relief that no near-trace section shows is hard "
+            "to tell from velocity. The errors allow for that."
         )
 
 

@@ -140,7 +140,7 @@ class Result:
     """What was found on the way: band, source delay, bubble period, hydrophone depth and dip."""
     section: ProcessedSection | None = None
     profile: tuple[ProfilePoint, ...] = ()
-    """From the sea floor down. Velocity is linear between points, and a step is two at one depth."""
+    """From the sea floor down. Velocity is linear between points; a step is two at one depth."""
     quality: Quality = Quality()
     events: tuple[FoundEvent, ...] = ()
     """In order of time."""

@@ -74,7 +74,7 @@ def read_sediments(prepared: Prepared, options: Options, water: WaterReading) ->
         earth.water.mean_speed_to(unknowns[Unknown.DEPTH_M]),
         structure,
     )
-    catalogue = find_events(spread.copy(), moveout, options.penetration_s)
+    catalogue = find_events(spread, moveout, options.penetration_s)
     recording = Recording(
         section.pulse_s,
         2 * float(spread.hydrophone.rise_s(np.zeros(1))[0]) * spread.hydrophone.ghosted,

@@ -245,8 +245,8 @@ def _expected_s(prepared: Prepared, options: Options, line: Line, on_floor: bool
     crossings = 1 if on_floor else 2
     if options.sea_floor_s is not None:
         return options.sea_floor_s * crossings / 2
-    depth_m = prepared.receiver_depth_m if on_floor else np.nan
-    depth_m = depth_m if depth_m > 0 else line.sounded_depth_m
+    stated = on_floor and prepared.receiver_depth_m > 0
+    depth_m = prepared.receiver_depth_m if stated else line.sounded_depth_m
     return crossings * depth_m / NOMINAL_SPEED_M_S if depth_m else None
 
 

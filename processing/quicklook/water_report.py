@@ -102,8 +102,8 @@ def water_notes(prepared: Prepared, options: Options, reading: WaterReading) -> 
     if reading.delay_s:
         delay_s = unknowns[Unknown.DELAY_S]
         notes.append(
-            f"Every arrival is {abs(delay_s):.2f} s {'late' if delay_s > 0 else 'early'}. The model "
-            "allows for that, but check the time break and the traces' start."
+            f"Every arrival is {abs(delay_s):.2f} s {'late' if delay_s > 0 else 'early'}. The "
+            "model allows for that, but check the time break and the traces' start."
         )
     if cast and cast.depth_m[-1] < 0.95 * unknowns[Unknown.DEPTH_M]:
         notes.append(
@@ -149,7 +149,7 @@ def water_doubts(prepared: Prepared, options: Options, reading: WaterReading) ->
     ):
         doubts.append(
             f"The sea floor's curve gives the water {speed_m_s:.0f} m/s, which is "
-            f"{abs(unknowns[Unknown.WATER_SPEED]):.0%} from the cast. Check the cast and the offsets."
+            f"{abs(unknowns[Unknown.WATER_SPEED]):.0%} from the cast. Check it and the offsets."
         )
     given_m_s, change = prepared.surface_speed_m_s, unknowns[Unknown.DIRECT_SPEED]
     if given_m_s and fit.observed.direct and abs(change) > DISAGREEMENT:

@@ -39,7 +39,7 @@ def track_direct(spread: Spread, fit: EarthFit, onset: Onset) -> EarthFit | None
     limit_s = _near_limit_s(spread, curve)
     while True:
         timed = _timed(spread, follow(spread, curve, limit_s, _STEEPEST_S_M), None)
-        picks = _until_faded(timed, 1.5 * np.ptp(spread.source_m[curve.rows]) / _bins(curve))
+        picks = _until_faded(timed, 1.5 * float(np.ptp(spread.source_m[curve.rows])) / _bins(curve))
         if len(picks) < 4:
             return fit if fit.observed.direct else None
         # Refraction near the surface bends the direct wave's times, the more so the farther out.
@@ -91,7 +91,7 @@ def track_floor(
         )
     fit = fit.refitted(Observations(direct, Reflector(timed.picks)), steps=5)
 
-    near_floor = near and _near_trace_floor(near, fit)
+    near_floor = _near_trace_floor(near, fit) if near else None
     floor = Reflector(near_trace=floor_picks(near, near_floor) if near and near_floor else None)
     phase, everywhere = primary(SEA_FLOOR, level), np.arange(len(spread))
     above_m_s = None if level == SEA_FLOOR else NOMINAL_SPEED_M_S
@@ -175,9 +175,8 @@ def _near_limit_s(spread: Spread, curve: Curve) -> Floats:
 
 
 def _gate_s(spread: Spread, sigma_s: Floats) -> Floats:
-    return np.minimum(
-        0.25 * spread.section.period_s + 3 * (sigma_s - sigma_s.min()), _WIDEST_GATE_S
-    )
+    gate_s = 0.25 * spread.section.period_s + 3 * (sigma_s - sigma_s.min())
+    return np.asarray(np.minimum(gate_s, _WIDEST_GATE_S))
 
 
 def _bins(curve: Curve) -> int:

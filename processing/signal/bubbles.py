@@ -50,7 +50,8 @@ def design_bubble_filter(
     )
     tail = (1 - first) * (lag_s > 0) * np.clip((_LONGEST_TRAIN_S - lag_s) / 0.1, 0, 1)
     peaks = local_peaks(envelope)
-    bubbles = (envelope * tail)[peaks]
+    # The band's own side lobes come before the pulse as well as after it.
+    bubbles = ((envelope - np.interp(-lag_s, lag_s, envelope, left=0.0)) * tail)[peaks]
     if bubbles.max(initial=0.0) <= max(_FAINTEST_BUBBLE * envelope.max(), 4.5 * noise):
         return None
     power = ndimage.uniform_filter1d(envelope**2, 2 * section.steps(section.pulse_s))

@@ -81,17 +81,11 @@ PLACES = {
     "gradients": lambda u: u.layer_index[:, 2],
     "own relief": lambda u: u.layer_index[:, 3:],
 }
-KNOWN_FAULTS = {
-    (SEA_FLOOR, "position"): "The derivative leaves out that the receiver moves along a slope.",
-    (SEA_FLOOR, "gradients"): "The series for the derivative holds only for short legs.",
-}
 
 
 @pytest.mark.parametrize("receiver", [SURFACE, SEA_FLOOR], ids=["floating", "sea floor"])
 @pytest.mark.parametrize("kind", PLACES)
-def test_derivatives_of_reflections_and_multiples_match_finite_differences(request, receiver, kind):
-    if fault := KNOWN_FAULTS.get((receiver, kind)):
-        request.applymarker(pytest.mark.xfail(reason=fault, raises=AssertionError, strict=True))
+def test_derivatives_of_reflections_and_multiples_match_finite_differences(receiver, kind):
     assert errors(receiver)[PLACES[kind](station(receiver))].max() < 0.02
 
 

@@ -41,11 +41,13 @@ def test_a_faint_base_is_given_with_a_warning():
     assert "may go on below" in result.notes[-1]
 
 
-def test_a_sounder_that_points_under_a_louder_echo_is_doubted():
+def test_a_sounder_that_points_under_a_stronger_echo_is_overruled_and_doubted():
     line_m = np.linspace(100, 1500, 40)
     ocean = Ocean((2000.0, 2450.0), (WATER_M_S, 1600.0), (1.0, 0.5), (0.0, 0.0))
     gather = station(surface_arrivals(ocean, line_m), line_m, water_depth_m=2430.0)
-    assert any("louder one comes at 2.6" in note for note in analyse(gather, SPEED).notes)
+    result = analyse(gather, SPEED)
+    assert result.water.thickness_m == pytest.approx(2000, rel=0.01)
+    assert any("sounder gives 2430 m" in reason for reason in result.quality.reasons)
 
 
 def test_multiples_of_high_order_on_a_quiet_station_add_no_layer():

@@ -137,11 +137,14 @@ def test_the_echo_sounder_corrects_a_dipping_floor():
     assert result.measured["dip_deg"] == pytest.approx(2.0, abs=0.1)
 
 
-def test_the_vertical_profile_corrects_a_wedge():
+def test_a_wedge_is_corrected_and_the_near_trace_section_makes_it_surer():
     ocean = replace(OCEAN, dips_deg=(0.0, 0.0, 0.7))
     gather = station(surface_arrivals(ocean, LINE_M), LINE_M)
     depths_m = np.array(ocean.depths_m) + np.outer(LINE_M, np.tan(np.radians(ocean.dips_deg)))
     vertical_s = np.cumsum(2 * np.diff(depths_m, prepend=0) / ocean.velocities_m_s, axis=1)
     near = station(list(zip(ocean.strengths, vertical_s.T, strict=True)), 0.0)
-    assert analyse(gather, KNOWN_WATER).layers[-1].velocity_m_s < 0.97 * 2100
-    assert_finds_the_ocean(analyse(gather, replace(KNOWN_WATER, vertical_profile=near)), 0.015)
+    alone = analyse(gather, KNOWN_WATER)
+    guided = analyse(gather, replace(KNOWN_WATER, vertical_profile=near))
+    assert_finds_the_ocean(alone, 0.015)
+    assert_finds_the_ocean(guided, 0.015)
+    assert guided.layers[-1].velocity_sigma_m_s < alone.layers[-1].velocity_sigma_m_s
