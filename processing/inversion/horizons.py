@@ -225,7 +225,15 @@ def _prior_odds(event: Event, ranked: Sequence[Event], layering: Layering) -> fl
     odds = np.log(priors.REFLECTORS_PER_S / (priors.STRAYS_PER_S + 4 * chance))
     odds += np.clip(np.log(3 * share + 1e-9), -1.0, 1.0)
     if layering.bases:
-        odds -= max(event.below_s - layering.below_s[-1], 0.0) / priors.TRANSPARENT_S
+        unread = [
+            e
+            for e in ranked[ranked.index(event) :]
+            if 3 * abs(e.coefficient) > abs(event.coefficient)
+        ]
+        above_s = max(
+            [layering.below_s[-1], *(e.below_s for e in unread if e.below_s < event.below_s)]
+        )
+        odds -= max(event.below_s - above_s, 0.0) / priors.TRANSPARENT_S
     if layering.fit.observed.floor.near_trace and not event.near_trace:
         odds -= EVEN_ODDS  # it lies below all that the near-trace section shows
     return float(odds)

@@ -18,7 +18,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from daq.arrays import Floats, Ints
+from daq.arrays import Bools, Floats, Ints
 from processing.model.earth import SURFACE, Earth
 
 Phase = tuple[float, ...]
@@ -52,6 +52,8 @@ class Paths:
     """2 × rays × legs: the derivative of time by the velocity at the start and end of each leg."""
     by_gradient: Floats
     """Per leg: the derivative of time by the gradient, with those velocities held."""
+    turns: Bools
+    """Per ray: whether it would turn in a gradient before a surface, and so cannot reach it."""
 
     @property
     def time_s(self) -> Floats:
@@ -203,6 +205,10 @@ class _Chain:
             by_depth,
             by_velocity,
             (by_length * length_m - time_s) * gradient / (gradient**2 + 1e-8),
+            np.any(
+                (gradient * across_m) ** 2 > np.abs(velocity[1] ** 2 - velocity[0] ** 2) + 1e-9,
+                axis=1,
+            ),
         )
         force = (
             _on_nodes(-paths.slowness_s_m, paths.slowness_s_m)

@@ -10,11 +10,11 @@ from daq.arrays import Bools, Floats
 from processing.model.events import Event
 from processing.model.picks import Picks
 from processing.picking.moveout_scan import Moveout, Seed, scan
-from processing.picking.spread import Curve, Spread
+from processing.picking.spread import Curve, Spread, grouped
 from processing.picking.timing import time_event
 from processing.picking.tracking import follow
 from processing.signal.section import Complexes
-from processing.thresholds import DETECTION, HARDEST_REFLECTOR, WIDEST_SINE
+from processing.thresholds import CLEAR, DETECTION, HARDEST_REFLECTOR, WIDEST_SINE
 
 _MOST_TRACKED = 36
 _STEEPEST_S_M = 1.5e-4
@@ -143,12 +143,11 @@ def _without_cycle_skips(picks: Picks, late_s: Floats, period_s: float) -> Bools
 def _balance(spread: Spread, curve: Curve) -> float:
     """The weaker of an event's arrival and ghost over the stronger, on its steeper rays."""
     curve = curve.select(curve.slowness_s_m <= np.median(curve.slowness_s_m))
-    rise_s, lags = spread.hydrophone.rise_s(curve.slowness_s_m), np.arange(1)
-    legs = [
-        abs(spread.section.windows(curve.rows, curve.time_s + side * rise_s, lags).sum())
-        + len(rise_s) ** 0.5
-        for side, _ in spread.hydrophone.legs
-    ]
+    rise_s, size = spread.hydrophone.rise_s(curve.slowness_s_m), max(len(curve.rows) // 5, 1)
+    legs = []
+    for side, _ in spread.hydrophone.legs:
+        leg = spread.section.windows(curve.rows, curve.time_s + side * rise_s, np.arange(1))
+        legs.append(np.abs(grouped(leg, size)).mean() + 0.5)
     return float(min(legs) / max(legs))
 
 
@@ -170,13 +169,17 @@ def _event(
     curve = trial.later(late_s)
     seen = moveout.within(curve.slowness_s_m * above_m_s, WIDEST_SINE)
     seen &= spread.holds(curve) & (curve.time_s > moveout.floor.time_s + section.pulse_s)
+    # A faint event cannot be told from noise off the curve on which it was found.
+    faint = signal_to_noise * seed.background < 0.7 * CLEAR
+    if faint:
+        seen &= np.isin(curve.rows, moveout.scanned(seed.below_s, seed.velocity_m_s).rows)
     if seen.sum() < 5:
         return None
     curve = curve.select(seen)
     away_m = np.abs(spread.source_m[curve.rows] - spread.source_m[surest])
     stray_s = section.period_s + (0.03 if moveout.structure else 0.12) * min(seed.below_s, 2.0)
     limit_s = np.minimum(0.2 * section.period_s + _STEEPEST_S_M * away_m, stray_s)
-    curve = follow(spread, curve, limit_s, _STEEPEST_S_M)
+    curve = curve if faint else follow(spread, curve, limit_s, _STEEPEST_S_M)
 
     lag_s, windows = _balanced_windows(spread, curve)
     stack = abs(windows[:, len(lag_s) // 2].sum()) / len(windows) ** 0.5

@@ -10,12 +10,12 @@ from processing.inversion import priors
 from processing.inversion.earth_fit import EarthFit, water_multiple
 from processing.inversion.picks import HorizonPicks, Interval
 from processing.inversion.refractors import contradicts, with_depths
+from processing.inversion.unknowns import Unknown
 from processing.model.earth import SEA_FLOOR, SURFACE
 from processing.model.events import Kind, Reading
 from processing.model.paths import Phase, primary
 from processing.model.picks import Picks
 from processing.quicklook.editing import Edited, level_times_s
-from processing.quicklook.geometry import predicted
 from processing.quicklook.preparation import Prepared
 from processing.quicklook.result import FoundEvent, Horizon, Multiple, ProfilePoint, Result
 from processing.quicklook.sediments import Sediments
@@ -39,7 +39,15 @@ class _Record:
         range_m = self.fit.unknowns.range_m()
         order = np.argsort(range_m)
         some = order[np.unique(np.linspace(0, len(order) - 1, _MOST_TRACED).astype(int))]
-        time_s = np.interp(range_m, range_m[some], predicted(self.fit, phase, some).time_s)
+        paths = self.fit.paths(phase, some)
+        # Beyond the last ray that reaches a reflector, its wave is diffracted along the tangent.
+        real = np.flatnonzero(~paths.turns) if not paths.turns.all() else np.arange(len(some))
+        real_m, ends_s_m = range_m[some[real]], paths.slowness_s_m[real[[0, -1]], 0]
+        time_s = np.interp(range_m, real_m, paths.time_s[real]) + self.fit.unknowns[Unknown.DELAY_S]
+        time_s += ends_s_m @ [
+            np.minimum(range_m - real_m[0], 0),
+            np.maximum(range_m - real_m[-1], 0),
+        ]
         return per_trace(time_s + self.static_s, self.prepared, self.count)
 
     def event(

@@ -45,6 +45,8 @@ from processing.thresholds import (
 )
 
 _MOST_TRIED = 4
+_LEAST_ODDS = -DECISIVE_ODDS - 1.5 * EVEN_ODDS
+"""Of a first reading, against an ideal one. Below this no sea floor is given."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,15 +82,14 @@ def read_water(prepared: Prepared, options: Options) -> list[WaterReading]:
     starts = list(_direct_readings(prepared, options))
     candidates = [each for start in starts for each in _candidates(prepared, options, start)]
     candidates.sort(key=lambda candidate: -candidate.odds)
-    doubt = candidates[0].doubt if candidates else None
-    readings = [replace(starts[0], odds=-1.5 * DECISIVE_ODDS, doubt=doubt)]
+    readings: list[WaterReading] = []
     for candidate in candidates[:_MOST_TRIED]:
-        beaten = candidate.odds < readings[0].odds - DECISIVE_ODDS * bool(readings[0].echo)
-        if beaten or any(_same_water(candidate, other) for other in readings):
+        least = readings[0].odds - DECISIVE_ODDS if readings else _LEAST_ODDS
+        if candidate.odds < least or any(_same_water(candidate, other) for other in readings):
             continue
         if reading := _followed(prepared, options, candidate):
             readings = sorted([*readings, reading], key=lambda each: -each.odds)
-    return readings
+    return [*readings, replace(starts[0], doubt=candidates[0].doubt if candidates else None)]
 
 
 def water_speed_excess(fit: EarthFit) -> float:
@@ -294,18 +295,16 @@ def _followed(prepared: Prepared, options: Options, candidate: _Candidate) -> Wa
     if tracked is None:
         return None
     fit, near_floor = tracked
+    odds -= _precursor_cost(spread, fit)
+    if odds < _LEAST_ODDS - EVEN_ODDS:
+        return None
     reading = replace(start, spread=spread, echo=echo, on_floor=on_floor, doubt=doubt)
     fit = with_multiple(spread, fit)
     reading = replace(reading, fit=fit)
     if start.bubbles is None and (heard_bubbles or not fit.observed.direct):
         reading = _tried_on_echo(_with_floor_signature(reading), nearby, echo)
         near = _near_trace(prepared, fit, reading.bubbles)
-    return replace(
-        reading,
-        odds=odds - _strain(fit) - _precursor_cost(spread, fit),
-        near=near,
-        near_floor=near_floor,
-    )
+    return replace(reading, odds=odds - _strain(fit), near=near, near_floor=near_floor)
 
 
 def _near_trace(prepared: Prepared, fit: EarthFit, bubbles: BubbleFilter | None) -> Spread | None:
@@ -366,4 +365,4 @@ def _strain(fit: EarthFit) -> float:
         cost += (
             water_speed_excess(fit) / np.hypot(0.01, fit.estimate.sigma[Unknown.WATER_SPEED])
         ) ** 2 / 2
-    return min(cost / 2, 1.5 * DECISIVE_ODDS)
+    return float(cost / 2)

@@ -73,10 +73,20 @@ def shortens(section: Section, bubbles: BubbleFilter, traces: Ints, time_s: Floa
     It keeps every first pulse, so one that fits the source lowers the energy, and any other adds.
     """
     lags = section.lags(0.3, 4 * _LONGEST_TRAIN_S)
-    power = np.abs(fft.fft(section.windows(traces, time_s, lags))) ** 2
+    windows = section.windows(traces, time_s, lags)
+    energy = np.sum(np.abs(windows) ** 2, axis=1)
+    weight = 1 / np.maximum(energy, np.median(energy) + 1e-30)
+    power = weight @ np.abs(fft.fft(windows)) ** 2 / len(lags)
     gain = np.abs(bubbles(np.abs(fft.fftfreq(len(lags), section.interval_s)))) ** 2
-    strong = np.maximum(power - np.median(power), 0.0)
-    return bool(np.median(strong @ gain / (strong.sum(axis=1) + 1e-30)) < 1.05)
+    # Noise has no bubbles, so it would count against any filter. Its spectrum is the smooth one.
+    noise = ndimage.uniform_filter1d(
+        power, round(len(lags) * section.interval_s / bubbles.period_s) | 1
+    )
+    recorded = np.count_nonzero(windows, axis=1)
+    noise *= min(
+        weight @ (recorded * noise_level(np.abs(windows)).clip(0, 1) ** 2) / noise.sum(), 0.9
+    )
+    return bool((power - noise) @ gain < 1.05 * np.sum(power - noise))
 
 
 def _median_signature(windows: Complexes, lag_s: Floats, pulse_s: float) -> Complexes:

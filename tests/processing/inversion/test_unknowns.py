@@ -69,6 +69,7 @@ def errors(receiver):
     paths = rays(unknowns)
     rows = unknowns.derivatives(paths, traces)
     expected = np.column_stack(list(differences(unknowns, times_s, rows)))
+    rows, expected = rows[~paths.turns], expected[~paths.turns]
     return np.abs(rows - expected).max(axis=0) / np.abs(expected).max(axis=0).clip(1e-9)
 
 
