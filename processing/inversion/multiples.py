@@ -100,7 +100,7 @@ def explanations(
 
     Returns
     -------
-    The readings, the likeliest first. That of an unexplained event, at even odds, is among them.
+    The readings. That of an unexplained event, at even odds, is among them.
     """
     earth = fit.unknowns.earth.extended(8000.0, priors.GRADIENT_PER_S.mean / 2)
     floor_s = float(earth.two_way_times_s[0])
@@ -122,7 +122,7 @@ def explanations(
     reason = "It has no ghost, so it is the ghost of an arrival that another event hides."
     readings.append(Reading(Kind.GHOST, 4 * float(np.log(0.5 / event.ghost_balance)), reason))
     readings += _reverberation(event, primaries, floor_s, recording.floor_coefficient)
-    return sorted(readings, key=lambda reading: -reading.odds)
+    return readings
 
 
 def peg_legs_of_strays(

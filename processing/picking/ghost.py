@@ -26,6 +26,11 @@ def find_hydrophone(
         return Hydrophone()
     likeness = _ghost_likeness(section, spread, floor, 2 * depths_m / speed)
     near_stated = np.abs(depths_m - stated_depth_m) <= 0.2 * stated_depth_m
+    if stated_depth_m > 0:  # the echo that was found may itself be the ghost
+        earlier = floor._replace(vertical_time_s=floor.vertical_time_s - 2 * stated_depth_m / speed)
+        likeness = np.maximum(
+            likeness, near_stated * _ghost_likeness(section, spread, earlier, 2 * depths_m / speed)
+        )
     if np.any(likeness[near_stated] > GHOST_LIKENESS[0]):
         depth_m = float(depths_m[np.argmax(likeness * near_stated)])
         agrees = abs(depth_m - stated_depth_m) < 0.12 * section.period_s * speed

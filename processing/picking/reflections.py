@@ -8,7 +8,7 @@ from scipy import ndimage
 
 from daq.arrays import Bools, Floats
 from processing.model.events import Event
-from processing.model.picks import Picks
+from processing.model.picks import Picks, shared_errors
 from processing.picking.moveout_scan import Moveout, Seed, scan
 from processing.picking.spread import Curve, Spread, grouped
 from processing.picking.timing import time_event
@@ -19,6 +19,8 @@ from processing.thresholds import CLEAR, DETECTION, HARDEST_REFLECTOR, WIDEST_SI
 _MOST_TRACKED = 36
 _STEEPEST_S_M = 1.5e-4
 """Against the trial curve: that of a reflector which dips 20° more than was thought."""
+_RAY_ERROR = 0.3
+"""Of an event's rms departure from a hyperbola."""
 _FAINTEST = 0.75 * DETECTION
 """Where the user asks for a horizon there are few trials, so a fainter peak is no accident."""
 
@@ -127,6 +129,32 @@ def _still_there(catalogue: Catalogue, seed: Seed) -> _Peak | None:
     return _Peak(float(lag_s[top]), float(envelope[top]), int(surest))
 
 
+def _off_side_lobe(spread: Spread, curve: Curve) -> Curve:
+    """Adding the ghost back leaves half of an event a ghost's delay before it, and after it."""
+    delay_s = 2 * spread.hydrophone.rise_s(curve.slowness_s_m)
+    if not spread.hydrophone.ghosted or delay_s.max() < spread.section.pulse_s:
+        return curve
+    lags = spread.section.lags(spread.section.pulse_s / 2, spread.section.pulse_s / 2)
+    lobes = [curve.later(side * delay_s) for side in (0, -1, 1)]
+    levels = np.array([np.median(np.abs(grouped(spread.along(c, lags), 6)), axis=0) for c in lobes])
+    levels[0] *= 1.2
+    lobe, lag = np.unravel_index(levels.argmax(), levels.shape)
+    if not lobe:
+        return curve
+    limit_s = np.full(len(curve.rows), spread.section.period_s / 3)
+    return follow(
+        spread, lobes[lobe].later(lags[lag] * spread.section.interval_s), limit_s, _STEEPEST_S_M
+    )
+
+
+def _with_relief_errors(picks: Picks) -> Picks:
+    """Rays miss a part of what hills do to a wave: diffraction, and reflections from one side."""
+    squared_s2 = np.polyval(np.polyfit(picks.source_m, picks.time_s**2, 2), picks.source_m)
+    relief_s = float(np.std(picks.time_s - np.sqrt(np.abs(squared_s2))))
+    shared_s2 = shared_errors(picks.source_m, _RAY_ERROR * relief_s, 1500.0)
+    return replace(picks, shared_s2=picks.shared_s2 + shared_s2)
+
+
 def _without_cycle_skips(picks: Picks, late_s: Floats, period_s: float) -> Bools:
     """Which picks are in the run, between any jumps, that has most picks at short range."""
     if len(picks) < 8:
@@ -179,7 +207,8 @@ def _event(
     away_m = np.abs(spread.source_m[curve.rows] - spread.source_m[surest])
     stray_s = section.period_s + (0.03 if moveout.structure else 0.12) * min(seed.below_s, 2.0)
     limit_s = np.minimum(0.2 * section.period_s + _STEEPEST_S_M * away_m, stray_s)
-    curve = curve if faint else follow(spread, curve, limit_s, _STEEPEST_S_M)
+    if not faint:
+        curve = _off_side_lobe(spread, follow(spread, curve, limit_s, _STEEPEST_S_M))
 
     lag_s, windows = _balanced_windows(spread, curve)
     stack = abs(windows[:, len(lag_s) // 2].sum()) / len(windows) ** 0.5
@@ -193,7 +222,7 @@ def _event(
         return None
     off_trial_s = timed.picks.time_s - np.interp(timed.picks.trace, spread.trace, trial.time_s)
     unbroken = _without_cycle_skips(timed.picks, off_trial_s, section.period_s)
-    picks = timed.picks.select(unbroken)
+    picks = _with_relief_errors(timed.picks.select(unbroken))
     nearest = np.argsort(np.abs(picks.source_m))[:2]
     below_s = max(seed.below_s + float(off_trial_s[unbroken][nearest].mean()), section.pulse_s)
     event = Event(

@@ -56,7 +56,8 @@ def follow(spread: Spread, curve: Curve, limit_s: Floats, steepest_s_m: float) -
     segments = int(np.clip(span_m * steepest_s_m / section.period_s, 8, 64))
     length = max(-(-count // segments), 2)
     # Beds near the event are as coherent as it is, so more rows do not add evidence without end.
-    gain *= 2 * abs(seed) * min(1.0, 3.0 / length)
+    # Nor does a stronger neighbour add any, or every track would end up on it.
+    gain = np.minimum(gain, max(0.7 * abs(seed), 0.8)) * 2 * abs(seed) * min(1.0, 3.0 / length)
     nodes = np.arange(-(-count // length) + 1) * length
     limits = np.interp(nodes, np.arange(count), limit)
     lags = _best_path(gain, length, limits, round(period)) - widest

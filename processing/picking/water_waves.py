@@ -138,7 +138,8 @@ def water_echoes(envelopes: Envelopes, spread: NearSpread) -> list[Echo]:
     """
     echoes, top_s, step_s = [], 0.12, envelopes.step_s
     while top_s < envelopes.last_s:
-        time_s = np.arange(top_s - 0.1, 1.4 * top_s + 0.1 + step_s, step_s)
+        margin_s = 0.1 + envelopes.pulse_s
+        time_s = np.arange(max(top_s - margin_s, 0.02), 1.4 * top_s + margin_s + step_s, step_s)
         traces = spread.near(top_s)
         panel = np.array(
             [
@@ -148,9 +149,13 @@ def water_echoes(envelopes: Envelopes, spread: NearSpread) -> list[Echo]:
         )
         for nominal_s, speed, strength in _echoes_in(panel, time_s, len(traces), envelopes.pulse_s):
             echo = Echo(float(spread.vertical_time_s(np.array(nominal_s), speed)), speed, strength)
-            if top_s <= nominal_s < 1.4 * top_s and not _trails_direct(
-                envelopes, spread, traces, echo
-            ):
+            # Each stretch of time has its own traces, so a peak on a border can move either way.
+            within = top_s - envelopes.pulse_s <= nominal_s < 1.4 * top_s + envelopes.pulse_s
+            new = (
+                not echoes
+                or echo.vertical_time_s - echoes[-1].vertical_time_s > envelopes.pulse_s / 2
+            )
+            if within and new and not _trails_direct(envelopes, spread, traces, echo):
                 echoes.append(echo)
         top_s *= 1.4
     return echoes

@@ -11,7 +11,7 @@ import numpy as np
 from daq.arrays import Floats
 from daq.errors import InputError
 from processing.inversion.earth_fit import EarthFit, Reflector
-from processing.inversion.horizons import Layering, reflector_of
+from processing.inversion.layering import Layering, reflector_of
 from processing.inversion.picks import HorizonPicks
 from processing.inversion.reflections import starting_layers
 from processing.inversion.unknowns import Unknown

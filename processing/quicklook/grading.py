@@ -7,7 +7,7 @@ import numpy as np
 from daq.arrays import Floats
 from processing.inversion import priors
 from processing.inversion.earth_fit import EarthFit
-from processing.inversion.horizons import Layering
+from processing.inversion.layering import Layering
 from processing.model.events import Kind
 from processing.quicklook.editing import Edited
 from processing.quicklook.result import Result

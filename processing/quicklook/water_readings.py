@@ -98,8 +98,8 @@ def water_speed_excess(fit: EarthFit) -> float:
     Fresh water is slower than any sea, but then so is the direct wave.
     """
     speed_m_s = fit.unknowns.earth.water.mean_speed_to(fit.unknowns[Unknown.DEPTH_M])
-    likely_m_s = (*SEA_WATER_M_S, fit.unknowns.setting.direct_speed_m_s)
-    return abs(speed_m_s / float(np.clip(speed_m_s, min(likely_m_s), max(likely_m_s))) - 1)
+    slowest_m_s = min(SEA_WATER_M_S[0], fit.unknowns.setting.direct_speed_m_s)
+    return abs(speed_m_s / float(np.clip(speed_m_s, slowest_m_s, SEA_WATER_M_S[1])) - 1)
 
 
 def _direct_readings(prepared: Prepared, options: Options) -> Iterator[WaterReading]:
@@ -296,7 +296,7 @@ def _followed(prepared: Prepared, options: Options, candidate: _Candidate) -> Wa
         return None
     fit, near_floor = tracked
     odds -= _precursor_cost(spread, fit)
-    if odds < _LEAST_ODDS - EVEN_ODDS:
+    if odds < _LEAST_ODDS - EVEN_ODDS or odds - _strain(fit) < 2 * _LEAST_ODDS:
         return None
     reading = replace(start, spread=spread, echo=echo, on_floor=on_floor, doubt=doubt)
     fit = with_multiple(spread, fit)

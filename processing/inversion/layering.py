@@ -1,0 +1,107 @@
+"""A fitted earth with its horizons, and the fits that adding or dropping one of them gives."""
+
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from daq.arrays import Floats
+from processing.inversion import priors
+from processing.inversion.earth_fit import EarthFit, Reflector
+from processing.model.events import Event
+from processing.thresholds import SWING, WIDEST_SINE
+
+_FIRST_WIDENING = 5.0
+
+
+@dataclass(frozen=True, eq=False)
+class Layering:
+    """A fit, and the event at the base of each of its layers, if there is one."""
+
+    fit: EarthFit
+    bases: tuple[Event | None, ...] = ()
+
+    @property
+    def below_s(self) -> Floats:
+        """The vertical two-way time of each base below the sea floor."""
+        unknowns = self.fit.unknowns
+        return np.cumsum(unknowns.values[unknowns.layer_index[:, 0]])
+
+    def with_base(self, below_s: float, reflector: Reflector, event: Event | None) -> Self:
+        """Fitted with one more horizon, which splits a layer or adds one below the rest."""
+        unknowns, bases_s = self.fit.unknowns, self.below_s
+        place, index = int(np.searchsorted(bases_s, below_s)), unknowns.layer_index
+        blocks, widths = unknowns.values[index], unknowns.widths[index]
+        top_s = bases_s[place - 1] if place else 0.0
+        new, new_widths = unknowns.new_layer(below_s - top_s)
+        if place < len(bases_s):
+            new, new_widths = blocks[place].copy(), widths[place]
+            new[1] -= new[2] * (bases_s[place] - below_s) / 4
+            blocks[place, :2] += top_s - below_s, new[2] * (below_s - top_s) / 4
+        else:
+            above_m2_s = blocks[:, 0] @ np.exp(2 * blocks[:, 1])
+            rms_m_s = event.velocity_m_s if event else 1600 + 400 * below_s
+            dix_m2_s2 = (rms_m_s**2 * below_s - above_m2_s) / (below_s - top_s)
+            new[1:3] = (
+                np.log(np.clip(dix_m2_s2, 1300.0**2, 6000.0**2)) / 2,
+                priors.GRADIENT_PER_S.mean / 2,
+            )
+        new[0] = below_s - top_s
+        # Priors that start wide can find a dip, where narrow ones would take it for velocity.
+        new_widths = new_widths * _FIRST_WIDENING
+        widths[place : place + 1] *= _FIRST_WIDENING
+        start = unknowns.with_layers(
+            np.insert(blocks, place, new, 0), np.insert(widths, place, new_widths, 0)
+        )
+        reflectors = self.fit.observed.reflectors
+        observed = replace(
+            self.fit.observed, reflectors=(*reflectors[:place], reflector, *reflectors[place:])
+        )
+        return type(self)(
+            self.fit.refitted(observed, start), (*self.bases[:place], event, *self.bases[place:])
+        )
+
+    def with_event(self, event: Event) -> Self:
+        """With an event as a horizon, less its picks at grazing angles and after it was lost.
+
+        A track is lost at long range, where events crowd together, and then its residuals swing.
+        """
+        reflector, picks = reflector_of(event), event.picks
+        trial = self.with_base(event.below_s, reflector, event)
+        layer = trial.bases.index(event)
+        for _ in range(2):
+            distance_m = np.abs(picks.source_m)
+            grazing = distance_m[trial.fit.reflection_sines(layer + 1) > WIDEST_SINE]
+            kept = distance_m < max(grazing.min(initial=np.inf), np.median(distance_m))
+            if trial.fit.swing[picks] > SWING:
+                kept &= distance_m <= np.quantile(distance_m, 0.7)
+            if kept.all() or kept.sum() < 4:
+                break
+            picks, reflectors = picks.select(kept), list(trial.fit.observed.reflectors)
+            reflectors[layer] = replace(reflector, picks=picks)
+            observed = replace(trial.fit.observed, reflectors=tuple(reflectors))
+            trial = replace(trial, fit=trial.fit.refitted(observed))
+        return trial
+
+    def without(self, layer: int) -> Self:
+        """Fitted without the base of a layer, which joins it to the next."""
+        unknowns, index = self.fit.unknowns, self.fit.unknowns.layer_index
+        blocks, pair = unknowns.values[index], slice(layer, layer + 2)
+        if layer + 1 < len(blocks):
+            time_s = blocks[pair, 0].copy()
+            blocks[layer + 1] = time_s @ blocks[pair] / time_s.sum()
+            blocks[layer + 1, 0] = time_s.sum()
+        start = unknowns.with_layers(
+            np.delete(blocks, layer, 0), np.delete(unknowns.widths[index], layer, 0)
+        )
+        reflectors = self.fit.observed.reflectors
+        observed = replace(
+            self.fit.observed, reflectors=reflectors[:layer] + reflectors[layer + 1 :]
+        )
+        return type(self)(
+            self.fit.refitted(observed, start), self.bases[:layer] + self.bases[layer + 1 :]
+        )
+
+
+def reflector_of(event: Event) -> Reflector:
+    return Reflector(event.picks, event.near_trace, event.coefficient.real)
