@@ -34,7 +34,7 @@ ROCK_M_S = (1400.0, 8500.0)
 """From wet mud to the mantle. A layer outside this range is no rock."""
 THINNEST_LAYER = 1 / 30
 """Of the water depth. Moveout through a thinner layer is lost in the interference of its beds."""
-RESOLVED = 0.03
+RESOLVED = 0.04
 """A layer is split only if both parts keep this standard error, or twice that of the whole."""
 UNRESOLVED = 0.06
 """With a standard error above this, a velocity says no more than the compaction trend does."""

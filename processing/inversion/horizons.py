@@ -7,7 +7,7 @@ ghost, a bubble pulse, another shot, or nothing that the model knows.
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -43,8 +43,7 @@ class Interpretation:
         if event is None or own is None or own.kind is Kind.REFLECTOR:
             return None
         rival = self.rivals.get(event, own)
-        lead = EVEN_ODDS if rival.kind is Kind.UNEXPLAINED else DECISIVE_ODDS - EVEN_ODDS
-        return rival if own.odds - rival.odds < lead else None
+        return rival if _is_close(own, rival) else None
 
 
 def choose_horizons(
@@ -70,45 +69,84 @@ def choose_horizons(
     ranked = sorted(
         events, key=lambda e: -abs(e.coefficient) * min(e.signal_to_noise, 3 * DETECTION)
     )
-    layering = Layering(water)
-    readings: dict[Event, Reading] = {}
-
-    def best_explanation(event: Event, horizon: bool) -> Reading:
-        primaries = [e for e, read in readings.items() if read.kind in _PRIMARY and e is not event]
-        found = explanations(layering.fit, layering.bases, event, primaries, recording)
-        strays = [e for e, read in readings.items() if read.kind is Kind.UNEXPLAINED]
-        found += peg_legs_of_strays(layering.fit, event, strays, recording)
-        found.sort(key=lambda reading: -reading.odds)
-        return next(each for each in found if not (horizon and each.kind is Kind.REFLECTOR))
-
+    reader = _Reader(Layering(water), ranked, recording, thinnest_m)
     for event in ranked:
-        thick = _leaves_thick_layers(layering, event, thinnest_m, recording.pulse_s)
-        readings[event] = rival = best_explanation(event, thick)
-        prior_odds = _prior_odds(event, ranked, layering)
+        reader.read(event)
+    # A strong event was judged against a model with few layers, and may fare better with all.
+    for event in ranked[:_READ_AGAIN]:
+        kind, odds, *_ = reader.readings[event]
+        if kind in (Kind.HORIZON, Kind.UNEXPLAINED) and odds < DECISIVE_ODDS - EVEN_ODDS:
+            reader.read(event)
+    rivals = {event: reader.review(event) for event in sorted(ranked, key=lambda e: e.below_s)}
+    return Interpretation(
+        reader.layering, reader.readings, {e: rivals[e] for e in reader.layering.bases if e}
+    )
+
+
+@dataclass
+class _Reader:
+    """An interpretation under way."""
+
+    layering: Layering
+    ranked: Sequence[Event]
+    recording: Recording
+    thinnest_m: float
+    readings: dict[Event, Reading] = field(default_factory=dict)
+
+    def read(self, event: Event) -> None:
+        self._drop(event)
+        layering = self.layering
+        thick = _leaves_thick_layers(layering, event, self.thinnest_m, self.recording.pulse_s)
+        self.readings[event] = rival = self._best_explanation(event, as_bed=not thick)
+        prior_odds = _prior_odds(event, self.ranked, layering)
         if not thick or rival.odds > prior_odds + DECISIVE_ODDS:
-            continue
+            return
         trial = layering.with_event(event)
         odds = prior_odds + _trial_odds(layering.fit, trial.fit)
-        if odds <= rival.odds:
-            continue
-        if _is_resolved(layering, trial, event):
-            layering = trial
+        if odds > rival.odds and _is_resolved(layering, trial, event):
             reason = "It is a primary reflection, and the layer above it is resolved."
-            readings[event] = Reading(Kind.HORIZON, odds, reason)
-        else:
+            self.layering, self.readings[event] = trial, Reading(Kind.HORIZON, odds, reason)
+        elif odds > rival.odds:
             reason = "It is a primary reflection, but would bound a layer that is not resolved."
-            readings[event] = Reading(Kind.REFLECTOR, odds, reason)
+            self.readings[event] = Reading(Kind.REFLECTOR, odds, reason)
 
-    # A multiple can be stronger than its parent, and so be read before it.
-    rivals = {}
-    for event in sorted(ranked, key=lambda e: e.below_s):
-        kind, odds, *_ = readings[event]
-        if kind in (*_PRIMARY, Kind.UNEXPLAINED):
-            rivals[event] = rival = best_explanation(event, kind in _PRIMARY)
-            readings[event] = rival if rival.odds > odds else readings[event]
-            if kind is Kind.HORIZON and rival.odds > odds:
-                layering = layering.without(layering.bases.index(event))
-    return Interpretation(layering, readings, {e: rivals[e] for e in layering.bases if e})
+    def review(self, event: Event) -> Reading:
+        """An event's best other reading, which replaces its own if all that is now known says so.
+
+        A multiple can be stronger than its parent, and so have been read before it.
+        """
+        own = self.readings[event]
+        if own.kind not in (*_PRIMARY, Kind.UNEXPLAINED):
+            return own
+        rival = self._best_explanation(event, as_bed=own.kind not in _PRIMARY)
+        if rival.odds > own.odds:
+            self.readings[event] = rival
+            self._drop(event)
+        elif event in self.layering.bases[:-1] and _is_close(own, rival):
+            reason = "It may be a primary reflection, but is too doubtful to split a layer."
+            self.readings[event] = Reading(Kind.REFLECTOR, own.odds, reason)
+            self._drop(event)
+        return rival
+
+    def _drop(self, event: Event) -> None:
+        if event in self.layering.bases:
+            self.layering = self.layering.without(self.layering.bases.index(event))
+
+    def _best_explanation(self, event: Event, as_bed: bool) -> Reading:
+        others = [(each, read.kind) for each, read in self.readings.items() if each is not event]
+        primaries = [each for each, kind in others if kind in _PRIMARY]
+        strays = [each for each, kind in others if kind is Kind.UNEXPLAINED]
+        fit, bases = self.layering.fit, self.layering.bases
+        found = explanations(fit, bases, event, primaries, self.recording)
+        found += peg_legs_of_strays(fit, event, strays, self.recording)
+        allowed = (each for each in found if as_bed or each.kind is not Kind.REFLECTOR)
+        return max(allowed, key=lambda reading: reading.odds)
+
+
+def _is_close(own: Reading, rival: Reading) -> bool:
+    """The odds of a stray are only a floor, so less of a lead over them is asked."""
+    lead = EVEN_ODDS if rival.kind is Kind.UNEXPLAINED else DECISIVE_ODDS - EVEN_ODDS
+    return own.odds - rival.odds < lead
 
 
 def _leaves_thick_layers(

@@ -58,7 +58,7 @@ UNSEEN_RELIEF_BIAS = 0.3
 """The error in velocity, for each unit of roughness, that a fit's covariance leaves out where no
 near-trace section shows the relief: other shapes of hills then fit the picks as well."""
 
-GRADIENT_PER_S = Prior(0.75, 0.35, 30.0)
+GRADIENT_PER_S = Prior(0.8, 0.3, 30.0)
 """At the sea floor. Over their first few hundred metres most sediments have 0.2 to 1.4 /s."""
 GRADIENT_FADES_S = 3.0
 """The two-way time below the sea floor over which the expected gradient falls by 1/e."""

@@ -120,7 +120,7 @@ def model_doubts(result: Result, sediments: Sediments, edited: Edited) -> Iterat
     for number, layer in enumerate(result.layers, 1):
         if not ROCK_M_S[0] < layer.velocity_m_s < ROCK_M_S[1]:
             yield f"No rock has the velocity of layer {number}. Check its horizons."
-    if np.any(_unseen_relief_errors(fit) > RESOLVED / 2):
+    if np.any(_unseen_relief_errors(fit) > RESOLVED / 3):
         yield (
             "The reflectors are not plane, and relief that no near-trace section shows is hard "
             "to tell from velocity. The errors allow for that."
