@@ -17,7 +17,6 @@ from processing.picking.spread import Curve, Spread
 from processing.signal.section import Section
 from processing.thresholds import FEWEST_TRACES, ROCK_M_S
 
-_BLOCK_S = 0.15
 _SCANNED_SINE = 0.72
 """In the trial layer. Beyond it, one uniform layer no longer fits a gradient's moveout."""
 
@@ -80,7 +79,7 @@ class Moveout:
 def balanced(section: Section) -> Section:
     """With automatic gain control, so that a stack measures coherence and not strength."""
     power = section.samples.real**2 + section.samples.imag**2
-    level = ndimage.uniform_filter1d(power, 2 * section.steps(0.12) + 1, axis=1)
+    level = ndimage.uniform_filter1d(power, 2 * section.steps(section.gain_reach_s) + 1, axis=1)
     least = np.quantile(level[:, ::16], 0.15, axis=1, keepdims=True).clip(1e-4, 1.0)
     gain = 1 / np.sqrt(np.maximum(level, least.astype(np.float32)))
     return replace(section, samples=section.samples * gain)
@@ -93,7 +92,7 @@ def scan(spread: Spread, moveout: Moveout, penetration_s: float, least: float) -
     """
     section = balanced(spread.section)
     step_s = max(0.4 * section.pulse_s, section.interval_s)
-    count = max(round(_BLOCK_S / step_s), 4)
+    count = max(round(1.25 * section.gain_reach_s / step_s), 4)
     end_s = section.start_s + section.samples.shape[1] * section.interval_s
     room_s = np.sort(end_s - moveout.floor.time_s)[-FEWEST_TRACES // 2 :][0]
     tops_s = np.arange(1.5 * section.pulse_s, min(penetration_s, room_s), count * step_s)

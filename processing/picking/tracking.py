@@ -39,12 +39,14 @@ def follow(spread: Spread, curve: Curve, limit_s: Floats, steepest_s_m: float) -
     """
     section = spread.section
     size = -(-len(curve.rows) // _MOST_ROWS)
-    reach = section.steps(max(float(limit_s.max()), 0.12))
+    reach = section.steps(max(float(limit_s.max()), section.gain_reach_s))
     panel = grouped(spread.along(curve, np.arange(-reach, reach + 1)), size)
     count, period = len(panel), section.period_s / section.interval_s
     limit = np.ceil(limit_s[::size] / section.interval_s)
     known = np.sort(np.argsort(limit_s[::size], kind="stable")[: max(count // 12, min(count, 8))])
-    level = ndimage.uniform_filter1d(np.abs(panel) ** 2, 2 * section.steps(0.12) + 1, axis=1)
+    level = ndimage.uniform_filter1d(
+        np.abs(panel) ** 2, 2 * section.steps(section.gain_reach_s) + 1, axis=1
+    )
     # Gain control, but not so much that a faint neighbour looks as good as a strong event.
     least = 0.5 * np.minimum(level.max(axis=1, keepdims=True), np.median(level[known, reach]))
     panel = panel / np.sqrt(np.maximum(level, np.maximum(least, 1.0)))

@@ -161,6 +161,13 @@ def water_echoes(envelopes: Envelopes, spread: NearSpread) -> list[Echo]:
     return echoes
 
 
+def echo_near(envelopes: Envelopes, spread: NearSpread, due_s: float) -> Echo:
+    """The strongest hyperbola of water within a pulse of a time, even on the flank of another."""
+    time_s = due_s + np.arange(-1, 1, envelopes.step_s / envelopes.pulse_s) * envelopes.pulse_s
+    level = _level(envelopes, spread, spread.near(due_s, sine=0.4), time_s, NOMINAL_SPEED_M_S)
+    return Echo(float(time_s[level.argmax()]), NOMINAL_SPEED_M_S, float(level.max()))
+
+
 def repetition(
     envelopes: Envelopes, spread: NearSpread, echo: Echo, times: float
 ) -> tuple[Echo, float]:

@@ -26,6 +26,7 @@ from processing.picking.water_waves import (
     NearSpread,
     apex_offset_m,
     direct_onset,
+    echo_near,
     repetition,
     water_echoes,
 )
@@ -36,6 +37,7 @@ from processing.quicklook.water_tracking import track_direct, track_floor, with_
 from processing.signal.bubbles import BubbleFilter, design_bubble_filter, shortens
 from processing.thresholds import (
     DECISIVE_ODDS,
+    DETECTION,
     EVEN_ODDS,
     FARTHEST_FLOOR,
     PICKED,
@@ -162,6 +164,13 @@ def _candidates(prepared: Prepared, options: Options, start: WaterReading) -> It
         late_s += 2 * deeper_m * cosine / NOMINAL_SPEED_M_S
     nearby = NearSpread(range_m, late_s)
     echoes = water_echoes(envelopes, nearby)
+    due_s = _expected_s(prepared, options, setting.line, prepared.receiver == "sea-floor")
+    if due_s and all(
+        abs(echo.vertical_time_s - due_s) > 2.5 * envelopes.pulse_s for echo in echoes
+    ):
+        echoes += [
+            echo for echo in [echo_near(envelopes, nearby, due_s)] if echo.strength > DETECTION
+        ]
     strongest = max((echo.strength - 1 for echo in echoes), default=1.0)
     ranked = sorted(echoes, key=lambda echo: -echo.strength)
     for echo in {

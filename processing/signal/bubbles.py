@@ -10,6 +10,8 @@ from processing.signal.section import Complexes, Section, local_peaks, noise_lev
 
 _LONGEST_TRAIN_S = 0.8
 _FAINTEST_BUBBLE = 0.04
+_MOST_GAIN = 3.5
+"""Bubbles are weaker than their shot. A larger gain fills some other notch, and would ring."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,6 +65,8 @@ def design_bubble_filter(
     ]
     floor = 1e-3 * np.abs(pulse).max() ** 2
     gain = (pulse * whole.conj() + floor) / (np.abs(whole) ** 2 + floor)
+    if np.abs(gain).max() > _MOST_GAIN:
+        return None
     frequency_hz = np.arange(length // 2) / (length * section.interval_s)
     return BubbleFilter(frequency_hz, gain, float(lag_s[peaks[bubbles.argmax()]]))
 

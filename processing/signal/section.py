@@ -37,6 +37,11 @@ class Section:
     def __len__(self) -> int:
         return len(self.samples)
 
+    @property
+    def gain_reach_s(self) -> float:
+        """How far gain control looks to either side: past an arrival, to the level around it."""
+        return max(0.12, 3 * self.pulse_s)
+
     def steps(self, time_s: float) -> int:
         return int(np.ceil(time_s / self.interval_s))
 
