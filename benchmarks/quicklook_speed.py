@@ -108,6 +108,8 @@ def main():
     plain, plain_s, plain_wall_s = timed(plain_semblance, gather)
     fast, fast_s, fast_wall_s = timed(fast_semblance, gather)
     result, whole_s, whole_wall_s = timed(analyse, gather, OPTIONS)
+    edit = OPTIONS.move(result.horizons[1].time_s, result.horizons[1].time_s + 0.01)
+    _, refit_s, refit_wall_s = timed(analyse, gather, edit, result)
     rows = [
         ["Plain NumPy semblance", plain_s, plain_wall_s, ""],
         ["Semblance", fast_s, fast_wall_s, f"{fast_s / plain_s:.2f} of plain CPU (1/4)"],
@@ -115,8 +117,9 @@ def main():
             "Whole station",
             whole_s,
             whole_wall_s,
-            f"{whole_wall_s / plain_wall_s:.2f} of plain wall (1)",
+            f"{whole_wall_s / plain_wall_s:.2f} of plain wall (0.4)",
         ],
+        ["Refit after an edit", refit_s, refit_wall_s, f"{refit_wall_s:.2f} s of wall time (2)"],
     ]
     if scaling:
         _, cpu_s, wall_s = timed(analyse, station(10 * TRACES), OPTIONS)

@@ -41,8 +41,11 @@ def station(receiver):
 
 
 def differences(unknowns, times_s, rows):
-    """Each unknown is stepped by as much as its derivatives say will move a time by 0.1 ms."""
-    steps = 1e-4 / np.abs(rows).max(axis=0).clip(1e-4)
+    """Each unknown is stepped by as much as its derivatives say will move a time by 0.5 ms.
+
+    That is well above the 0.02 ms to which rays converge.
+    """
+    steps = 5e-4 / np.abs(rows).max(axis=0).clip(5e-4)
     for nudge, step in zip(np.diag(steps), steps, strict=True):
         more, less = (
             times_s(replace(unknowns, values=unknowns.values + n)) for n in (nudge, -nudge)

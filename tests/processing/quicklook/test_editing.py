@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from benchmarks.quicklook_stations import from_files
 from daq.cast import Cast
 from processing.inversion.picks import HorizonPicks
 from processing.quicklook import Options, analyse
@@ -92,3 +93,43 @@ def test_a_layer_that_an_edit_forces_on_a_short_spread_is_called_unresolved(hand
     result = analyse(gather, replace(OPTIONS, water_profile=cast).add(FLOOR_S + 0.1))
     assert result.notes[0].startswith("Layer 1 is not resolved")
     assert not any("not resolved" in note for note in hands_off.notes)
+
+
+def test_a_refit_from_earlier_picks_equals_a_fresh_run(hands_off):
+    edit = OPTIONS.move(FIRST_S, FIRST_S + 0.01)
+    again = analyse(GATHER, edit, hands_off)
+    assert again.section is hands_off.section
+    assert again.to_json() == analyse(GATHER, edit).to_json()
+
+
+@pytest.mark.parametrize(
+    ("gather", "options"),
+    [
+        (replace(GATHER, offset_m=1.02 * LINE_M), OPTIONS),
+        (GATHER, replace(OPTIONS, water_speed_m_s=1490.0)),
+    ],
+    ids=["headers", "settings"],
+)
+def test_earlier_picks_are_not_used_for_other_inputs(hands_off, gather, options):
+    assert analyse(gather, options, hands_off).section is not hands_off.section
+
+
+def test_a_pin_where_nothing_reflects_gives_no_confident_velocity(shared):
+    rough = from_files(shared / "stations" / "rough.sgy")
+    result = analyse(rough.gather, Options(water_profile=rough.cast).drop(3.446).pin(3.396))
+    (pinned,) = (n for n, horizon in enumerate(result.horizons) if horizon.edited)
+    assert result.horizons[pinned].time_s == pytest.approx(3.396, abs=1e-3)
+    assert min(layer.relative_error for layer in result.layers[pinned - 1 : pinned + 1]) > 0.06
+    assert result.quality.grade == "doubtful"
+
+
+def test_an_added_horizon_removes_no_other(shared):
+    laminated = from_files(shared / "stations" / "laminated.sgy")
+    options = Options(water_profile=laminated.cast)
+    before = analyse(laminated.gather, options)
+    times_s = np.array([horizon.time_s for horizon in before.horizons])
+    spare_s = max(before.reflectors_s, key=lambda time_s: np.abs(times_s - time_s).min())
+    for added_s in (3.988, spare_s):
+        after = analyse(laminated.gather, options.add(added_s), before)
+        after_s = np.array([horizon.time_s for horizon in after.horizons])
+        assert all(np.abs(after_s - time_s).min() < 0.01 for time_s in (*times_s, added_s))
