@@ -1,16 +1,25 @@
 """Writing files so that a power cut leaves them whole or absent."""
 
+import errno
 import os
 from pathlib import Path
 
+UNSUPPORTED = (errno.EINVAL, errno.ENOLCK, errno.ENOSYS, errno.ENOTSUP, errno.EBADF)
+"""How network and exFAT disks say that they cannot sync or lock. None is a failure to write."""
 
-def sync(path: Path) -> None:
-    """Force a file's bytes, or a directory's names, onto the disk."""
+
+def sync(path: Path) -> bool:
+    """Force a file's bytes, or a directory's names, onto the disk; False if it cannot do that."""
     descriptor = os.open(path, os.O_RDONLY)
     try:
         os.fsync(descriptor)
+    except OSError as error:
+        if error.errno not in UNSUPPORTED:
+            raise
+        return False
     finally:
         os.close(descriptor)
+    return True
 
 
 def publish(finished: Path, final: Path) -> None:

@@ -5,9 +5,15 @@ import os
 import time
 from pathlib import Path
 
+from daq.durable import UNSUPPORTED
+
 
 class LockHeldError(Exception):
     """Another process holds the lock."""
+
+
+class NoLocksError(OSError):
+    """The file system has no locks."""
 
 
 def acquire(path: Path) -> int:
@@ -21,6 +27,10 @@ def acquire(path: Path) -> int:
         except BlockingIOError:
             time.sleep(0.02)
             continue
+        except OSError as error:
+            os.close(descriptor)
+            kind = NoLocksError if error.errno in UNSUPPORTED else OSError
+            raise kind(error.errno, error.strerror, str(path)) from error
         if is_file:
             os.pwrite(descriptor, b"%10d\n" % os.getpid(), 0)
         return descriptor

@@ -11,6 +11,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
+from daq import durable
 from daq.errors import InputError
 
 _WINDOWS_DEVICES = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\.|$)", re.IGNORECASE)
@@ -31,8 +32,7 @@ def new_file(path: Path, overwrite: bool = False) -> Iterator[Path]:
             raise InputError(f"{path}: {error.strerror}. Choose another folder.") from error
         try:
             yield draft
-            with draft.open("rb+") as file:
-                os.fsync(file.fileno())
+            durable.sync(draft)
             _publish(draft, path, overwrite)
         except OSError as error:
             if error.filename not in (None, str(draft)):

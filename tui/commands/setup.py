@@ -28,14 +28,16 @@ def init(config: Annotated[Path, typer.Argument(metavar="[CONFIG]")] = Path("shi
 @app.command()
 def check(config: ConfigFile, computer: Computer = None, as_json: JsonFlag = False) -> None:
     """Check a configuration and look for each instrument. It never fires a source."""
+    from daq.archive.disk_trial import try_disk
     from drivers.probe import advice, probe_instruments
     from tui.system.launch import checked_plan
 
     plan = checked_plan(config, computer)
     if plan.site.living():
         raise InputError(f"The instruments are in use. `timebreak status {config}` shows them.")
+    notes = [*advice(plan.config), *try_disk(plan.config.directory)]
     with busy("Looking for the instruments..."):
-        findings, notes = probe_instruments(plan.config, computer), advice(plan.config)
+        findings = probe_instruments(plan.config, computer)
     if as_json:
         print_json({"instruments": findings, "notes": notes})
     else:
