@@ -24,6 +24,8 @@ OVERFLOWED = Interruption("the audio interface's buffer overflowed")
 _MOST_INPUTS = 256
 _QUEUE_BYTES = 64_000_000
 _CLOSING_S = 1.0
+_BUFFER_S = 0.75
+"""How long the process may be held up without a loss. PortAudio grants a little less."""
 
 
 class AudioSettings(DriverSettings, frozen=True, kw_only=True):
@@ -66,7 +68,7 @@ class Capture:
             samplerate=settings.sample_rate_hz,
             dtype=settings.sample_format,
             blocksize=settings.block_frames,
-            latency="high",
+            latency=_BUFFER_S,
             dither_off=True,
             callback=self.deliver,
         )

@@ -1,4 +1,4 @@
-"""DATAQ DI-4108 and DI-2108 USB ADCs, in CDC (serial) mode."""
+"""DATAQ DI-4108, DI-2108 and DI-1110 USB ADCs, in CDC (serial) mode."""
 
 import contextlib
 import re
@@ -23,7 +23,6 @@ from drivers.scan import Scan
 
 RANGE_CHANGED = Interruption("the scan was restarted to change a range")
 _RANGES_V = (10.0, 5.0, 2.0, 1.0, 0.5, 0.2)
-_FIXED_RANGE_MODELS = ("2108", "1110")
 _DIGITAL_INPUT = 8
 _USUAL_DIVIDEND = 60_000_000
 _SMALLEST_SRATE = 375
@@ -39,6 +38,23 @@ _MOST_FALSE_STARTS = 3
 _SET_ASIDE_BYTES = 1000
 
 
+class _Model(NamedTuple):
+    ranges_v: tuple[float, ...]
+    """In the order of their codes."""
+    total_rate_hz: int
+    """Over all the analogue inputs that are scanned."""
+    decimates: bool = True
+
+
+_MODELS = {
+    "4108": _Model(_RANGES_V, 160_000),
+    "2108": _Model(_RANGES_V[:1], 220_000),
+    "1110": _Model(_RANGES_V[:1], 160_000, decimates=False),
+}
+"""Other models take the same commands, but give other meanings to the range codes."""
+_UNNAMED = "?"
+
+
 class DataqSettings(SerialSettings, frozen=True, kw_only=True):
     sample_rate_hz: Annotated[float, msgspec.Meta(ge=100, le=160_000)]
     channels: Annotated[tuple[Channel, ...], msgspec.Meta(min_length=1)]
@@ -47,6 +63,8 @@ class DataqSettings(SerialSettings, frozen=True, kw_only=True):
     """Decimate with the unit's filter, which stops aliasing but delays the analogue inputs."""
     check_alignment: bool = True
     """Scan the digital port even if no channel uses it, so that a slipped byte is noticed."""
+    total_rate_hz: Annotated[int, msgspec.Meta(ge=100)] | None = None
+    """The most samples a second, over all analogue inputs. By default the model's rating."""
     silence_s: Positive = 2.0
 
     def __post_init__(self) -> None:
@@ -59,6 +77,19 @@ class DataqSettings(SerialSettings, frozen=True, kw_only=True):
             if channel.range_v not in _RANGES_V:
                 choices = listed(_RANGES_V)
                 raise ValueError(f"channel {channel.name}: range_v must be one of {choices}")
+        if excess := self.excess_rate(max(model.total_rate_hz for model in _MODELS.values())):
+            raise ValueError(f"no DATAQ can scan {excess}")
+
+    def excess_rate(self, rating_hz: int) -> str:
+        """Describe the scan and its remedy if it is too fast for a unit, and else return ""."""
+        total_rate_hz = self.total_rate_hz or rating_hz
+        count = sum(not channel.digital for channel in self.channels)
+        if count * self.sample_rate_hz <= total_rate_hz:
+            return ""
+        return (
+            f"{count} inputs at {self.sample_rate_hz:g} Hz: the limit is {total_rate_hz:,} samples "
+            f"a second in all. Set sample_rate_hz to {total_rate_hz // count} or less"
+        )
 
     def adc_channels(self) -> tuple[Channel, ...]:
         return self.channels
@@ -133,7 +164,7 @@ class Dataq(SerialDriver[DataqSettings]):
 
     def command(self, link: Port, request: Request) -> Iterator[Record]:
         yield from self.poll(link)
-        if self._gains.change(request, self._ranges_v()):
+        if self._gains.change(request, self._traits().ranges_v):
             yield from self.stop(link)
             yield RANGE_CHANGED
             yield from self.start(link)
@@ -175,16 +206,24 @@ class Dataq(SerialDriver[DataqSettings]):
         _order(link, "encode 0")
         if (maker := _ask(link, "info 0")) and "DATAQ" not in maker.upper():
             raise InstrumentError(f"{link.url} is no DATAQ: it answered {maker[:40]!r}.")
-        self._model = (_ask(link, "info 1") or "?").removeprefix("DI-")
+        self._model = (_ask(link, "info 1") or _UNNAMED).removeprefix("DI-")
         if self._model == "2008":
             raise InstrumentError("A DI-2008 is too slow for seismic work. Use a DI-4108.")
-        if any(channel.range_v not in self._ranges_v() for channel in self._analogue()):
+        if self._model not in (*_MODELS, _UNNAMED):
+            known = ", ".join(f"DI-{name}" for name in _MODELS)
+            raise InstrumentError(
+                f"The voltage ranges of a DI-{self._model[:20]} are not known to this driver, so "
+                f"its volts would be wrong. Use one of these: {known}."
+            )
+        if excess := self.settings.excess_rate(self._traits().total_rate_hz):
+            raise InstrumentError(f"A DI-{self._model} cannot scan {excess}.")
+        if any(channel.range_v not in self._traits().ranges_v for channel in self._analogue()):
             raise InstrumentError(f"A DI-{self._model} has only the 10 V range. Remove range_v.")
 
     def _set_rate(self, link: Port) -> float:
         answer = _ask(link, "info 9")
         dividend = (answer.isdecimal() and int(answer)) or _USUAL_DIVIDEND
-        decimates = self._model != "1110"
+        decimates = self._traits().decimates
         srate, dec = rate_divisors(dividend, self.settings.sample_rate_hz, 512 if decimates else 1)
         for channel in self._analogue() if decimates else ():
             _order(link, f"filter {channel.input} {int(self.settings.average)}")
@@ -209,8 +248,9 @@ class Dataq(SerialDriver[DataqSettings]):
     def _analogue(self) -> list[Channel]:
         return [channel for channel in self._gains.channels if not channel.digital]
 
-    def _ranges_v(self) -> tuple[float, ...]:
-        return _RANGES_V[:1] if self._model in _FIXED_RANGE_MODELS else _RANGES_V
+    def _traits(self) -> _Model:
+        """A unit that does not state its model is taken for a DI-4108."""
+        return _MODELS.get(self._model, _MODELS["4108"])
 
     def _scan_list(self) -> list[int]:
         words = [int(c.input) + 256 * _RANGES_V.index(c.range_v) for c in self._analogue()]

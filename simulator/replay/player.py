@@ -145,6 +145,8 @@ def _adc_table(reel: Reel) -> dict[str, Any]:
         "sample_rate_hz": max(reel.sample_rate_hz, SLOWEST_SETTING_HZ),
         # No byte slips on a pseudo-terminal, and the check holds back the last scans of a take.
         "check_alignment": False,
+        # The emulator is not bound by a real unit's rating.
+        "total_rate_hz": 10**7,
         "channels": channels,
     }
 

@@ -1,3 +1,4 @@
+import subprocess
 import sys
 from contextlib import closing
 from ctypes.util import find_library
@@ -53,6 +54,21 @@ def test_chosen_inputs_are_recorded_bit_for_bit_from_the_first_frame(tmp_path):
         [recorded], [layout] = host.segments(), host.records(Layout)
     assert np.array_equal(recorded, np.arange(len(recorded))[:, None] * 256 + [4, 1])
     assert (layout.sample_rate_hz, layout.volts_per_count) == (48_000, (2 / 2**31, 10 / 2**31))
+
+
+@needs_portaudio
+def test_portaudio_grants_half_a_second_of_buffer(tmp_path):
+    code = (
+        "import sys, daq, drivers.registry as r;"
+        "driver = r.configured_drivers(daq.load_config(sys.argv[1]), '')['unit'];"
+        "print(driver.connect().stream.latency)"
+    )
+    with (
+        closing(AudioCable(tmp_path)) as cable,
+        closing(Process(tmp_path, SETTINGS, cable)) as host,
+    ):
+        command = [sys.executable, "-c", code, host.config_file]
+        assert float(subprocess.check_output(command, env=host.environment)) >= 0.5
 
 
 @needs_portaudio

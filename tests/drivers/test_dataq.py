@@ -3,9 +3,10 @@ import pytest
 
 from daq.archive.gaps import Continuity
 from daq.bus.requests import SetGain, Tune
-from daq.errors import RefusedError
+from daq.errors import InputError, RefusedError
 from daq.messages import Layout, Samples, Sentence, TimeBreak
-from drivers.instruments.dataq import rate_divisors
+from daq.settings import parse_settings
+from drivers.instruments.dataq import DataqSettings, rate_divisors
 from simulator.emulators.base import Emulator
 from tests.drivers.cables import START_NS
 from tests.drivers.signals import TWO_CHANNELS, pattern, pattern_adc
@@ -202,3 +203,31 @@ def test_impossible_changes_are_refused_and_change_nothing(connect):
         with pytest.raises(RefusedError, match=words):
             host.shell.handle(request)
     assert len(host.records(Layout)) == 1
+
+
+def eight_inputs(rate_hz):
+    channels = [{"name": f"h{number}", "input": number} for number in range(8)]
+    return {**PATIENT, "sample_rate_hz": rate_hz, "channels": channels}
+
+
+@pytest.mark.parametrize(
+    ("model", "settings", "words"),
+    [
+        ("4208", PATIENT, "ranges of a DI-4208 are not known"),
+        ("1120", PATIENT, "ranges of a DI-1120 are not known"),
+        ("4718B", PATIENT, "ranges of a DI-4718B are not known"),
+        ("4108", eight_inputs(24_000), "Set sample_rate_hz to 20000 or less"),
+    ],
+)
+def test_a_unit_that_would_record_wrongly_is_never_started(connect, model, settings, words):
+    cable, host = connect(OtherUnit(lambda n: n, told(model)), **settings)
+    host.until(lambda: any(words in cause for cause in [*host.causes(), host.shell.report()[1]]))
+    assert cable.emulator.starts == 0
+
+
+def test_a_scan_too_fast_for_every_model_is_refused_in_the_configuration():
+    table = {**eight_inputs(48_000), "port": "adc"}
+    del table["speed"]
+    with pytest.raises(InputError, match="no DATAQ can scan 8 inputs at 48000 Hz"):
+        parse_settings(table, DataqSettings, "ship.toml")
+    assert parse_settings(table | {"total_rate_hz": 400_000}, DataqSettings, "ship.toml")
