@@ -4,6 +4,7 @@ from collections.abc import Iterator
 from itertools import combinations
 from math import hypot
 
+from daq.clock.durations import duration_text
 from daq.clock.segment_clock import SegmentClock
 from daq.messages import Alarm, Severity
 from daq.timebase import NS_PER_S
@@ -18,14 +19,6 @@ def clock_alarms(clock: SegmentClock, disagreement_s: float) -> list[Alarm]:
         *_disagreements(clock, disagreement_s),
         *_host_error(clock, disagreement_s),
     ]
-
-
-def duration_text(duration_s: float) -> str:
-    """A length of time, to the precision that an operator wants."""
-    for unit, unit_s, from_s in (("days", 86400, 172800), ("h", 3600, 7200), ("min", 60, 120)):
-        if duration_s >= from_s:
-            return f"{duration_s / unit_s:.0f} {unit}"
-    return f"{duration_s:.3g} s" if duration_s >= 0.0995 else f"{duration_s * 1000:.2g} ms"
 
 
 def _silent_sources(clock: SegmentClock) -> Iterator[Alarm]:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from daq.clock.arrivals import ReportArrivals
 from daq.messages import Message
-from daq.timebase import NS_PER_S, UNKNOWN_TIME_NS
+from daq.timebase import NS_PER_S
 
 _FRESH_NS = 30 * NS_PER_S
 _SAME_COMPUTER_NS = NS_PER_S // 20
@@ -31,8 +31,6 @@ class Reporters:
         self._neighbours: set[tuple[str, str]] = set()
 
     def add(self, message: Message, utc_ns: int, sigma_s: float = inf) -> None:
-        if utc_ns == UNKNOWN_TIME_NS:
-            return
         key = (message.stream, isfinite(sigma_s))
         self._arrivals.setdefault(key, ReportArrivals()).add(utc_ns, message.steady_ns, sigma_s)
         self._boot_ns[message.stream] = message.host_ns - message.steady_ns

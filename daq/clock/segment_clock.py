@@ -8,9 +8,11 @@ from daq.arrays import Ints
 from daq.channels import Channel
 from daq.clock.arrivals import SampleArrivals
 from daq.clock.crystal import TOLERANCE, Rate
+from daq.clock.date_check import DateCheck, Reading
 from daq.clock.reporters import Report, Reporters
 from daq.clock.sources import CodeSource, PulseSource, SerialSource, Source
 from daq.clock.timecode.codes import CODES
+from daq.clock.track import Mark
 from daq.config import ClockSettings
 from daq.messages import ClockFit, Layout, Message, Samples
 from daq.timebase import NS_PER_S
@@ -26,7 +28,12 @@ class SegmentClock:
     """Turns the samples of one segment into fits."""
 
     def __init__(
-        self, settings: ClockSettings, first: Message, samples: Samples, last: "SegmentClock | None"
+        self,
+        settings: ClockSettings,
+        first: Message,
+        samples: Samples,
+        last: "SegmentClock | None",
+        dates: DateCheck,
     ) -> None:
         """`last` is the clock of the stream's previous segment, which had the same crystal."""
         self.stream, self.segment = first.stream, samples.segment
@@ -36,7 +43,7 @@ class SegmentClock:
         self.arrivals = SampleArrivals(self.nominal_rate_hz)
         self.latest = first
         self.chosen: Source | None = None
-        self._settings = settings
+        self._settings, self._dates = settings, dates
         self._boot_ns: int = first.host_ns - first.steady_ns
         self._layout: Layout | None = None
         self._channels: dict[int, CodeSource | PulseSource] = {}
@@ -65,8 +72,9 @@ class SegmentClock:
             if old and column in kept and _wiring(old, column) == _wiring(layout, column):
                 self._channels[column] = kept[column]
             elif channel.role in CODES:
+                dating = self._settings.year, self._last_utc_s, self._is_credible
                 self._channels[column] = CodeSource(
-                    channel, self.nominal_rate_hz, self.rate, self._settings.year, self._last_utc_s
+                    channel, self.nominal_rate_hz, self.rate, *dating
                 )
             elif channel.role == "pps":
                 self._channels[column] = PulseSource(
@@ -89,7 +97,10 @@ class SegmentClock:
         reports = reporters.reports_for(message)
         self._read_channels(reports)
         self._read_reports(reports)
-        if not self._choose() and end_sample < self._fit_due:
+        changed = self._choose()
+        if self.chosen is not None:
+            self._dates.trust(self._reading(self.chosen.track.at(self.sample)))
+        if not changed and end_sample < self._fit_due:
             return []
         self._fit_due = end_sample + (FIT_INTERVAL_S - _GATHER_S / 2) * self.nominal_rate_hz
         return [self.fit()]
@@ -104,6 +115,14 @@ class SegmentClock:
         _, utc_ns, sigma_s = track.at(self.sample)
         silent_s = track.silent_s(self.sample)
         return ClockFit(*place, utc_ns, track.rate.hz, sigma_s, self.chosen.kind, silent_s)
+
+    def _is_credible(self, source: Source, mark: Mark) -> bool:
+        return self._dates.admits(str(source), self._reading(mark))
+
+    def _reading(self, mark: Mark) -> Reading:
+        steady_ns = self.arrivals.steady_ns(mark.sample)
+        host_ns = steady_ns + self.latest.host_ns - self.latest.steady_ns
+        return Reading(mark.utc_ns, steady_ns, host_ns)
 
     def _read_channels(self, reports: list[Report]) -> None:
         blocks, self._gathered = self._gathered, []
@@ -120,10 +139,12 @@ class SegmentClock:
 
     def _choose(self) -> bool:
         """Follow the surest source, but keep to one that is nearly as sure. True on a change."""
+        marks = {each: each.track.at(self.sample) for each in self.sources if each.track.locked}
+        # A pulse is precise even if it was given the wrong date. The computer breaks the tie.
+        seconded = {each: mark for each, mark in marks.items() if self._reading(mark).near_host}
         sigmas_s = {
-            source: source.track.at(self.sample).sigma_s / (2 if source is self.chosen else 1)
-            for source in self.sources
-            if source.track.locked
+            source: mark.sigma_s / (2 if source is self.chosen else 1)
+            for source, mark in (seconded or marks).items()
         }
         previous = self.chosen
         self.chosen = min(sigmas_s, key=sigmas_s.__getitem__, default=None)

@@ -1,5 +1,6 @@
 """The sources of time for one segment of a sampled stream. Each keeps its own track."""
 
+from collections.abc import Callable
 from math import hypot, isfinite, sqrt
 
 import numpy as np
@@ -119,6 +120,7 @@ class CodeSource(Source):
         rate: Rate,
         year: int | None,
         last_utc_s: int | None,
+        is_credible: Callable[[Source, Mark], bool],
     ) -> None:
         super().__init__(channel.name, rate)
         self._code = CODES[channel.role]
@@ -126,6 +128,7 @@ class CodeSource(Source):
         self.fair_lock_s = 900.0 if self.kind == "wwvb" else 30.0
         self._nominal_rate_hz, self._year, self._last_utc_s = nominal_rate_hz, year, last_utc_s
         self._delay_ns = round(channel.delay_s * NS_PER_S)
+        self._is_credible = is_credible
         self._decoder: Decoder | None = None
         self._origin = self._next_sample = 0
         if nominal_rate_hz < self._code.lowest_rate_hz:
@@ -147,10 +150,11 @@ class CodeSource(Source):
             self._origin, dropped = first_sample, 0
         self._next_sample = first_sample + len(counts)
         seconds = self._decoder.feed(np.concatenate([np.full(dropped, counts[0]), counts]))
-        self.track.add(
+        marks = (
             Mark(self._origin + sample, utc_s * NS_PER_S + self._delay_ns, sigma_s)
             for sample, utc_s, sigma_s, _ in seconds
         )
+        self.track.add(mark for mark in marks if self._is_credible(self, mark))
         if seconds:
             self._last_utc_s = seconds[-1].utc_s
         elif self._decoder.lacks_year:

@@ -3,6 +3,7 @@ import pytest
 from msgspec.structs import replace
 
 from daq.channels import Channel
+from daq.clock.date_check import DateCheck, Reading
 from daq.clock.sample_times import SampleTimes
 from daq.clock.timekeeper import Timekeeper
 from daq.config import ClockSettings
@@ -241,3 +242,45 @@ def test_hindsight_puts_a_leap_second_at_midnight():
         expected_s = -1.0 if ship.elapsed_s(sample) >= 240 else 0.0
         error_s = ship.error_s(times.utc_ns(1, sample), sample)
         assert error_s == pytest.approx(expected_s, abs=0.001)
+
+
+YEAR_S = 365 * 86400
+
+
+@pytest.mark.parametrize("role", ["hydrophone", "pps"])
+@pytest.mark.parametrize("leap_s", [55 * YEAR_S, -45 * YEAR_S, 3600])
+def test_gps_whose_date_leaps_is_named_and_not_followed_even_after_a_gap(role, leap_s):
+    ship = Ship([role], 500, host_error_s=1000.0)
+    ship.reporter = time_reports(0.3, 0.2)
+    ship.run(30)
+    ship.reporter = time_reports(0.3, 0.2, error_s=leap_s)
+    assert np.abs(ship.errors_s(ship.run(200))).max() < 0.3
+    (alarm,) = (alarm for alarm in ship.keeper.alarms() if alarm.key.startswith("date"))
+    assert (alarm.severity, "from gps" in alarm.text) == ("critical", True)
+    assert "holdover" in ship.alarms()
+    ship.skip(5, new_segment=True)
+    assert {fit.source for fit in ship.run(60)} == {"host"}
+    ship.reporter = time_reports(0.3, 0.2)
+    assert abs(ship.errors_s(ship.run(150))[-1]) < 0.3
+    assert ship.alarms() == {"host": "warning"}
+
+
+def test_time_code_whose_date_leaps_is_named_and_not_followed():
+    ship = Ship(["irig-b"], 60)
+    ship.counts[30_000:] = Ship(["irig-b"], 60, start="2031-01-01T00:00:00").counts[30_000:]
+    assert np.abs(ship.errors_s(of("irig-b", ship.run(60)))).max() < 0.001
+    assert "IRIG-B on irig-b is" in ship.keeper.alarms()[0].text
+
+
+def test_wrong_date_at_the_start_gives_way_to_a_source_that_the_computer_bears_out():
+    ship = Ship(["wwvb", "pps"], 300)
+    ship.reporter = time_reports(0.3, 0.2, error_s=55 * YEAR_S)
+    assert abs(ship.errors_s(ship.run(300))[-1]) < 0.001
+    assert ship.alarms()["date"] == "critical"
+
+
+def test_computer_that_slept_takes_the_gps_time_again():
+    dates = DateCheck()
+    dates.trust(Reading(utc_ns=5000 * NS, steady_ns=7 * NS, host_ns=0))
+    assert dates.admits("gps", Reading(9000 * NS, 8 * NS, 4000 * NS))
+    assert not dates.admits("gps", Reading(9000 * NS, 8 * NS, 1 * NS))
