@@ -17,7 +17,8 @@ if TYPE_CHECKING:
     from daq.arrays import Ints
 
 Severity = Literal["warning", "critical"]
-SourceState = Literal["SAFE", "ARMED", "RAMP-UP", "FIRING", "HOLD"]
+SourceState = Literal["SAFE", "ARMED", "RAMP-UP", "FIRING", "HOLD", "UNCONFIRMED", "LISTENING"]
+"""SAFE is what the instrument has confirmed. UNCONFIRMED is a stop that it has not."""
 Animal = Literal["whale", "dolphin", "other"]
 """Whales are those with a wider zone: baleen, sperm and beaked whales, and Kogia."""
 Awaited = Literal["", "all-clear", "watch", "pre-watch", "ramp-up"]
@@ -122,6 +123,8 @@ class Fix(_Body, frozen=True):
     utc_ns: int = UNKNOWN_TIME_NS
     speed_m_s: float = nan
     course_deg: float = nan
+    talker: str = ""
+    """Which of the receivers on a feed gave it, such as GP or IN."""
 
 
 class Heading(_Body, frozen=True):

@@ -2,14 +2,13 @@
 
 import hashlib
 import os
-import stat
 from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 
 from daq import locks
 from daq.config import Config
-from daq.errors import InputError
+from daq.runtime import runtime_root
 
 
 @dataclass(frozen=True)
@@ -38,6 +37,10 @@ class Site:
     def lock_file(self, service: str) -> Path:
         return self.runtime / f"{service}.lock"
 
+    def armed_file(self, source: str) -> Path:
+        """Name the file that exists from a source's arming until it confirms a stop."""
+        return self.runtime / f"{source}.armed"
+
     def pid_of(self, service: str) -> int | None:
         return locks.holder(self.lock_file(service))
 
@@ -49,17 +52,3 @@ class Site:
 
 def journal_directory(recording: Path) -> Path:
     return recording / "journal"
-
-
-def runtime_root() -> Path:
-    """A directory closed to other users.
-
-    It is under /tmp, whatever the environment says, so that a login and a boot-time service
-    agree on it, and because a socket's path must be short.
-    """
-    mine = Path(f"/tmp/timebreak-{os.getuid()}")
-    mine.mkdir(mode=0o700, exist_ok=True)
-    found = mine.lstat()
-    if not stat.S_ISDIR(found.st_mode) or found.st_uid != os.getuid() or found.st_mode & 0o77:
-        raise InputError(f"{mine} is open to other users, or is not yours. Remove it.")
-    return mine

@@ -12,6 +12,7 @@ from daq.config import Config
 from drivers.driver import SerialSettings
 from drivers.port import InstrumentError
 from drivers.registry import AnyDriver, configured_drivers
+from drivers.trigger_lines import TriggerLines
 
 
 @dataclass(frozen=True)
@@ -26,12 +27,21 @@ def probe_instruments(config: Config, computer: str | None = None) -> list[Findi
     """Of the instruments on one computer."""
     drivers = configured_drivers(config, "the configuration")
     here = [name for name in drivers if config.computer_of(name) == computer]
-    with ThreadPoolExecutor(max(len(here), 1)) as pool:
-        return list(pool.map(lambda name: _probe(name, drivers[name]), here))
+    lines = TriggerLines(config)
+    findings = {name: _probe(name, drivers[name], lines) for name in here if name in lines.bare}
+    if astray := [name for name, finding in findings.items() if not finding.found]:
+        why = f"Not tried, because the trigger line of {astray[0]} may be on it. Find that first."
+        unsafe = [name for name in here if name not in findings and lines.could_reach(name)]
+        findings |= {name: Finding(name, False, why) for name in unsafe}
+    rest = [name for name in here if name not in findings]
+    with ThreadPoolExecutor(max(len(rest), 1)) as pool:
+        findings |= {f.name: f for f in pool.map(lambda n: _probe(n, drivers[n], lines), rest)}
+    return [findings[name] for name in here]
 
 
-def _probe(name: str, driver: AnyDriver) -> Finding:
+def _probe(name: str, driver: AnyDriver, lines: TriggerLines) -> Finding:
     try:
+        lines.keep_off(name)
         with closing(driver.connect()) as link:
             return Finding(name, True, driver.identify(link))
     except InstrumentError as error:

@@ -14,6 +14,7 @@ from drivers.driver import Connection
 from drivers.memory import Memory
 from drivers.port import InstrumentError
 from drivers.registry import AnyDriver
+from drivers.trigger_lines import TriggerLines
 
 _RETRY_S = 0.25
 
@@ -27,6 +28,7 @@ class Shell(Service):
         self._retry_at = 0.0
         self._layout: Layout | None = None
         self._silence = Countdown(node.timebase, driver.silence_s) if driver.silence_s else None
+        self._trigger_lines = TriggerLines(node.config)
         self._memory = Memory(node.site, node.name)
         if memory := self._memory.load():
             driver.recall(memory)
@@ -36,7 +38,7 @@ class Shell(Service):
             if self.link:
                 self.work(self.link)
             elif time.monotonic() >= self._retry_at:
-                self._connect()
+                self.try_to_connect()
             else:
                 self.node.wait_for_request(0.05)
         except InstrumentError as error:
@@ -96,9 +98,14 @@ class Shell(Service):
         severity: Severity = "critical" if self.driver.settings.adc_channels() else "warning"
         self.node.raise_alarm("lost", severity, f"{self.node.name}: {cause}")
 
-    def _connect(self) -> None:
-        self.link = self.driver.connect()
-        self.keep(self.driver.start(self.link))
+    def try_to_connect(self) -> None:
+        """Open the link and set the instrument up. If that fails, `link` is None."""
+        try:
+            self._trigger_lines.keep_off(self.node.name)
+            self.link = self.driver.connect()
+            self.keep(self.driver.start(self.link))
+        except InstrumentError as error:
+            self.lose(str(error))
         if self._silence:
             self._silence.restart()
 

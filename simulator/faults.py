@@ -8,12 +8,12 @@ from daq.errors import InputError
 from daq.settings import Positive, Settings, parse_settings
 
 Instrument = Literal["adc", "adc2", "adc3", "adc4", "source", "radio", "gps", "sounder"]
-PortFault = Literal["unplug", "replug", "silence", "garbage"]
-BuoyRigFault = Literal["misfire", "uncommanded", "reset", "panel", "static"]
-OtherFault = Literal["overflow", "slip", BuoyRigFault, "wwvb-outage"]
+PortFault = Literal["unplug", "replug", "silence", "hold-up", "garbage"]
+BuoyRigFault = Literal["misfire", "uncommanded", "reset", "panel", "multiplexer", "static"]
+OtherFault = Literal["overflow", "slip", BuoyRigFault, "wwvb-outage", "gps-reset", "second-gps"]
 PORT_FAULTS = get_args(PortFault)
 BUOY_RIG_FAULTS = get_args(BuoyRigFault)
-_ENDLESS = ("silence", "static", "wwvb-outage")
+_ENDLESS = ("silence", "hold-up", "static", "wwvb-outage", "gps-reset", "second-gps")
 
 
 class Fault(Settings, frozen=True, kw_only=True):

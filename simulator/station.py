@@ -40,10 +40,11 @@ class Station(World):
         }
         self.adc = adcs["adc"]
         # The source comes first, so that the ADC samples the shots of the same tick.
+        self._gps = Gps(self._motion, start_ns)
         self.instruments = {
             **rig.instruments,
             **adcs,
-            "gps": Gps(self._motion, start_ns),
+            "gps": self._gps,
             "sounder": EchoSounder(lambda _: scenario.water.depth_m, start_ns),
         }
         self.speed = scenario.speed
@@ -74,10 +75,16 @@ class Station(World):
         self._rig.write_files(directory)
 
     def inject(self, fault: Fault, now_ns: int) -> None:
-        if fault.kind == "wwvb-outage":
-            self._wwvb.lose_signal(now_ns, now_ns + nanoseconds(fault.duration_s or 0.0))
-        else:
-            self._rig.inject(fault, now_ns)
+        end_ns = now_ns + nanoseconds(fault.duration_s or 0.0)
+        match fault.kind:
+            case "wwvb-outage":
+                self._wwvb.lose_signal(now_ns, end_ns)
+            case "gps-reset":
+                self._gps.reset_until_ns = end_ns
+            case "second-gps":
+                self._gps.second_talker_until_ns = end_ns
+            case _:
+                self._rig.inject(fault, now_ns)
 
     def drop_buoy(self, now_ns: int) -> None:
         self._rig.drop_buoy(now_ns)

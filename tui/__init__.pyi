@@ -1,3 +1,3 @@
-from .cli import main
+from .launcher import main
 
 __all__ = ["main"]

@@ -54,14 +54,15 @@ def _finish(command: Any, *, announced: bool) -> None:
         command.callback = busy("Working...")(command.callback)
 
 
-def build_app() -> typer.Typer:
-    """The command, with the subcommands of every module in `tui.commands`."""
+def build_app(*, only_ctl: bool = False) -> typer.Typer:
+    """The command, with the subcommands of every module in `tui.commands`, or only with `ctl`."""
     app = typer.Typer(
         cls=_Commands, no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False
     )
     app.callback(invoke_without_command=True)(_top_level)
     for module in pkgutil.iter_modules(tui.commands.__path__, "tui.commands."):
-        app.add_typer(importlib.import_module(module.name).app)
+        if not only_ctl or module.name == "tui.commands.ctl":
+            app.add_typer(importlib.import_module(module.name).app)
     return app
 
 
@@ -72,7 +73,7 @@ def main() -> None:
         sys.stdout.reconfigure(errors="backslashreplace")
     atexit.register(gc.freeze)  # spares a last collection of all that the libraries hold
     try:
-        build_app()(prog_name="timebreak")
+        build_app(only_ctl=sys.argv[1:2] == ["ctl"])(prog_name="timebreak")
     except (InputError, RefusedError) as error:
         _fail(str(error))
     except OSError as error:

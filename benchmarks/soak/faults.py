@@ -85,6 +85,43 @@ def _meddle(kind, ship, gunner, chance):
     ship.tell("go")
 
 
+def _hold_up_link(ship, gunner, chance):
+    """A trigger that was already on its way may still fire, but never after a SAFE."""
+    ship.tell("fault hold-up source 1e6")
+    ship.wait_for(lambda: gunner.state() == "UNCONFIRMED", "the link to be given up")
+    gunner.expect_no_confirmation()
+    ship.tell("fault hold-up source 1e-9")
+    ship.wait_for(lambda: gunner.state() == "SAFE", "the stop to be confirmed")
+    gunner.must_be_safe()
+
+
+def _stop_unplugged(ship, gunner, chance):
+    ship.tell("fault unplug source")
+    gunner.must_be_safe()
+    ship.wait_for(lambda: gunner.state() == "UNCONFIRMED", "the cable to be missed")
+    gunner.expect_no_confirmation()
+    ship.tell("fault replug source")
+
+
+def _shut_down_as_the_bus_dies(ship, gunner, chance):
+    ship.kill("bus")
+    gunner.shut_down()
+    gunner.end_the_wait()
+
+
+def _shut_down_in_a_stall(ship, gunner, chance):
+    ship.signal("source", signal.SIGSTOP)
+    _outlast_the_source(gunner)
+    gunner.shut_down()
+    ship.signal("source", chance.choice([signal.SIGCONT, signal.SIGKILL]))
+    gunner.end_the_wait()
+
+
+def _leave_multiplexer(ship, gunner, chance):
+    gunner.stop()
+    ship.tell("fault multiplexer")
+
+
 def _kill(name, ship, gunner, chance):
     ship.kill(name)
     if name == "source":
@@ -173,6 +210,13 @@ KINDS = {
     "gun fires itself": Kind(partial(_once, "uncommanded")),
     "generator reset": Kind(partial(_meddle, "reset"), ("source",)),
     "generator changed": Kind(partial(_meddle, "panel"), ("source",)),
+    "generator left with a double pulse": Kind(_leave_multiplexer),
+    "trigger held up": Kind(_hold_up_link, ("source",)),
+    "stop while unplugged": Kind(_stop_unplugged, ("source",)),
+    "shutdown as the bus dies": Kind(_shut_down_as_the_bus_dies, kills=("bus",)),
+    "shutdown in a stall": Kind(_shut_down_in_a_stall, ("source",), ("source",)),
+    "GPS with a factory date": Kind(partial(_for_a_while, "gps-reset", 600)),
+    "second GPS on the feed": Kind(partial(_for_a_while, "second-gps", 600)),
     **{f"kill {n}": Kind(partial(_kill, n), _own(n), (n,)) for n in INSTRUMENTS + SERVICES},
     **{f"stall {n}": Kind(partial(_stall, n), _own(n)) for n in INSTRUMENTS + SERVICES},
     "kill recorder and bus": Kind(_kill_recorder_and_bus, kills=("recorder", "bus")),

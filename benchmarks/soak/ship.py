@@ -145,6 +145,7 @@ class Ship:
         }
         settings["network"] = {"address": "127.0.0.1", "port": free_ports(), "keys": str(keys)}
         settings["instruments"][REMOTE]["computer"] = "lab"
+        settings["instruments"]["source"]["permit"] = {"sighting_wait_s": 100_000}
         self.cable = Cable(settings["network"]["port"])
         self._stack.callback(self.cable.close)
         lab = copy.deepcopy(settings)

@@ -1,7 +1,8 @@
 """The `bus` service: passes messages to subscribers and requests to services.
 
-It keeps nothing, so it can die at any moment. It decodes all that it passes on, so that no other
-process ever sees a malformed message.
+It keeps nothing in memory that matters, so it can die at any moment. It decodes all that it passes
+on, so that no other process ever sees a malformed message. It carries standing orders between this
+computer's files and the consoles and drivers on other computers.
 """
 
 import itertools
@@ -17,6 +18,7 @@ from daq.bus.client import topic
 from daq.bus.doors import Door, Rank, local_door, network_door, start_authenticator
 from daq.bus.requests import Answer, Ask, Hello, Query, Trim, decode_envelope
 from daq.bus.sockets import MESSAGE_BYTES, Socket
+from daq.bus.standing import StandingOrder, StandingOrders
 from daq.errors import InputError
 from daq.messages import decode, encode
 from daq.services.node import Node
@@ -37,8 +39,9 @@ class _Peer(NamedTuple):
 
 
 class _OpenRequest(NamedTuple):
-    asker: _Peer
-    number: int
+    asker: _Peer | None
+    """None for a standing order that the broker itself repeats."""
+    asked: Ask
     service: _Peer
 
 
@@ -52,6 +55,10 @@ class Broker(Service):
         # A service may still answer what the broker's last run asked it.
         self._numbers = itertools.count(time.monotonic_ns())
         self._dropped = 0
+        self._orders = {name: StandingOrders(node.site, name) for name in node.config.instruments}
+        for name, orders in self._orders.items():
+            if node.config.computer_of(name):
+                orders.recover()
         self._add(local_door(node.site))
         network = node.config.network
         self._authenticator = (
@@ -106,13 +113,14 @@ class Broker(Service):
         match _decoded(frames, decode_envelope):
             case Hello(service) if self._may_speak_as(peer.door.rank_of(frames[0]), service):
                 self._services[service] = peer, time.monotonic()
+                self._repeat_standing_orders(service, peer)
             case Ask() as asked:
                 self._pass_on(peer, peer.door.rank_of(frames[0]), asked)
             case Answer() as answer if (
                 opened := self._open_requests.get(answer.number)
             ) and opened.service == peer:
                 del self._open_requests[answer.number]
-                opened.asker.send(Answer(opened.number, answer.refusal, answer.result))
+                self._close(opened, answer)
             case _:
                 self._dropped += 1
 
@@ -121,14 +129,37 @@ class Broker(Service):
         commands = rank == "local" or (rank == "operator" and not isinstance(asked.request, Trim))
         if not (commands or isinstance(asked.request, Query)):
             asker.send(Answer(asked.number, "This connection may watch, but not command."))
-        elif service is None or time.monotonic() - heard > _SERVICE_TIMEOUT_S:
-            asker.send(Answer(asked.number, f"{asked.service} is not running."))
+            return
+        if rank != "local" and (standing := self._standing(asked)):
+            standing[0].leave(standing[1])
+        if service is None or time.monotonic() - heard > _SERVICE_TIMEOUT_S:
+            asker.send(Answer(asked.number, f"{asked.service} is not running.", absent=True))
         else:
-            number = next(self._numbers)
-            self._open_requests[number] = _OpenRequest(asker, asked.number, service)
-            if len(self._open_requests) > _OPEN_REQUESTS:
-                del self._open_requests[next(iter(self._open_requests))]
-            service.send(Ask(number, asked.service, asked.request))
+            self._open(_OpenRequest(asker, asked, service))
+
+    def _repeat_standing_orders(self, name: str, service: _Peer) -> None:
+        """A driver on this computer reads the files itself."""
+        if name in self._orders and self.node.config.computer_of(name):
+            for order in self._orders[name].waiting():
+                self._open(_OpenRequest(None, Ask(0, name, order), service))
+
+    def _open(self, opened: _OpenRequest) -> None:
+        number = next(self._numbers)
+        self._open_requests[number] = opened
+        if len(self._open_requests) > _OPEN_REQUESTS:
+            del self._open_requests[next(iter(self._open_requests))]
+        opened.service.send(Ask(number, opened.asked.service, opened.asked.request))
+
+    def _close(self, opened: _OpenRequest, answer: Answer) -> None:
+        if opened.asker:
+            opened.asker.send(Answer(opened.asked.number, answer.refusal, answer.result))
+        if standing := self._standing(opened.asked):
+            standing[0].remove(standing[1])
+
+    def _standing(self, asked: Ask) -> tuple[StandingOrders, StandingOrder] | None:
+        if isinstance(asked.request, StandingOrder) and asked.service in self._orders:
+            return self._orders[asked.service], asked.request
+        return None
 
     def _may_speak_as(self, rank: Rank, service: str) -> bool:
         config = self.node.config

@@ -1,6 +1,8 @@
 """Listening to the bus, and asking things of services."""
 
-from collections.abc import Iterable
+import time
+from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from typing import TypeVar
 
 import msgspec
@@ -13,6 +15,7 @@ from daq.messages import Body, Message, decode, encode
 
 _T = TypeVar("_T")
 _MESSAGES_PER_CALL = 64
+_REPEAT_S = 0.25
 
 
 def topic(stream: str, kind: type[Body] | None = None) -> bytes:
@@ -65,6 +68,39 @@ def ask(route: Route, service: str, request: Request, timeout_s: float = 5.0) ->
     if answer.refusal is not None:
         raise RefusedError(answer.refusal)
     return answer.result
+
+
+def ask_repeatedly(
+    route: Route, service: str, request: Request, length_s: float
+) -> Iterator[bytes]:
+    """Send a request four times a second, whether or not the bus and the service are running.
+
+    Parameters
+    ----------
+    route
+        The way to the bus.
+    service
+        Who is asked.
+    request
+        A request that does no harm if it arrives late or twice.
+    length_s
+        For how long to go on, in s.
+
+    Yields
+    ------
+    Each encoded result. A refusal raises `RefusedError`.
+    """
+    end_s = time.monotonic() + length_s
+    with route.connect(zmq.SocketType.DEALER, Endpoint.REQUEST) as socket:
+        while (sent_s := time.monotonic()) < end_s:
+            with suppress(zmq.Again):
+                socket.send(encode(Ask(0, service, request)), zmq.NOBLOCK)
+            while socket.poll(round(max(sent_s + _REPEAT_S - time.monotonic(), 0) * 1000)):
+                answer = msgspec.msgpack.decode(socket.recv(), type=Answer)
+                if answer.refusal is None:
+                    yield answer.result
+                elif not answer.absent:
+                    raise RefusedError(answer.refusal)
 
 
 def query(

@@ -17,6 +17,13 @@ class Query(_Request, frozen=True):
     """A request that changes nothing, and is open to watchers."""
 
 
+class _Standing(_Request, frozen=True, kw_only=True):
+    """A request that is kept and repeated until the source has taken it."""
+
+    given_ns: Annotated[int, msgspec.Meta(ge=0)] = 0
+    """By the real clock of the computer where it was given. It tells a repeat from a new order."""
+
+
 class Fetch(Query, frozen=True):
     """Asks another computer's `journals` for a `Batch`."""
 
@@ -171,12 +178,14 @@ class FireOnce(_Request, frozen=True):
     token: str
 
 
-class Hold(_Request, frozen=True):
+class Hold(_Standing, frozen=True):
     """Stop firing, but stay armed."""
 
 
-class MakeSafe(_Request, frozen=True):
+class MakeSafe(_Standing, frozen=True):
     reason: Text = "stopped by the operator"
+    alarm: bool = False
+    """Raise an alarm if the source was armed, so that every console shows the stop."""
 
 
 class StartWatch(_Request, frozen=True):
@@ -187,11 +196,11 @@ class StartWatch(_Request, frozen=True):
     poor_visibility: bool = False
 
 
-class EndWatch(_Request, frozen=True):
+class EndWatch(_Standing, frozen=True):
     pass
 
 
-class Sighting(_Request, frozen=True):
+class Sighting(_Standing, frozen=True):
     """The permit's zones say what follows. With no distance, the animal is taken to be close."""
 
     animal: Animal = "whale"
@@ -258,6 +267,8 @@ class Answer(msgspec.Struct, frozen=True, tag=True):
     number: int
     refusal: str | None = None
     result: bytes = msgspec.msgpack.encode(None)
+    absent: bool = False
+    """The refusal is only that the service is not running now."""
 
 
 decode_envelope = msgspec.msgpack.Decoder(Hello | Ask | Answer).decode

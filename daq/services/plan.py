@@ -13,7 +13,8 @@ import msgspec
 
 from daq import durable
 from daq.config import Config, load_config
-from daq.site import Site, runtime_root
+from daq.runtime import runtime_root
+from daq.site import Site
 
 
 class Stage(IntEnum):

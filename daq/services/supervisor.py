@@ -17,6 +17,7 @@ from daq.bus.client import Subscriber
 from daq.errors import InputError
 from daq.journal.format import checkpoint_file
 from daq.messages import Alarm, Health, ServiceEvent, Severity
+from daq.runtime import STARTED_FROM
 from daq.services.child import Child
 from daq.services.node import Node
 from daq.services.plan import Plan, Stage, plan_file
@@ -67,7 +68,7 @@ class Supervisor(Service):
         if time.monotonic() - self._touched_s > _TOUCH_INTERVAL_S:
             self._touched_s = time.monotonic()
             # Or the system's cleaner of /tmp would take them, some days into a cruise.
-            for path in (self.node.site.runtime, *self.node.site.runtime.iterdir()):
+            for path in (self.node.site.runtime, *self.node.site.runtime.rglob("*")):
                 with suppress(OSError):
                     os.utime(path, ns=(time.time_ns(), path.stat().st_mtime_ns))
         return True, ""
@@ -121,6 +122,7 @@ def supervise(plan: Plan, stopping: Callable[[], bool]) -> None:
             if inherited != plan:
                 _run(inherited, lambda: True)
         plan.save(plan_file(site))
+        (site.runtime / STARTED_FROM).write_bytes(os.fsencode(plan.file))
         _restore_checkpoint(site)
         _run(plan, stopping)
 
@@ -183,8 +185,9 @@ def _sole_supervisor(site: Site) -> Iterator[None]:
     site.runtime.mkdir(exist_ok=True)
     with ExitStack() as held:
         try:
-            for path in (site.lock_file(site.local_name("supervisor")), site.config.directory):
-                held.callback(os.close, locks.acquire(path))
+            held.callback(os.close, locks.acquire(site.lock_file(site.local_name("supervisor"))))
+            with suppress(locks.NoLocksError):
+                held.callback(os.close, locks.acquire(site.config.directory))
         except locks.LockHeldError:
             raise _already_running(site) from None
         yield

@@ -12,6 +12,7 @@ import pynmea2
 from daq.geodesy import KNOT_M_S
 from daq.messages import Fix, Heading, Record, Sounding, TimeReport
 from daq.timebase import NS_PER_S, UNKNOWN_TIME_NS, to_ns
+from drivers.instruments.nmea_talkers import PositionTalkers
 
 _DAY_NS = 86_400 * NS_PER_S
 _LIKELY_YEARS = range(1970, 2200)
@@ -20,6 +21,10 @@ _SENTENCE = re.compile(
     r"\$(?P<kind>[A-Z0-9]{4,10}),[ -#%-)+-~]*(?P<checksum>\*[0-9A-Fa-f]{2})?\s*$", re.ASCII
 )
 _MOST_KINDS = 200
+_MEASURED_QUALITIES = (1, 2, 3, 4, 5, 9)
+"""Of GGA. The others are no fix (0), dead reckoning (6), manual input (7) and simulation (8)."""
+_MEASURED_MODES = frozenset("ADFPR")
+"""The same, as RMC, GLL, GNS and VTG put it. The others are N, E, M and S."""
 _FRESH_NS = 30 * NS_PER_S
 _FOOT_M = 0.3048
 _DEEPEST_M = 12_000.0
@@ -27,11 +32,30 @@ _SENTENCE_DELAY_S = 0.5
 """A receiver sends a second's sentences some time within that second."""
 
 
-class SentenceReader:
-    """Remembers what one sentence tells of the next: the date, the speed and the course."""
+class THS(pynmea2.TalkerSentence):  # type: ignore[misc]
+    """True heading and status. Defining the class teaches pynmea2 the sentence."""
 
-    def __init__(self, transducer_depth_m: float = 0.0) -> None:
-        self._transducer_depth_m = transducer_depth_m
+    fields = (("Heading", "heading"), ("Mode", "mode"))
+
+
+class SentenceReader:
+    """Remembers what one sentence tells of the next: the fix, the date, the speed and the course.
+
+    Parameters
+    ----------
+    transducer_depth_m
+        Added to soundings that do not state it, in m.
+    talker
+        The only talker whose positions are taken. By default one is chosen.
+    time_server
+        Take dates although the feed shows no fix.
+    """
+
+    def __init__(
+        self, transducer_depth_m: float = 0.0, talker: str | None = None, time_server: bool = False
+    ) -> None:
+        self.talkers = PositionTalkers(talker)
+        self._transducer_depth_m, self._time_server = transducer_depth_m, time_server
         self._dated: tuple[int, int] | None = None
         self._speed_m_s = self._course_deg = math.nan
         self._last_fix_ns = self._last_report_ns = UNKNOWN_TIME_NS
@@ -68,24 +92,26 @@ class SentenceReader:
         return found[0]
 
     def _readings(self, sentence: Any, host_ns: int) -> Iterator[Record]:
-        match sentence.sentence_type:
-            case "GGA" if sentence.gps_qual:
+        kind, talker = sentence.sentence_type, sentence.talker
+        if kind in ("GGA", "GLL", "GNS", "RMC"):
+            self.talkers.hear(talker, kind, _is_measured(sentence), host_ns)
+        followed = self.talkers.gives_the_fix(talker, host_ns)
+        match kind:
+            case "GGA" | "GLL" | "GNS" if followed:
                 yield from self._fix(sentence, host_ns)
-            case "GLL" if sentence.status != "V" and sentence.data[6:7] != ["N"]:
-                yield from self._fix(sentence, host_ns)
-            case "GNS" if sentence.mode_indicator.strip("N"):
-                yield from self._fix(sentence, host_ns)
-            case "RMC" if sentence.status == "A" and sentence.data[11:12] != ["N"]:
+            case "RMC" if followed:
                 self._set_motion(sentence.spd_over_grnd, sentence.true_course, host_ns)
                 if isinstance(sentence.datestamp, date):
                     yield from self._date(sentence.datestamp, sentence, host_ns)
                 yield from self._fix(sentence, host_ns)
-            case "ZDA":
+            case "ZDA" if followed or self._time_server:
                 day = date(sentence.year, sentence.month, sentence.day)
                 yield from self._date(day, sentence, host_ns)
-            case "VTG":
+            case "VTG" if not self.talkers.is_rival(talker) and _mode_is_measured(sentence, 8):
                 self._set_motion(sentence.spd_over_grnd_kts, sentence.true_track, host_ns)
             case "HDT" if 0 <= float(sentence.heading) <= 360:
+                yield Heading(float(sentence.heading))
+            case "THS" if sentence.mode == "A" and 0 <= float(sentence.heading) <= 360:
                 yield Heading(float(sentence.heading))
             case "DPT" if 0 < float(sentence.depth) < _DEEPEST_M:
                 # A negative offset is to the keel, and says nothing of the surface.
@@ -116,7 +142,11 @@ class SentenceReader:
         corrected_ns = utc_ns + round((host_ns - utc_ns) / _GPS_ERA_NS) * _GPS_ERA_NS
         if corrected_ns > utc_ns and abs(corrected_ns - host_ns) < 30 * _DAY_NS:
             utc_ns = corrected_ns
-        self._dated = utc_ns, host_ns
+        # The clock judges each report. The fixes must not follow a date that has leapt away.
+        if not self._dated or any(
+            abs(utc_ns - known_ns) < _DAY_NS // 2 for known_ns in (host_ns, self._now_ns(host_ns))
+        ):
+            self._dated = utc_ns, host_ns
         leap_second = _time_ns(sentence) >= _DAY_NS
         if utc_ns != self._last_report_ns and not leap_second:
             self._last_report_ns = utc_ns
@@ -130,13 +160,34 @@ class SentenceReader:
         utc_ns = UNKNOWN_TIME_NS
         with contextlib.suppress(ValueError, IndexError):
             # The day is whichever puts this time nearest to now, which takes care of midnight.
-            about_ns = self._dated[0] + host_ns - self._dated[1] if self._dated else host_ns
             time_ns = _time_ns(sentence)
-            utc_ns = time_ns + round((about_ns - time_ns) / _DAY_NS) * _DAY_NS
+            utc_ns = time_ns + round((self._now_ns(host_ns) - time_ns) / _DAY_NS) * _DAY_NS
         repeated = utc_ns == self._last_fix_ns != UNKNOWN_TIME_NS
         if not repeated and abs(latitude_deg) <= 90 and abs(longitude_deg) <= 180:
             self._last_fix_ns = utc_ns
-            yield Fix(latitude_deg, longitude_deg, utc_ns, self._speed_m_s, self._course_deg)
+            motion = self._speed_m_s, self._course_deg
+            yield Fix(latitude_deg, longitude_deg, utc_ns, *motion, sentence.talker)
+
+    def _now_ns(self, host_ns: int) -> int:
+        """UTC, carried on from the last date."""
+        return self._dated[0] + host_ns - self._dated[1] if self._dated else host_ns
+
+
+def _is_measured(sentence: Any) -> bool:
+    """Whether a sentence says that its position was measured from satellites."""
+    match sentence.sentence_type:
+        case "GGA":
+            return sentence.gps_qual in _MEASURED_QUALITIES
+        case "GLL":
+            return bool(sentence.lat) and sentence.status != "V" and _mode_is_measured(sentence, 6)
+        case "GNS":
+            return bool(_MEASURED_MODES & set(sentence.mode_indicator))
+    return sentence.status == "A" and _mode_is_measured(sentence, 11)
+
+
+def _mode_is_measured(sentence: Any, field: int) -> bool:
+    """Before version 2.3 of the standard there was no such field."""
+    return set("".join(sentence.data[field : field + 1])) <= _MEASURED_MODES
 
 
 def _degrees(text: str, hemisphere: str, hemispheres: tuple[str, str]) -> float:

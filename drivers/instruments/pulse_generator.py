@@ -1,8 +1,9 @@
 """BNC 575 and Quantum Composers 95xx pulse generators, one pulse per command."""
 
+import math
 import time
 from collections.abc import Iterable, Iterator
-from typing import Annotated, Literal
+from typing import Annotated, Literal, NamedTuple
 
 import msgspec
 
@@ -18,6 +19,9 @@ _STOP = ":PULSE0:STATE 0"
 _REPLY_S = 1.5
 _CHECK_INTERVAL_S = 1.0
 _SWITCH = {"0": False, "OFF": False, "1": True, "ON": True}
+_NO_SUCH_SETTING = ("?3", "?8")
+"""The keyword is unknown to this model, or has no effect in the present mode."""
+_PULSE_MARGIN_S = 0.05
 
 
 class Output(Settings, frozen=True, kw_only=True):
@@ -56,6 +60,22 @@ class PulseGeneratorSettings(SourceSettings, frozen=True, kw_only=True):
         return len(self.outputs)
 
 
+class _Setting(NamedTuple):
+    header: str
+    value: str
+    optional: bool = False
+    """Not every model has it."""
+
+    def is_confirmed_by(self, reply: str) -> bool:
+        try:
+            # A time or a voltage is rounded by the unit. A count is not.
+            rounding = 0.01 if "." in self.value else 0.0
+            return math.isclose(float(reply), float(self.value), rel_tol=rounding, abs_tol=1e-8)
+        except ValueError:
+            # A keyword may come back in its long form, and T0 with the letter O.
+            return reply.upper().replace("TO", "T0").startswith(self.value)
+
+
 class PulseGenerator(TriggeredSource[PulseGeneratorSettings]):
     """Outputs are on only while shots are wanted, as an armed unit heeds its trigger input too."""
 
@@ -66,6 +86,10 @@ class PulseGenerator(TriggeredSource[PulseGeneratorSettings]):
         self._armed = False
         self._enabled = 0
         self._until_next_check = Countdown(timebase, _CHECK_INTERVAL_S)
+
+    @property
+    def shot_length_s(self) -> float:
+        return max(each.delay_s + each.width_s for each in self.settings.outputs) + _PULSE_MARGIN_S
 
     def identify(self, link: Port) -> str:
         link.read_until_quiet(0.1)
@@ -88,11 +112,13 @@ class PulseGenerator(TriggeredSource[PulseGeneratorSettings]):
         return ()
 
     def arm(self, link: Port) -> None:
-        trigger_mode = self.settings.trigger_mode_command
         self.disarm(link)
-        for command in (":PULSE0:MODE SING", f"{trigger_mode} TRIG", *self._setup(link)):
-            _command(link, command)
-        self._enabled = 0
+        ours = {output.channel for output in self.settings.outputs}
+        present = _query(link, ":INST:CAT?").count(",")
+        for channel in sorted(set(range(1, present + 1)) - ours):
+            _switch_off(link, channel)
+        for setting in self._setup():
+            _set_and_read_back(link, setting)
         for output in self.settings.outputs:
             if not _query(link, f":PULSE{output.channel}:POL?").startswith(output.polarity):
                 raise RefusedError(
@@ -111,8 +137,10 @@ class PulseGenerator(TriggeredSource[PulseGeneratorSettings]):
         self._armed = True
 
     def disarm(self, link: Port) -> None:
-        self._armed = False
-        _command(link, _STOP)
+        self._armed, self._enabled = False, 0
+        # An `ok` may be the late reply to an earlier command, so each switch is read back.
+        for channel in (0, *(output.channel for output in self.settings.outputs)):
+            _switch_off(link, channel)
 
     def prepare(self, link: Port, outputs: int) -> None:
         if outputs:
@@ -143,19 +171,44 @@ class PulseGenerator(TriggeredSource[PulseGeneratorSettings]):
                 "could fire by itself"
             )
 
-    def _setup(self, link: Port) -> Iterator[str]:
-        """Every output is switched off, ours or not."""
-        ours = {output.channel for output in self.settings.outputs}
-        present = _query(link, ":INST:CAT?").count(",")
-        for channel in sorted({*range(1, present + 1), *ours}):
-            yield f":PULSE{channel}:STATE 0"
+    def _setup(self) -> Iterator[_Setting]:
+        """All that can change what a trigger does. Each setting outlasts its last user."""
+        yield _Setting(":PULSE0:MODE", "SING")
+        yield _Setting(self.settings.trigger_mode_command, "TRIG")
+        yield _Setting(":PULSE0:GATE:MODE", "DIS", optional=True)
         for output in self.settings.outputs:
-            yield f":PULSE{output.channel}:CMOD NORM"
-            yield f":PULSE{output.channel}:WIDT {output.width_s:.9f}"
-            yield f":PULSE{output.channel}:DEL {output.delay_s:.9f}"
+            pulse = f":PULSE{output.channel}"
+            yield _Setting(f"{pulse}:CMOD", "NORM")
+            yield _Setting(f"{pulse}:WIDT", f"{output.width_s:.9f}")
+            yield _Setting(f"{pulse}:DEL", f"{output.delay_s:.9f}")
+            yield _Setting(f"{pulse}:SYNC", "T0", optional=True)
+            yield _Setting(f"{pulse}:MUX", str(1 << output.channel - 1), optional=True)
+            yield _Setting(f"{pulse}:WCO", "0", optional=True)
+            yield _Setting(f"{pulse}:CGAT", "DIS", optional=True)
             if output.amplitude_v is not None:
-                yield f":PULSE{output.channel}:OUTP:MODE ADJ"
-                yield f":PULSE{output.channel}:OUTP:AMPL {output.amplitude_v:.2f}"
+                yield _Setting(f"{pulse}:OUTP:MODE", "ADJ")
+                yield _Setting(f"{pulse}:OUTP:AMPL", f"{output.amplitude_v:.2f}")
+
+
+def _switch_off(link: Port, channel: int) -> None:
+    """Channel 0 is the system timer."""
+    _command(link, f":PULSE{channel}:STATE 0")
+    if _is_on(link, f":PULSE{channel}:STATE?"):
+        raise InstrumentError(f"the pulse generator did not obey :PULSE{channel}:STATE 0")
+
+
+def _set_and_read_back(link: Port, setting: _Setting) -> None:
+    line = f"{setting.header} {setting.value}"
+    reply = _exchange(link, line)
+    refused = setting.optional and reply in _NO_SUCH_SETTING
+    if reply.lower() != "ok" and not refused:
+        raise _wrong(reply, line)
+    found = _exchange(link, f"{setting.header}?")
+    if not (setting.is_confirmed_by(found) or (refused and found in _NO_SUCH_SETTING)):
+        raise RefusedError(
+            f"Not armed: the pulse generator was sent {line}, but reads back {found[:20]!r}. "
+            "Set it at the panel, with the source disconnected."
+        )
 
 
 def _exchange(link: Port, line: str) -> str:

@@ -18,8 +18,9 @@ class Control(ABC):
     """It has no socket, file or clock but its host's. A `link` of None is not connected."""
 
     def __init__(self, host: Host, streams: Streams, rules: Rules) -> None:
-        self.state: SourceState = "SAFE"
-        self.reason = ""
+        self.state: SourceState = "UNCONFIRMED"
+        self.reason = "started"
+        self._recorded: tuple[SourceState, str] | None = None
         self._host, self._streams = host, streams
         self._tokens = Tokens()
         self._navigation = Navigation(host.real_s)
@@ -33,7 +34,7 @@ class Control(ABC):
         """Take a message of the bus, which was sent at `at_s` on the host's steady clock."""
         if isinstance(fix := message.body, Fix):
             place = Place(fix.latitude_deg, fix.longitude_deg)
-            self._navigation.observe(message.stream, at_s, place)
+            self._navigation.observe(f"{message.stream} {fix.talker}", at_s, place, fix.speed_m_s)
 
     def step(self, link: Connection | None) -> None:
         """Do whatever is due. After an `InstrumentError` the link must be made anew."""
@@ -75,6 +76,10 @@ class Control(ABC):
     def make_safe(self, reason: str, *, alarm: bool = False) -> None: ...
 
     @abstractmethod
+    def lose_link(self, cause: str) -> None:
+        """Take note that the instrument cannot be reached, and why."""
+
+    @abstractmethod
     def _obey(self, link: Connection | None, request: Request) -> None: ...
 
     @abstractmethod
@@ -84,7 +89,8 @@ class Control(ABC):
     def _obstacle(self) -> Obstacle | None: ...
 
     def _announce(self, state: SourceState, reason: str) -> None:
-        if (state, reason) != (self.state, self.reason):
-            self.state, self.reason = state, reason
+        self.state, self.reason = state, reason
+        if (state, reason) != self._recorded:
+            self._recorded = state, reason
             place = self._navigation.place(self._host.steady_s())
             self._host.record(SourceChange(state, reason, self.last_shot, *place))

@@ -8,9 +8,9 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from daq.bus.requests import Arm, FireOnce, Hold, MakeSafe, Request
+from daq.bus.requests import Arm, FireOnce, Hold, MakeSafe, Request, Sighting
 from daq.errors import RefusedError
-from daq.messages import Message, Shot, SourceState, SourceStatus, Trigger
+from daq.messages import Message, Shot, SourceStatus, Trigger
 from drivers.driver import Connection
 from drivers.port import InstrumentError, Port
 from drivers.shooting.control import Control
@@ -27,6 +27,8 @@ LONGEST_STALL_S = 3.0
 """Soon after this the bus takes a service for dead, and would turn a stop away."""
 _HAND_SHOT_LIFE_S = 2.0
 _LONGEST_LOGGING_S = 1.0
+_CONFIRMATION_LIFE_S = 0.5
+"""A stop is repeated several times a second. The instrument is not asked afresh for each."""
 
 
 class Controller(Control):
@@ -48,10 +50,13 @@ class Controller(Control):
         self._link: Port | None = None
         self._armed_under: int | None = None
         """The supervisor's process id."""
-        self._instrument_armed = self._outputs_live = False
+        self._stop_reason: str | None = "started"
+        """Why no shot may be fired. None from arming until the next stop."""
+        self._confirmed_real_s: float | None = None
+        """When the instrument confirmed that it cannot fire, if that still holds."""
+        self._outputs_live = False
         self._last_trigger_s = self._recharged_s = -math.inf
         self._awake_real_s = host.real_s()
-        self._announce("SAFE", "started")
 
     @property
     def last_shot(self) -> int:
@@ -75,15 +80,31 @@ class Controller(Control):
 
     def handle(self, link: Connection | None, request: Request) -> SourceStatus:
         with self._using(link):
-            return super().handle(link, request)
+            try:
+                # The instrument goes first, because the log may have to wait for the disk.
+                if isinstance(request, MakeSafe) or self._is_shutdown(request):
+                    self._disarm(unless_within_s=_CONFIRMATION_LIFE_S)
+            finally:
+                super().handle(link, request)
+        return self.status()
 
     def make_safe(self, reason: str, *, alarm: bool = False) -> None:
-        """No trigger follows this. The instrument is disarmed before the next hook returns."""
+        """No trigger follows this. The state is SAFE only once the instrument has confirmed."""
         self._tokens.revoke_all()
-        if self.state != "SAFE":
-            self._cease("SAFE", reason)
+        if self._armed:
+            self._stop_reason = reason
+            self.state, self.reason = "UNCONFIRMED", reason
+            self._cease(reason)
             if alarm:
-                self._host.raise_alarm("stopped", "critical", f"The source was made SAFE: {reason}")
+                self._host.raise_alarm("stopped", "critical", f"Firing was stopped: {reason}")
+
+    def lose_link(self, cause: str) -> None:
+        self.make_safe(cause, alarm=True)
+        self._confirmed_real_s = None
+        if not (self._recorded and self._recorded[0] == "UNCONFIRMED"):
+            self._announce("UNCONFIRMED", cause)
+            text = "The source has not confirmed that it cannot fire. Use the hardware arm switch."
+            self._host.raise_alarm("unconfirmed", "critical", text)
 
     def status(self) -> SourceStatus:
         status = replace(super().status(), total_outputs=self._source.outputs)
@@ -103,41 +124,69 @@ class Controller(Control):
             return replace(status, ramp_stage=stage, ramp_stages=stages, ramp_left_s=left_s)
         return status
 
+    @property
+    def _armed(self) -> bool:
+        return self._stop_reason is None
+
     @contextmanager
     def _using(self, link: Connection | None) -> Iterator[None]:
         """Whatever happens inside, the instrument is left no more live than the state says."""
         if link is not self._link:
+            if self._link:
+                self.lose_link("the link to the instrument was lost")
             self._link = link if isinstance(link, Port) else None
-            self._instrument_armed = self._outputs_live = False
-            self.make_safe("the link to the instrument was lost", alarm=True)
             # An earlier link, or an earlier process, may have fired only just now.
             self._start_recharge()
         try:
-            yield
+            try:
+                yield
+            except RefusedError:
+                self._settle_instrument()
+                raise
             self._settle_instrument()
         except InstrumentError as error:
-            self.make_safe(str(error), alarm=True)
+            self.lose_link(str(error))
             raise
 
     def _settle_instrument(self) -> None:
-        if self._link and self._instrument_armed and self.state == "SAFE":
-            self._instrument_armed = self._outputs_live = False
-            self._source.disarm(self._link)
-        elif self._link and self._outputs_live and not (self._pattern or self._ledger.waiting):
+        if self._link is None:
+            return
+        if self._stop_reason is not None:
+            self._disarm(unless_within_s=math.inf)
+            self._announce("SAFE", self._stop_reason)
+            self._host.clear_alarm("unconfirmed")
+        elif self._outputs_live and not (self._pattern or self._shot_is_under_way()):
             self._outputs_live = False
             self._source.prepare(self._link, 0)
 
+    def _disarm(self, *, unless_within_s: float) -> None:
+        """Have the instrument confirm that it cannot fire, unless it has done so that lately."""
+        confirmed_s = self._confirmed_real_s
+        if self._link and (confirmed_s is None or self._since(confirmed_s) > unless_within_s):
+            self._outputs_live = False
+            self._source.disarm(self._link)
+            self._confirmed_real_s = self._host.real_s()
+            self._host.note_armed(False)
+
+    def _shot_is_under_way(self) -> bool:
+        """The time break marks the first pulse, and a delayed output's may be yet to come."""
+        ends_s = self._last_trigger_s + self._source.shot_length_s
+        return self._ledger.waiting or self._host.steady_s() < ends_s
+
+    def _is_shutdown(self, request: Request) -> bool:
+        return isinstance(request, Sighting) and self._permit.shuts_down(request)
+
     def _obey(self, link: Connection | None, request: Request) -> None:
         if isinstance(request, MakeSafe):
-            self.make_safe(request.reason)
+            self.make_safe(request.reason, alarm=request.alarm)
         elif isinstance(request, Hold):
             self._hold("held by the operator")
         elif isinstance(request, Arm):
             self._arm()
         elif not isinstance(request, FireOnce | Order):
             raise RefusedError("A source does not take that command.")
-        elif self.state == "SAFE":
-            raise RefusedError("The source is SAFE. Arm it first.")
+        elif not self._armed:
+            raise RefusedError(f"The source is {self.state}. Arm it first.")
         elif isinstance(request, FireOnce):
             self._order_one_shot()
         else:
@@ -150,7 +199,7 @@ class Controller(Control):
         return self._permit.obstacle(full_power=not isinstance(self._pattern, Ramp))
 
     def _arm(self) -> None:
-        if self.state != "SAFE":
+        if self._armed:
             raise RefusedError(f"The source is already {self.state}.")
         if self._link is None:
             raise RefusedError("Not armed: the instrument is not connected.")
@@ -159,11 +208,13 @@ class Controller(Control):
             raise RefusedError(f"Not armed: {doubt}.")
         if (obstacle := self._obstacle()) and obstacle.awaited == "all-clear":
             raise RefusedError(f"Not armed. {obstacle.text}.")
+        self._confirmed_real_s = None
+        self._host.note_armed(True)
         self._source.arm(self._link)
-        self._instrument_armed = True
+        self._stop_reason = None
         self._permit.was_away(self._wake())
         self._ledger.misfires_in_a_row = 0
-        for key in ("stopped", "held", "misfire", "uncommanded"):
+        for key in ("stopped", "held", "misfire", "uncommanded", "unconfirmed"):
             self._host.clear_alarm(key)
         self._announce("ARMED", "armed by the operator")
 
@@ -193,23 +244,22 @@ class Controller(Control):
 
     def _hold(self, reason: str, *, alarm: bool = False) -> None:
         self._tokens.revoke_all()
-        if self.state != "SAFE":
-            self._cease("HOLD", reason)
+        if self._armed:
+            self._cease(reason)
+            self._announce("HOLD", reason)
             if alarm:
                 self._host.raise_alarm("held", "critical", f"Firing is on HOLD: {reason}")
 
-    def _cease(self, state: SourceState, reason: str) -> None:
+    def _cease(self, reason: str) -> None:
         self._log_broken_ramp(reason)
         self._pattern = None
-        self._announce(state, reason)
         self._permit.paused()
 
     def _look_for_trouble(self) -> None:
-        armed = self.state != "SAFE"
-        doubt = self._readiness.doubt(self._armed_under) if armed else None
+        doubt = self._readiness.doubt(self._armed_under) if self._armed else None
         # Timed afterwards, or a stall during that look would be blamed on the ADC.
         stalled_s = self._wake()
-        if armed:
+        if self._armed:
             if stalled_s > LONGEST_STALL_S:
                 self.make_safe(f"shot control stalled for {stalled_s:.0f} s", alarm=True)
             elif doubt:
@@ -279,7 +329,11 @@ class Controller(Control):
         elif shot.outcome == "uncommanded":
             self._start_recharge()
             host.clear_alarm("uncommanded")
-            host.raise_alarm("uncommanded", "critical", f"Shot {shot.number} had no trigger")
+            text = (
+                f"AUTO-FIRE: shot {shot.number} had no trigger. "
+                "Make the source safe and check the guns."
+            )
+            host.raise_alarm("uncommanded", "critical", text)
             if self._settings.stop_on_uncommanded:
                 self.make_safe(f"shot {shot.number} had no trigger", alarm=True)
         else:

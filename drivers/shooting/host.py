@@ -23,6 +23,9 @@ class Host(Protocol):
 
     def command_is_waiting(self) -> bool: ...
 
+    def note_armed(self, armed: bool) -> None:
+        """Leave word of whether the instrument may be armed, in case this process ends."""
+
     def supervisor_pid(self) -> int | None:
         """Of this computer's supervisor, if one is alive at this instant."""
 

@@ -17,7 +17,7 @@ class Listener(Control):
     def __init__(self, host: Host, streams: Streams, rules: Rules, last_shot: int) -> None:
         super().__init__(host, streams, rules)
         self._last_shot = last_shot
-        self._announce("SAFE", "listening only; Timebreak cannot fire or stop this source")
+        self._announce("LISTENING", "Timebreak cannot fire or stop this source")
 
     @property
     def last_shot(self) -> int:
@@ -42,6 +42,9 @@ class Listener(Control):
 
     def make_safe(self, reason: str, *, alarm: bool = False) -> None:
         """There is nothing here that could fire."""
+
+    def lose_link(self, cause: str) -> None:
+        """The time breaks are still numbered."""
 
     def _obey(self, link: Connection | None, request: Request) -> None:
         if not isinstance(request, MakeSafe):

@@ -1,8 +1,10 @@
 """Shot control's `Host` on a ship: the real clocks, journal and disk."""
 
 import time
+from contextlib import suppress
 
 from daq import durable
+from daq.bus.standing import StandingOrders
 from daq.messages import Record, Severity
 from daq.services.node import Node
 from daq.timebase import NS_PER_S
@@ -12,8 +14,8 @@ _REAL_CLOCK = getattr(time, "CLOCK_BOOTTIME", time.CLOCK_MONOTONIC)
 
 
 class NodeHost:
-    def __init__(self, node: Node) -> None:
-        self._node = node
+    def __init__(self, node: Node, orders: StandingOrders) -> None:
+        self._node, self._orders = node, orders
         self._memory = node.site.journal_directory / f"{node.name}.permit.json"
 
     def steady_s(self) -> float:
@@ -35,7 +37,12 @@ class NodeHost:
         self._node.clear_alarm(key)
 
     def command_is_waiting(self) -> bool:
-        return self._node.wait_for_request(0)
+        return self._node.wait_for_request(0) or bool(self._orders.waiting())
+
+    def note_armed(self, armed: bool) -> None:
+        file = self._node.site.armed_file(self._node.name)
+        with suppress(OSError):
+            (file.touch if armed else file.unlink)()
 
     def supervisor_pid(self) -> int | None:
         site = self._node.site

@@ -65,7 +65,7 @@ class ByTime(Pattern):
 
 
 class _ByRange(Pattern):
-    """A shot falls due when the ship passes a mark."""
+    """A shot falls due when the ship passes a mark, and is under way."""
 
     def __init__(self, navigation: Navigation, origin: Place, dither: Dither) -> None:
         self._navigation, self._origin, self._dither = navigation, origin, dither
@@ -83,7 +83,7 @@ class _ByRange(Pattern):
     def _approach(self, now_s: float, left_m: float, closing_m_s: float) -> None:
         self.distance_left_m = max(left_m, 0.0)
         self._arrival_s = now_s + left_m / closing_m_s if closing_m_s > 0.05 else math.inf
-        if left_m <= 0 and self.due_s == math.inf:
+        if left_m <= 0 and self.due_s == math.inf and self._navigation.under_way:
             self.due_s = now_s + self._dither()
 
 

@@ -17,6 +17,7 @@ _LONGEST_ABSENCE_S = 300.0
 """After shot control has been away for longer, nobody can vouch for the watch."""
 _BRIEF_ABSENCE_S = 3.0
 _CLOCKS_AGREE_S = 5.0
+_ORDERS_REMEMBERED = 64
 
 
 class Obstacle(NamedTuple):
@@ -36,6 +37,8 @@ class _Memory(msgspec.Struct, forbid_unknown_fields=True):
     poor_visibility: bool = False
     ramped_up: bool = False
     last_shot_s: float | None = None
+    orders_given_ns: tuple[int, ...] = ()
+    """Of the latest standing orders, so that a repeat is known even after a restart."""
 
 
 class Permit:
@@ -97,7 +100,7 @@ class Permit:
                 state.poor_visibility = poor_visibility
                 sight = "poor visibility" if poor_visibility else "good visibility"
                 self._note(event, f"{observer}, {sight}" if observer else sight)
-            case EndWatch() if self.watching:
+            case EndWatch() if self._is_new(request) and self.watching:
                 state.watch_since_s, state.watched_enough = None, False
                 self._note("watch ended")
             case AllClear(_, text):
@@ -108,12 +111,15 @@ class Permit:
                 self._note("all clear", text)
         self._review_pause()
 
+    def shuts_down(self, seen: Sighting) -> bool:
+        """Say whether a sighting must stop the source."""
+        return seen.shut_down or self.rules.shuts_down(seen.animal, _distance_m(seen, 0.0))
+
     def sight(self, seen: Sighting) -> bool:
-        """Log an animal, and say whether the source must shut down."""
-        # A distance that makes no sense must not put the animal outside the zones.
-        known = seen.distance_m is not None and 0 <= seen.distance_m < math.inf
-        distance_m = seen.distance_m or 0.0 if known else 0.0
-        shut_down = seen.shut_down or self.rules.shuts_down(seen.animal, distance_m)
+        """Log an animal, and say whether the source must shut down. A repeat is not logged."""
+        shut_down, distance_m = self.shuts_down(seen), _distance_m(seen, 0.0)
+        if not self._is_new(seen):
+            return shut_down
         now_s, state = self._host.steady_s(), self._state
         wait_s = math.nan
         if shut_down or self.rules.delays_start(seen.animal, distance_m):
@@ -123,7 +129,7 @@ class Permit:
             state.clear_at_s = max(earlier_s, now_s + own_s)
             wait_s = state.clear_at_s - now_s
         event = "shutdown" if shut_down else "sighting"
-        place, logged_m = self._navigation.place(now_s), distance_m if known else math.nan
+        place, logged_m = self._navigation.place(now_s), _distance_m(seen, math.nan)
         self._host.record(Mitigation(event, seen.text, seen.animal, logged_m, wait_s, *place))
         self._under_way &= not shut_down
         self._review_pause()
@@ -161,6 +167,13 @@ class Permit:
     def log(self, event: str, detail: str = "") -> None:
         place = self._navigation.place(self._host.steady_s())
         self._host.record(Mitigation(event, detail, "", math.nan, math.nan, *place))
+
+    def _is_new(self, order: Sighting | EndWatch) -> bool:
+        known_ns = self._state.orders_given_ns
+        if order.given_ns and order.given_ns in known_ns:
+            return False
+        self._state.orders_given_ns = (*known_ns, order.given_ns)[-_ORDERS_REMEMBERED:]
+        return True
 
     def _review_pause(self) -> None:
         """A pause spares the ramp-up only under an unbroken watch that has seen nothing."""
@@ -223,6 +236,12 @@ class Permit:
         state.watched_enough &= watched_s >= self.rules.pre_watch_s
         self._review_pause()
         self._save()
+
+
+def _distance_m(seen: Sighting, unknown_m: float) -> float:
+    """A distance that makes no sense must not put the animal outside the zones."""
+    distance_m = seen.distance_m
+    return distance_m if distance_m is not None and 0 <= distance_m < math.inf else unknown_m
 
 
 def duration(length_s: float) -> str:

@@ -2,10 +2,14 @@
 
 import random
 import time
+from contextlib import suppress
 from typing import Any
 
+from msgspec.structs import replace
+
 from daq.bus.follower import Follower
-from daq.bus.requests import Request
+from daq.bus.requests import Request, Sighting
+from daq.bus.standing import StandingOrder, StandingOrders
 from daq.errors import RefusedError
 from daq.journal.reader import Journals
 from daq.messages import Fix, Health, Message, RecorderStatus, Shot, SourceChange, Trigger
@@ -23,6 +27,7 @@ from drivers.shooting.source import Source, TriggeredSource
 
 _BACKLOG = 32
 _MOST_BATCHES = 50
+_LATE_ORDER_S = 10.0
 
 
 class SourceShell(Shell):
@@ -31,7 +36,9 @@ class SourceShell(Shell):
         streams = Streams(_time_break_stream(node), node.site.local_name("supervisor"))
         self._follower = Follower(node.route, [streams.adc], None, [Fix, Health, RecorderStatus])
         self._step_began_s = time.monotonic()
-        host, last_shot = NodeHost(node), _last_shot(node)
+        self._orders = StandingOrders(node.site, node.name)
+        self._orders.recover()
+        host, last_shot = NodeHost(node, self._orders), _last_shot(node)
         self._control: Control = (
             Controller(host, streams, source, last_shot, random.Random())
             if isinstance(source, TriggeredSource)
@@ -40,29 +47,31 @@ class SourceShell(Shell):
 
     def step(self) -> None:
         self._step_began_s = time.monotonic()
-        self._listen(0.03 if self._control.state == "SAFE" else 0.005)
-        try:
-            self._control.step(self.link)
-        except InstrumentError as error:
-            self.lose(str(error))
+        self._listen(0.03 if self._control.state in ("SAFE", "LISTENING") else 0.005)
+        self._take_standing_orders()
+        self._step_control()
+        link = self.link
         super().step()
+        if self.link is not link:
+            self._step_control()
 
     def handle(self, request: Request) -> object:
-        try:
-            return self._control.handle(self.link, request)
-        except InstrumentError as error:
-            self.lose(str(error))
-            raise RefusedError(
-                f"{self.node.name} will send no trigger, but may still be armed: {error}"
-            ) from error
+        self._take_standing_orders()
+        return self._obey(request)
 
     def report(self) -> tuple[bool, str]:
         ready, detail = super().report()
         self.node.announce(status := self._control.status())
-        return ready, f"{status.state}: {status.reason}" if ready else detail
+        return ready, f"{status.state}: {status.reason if ready else detail}"
 
     def finish(self) -> None:
+        self._take_standing_orders()
         self._control.make_safe("recording was stopped")
+        self._step_control()
+        if self.link is None:
+            # This is the last chance to disarm the instrument.
+            self.try_to_connect()
+            self._step_control()
         super().finish()
         self._listen(0.0)
 
@@ -71,8 +80,31 @@ class SourceShell(Shell):
         # A stall in the middle of a write runs the port's time-out down, like a cut cable.
         if (held_s := time.monotonic() - self._step_began_s) > LONGEST_STALL_S:
             reason = f"shot control stalled for {held_s:.0f} s, and then: {cause}"
-        self._control.make_safe(reason, alarm=True)
+        self._control.lose_link(reason)
         super().lose(cause)
+
+    def _step_control(self) -> None:
+        try:
+            self._control.step(self.link)
+        except InstrumentError as error:
+            self.lose(str(error))
+
+    def _take_standing_orders(self) -> None:
+        for order in self._orders.waiting():
+            with suppress(RefusedError):
+                self._obey(order)
+            self._orders.remove(order)
+
+    def _obey(self, request: Request) -> object:
+        try:
+            return self._control.handle(self.link, _with_its_age(request))
+        except InstrumentError as error:
+            self.lose(str(error))
+            if isinstance(request, StandingOrder):
+                return self._control.status()
+            raise RefusedError(
+                f"{self.node.name} will send no trigger, but may still be armed: {error}"
+            ) from error
 
     def _listen(self, timeout_s: float) -> None:
         """Catch up, so that a shot is not decided on old news."""
@@ -88,6 +120,15 @@ class SourceShell(Shell):
         """Another computer's steady clock means nothing here."""
         local = self.node.config.computer_of(message.stream) == self.node.site.computer
         return message.steady_ns if local else self.node.timebase.steady_ns()
+
+
+def _with_its_age(request: Request) -> Request:
+    """The log stamps a sighting when it arrives, which may be long after the animal was seen."""
+    if isinstance(request, Sighting) and request.given_ns:
+        age_s = (time.time_ns() - request.given_ns) / NS_PER_S
+        if age_s > _LATE_ORDER_S:
+            return replace(request, text=f"{request.text} (entered {age_s:.0f} s earlier)".strip())
+    return request
 
 
 def _last_shot(node: Node) -> int:

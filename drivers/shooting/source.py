@@ -1,12 +1,10 @@
 """What shot control needs of a source's driver."""
 
 from abc import abstractmethod
-from collections.abc import Iterable
-from typing import Annotated, TypeVar
+from typing import Annotated, ClassVar, TypeVar
 
 import msgspec
 
-from daq.messages import Record
 from daq.settings import Positive
 from drivers.driver import ConnectionT, Driver, SerialSettings, SettingsT
 from drivers.port import Port
@@ -71,6 +69,9 @@ SourceSettingsT = TypeVar("SourceSettingsT", bound=SourceSettings)
 class TriggeredSource(Source[SourceSettingsT, Port]):
     """Only `fire` may fire it, and `start` must leave it unable to fire."""
 
+    bare_wire: ClassVar[bool] = False
+    """The port is wired straight to the trigger, so that any use of it can fire the source."""
+
     def connect(self) -> Port:
         return Port(self.settings.port, self.settings.baud, raise_modem_lines=False)
 
@@ -82,16 +83,18 @@ class TriggeredSource(Source[SourceSettingsT, Port]):
     def rules(self) -> Rules:
         return self.settings.permit.rules()
 
-    def stop(self, link: Port) -> Iterable[Record]:
-        self.disarm(link)
-        return ()
+    @property
+    def shot_length_s(self) -> float:
+        """The time from the return of `fire` to the end of the last pulse, in s."""
+        return 0.0
 
     @abstractmethod
     def arm(self, link: Port) -> None:
         """It may raise `RefusedError`, if it leaves the instrument unable to fire."""
 
     @abstractmethod
-    def disarm(self, link: Port) -> None: ...
+    def disarm(self, link: Port) -> None:
+        """Return only when the instrument has confirmed that it cannot fire."""
 
     @abstractmethod
     def prepare(self, link: Port, outputs: int) -> None:

@@ -6,11 +6,12 @@ from functools import reduce
 from operator import xor
 from typing import NamedTuple
 
-from daq.geodesy import KNOT_M_S, Place
-from daq.timebase import NS_PER_S, to_datetime
+from daq.geodesy import KNOT_M_S, Place, displaced
+from daq.timebase import NS_PER_S, UNKNOWN_TIME_NS, to_datetime
 from simulator.emulators.base import Emulator
 
 _FOOT_M = 0.3048
+_ANTENNAS_APART_M = 30.0
 
 
 class Motion(NamedTuple):
@@ -36,19 +37,29 @@ class Gps(_Talker):
     def __init__(self, motion_at: Callable[[int], Motion], now_ns: int) -> None:
         super().__init__(now_ns)
         self._motion_at = motion_at
+        self.reset_until_ns = UNKNOWN_TIME_NS
+        """Until then it has no fix, and states its factory date."""
+        self.second_talker_until_ns = UNKNOWN_TIME_NS
+        """Until then another receiver shares the feed, with its antenna 30 m to the north."""
 
     def _bodies(self, utc_ns: int) -> list[str]:
         place, speed_m_s, course_deg = self._motion_at(utc_ns)
         utc = to_datetime(utc_ns)
         time = f"{utc:%H%M%S}.00"
-        where = f"{_angle(place.latitude_deg, 2, 'NS')},{_angle(place.longitude_deg, 3, 'EW')}"
+        if utc_ns < self.reset_until_ns:
+            return [f"GPZDA,{time},06,01,2080,00,00", f"GPGGA,{time},,,,,0,00,,,M,,M,,"]
+        where = _where(place)
         knots, course = f"{speed_m_s / KNOT_M_S:.2f}", f"{course_deg % 360:.2f}"
-        return [
+        bodies = [
             f"GPGGA,{time},{where},2,11,0.8,12.0,M,-35.0,M,,",
             f"GPRMC,{time},A,{where},{knots},{course},{utc:%d%m%y},,,D",
             f"GPVTG,{course},T,,M,{knots},N,{speed_m_s * 3.6:.2f},K,D",
             f"GPZDA,{time},{utc:%d,%m,%Y},00,00",
         ]
+        if utc_ns < self.second_talker_until_ns:
+            other = _where(displaced(place, 0.0, _ANTENNAS_APART_M))
+            bodies.append(f"INGGA,{utc:%H%M%S}.16,{other},1,12,0.7,9.0,M,-35.0,M,,")
+        return bodies
 
 
 class EchoSounder(_Talker):
@@ -65,6 +76,10 @@ class EchoSounder(_Talker):
             for unit_m in (1, _FOOT_M, 6 * _FOOT_M)
         )
         return [f"SDDPT,{metres},0.00,12000.0", f"SDDBT,{feet},f,{metres},M,{fathoms},F"]
+
+
+def _where(place: Place) -> str:
+    return f"{_angle(place.latitude_deg, 2, 'NS')},{_angle(place.longitude_deg, 3, 'EW')}"
 
 
 def _angle(angle_deg: float, digits: int, hemispheres: str) -> str:

@@ -1,6 +1,9 @@
 """The Quantum Composers 95xx / BNC 575 pulse generator, with all its ways of firing by surprise.
 
 It powers up in its most dangerous state: continuous, trigger disabled and every output enabled.
+Three things are assumed, and were not found in a manual: the timer of a disabled channel still
+feeds the other outputs' multiplexers, stopping the unit cancels a pulse that is in its delay, and
+a gate whose input is unconnected inhibits.
 """
 
 import math
@@ -8,6 +11,7 @@ import re
 from collections import Counter
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from simulator.emulators.base import CommandBuffer, Emulator
 from simulator.emulators.scpi import (
@@ -27,10 +31,11 @@ LATENCY_NS = 250_000
 _MOST_REPORTED = 1000
 _IDENTITY = "BNC,575-8,31183,2.4.1"
 _MODES = ("NORMal", "SINGle", "BURSt", "DCYCle")
+_GATES = ("DISabled", "PULSe", "OUTPut")
 _KEYWORDS = (
     *("PULSe", "INSTrument", "CATalog", "SYSTem", "COMMunicate", "SERial", "ECHO", "STATe"),
     *("MODe", "PERiod", "BCOunter", "TRIGger", "EDGe", "LEVel", "WIDTh", "DELay", "POLarity"),
-    *("CMODe", "OUTPut", "AMPLitude"),
+    *("CMODe", "OUTPut", "AMPLitude", "GATe", "CGATe", "MUX", "SYNC", "WCOunter"),
 )
 _TIMER: dict[str, Parameter] = {
     "STAT": Switch("0"),
@@ -40,6 +45,7 @@ _TIMER: dict[str, Parameter] = {
     "TRIG:MOD": Choice("DIS", ("DISabled", "TRIGgered")),
     "TRIG:EDG": Choice("RIS", ("RISing", "FALLing")),
     "TRIG:LEV": Number("2.50", 0.2, 15),
+    "GAT:MOD": Choice("DIS", (*_GATES, "CHANnel")),
 }
 _OUTPUT: dict[str, Parameter] = {
     "STAT": Switch("1"),
@@ -49,7 +55,17 @@ _OUTPUT: dict[str, Parameter] = {
     "CMOD": Choice("NORM", _MODES),
     "OUTP:MOD": Choice("TTL", ("TTL", "ADJustable")),
     "OUTP:AMPL": Number("4.00", 2, 20),
+    "MUX": Number("0", 0, 255),
+    "SYNC": Choice("T0", ("T0", *(f"CH{name}" for name in OUTPUTS))),
+    "WCO": Number("0", 0, 9_999_999),
+    "CGAT": Choice("DIS", _GATES),
 }
+
+
+class _Pulse(NamedTuple):
+    time_ns: int
+    output: int
+    cycle: int
 
 
 @dataclass
@@ -70,10 +86,16 @@ class PulseGenerator(Emulator):
         self.last_outputs = ""
         """The letters of the outputs that pulsed in the latest cycle."""
         self._on_pulse = on_pulse
+        self._cycles = self._last_pulsed_cycle = 0
         self._now_ns = now_ns
         self._commands = CommandBuffer(b"\n")
         self._echo = {"ECHO": "0"}
         self._reset()
+
+    @property
+    def armed(self) -> bool:
+        """Whether the system timer is running, or waiting for a trigger."""
+        return self._channels[0]["STAT"] == "1"
 
     def receive(self, data: bytes) -> bytes:
         replies = []
@@ -90,6 +112,7 @@ class PulseGenerator(Emulator):
     def advance(self, now_ns: int) -> bytes:
         self._now_ns = now_ns
         self._run_train()
+        self._emit()
         return b""
 
     def disconnect(self) -> None:
@@ -111,9 +134,17 @@ class PulseGenerator(Emulator):
         """As at its panel. The next trigger would start an endless train."""
         self._channels[0]["MOD"] = "NORM"
 
+    def leave_double_pulse(self) -> None:
+        """As its last user might: output A also carries timer H, which runs 0.15 s later."""
+        self._channels[1]["MUX"], self._channels[8]["DEL"] = "129", "0.150000000"
+
     def _reset(self) -> None:
         tables = (_TIMER, *[_OUTPUT] * len(OUTPUTS))
         self._channels = [{key: kind.default for key, kind in table.items()} for table in tables]
+        for number, output in enumerate(self._channels[1:]):
+            output["MUX"] = str(1 << number)
+        self._pending: list[_Pulse] = []
+        self._cycles_since_start = 0
         self._selected = 1
         self._train: _Train | None = None
         self._spent: set[int] = set()
@@ -167,7 +198,7 @@ class PulseGenerator(Emulator):
     def _follow_state(self) -> None:
         timer = self._channels[0]
         if timer["STAT"] == "0":
-            self._train = None
+            self._train, self._pending, self._cycles_since_start = None, [], 0
             self._spent.clear()
         elif timer["TRIG:MOD"] == "DIS" and self._train is None:
             self._begin_train()
@@ -188,7 +219,8 @@ class PulseGenerator(Emulator):
             pulsed = self._cycle(train.next_ns + cycle * train.period_ns)
         # A train of megahertz is counted in full, but no source could follow it.
         if pulsed and due > _MOST_REPORTED:
-            self._count(due - _MOST_REPORTED)
+            self.pulses += due - _MOST_REPORTED
+            self.output_pulses.update(dict.fromkeys(self.last_outputs, due - _MOST_REPORTED))
         train.next_ns += due * train.period_ns
         train.left -= due
         if not train.left:
@@ -197,22 +229,49 @@ class PulseGenerator(Emulator):
                 self._channels[0]["STAT"] = "0"
 
     def _cycle(self, time_ns: int) -> bool:
-        live = {
-            number: output
-            for number, output in enumerate(self._channels[1:])
-            if output["STAT"] == "1" and number not in self._spent
-        }
-        self._spent.update(number for number, output in live.items() if output["CMOD"] == "SING")
-        if live:
-            delay_s = min(float(output["DEL"]) for output in live.values())
-            self.last_outputs = "".join(OUTPUTS[number] for number in live)
-            self._count(1)
-            self._on_pulse(time_ns + LATENCY_NS + nanoseconds(delay_s))
-        return bool(live)
+        """Start the channels' timers, and say whether any output has pulsed yet."""
+        self._cycles += 1
+        self._cycles_since_start += 1
+        channels = list(enumerate(self._channels[1:]))
+        delays_ns = {n: self._delay_ns(n) for n, _ in channels if self._timer_runs(n)}
+        self._spent.update(n for n, each in channels if n in delays_ns and each["CMOD"] == "SING")
+        for number, output in channels:
+            mask = int(output["MUX"])
+            carried_ns = {delay_ns for n, delay_ns in delays_ns.items() if mask >> n & 1}
+            self._pending += [_Pulse(time_ns + d, number, self._cycles) for d in carried_ns]
+        self._emit()
+        return self._last_pulsed_cycle == self._cycles
 
-    def _count(self, cycles: int) -> None:
-        self.pulses += cycles
-        self.output_pulses.update(dict.fromkeys(self.last_outputs, cycles))
+    def _timer_runs(self, number: int) -> bool:
+        channel, gate = self._channels[number + 1], self._channels[0]["GAT:MOD"]
+        gated = (channel["CGAT"] if gate == "CHAN" else gate) != "DIS"
+        waiting = self._cycles_since_start <= int(channel["WCO"])
+        return not (gated or waiting or number in self._spent)
+
+    def _delay_ns(self, number: int) -> int:
+        """A timer may start from another channel's. A ring of them is followed once round."""
+        delay_s, followed = 0.0, set()
+        while number >= 0 and number not in followed:
+            followed.add(number)
+            channel = self._channels[number + 1]
+            delay_s += float(channel["DEL"])
+            number = OUTPUTS.find(channel["SYNC"][-1])
+        return nanoseconds(delay_s)
+
+    def _emit(self) -> None:
+        """An output that has been switched off by the time of its pulse gives none."""
+        if not self._pending:
+            return
+        live = sorted(p for p in self._pending if self._channels[p.output + 1]["STAT"] == "1")
+        self._pending = [pulse for pulse in self._pending if pulse.time_ns > self._now_ns]
+        for pulse in (pulse for pulse in live if pulse.time_ns <= self._now_ns):
+            self.output_pulses[OUTPUTS[pulse.output]] += 1
+            if pulse.cycle > self._last_pulsed_cycle:
+                self._last_pulsed_cycle = pulse.cycle
+                outputs = {OUTPUTS[each.output] for each in live if each.cycle == pulse.cycle}
+                self.last_outputs = "".join(sorted(outputs))
+                self.pulses += 1
+                self._on_pulse(pulse.time_ns + LATENCY_NS)
 
 
 def _answer(value: str, query: bool) -> str:

@@ -26,7 +26,7 @@ class RefusalError(Exception):
 def short_form(word: str, spellings: Iterable[str], otherwise: Code) -> str:
     """The capitals of the spelling (such as `PULSe`) that `word` gives either in full or short."""
     for spelling in spellings:
-        short = "".join(filter(str.isupper, spelling))
+        short = "".join(letter for letter in spelling if not letter.islower())
         if word in (short, spelling.upper()):
             return short
     raise RefusalError(otherwise)

@@ -116,6 +116,8 @@ class BuoyRig(Rig):
                 self._generator.power_cycle()
             case "panel":
                 self._generator.set_continuous()
+            case "multiplexer":
+                self._generator.leave_double_pulse()
             case "static":
                 self._buoy.jam(now_ns, now_ns + nanoseconds(fault.duration_s or 0.0))
 

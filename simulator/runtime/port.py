@@ -24,11 +24,14 @@ class Port:
     """
 
     _unread_since_ns: int | None
+    _in_transit: bytes
 
     def __init__(self, emulator: Emulator, link: Path, *, buffered: bool = False) -> None:
         self.emulator = emulator
         self.link = link
         self.silent_until_ns: int | None = None
+        self.held_up_until_ns: int | None = None
+        """Until then the host's bytes wait in the link, as in a network that has dropped out."""
         self.bytes_to_lose = 0
         self.master: int | None = None
         self.on_heard: Callable[[int, bytes], None] | None = None
@@ -69,15 +72,15 @@ class Port:
         except BlockingIOError:
             return
         self._has_reader, self._taken_at = True, time.monotonic()
-        if self.on_heard:
-            self.on_heard(now_ns, data)
-        self.send(self.emulator.receive(data), now_ns)
+        self._in_transit += data
+        self._deliver(now_ns)
 
     def advance(self, now_ns: int) -> None:
         data = self.emulator.advance(now_ns)
         if data and self.on_said:
             self.on_said(now_ns, data)
         self.send(data, now_ns)
+        self._deliver(now_ns)
 
     def send(self, data: bytes, now_ns: int) -> None:
         silent = self.silent_until_ns is not None and now_ns < self.silent_until_ns
@@ -129,6 +132,14 @@ class Port:
         """Until the host writes, or catches up."""
         self._has_reader = False
 
+    def _deliver(self, now_ns: int) -> None:
+        held_up = self.held_up_until_ns is not None and now_ns < self.held_up_until_ns
+        if self._in_transit and not held_up:
+            data, self._in_transit = self._in_transit, b""
+            if self.on_heard:
+                self.on_heard(now_ns, data)
+            self.send(self.emulator.receive(data), now_ns)
+
     def _flush(self) -> bool:
         if self.master is None or not self._outbox:
             return False
@@ -140,6 +151,7 @@ class Port:
 
     def _forget_host(self) -> None:
         self._outbox = bytearray()
+        self._in_transit = b""
         self._unread_since_ns = None
         self._taken_at = 0.0
         self._queued = 0

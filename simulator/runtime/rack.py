@@ -89,6 +89,8 @@ class Rack:
                 port.plug()
             case "silence":
                 port.silent_until_ns = end_ns
+            case "hold-up":
+                port.held_up_until_ns = end_ns
             case "garbage":
                 port.send_garbage(now_ns)
             case "overflow":

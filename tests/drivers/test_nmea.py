@@ -163,4 +163,97 @@ def test_wrong_baud_rate_is_recorded_and_raises_an_alarm(connect):
 
 @pytest.mark.parametrize("year", ["26", "2326", "9999"])
 def test_absurd_year_gives_no_time(year):
-    assert SentenceReader().read(f"$GPZDA,120000.00,04,07,{year},00,00", START_NS) == []
+    assert read(f"$GPZDA,120000.00,04,07,{year},00,00", time_server=True) == []
+
+
+def gga(second, quality=1, talker="GP", minutes="00.1"):
+    return f"${talker}GGA,1800{second:02d},22{minutes},S,01756.3,W,{quality},09,1.0,3,M,,M,,"
+
+
+class Feed:
+    """Sentences that come each second."""
+
+    def __init__(self, **options):
+        self.reader, self.second = SentenceReader(**options), 0
+
+    def run(self, seconds, *sentences):
+        readings = []
+        for _ in range(seconds):
+            self.second += 1
+            for sentence in sentences:
+                readings += self.reader.read(sentence(self.second), START_NS + self.second * SECOND)
+        return readings
+
+    def alarms(self):
+        return {alarm.key: alarm.text for alarm in self.reader.talkers.alarms("The GPS")}
+
+
+def other_antenna(second):
+    """Its fixes are stamped half a second later, so they are no repeats."""
+    return gga(second, talker="IN", minutes="00.116").replace(",22", ".5,22")
+
+
+@pytest.mark.parametrize("quality", [6, 7, 8])
+def test_a_position_that_was_not_measured_is_no_fix_even_in_the_older_sentences_beside_it(quality):
+    feed = Feed()
+    readings = feed.run(
+        10,
+        lambda s: gga(s, quality),
+        lambda s: f"$GPRMC,1800{s:02d},A,2200.1,S,01756.3,W,9.1,215.1,040725,,",
+        lambda s: "$GPGLL,2200.1,S,01756.3,W",
+    )
+    assert readings == []
+    assert "no fix from satellites" in feed.alarms()["no-fix"]
+
+
+@pytest.mark.parametrize("mode", "EMS")
+def test_estimated_manual_and_simulated_modes_give_no_reading(mode):
+    for line in (
+        "$GPRMC,180000,A,2200.1,S,01756.3,W,9.1,215.1,040725,,,{}",
+        "$GPGLL,2200.1,S,01756.3,W,180000,A,{}",
+        "$GNGNS,180000,2200.1,S,01756.3,W,{}N,09,,,,,",
+        "$HETHS,218.5,{}",
+    ):
+        assert read(line.format("A"))
+        assert read(line.format(mode)) == []
+
+
+def test_heading_is_read_from_ths():
+    assert read("$HETHS,218.53,A", "$HETHS,,V") == [Heading(218.53)]
+
+
+def test_the_first_talker_is_followed_until_it_loses_its_fix_and_the_change_is_announced():
+    feed = Feed()
+    assert [fix.talker for fix in feed.run(10, gga, other_antenna)] == ["GP"] * 10
+    assert "also gives positions as IN" in feed.alarms()["talkers"]
+    assert [fix.talker for fix in feed.run(10, lambda s: gga(s, 0), other_antenna)] == ["IN"] * 5
+    assert "GP lost its fix" in feed.alarms()["talker-IN"]
+    assert {fix.talker for fix in feed.run(10, gga, other_antenna)} == {"IN"}
+
+
+def test_a_configured_talker_is_the_only_one_followed():
+    feed = Feed(talker="IN")
+    assert {fix.talker for fix in feed.run(10, gga, other_antenna)} == {"IN"}
+    assert feed.alarms() == {}
+    assert feed.run(10, gga) == []
+    assert "no talker IN, only GP" in feed.alarms()["no-fix"]
+
+
+@pytest.mark.parametrize("year", [1980, 2080])
+def test_a_date_counts_only_while_its_receiver_has_a_fix(year):
+    def factory(second):
+        return f"$GPZDA,0000{second:02d}.00,06,01,{year},00,00"
+
+    feed = Feed()
+    assert feed.run(10, factory, lambda s: gga(s, 0)) == []
+    assert {type(each) for each in feed.run(10, factory, lambda s: gga(s, 0), other_antenna)} == {
+        Fix
+    }
+    assert len(Feed(time_server=True).run(10, factory)) == 10
+
+
+def test_fixes_keep_their_day_when_the_receivers_date_leaps():
+    feed = Feed()
+    feed.run(3, gga, lambda s: f"$GPZDA,1800{s:02d},04,07,2025,00,00")
+    readings = feed.run(3, gga, lambda s: f"$GPZDA,1800{s:02d},04,07,2080,00,00")
+    assert [r.utc_ns for r in readings if isinstance(r, Fix)][-1] == utc_ns("2025-07-04T18:00:06Z")

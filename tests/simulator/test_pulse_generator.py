@@ -97,3 +97,33 @@ def test_echo_comes_first_as_its_own_line():
 def test_every_line_of_garbage_gets_a_reply(pieces):
     data = "".join([*pieces, "\n"]).encode("latin-1")
     assert prepared()[0].receive(data).count(b"\r\n") == data.count(b"\n")
+
+
+ONLY_A = [f":PULSE{n}:STATE 0" for n in range(2, 9)]
+
+
+@pytest.mark.parametrize(
+    ("settings", "pulses", "first_s"),
+    [
+        ([], 2, 0.0),
+        ([":PULSE1:MUX 9", ":PULSE4:DEL 0.15"], 4, 0.0),
+        ([":PULSE1:SYNC CHD", ":PULSE4:DEL 0.15", ":PULSE1:DEL 0.1"], 2, 0.25),
+        ([":PULSE1:WCO 1"], 1, 1.0),
+        ([":PULSE0:GATE:MODE PULSE"], 0, None),
+        ([":PULSE0:GATE:MODE CHAN", ":PULSE1:CGATE OUTPUT"], 0, None),
+    ],
+)
+def test_settings_that_change_what_two_triggers_do(settings, pulses, first_s):
+    generator, times_ns = prepared(*ONLY_A, *settings, *ARM)
+    for second in (1, 2):
+        ask(generator, "*TRG")
+        generator.advance(second * SECOND)
+    assert generator.output_pulses.total() == pulses
+    assert times_ns[:1] == pytest.approx([] if first_s is None else [first_s * SECOND], abs=1e6)
+
+
+@pytest.mark.parametrize("line", [":PULSE1:STATE 0", ":PULSE0:STATE 0"])
+def test_pulse_is_lost_if_it_is_switched_off_during_its_delay(line):
+    generator, _ = prepared(*ONLY_A, ":PULSE1:DEL 0.15", *ARM, "*TRG", line)
+    generator.advance(SECOND)
+    assert generator.pulses == 0

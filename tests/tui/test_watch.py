@@ -23,12 +23,12 @@ channels = [{ name = "break", input = 0, role = "time_break" }]
 def test_a_hold_reaches_every_fired_source_though_one_does_not_answer(tmp_path, monkeypatch):
     asked = []
 
-    def ask(route, name, request):
+    def give(route, name, request):
         asked.append((name, type(request).__name__))
         if name == "port":
             raise RefusedError("port does not answer")
 
-    monkeypatch.setattr(watch, "ask", ask)
+    monkeypatch.setattr(watch, "give_standing_order", give)
     (tmp_path / "ship.toml").write_text(SHIP)
     with pytest.raises(RefusedError, match="port does not answer"):
         watch.Watch(load_config(tmp_path / "ship.toml")).hold()

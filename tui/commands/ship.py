@@ -39,6 +39,7 @@ def run(
         start_logging()
         tell(f"Recording in {plan.config.directory}. Ctrl-C or `timebreak stop` ends it.")
         supervise(plan, lambda: bool(stop))
+        _require_disarmed(plan.site)
         _require_all_archived(plan.site, config)
     else:
         with busy("Starting the recording..."):
@@ -121,6 +122,7 @@ def stop(config: ConfigFile, computer: Computer = None) -> None:
     earlier = set(folder.glob("*.html"))
     with busy("Stopping the source, closing the files and writing any report..."):
         was_running = stop_system(site)
+    _require_disarmed(site)
     if was_running:
         _require_all_archived(site, config)
         tell(f"Stopped. The recording is in {site.config.directory}")
@@ -146,6 +148,15 @@ def recover(config: ConfigFile) -> None:
     supervise(plan, lambda: True)
     _require_all_archived(plan.site, config)
     tell(f"Done. `timebreak verify {plan.config.directory}` checks the recording.")
+
+
+def _require_disarmed(site: "Site") -> None:
+    armed = [name for name in site.config.instruments if site.armed_file(name).exists()]
+    if armed and not site.living():
+        raise InputError(
+            f"UNCONFIRMED: {', '.join(armed)} may still be armed, because recording ended before "
+            "the instrument confirmed the stop. Use the hardware arm switch."
+        )
 
 
 def _require_all_archived(site: "Site", config: Path) -> None:

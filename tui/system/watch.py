@@ -1,14 +1,19 @@
 """What a watch can tell the system to do. The console, `ctl` and the demo all use this."""
 
 import math
+import time
 from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
+from functools import cached_property
 from pathlib import Path
+
+from msgspec.structs import replace
 
 from daq.bus import requests
 from daq.bus.client import ask, query
 from daq.bus.requests import Request
 from daq.bus.sockets import Route
+from daq.bus.standing import StandingOrder
 from daq.channels import ACOUSTIC_ROLES, Channel
 from daq.config import Config
 from daq.errors import RefusedError
@@ -18,14 +23,18 @@ from daq.services.alarm_board import Latched
 from daq.services.history import History
 from daq.settings import suggestion
 from daq.site import Site
+from daq.timebase import HostTimebase
 from drivers.receiver import Receiver, buoy_frequency_hz
-from drivers.registry import configured_drivers
+from drivers.registry import configured_drivers, make_driver
 from drivers.shooting.plans import find_plan
 from drivers.shooting.source import Source
+from tui.system.stopping import give_standing_order
+
+Statuses = dict[str, SourceStatus]
+"""Where an order has left each source, by its name."""
 
 _USE_THE_SWITCH = "Use the hardware arm switch."
 _LONGEST_TEXT = 2000
-"""The bus drops a request whose text is too long, and a stop must never be dropped."""
 
 
 class Watch:
@@ -33,7 +42,10 @@ class Watch:
 
     def __init__(self, config: Config, file: Path | str = "the configuration") -> None:
         self.route = Route.for_client(Site(config))
-        drivers = configured_drivers(config, file)
+        self._config, self._file = config, file
+        # An ADC's driver is slow to load, and no order to a source should wait for it.
+        others = [name for name, table in config.instruments.items() if "channels" not in table]
+        drivers = {name: make_driver(config, name, HostTimebase(), file) for name in others}
         self.sources = [name for name, driver in drivers.items() if isinstance(driver, Source)]
         self.listen_only = [
             n for n, d in drivers.items() if isinstance(d, Source) and not d.outputs
@@ -43,16 +55,16 @@ class Watch:
         self.plans = {name: getattr(drivers[name].settings, "plans", {}) for name in self.sources}
         """The configured shot plans of each source, by name."""
         self.receivers = [name for name, driver in drivers.items() if isinstance(driver, Receiver)]
-        self.adc_of = {
-            channel.name: name
-            for name, driver in drivers.items()
-            for channel in driver.settings.adc_channels()
-        }
-        self.channels: dict[str, Channel] = {
-            channel.name: channel
-            for driver in drivers.values()
-            for channel in driver.settings.adc_channels()
-        }
+
+    @cached_property
+    def channels(self) -> dict[str, Channel]:
+        """Every ADC's channels, by name."""
+        return {channel.name: channel for _, channel in self._wiring}
+
+    @cached_property
+    def _wiring(self) -> list[tuple[str, Channel]]:
+        drivers = configured_drivers(self._config, self._file)
+        return [(name, c) for name, each in drivers.items() for c in each.settings.adc_channels()]
 
     def note(self, text: str) -> None:
         ask(self.route, "logbook", requests.AddNote(text))
@@ -95,7 +107,8 @@ class Watch:
         self, channel: str, *, range_v: float | None = None, gain_db: float | None = None
     ) -> None:
         """Change a channel's ADC range, or log that its preamplifier has just been changed."""
-        adc = self.adc_of[_choose("channel", channel, list(self.channels))]
+        adc_of = {each.name: adc for adc, each in self._wiring}
+        adc = adc_of[_choose("channel", channel, list(adc_of))]
         ask(self.route, adc, requests.SetGain(channel, range_v, gain_db))
 
     def unacknowledged_alarms(self) -> list[Latched]:
@@ -152,65 +165,64 @@ class Watch:
     def fire_once(self, source: str | None = None) -> SourceStatus:
         return self._with_token(source, requests.FireOnce)
 
-    def hold(self, source: str | None = None) -> list[str]:
-        """Hold one source, or by default all that Timebreak fires, and say which."""
+    def hold(self, source: str | None = None) -> Statuses:
+        """Hold one source, or by default all that Timebreak fires."""
         names = self.triggered if self.triggered and not source else [self._triggered(source)]
-        self._tell_every_source(lambda _: requests.Hold(), names=names)
-        return names
+        return self._give_standing_order(requests.Hold(), names)
 
-    def make_safe(self, reason: str = "stopped by the operator") -> None:
-        """Stop every source."""
-        self._tell_every_source(
-            lambda _: requests.MakeSafe(reason[:_LONGEST_TEXT]), _USE_THE_SWITCH
-        )
+    def make_safe(self, reason: str = "stopped by the operator") -> Statuses:
+        """Stop every source, and return only if each that Timebreak fires has confirmed."""
+        return self._give_standing_order(requests.MakeSafe(_sendable(reason)), self.triggered)
 
-    def start_watch(self, observer: str = "", *, poor_visibility: bool = False) -> None:
+    def start_watch(self, observer: str = "", *, poor_visibility: bool = False) -> Statuses:
         """Start the pre-watch. Given again, it changes the visibility and keeps the time."""
-        self._tell_every_source(
-            lambda name: requests.StartWatch(self._token(name), observer, poor_visibility)
-        )
+        return self._tell_once(lambda token: requests.StartWatch(token, observer, poor_visibility))
 
-    def end_watch(self) -> None:
-        self._tell_every_source(lambda _: requests.EndWatch())
+    def end_watch(self) -> Statuses:
+        return self._give_standing_order(requests.EndWatch(), self.sources)
 
     def sighting(
         self, animal: Animal = "whale", distance_m: float | None = None, text: str = ""
-    ) -> None:
+    ) -> Statuses:
         """Log an animal. The permit's zones say whether it stops the source or delays a start."""
-        seen = requests.Sighting(animal, distance_m, text[:_LONGEST_TEXT])
-        self._tell_every_source(lambda _: seen, _USE_THE_SWITCH)
+        seen = requests.Sighting(animal, distance_m, _sendable(text))
+        return self._give_standing_order(seen, self.sources)
 
     def shut_down(
         self, animal: Animal = "whale", distance_m: float | None = None, text: str = ""
-    ) -> None:
+    ) -> Statuses:
         """Stop every source for wildlife, whatever the zones say, and start the waiting time."""
-        seen = requests.Sighting(animal, distance_m, text[:_LONGEST_TEXT], shut_down=True)
-        self._tell_every_source(lambda _: seen, _USE_THE_SWITCH)
+        seen = requests.Sighting(animal, distance_m, _sendable(text), shut_down=True)
+        return self._give_standing_order(seen, self.sources)
 
-    def all_clear(self, text: str = "") -> None:
+    def all_clear(self, text: str = "") -> Statuses:
         """Every animal has been seen to leave. Nothing starts by itself."""
-        self._tell_every_source(lambda name: requests.AllClear(self._token(name), text))
+        return self._tell_once(lambda token: requests.AllClear(token, text))
+
+    def refuse_if_only_listening(self) -> None:
+        """After a stop, raise `RefusedError` if a source is beyond Timebreak's control."""
+        if names := ", ".join(self.listen_only):
+            others = f"{', '.join(self.triggered)}: SAFE. " if self.triggered else ""
+            raise RefusedError(
+                f"{others}Timebreak only listens to {names}. Stop it at its controller."
+            )
 
     def source_status(self, source: str | None = None) -> SourceStatus:
         name = _choose("source", source, self.sources)
         return query(self.route, name, requests.ReadSource(), SourceStatus)
 
-    def _tell_every_source(
-        self, request: Callable[[str], Request], remedy: str = "", names: list[str] | None = None
-    ) -> None:
-        """All at once, so that one which does not answer cannot delay the stop of another."""
+    def _give_standing_order(self, order: StandingOrder, names: list[str]) -> Statuses:
+        given = replace(order, given_ns=time.time_ns())
+        return _tell_each(
+            names, lambda name: give_standing_order(self.route, name, given), _USE_THE_SWITCH
+        )
 
-        def tell(name: str) -> str:
-            try:
-                ask(self.route, name, request(name))
-            except RefusedError as refusal:
-                return str(refusal)
-            return ""
-
-        with ThreadPoolExecutor(len(self.sources) or 1) as pool:
-            failures = [failure for failure in pool.map(tell, names or self.sources) if failure]
-        if failures:
-            raise RefusedError(" ".join([*failures, remedy]).strip())
+    def _tell_once(self, request: Callable[[str], Request]) -> Statuses:
+        """For an order that brings a shot nearer. `request` takes a token."""
+        return _tell_each(
+            self.sources,
+            lambda name: query(self.route, name, request(self._token(name)), SourceStatus),
+        )
 
     def _with_token(self, source: str | None, request: Callable[[str], Request]) -> SourceStatus:
         name = self._triggered(source)
@@ -244,6 +256,21 @@ def radio_frequency_hz(buoy_channel: int) -> int:
         return buoy_frequency_hz(buoy_channel)
     except ValueError as error:
         raise RefusedError(f"{error}.".capitalize()) from error
+
+
+def _tell_each(names: list[str], tell: Callable[[str], SourceStatus], remedy: str = "") -> Statuses:
+    """All at once, so that one which does not answer cannot delay the stop of another."""
+    with ThreadPoolExecutor(len(names) or 1) as pool:
+        outcomes = {name: pool.submit(tell, name) for name in names}
+    failures = [each.exception() for each in outcomes.values()]
+    if refusals := [str(failure) for failure in failures if isinstance(failure, RefusedError)]:
+        raise RefusedError(" ".join([*refusals, remedy]).strip())
+    return {name: outcome.result() for name, outcome in outcomes.items()}
+
+
+def _sendable(text: str) -> str:
+    """The bus drops text that is too long or is not Unicode, and a stop must never be dropped."""
+    return text[:_LONGEST_TEXT].encode(errors="replace").decode()
 
 
 def _choose(what: str, wanted: str | None, choices: list[str]) -> str:

@@ -102,6 +102,12 @@ def _check_outcomes(evidence, scans):
         if row["outcome"] == b"uncommanded" and row["segment"] in scans
     ]
 
+    # A trigger that comes after it was given up for a misfire cannot be told from an auto-fire.
+    held_up = [fault for fault in evidence.account.faults if fault.kind == "trigger held up"]
+    flagged_ns = [
+        at_ns for at_ns in flagged_ns if not any(f.start_ns <= at_ns <= f.end_ns for f in held_up)
+    ]
+
     def unmatched(these_ns, those_ns):
         return [a for a in these_ns if all(abs(a - b) > _MATCHED_WITHIN_NS for b in those_ns)]
 

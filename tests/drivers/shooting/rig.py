@@ -71,7 +71,7 @@ class Bench:
         self.true_s = 0.0
         self.steady, self.real, self.wall = 5000.0, 100.0, 1.75e9
         self.records, self.alarms, self.waiting, self.memory = [], {}, [], None
-        self.supervisor = 1
+        self.supervisor, self.may_be_armed = 1, False
 
     def steady_s(self):
         return self.steady
@@ -96,6 +96,9 @@ class Bench:
 
     def command_is_waiting(self):
         return bool(self.waiting)
+
+    def note_armed(self, armed):
+        self.may_be_armed = armed
 
     def supervisor_pid(self):
         return self.supervisor
@@ -191,7 +194,7 @@ class Rig(Bench):
         self.controller.observe(Message(stream, 1, 1, 0, 0, body), self.steady)
 
     def step(self):
-        """What the shell does, less its own call of `make_safe`."""
+        """What the shell does, less its own call of `lose_link`."""
         try:
             self.controller.step(self.link)
             if self.link:

@@ -4,7 +4,7 @@ import pytest
 
 from daq.bus.requests import Arm, FireEvery, FireOnce, Hold, MakeSafe, Sighting
 from daq.errors import InputError, RefusedError
-from daq.messages import Message, Shot, TimeBreak
+from daq.messages import Message, Shot, SourceChange, TimeBreak
 from daq.settings import parse_settings
 from drivers.instruments.modem_line import ModemLine, ModemLineSettings
 from drivers.port import InstrumentError
@@ -12,7 +12,7 @@ from drivers.shooting.controller import Controller
 from drivers.shooting.listener import Listener
 from drivers.shooting.rules import PRESETS
 from simulator.emulators.modem_line import ModemLineServer
-from tests.drivers.shooting.rig import STREAMS, Bench, Cable, Rig
+from tests.drivers.shooting.rig import STREAMS, TICK_S, Bench, Cable, Rig
 from tests.waiting import wait_for
 
 # pyserial's RFC 2217 client calls Thread.setDaemon and setName.
@@ -66,7 +66,94 @@ def test_a_generator_reset_just_before_it_is_started_is_stopped_at_once():
     with pytest.raises(RefusedError, match="could fire by itself"):
         rig.order(Arm)
     rig.pass_time(1)
-    assert (rig.generator.pulses, rig.state) == (1, "SAFE")
+    assert (rig.generator.pulses, rig.state) == (1, "UNCONFIRMED")
+    assert (rig.run(1).generator.pulses, rig.state) == (1, "SAFE")
+
+
+@pytest.mark.parametrize(
+    "left",
+    [
+        [":PULSE1:MUX 129", ":PULSE8:DEL 0.15"],
+        [":PULSE1:SYNC CHH", ":PULSE8:DEL 100"],
+        [":PULSE2:WCO 1"],
+        [":PULSE0:GATE:MODE PULSE"],
+        [":PULSE0:GATE:MODE CHAN", ":PULSE3:CGATE OUTPUT"],
+    ],
+)
+def test_whatever_the_last_user_left_one_trigger_pulses_each_gun_once(left):
+    rig = Rig()
+    for line in left:
+        rig.panel(line)
+    rig.armed().order(FireOnce)
+    assert rig.run(2).generator.output_pulses == dict.fromkeys("ABCD", 1)
+
+
+def answering(rig, start, reply):
+    """Lines that start so get this reply, and never reach the generator."""
+    rig.link = Cable(lambda data: reply if data.startswith(start) else rig.generator.receive(data))
+
+
+def test_a_setting_that_does_not_read_back_prevents_arming():
+    rig = Rig().run(3)
+    rig.panel(":PULSE1:MUX 9")
+    answering(rig, b":PULSE1:MUX ", b"ok\r\n")
+    with pytest.raises(RefusedError, match=":PULSE1:MUX 1, but reads back '9'"):
+        rig.order(Arm)
+    assert (rig.state, rig.generator.armed) == ("SAFE", False)
+
+
+def test_a_model_with_no_gate_can_be_armed():
+    rig = Rig().run(3)
+    answering(rig, b":PULSE0:GATE", b"?3\r\n")
+    assert rig.order(Arm).state == "ARMED"
+
+
+@pytest.mark.parametrize("hold", [False, True])
+def test_a_delayed_output_stays_on_until_its_pulse_has_ended(hold):
+    rig = Rig(outputs=[{"channel": 1}, {"channel": 2, "delay_s": 0.9}]).armed()
+    rig.order(FireEvery, 5) if hold else rig.order(FireOnce)
+    rig.run(TICK_S)
+    if hold:
+        rig.ask(Hold())
+    assert rig.run(2).generator.output_pulses == {"A": 1, "B": 1}
+    assert rig.generator.receive(b":PULSE2:STATE?\r\n") == b"0\r\n"
+
+
+def test_safe_switches_every_output_off():
+    rig = Rig().armed()
+    rig.order(FireEvery, 5)
+    assert rig.run(1).ask(MakeSafe()).state == "SAFE"
+    asked = b"".join(b":PULSE%d:STATE?\r\n" % number for number in range(9))
+    assert rig.generator.receive(asked).split() == [b"0"] * 9
+
+
+def test_a_stop_is_unconfirmed_and_alarmed_until_the_cable_is_back():
+    rig = Rig().armed()
+    rig.order(FireEvery, 5)
+    rig.run(1).alive.discard("cable")
+    rig.accepts(MakeSafe())
+    assert (rig.run(5).state, rig.generator.armed) == ("UNCONFIRMED", True)
+    assert "hardware arm switch" in rig.alarms["unconfirmed"]
+    rig.alive.add("cable")
+    assert (rig.run(1).state, rig.generator.armed) == ("SAFE", False)
+    assert "unconfirmed" not in rig.alarms
+    states = [change.state for change in rig.recorded(SourceChange)]
+    assert states == ["SAFE", "ARMED", "FIRING", "UNCONFIRMED", "SAFE"]
+
+
+def test_a_shutdown_reaches_the_generator_before_the_disk():
+    rig, armed_at_each_write = Rig().armed(), []
+    rig.record = rig.remember = lambda *_: armed_at_each_write.append(rig.generator.armed)
+    rig.ask(Sighting())
+    assert set(armed_at_each_write) == {False}
+
+
+def test_a_repeated_sighting_is_logged_once_even_across_a_restart():
+    rig, seen = Rig(permit={"sighting_wait_s": 600}).armed(), Sighting(given_ns=17)
+    rig.ask(seen)
+    rig.run(100).restart()
+    assert rig.run(100).ask(seen).waiting_s == 400
+    assert rig.events().count("shutdown") == 1
 
 
 def modem_line(port, **changes):
@@ -156,5 +243,6 @@ def test_listen_only_numbers_time_breaks_and_takes_no_order_to_fire():
     with pytest.raises(RefusedError, match="listen-only"):
         listener.handle(None, Hold())
     assert listener.handle(None, MakeSafe()).listen_only
+    assert listener.state == "LISTENING"
     assert listener.handle(None, Sighting()).waiting_s == 1800
     assert "its own controls" in bench.alarms["shutdown"]

@@ -1,7 +1,7 @@
 """Whatever befalls it, the source pulses only as it was told to.
 
 Each pulse is judged as it leaves the emulator, by a referee that knows what the operator sent and
-what went wrong, and nothing of the controller's state.
+what went wrong, and nothing of the controller's state. It checks each SAFE on the emulator.
 """
 
 import math
@@ -13,7 +13,8 @@ from hypothesis import strategies as st
 from hypothesis.stateful import RuleBasedStateMachine, initialize, rule, run_state_machine_as_test
 
 from daq.bus import requests as ask
-from daq.messages import Interruption, Shot, TimeBreak, Trigger
+from daq.geodesy import displaced
+from daq.messages import Fix, Interruption, Shot, TimeBreak, Trigger
 from drivers.instruments.pulse_generator import PulseGenerator
 from drivers.port import InstrumentError
 from tests.drivers.shooting.rig import GUNS, HOME, MINIMUM_S, TICK_S, Cable, Rig
@@ -44,10 +45,34 @@ class Referee(Rig):
         self.watch_since_s = math.inf
         self.warning_since_s = None
         self.adc_interrupted, self.wire_fault = False, None
+        self.held_up, self.late_replies, self.delivering_late = None, b"", False
         super().__init__(permit=permit)
         self.speed_m_s = 4.0
 
+    def judge_safe(self, state):
+        if state == "SAFE":
+            assert not self.generator.armed, "SAFE, and the generator is armed"
+            assert self.held_up is None or b"*TRG" not in self.held_up, "SAFE, and a trigger is due"
+        assert self.may_be_armed or not self.generator.armed, "armed, and `stop` would not say so"
+
+    def step(self):
+        super().step()
+        self.judge_safe(self.state)
+
+    def release_the_link(self):
+        """What was held up arrives now. Its replies answer whatever is sent next."""
+        data, self.held_up, self.delivering_late = self.held_up or b"", None, True
+        self.late_replies = self.generator.receive(data)
+        self.delivering_late = False
+
     def on_pulse(self, time_ns):
+        assert max(self.generator.output_pulses.values()) <= len(self.pulses) + 1, "a double pulse"
+        if self.delivering_late:
+            # No software can call that trigger back. It can only refuse to say SAFE.
+            assert self.state == "UNCONFIRMED"
+            super().on_pulse(time_ns)
+            self.last_shot_s, self.triggers_spent = self.true_s, len(self.recorded(Trigger))
+            return
         order, gap_s = self.standing_order, self.true_s - self.last_shot_s
         assert order is not None, "a pulse with no standing order"
         assert not self.waiting, "a pulse while a stop was waiting"
@@ -104,6 +129,7 @@ class Referee(Rig):
         if isinstance(request, ask.Sighting):
             self.clear_at_s, self.warning_since_s = self.true_s + PERMIT["sighting_wait_s"], None
         status = super().ask(request)
+        self.judge_safe(status.state)
         if isinstance(request, ask.Arm):
             self.armed_by_operator, self.standing_order, self.silent_pulses = True, None, 0
         elif isinstance(request, (*FIRING_ORDERS, ask.FireOnce)) and self.armed_by_operator:
@@ -124,6 +150,9 @@ class Referee(Rig):
         fault = None
         if self.wire_fault and data.startswith(self.wire_fault[1]):
             fault, self.wire_fault = self.wire_fault[0], None
+        if fault == "held up" or self.held_up is not None:
+            self.held_up = (self.held_up or b"") + data
+            return b""
         if fault == "cut short":
             super().deliver(data[:-2])
             raise InstrumentError("bench was unplugged")
@@ -136,7 +165,7 @@ class Referee(Rig):
         # A reset in the instant before the unit is started is beyond any software.
         if fault == "reset" and not data.startswith(b":PULSE0:STATE 1"):
             self.generator.power_cycle()
-        reply = super().deliver(data)
+        reply, self.late_replies = self.late_replies + super().deliver(data), b""
         if fault in ("stall", "sleep"):
             self.pass_time(3.25, steady=fault == "stall")
             self.withdraw(disarm=False)
@@ -195,7 +224,7 @@ class Watchkeeping(RuleBasedStateMachine):
     def usually_just_after_a_shot(self):
         """That is where a fault can do the most harm."""
         if self.pick([True, True, True, False]):
-            if self.rig.standing_order is None or self.rig.state == "SAFE":
+            if self.rig.standing_order is None or self.rig.state in ("SAFE", "UNCONFIRMED"):
                 self.start_properly()
             count = len(self.rig.pulses)
             for _ in range(24):
@@ -255,6 +284,33 @@ class Watchkeeping(RuleBasedStateMachine):
         rig.run(7)
 
     @rule()
+    def hold_up_the_link(self):
+        rig = self.usually_just_after_a_shot()
+        rig.wire_fault = "held up", self.pick([b"*TRG", *WIRE_PLACES])
+        rig.run(6).accepts(self.pick(STOPS))
+        rig.run(self.pick(WAITS_S)).wire_fault = None
+        rig.release_the_link()
+        rig.run(3)
+
+    @rule()
+    def stop_with_a_fault_on_the_wire(self):
+        rig = self.usually_just_after_a_shot()
+        rig.wire_fault = self.pick(["ignored", "lost reply", "cut short"]), b":PULSE0:STATE 0"
+        rig.accepts(self.pick([ask.MakeSafe(), ask.Sighting()]))
+        rig.wire_fault = None
+        assert rig.run(3).state == "SAFE"
+
+    @rule()
+    def arm_a_unit_that_another_user_has_set(self):
+        rig = self.rig
+        rig.accepts(ask.MakeSafe())
+        rig.generator.disconnect()
+        rig.generator.leave_double_pulse()
+        rig.wire_fault = self.pick([None, ("ignored", b":PULSE1:MUX ")])
+        self.start_properly()
+        rig.run(6)
+
+    @rule()
     def arm_a_unit_just_switched_on(self):
         self.rig.accepts(ask.MakeSafe())
         self.rig.generator.power_cycle()
@@ -277,6 +333,18 @@ class Watchkeeping(RuleBasedStateMachine):
             rig.withdraw()
         rig.alive.add(part)
         rig.run(3)
+
+    @rule()
+    def stop_the_ship_with_two_antennas_on_one_feed(self):
+        rig = self.usually_just_after_a_shot()
+        rig.accepts(ask.Hold())
+        rig.speed_m_s = 0.0
+        count = len(rig.run(7).pulses)
+        self.send(ask.FireByDistance, 15)
+        for _ in range(8):
+            rig.run(1).hear("gps", Fix(*displaced(HOME, 30, rig.north_m)))
+        assert len(rig.pulses) == count, "a pulse by distance from a ship at rest"
+        rig.speed_m_s = 4.0
 
     @rule()
     def replace_the_supervisor(self):

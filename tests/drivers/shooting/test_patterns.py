@@ -1,6 +1,6 @@
 import math
 import random
-from itertools import pairwise
+from itertools import accumulate, cycle, islice, pairwise
 
 import numpy as np
 import pytest
@@ -204,6 +204,7 @@ def test_three_misfires_in_a_row_stop_the_firing_and_two_do_not():
 def test_a_time_break_with_no_trigger_is_reported(stops, state):
     rig = Rig(stop_on_uncommanded=stops).armed()
     rig.hear("adc", TimeBreak(1, 77))
+    rig.step()
     assert rig.recorded(Shot) == [Shot(1, "uncommanded", "adc", 1, 77)]
     assert ("uncommanded" in rig.alarms, rig.state) == (True, state)
 
@@ -226,6 +227,65 @@ def test_a_ship_lying_still_does_not_fire_on_its_receivers_scatter_or_a_wild_fix
     rig.run(100).hear("gps", Fix(*displaced(HOME, 0, 5000)))
     rig.hear("second gps", Fix(*displaced(HOME, 0, 28)))
     assert (rig.run(100).pulses, rig.state) == ([], "FIRING")
+
+
+def wandering(chance):
+    """A random walk of 0.3 m a step, which strays by over 10 m in the time of the test."""
+    steps_m = accumulate(complex(chance.gauss(0, 0.3), chance.gauss(0, 0.3)) for _ in range(600))
+    return (Fix(*displaced(HOME, each.real, each.imag), speed_m_s=0.05) for each in steps_m)
+
+
+def north(*metres):
+    return cycle(Fix(*displaced(HOME, 0, each)) for each in metres)
+
+
+@pytest.mark.parametrize(
+    "fixes",
+    [
+        lambda _: north(0, 30),
+        lambda _: north(0, 0, 12),
+        lambda _: north(*[0] * 7, *[30] * 7),
+        lambda _: north(*[0] * 100, *[30] * 100),
+        lambda chance: (Fix(*displaced(HOME, chance.gauss(0, 6), 0)) for _ in range(600)),
+        wandering,
+    ],
+    ids=["two antennas", "one fix in three", "every 7 s", "every 100 s", "jitter", "wander"],
+)
+def test_nothing_that_a_receiver_does_at_rest_adds_up_to_a_shot(fixes):
+    rig, feed = steaming(0.0), fixes(random.Random(5))
+    rig.alive.discard("gps")
+    rig.order(FireByDistance, 5)
+    for fix in islice(feed, 600):
+        rig.run(1).hear("gps", fix)
+    assert (rig.pulses, rig.state) == ([], "FIRING")
+
+
+def test_two_antennas_under_one_name_add_no_shots_under_way():
+    rig = steaming(2.5)
+    rig.alive.discard("gps")
+    for second, antenna_m in zip(range(600), cycle([0, 30])):
+        rig.run(1).hear("gps", Fix(*displaced(HOME, 0, rig.north_m + antenna_m)))
+        if second == 99:
+            rig.order(FireByDistance, 50)
+    assert np.diff([pulse.north_m for pulse in rig.pulses]) == pytest.approx([50] * 23, abs=5)
+
+
+def test_a_noisy_receiver_on_a_slow_ship_keeps_the_spacing_and_stops_with_her():
+    rig, chance = steaming(1.5), random.Random(3)
+    rig.fix_error_m = lambda: chance.gauss(0, 2)
+    rig.run(60).order(FireByDistance, 25)
+    assert len(rig.run(508).pulses) == 30
+    rig.speed_m_s = 0.0
+    assert len(rig.run(200).pulses) == 30
+
+
+def test_a_change_of_talker_holds_the_firing():
+    rig = steaming()
+    rig.order(FireByDistance, 25)
+    rig.alive.discard("gps")
+    for _ in range(15):
+        rig.run(1).hear("gps", Fix(*displaced(HOME, 0, rig.north_m + 30), talker="IN"))
+    assert (rig.pulses, rig.state) == ([], "HOLD")
 
 
 def test_losing_the_position_holds_the_firing_and_it_does_not_resume():

@@ -196,7 +196,7 @@ def test_the_watch_and_the_ramp_up_outlive_only_a_brief_restart(away_s, awaited)
     rig = firing()
     rig.pass_time(away_s)
     rig.restart()
-    assert (rig.state, rig.status().waiting_for) == ("SAFE", awaited)
+    assert (rig.run(0.5).state, rig.status().waiting_for) == ("SAFE", awaited)
 
 
 def test_a_computer_that_slept_cannot_vouch_for_the_watch():

@@ -27,6 +27,7 @@ from processing.inversion.picks import Interval
 from processing.live.answers import Analysis, Estimate, HorizonView, SectionPage, SpectrumView
 from tui.console.state.feed import Feed
 from tui.console.state.ship import ShipState
+from tui.system.watch import Watch
 
 START_NS = 1_751_652_000 * NS_PER_S  # 2025-07-04T18:00:00Z
 NOW_S = 1800
@@ -153,6 +154,8 @@ class RecordingWatch:
         self.sources, self.listen_only, self.receivers = ["source"], [], ["radio"]
         self.triggered = ["source"]
         self.channels, self.plans = {channel.name: channel for channel in CHANNELS}, {}
+
+    refuse_if_only_listening = Watch.refuse_if_only_listening
 
     def __getattr__(self, name):
         return lambda *arguments, **_: self.calls.append((name, *arguments))

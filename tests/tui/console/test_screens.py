@@ -170,7 +170,7 @@ async def test_stray_text_and_enter_fire_no_shot(feed, watch):
 
 
 async def test_a_source_that_cannot_be_stopped_is_never_called_safe(feed, watch):
-    watch.listen_only = ["source"]
+    watch.listen_only, watch.triggered = ["source"], []
     async with operating(Console(feed, watch)) as operator:
         await operator.press("s")
         await operator.is_told("NOT STOPPED Timebreak only listens to source")

@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from daq.errors import InputError
-from tui.commands.ctl.running import running_watch
+from tui.commands.ctl.running import any_watch, running_watch
 from tui.output import JsonFlag, has_terminal, print_json, printable, public_fields, tell
 
 if TYPE_CHECKING:
@@ -80,22 +80,20 @@ def fire(
 @app.command(rich_help_panel=_PANEL)
 def hold(context: typer.Context, source: SourceName = None) -> None:
     """Stop firing, but stay armed: every source, unless one is named."""
-    watch = running_watch(context)
-    for name in watch.hold(source):
-        print_status(watch.source_status(name))
+    for status in running_watch(context).hold(source).values():
+        print_status(status)
 
 
 @app.command(rich_help_panel=_PANEL)
 def safe(context: typer.Context) -> None:
-    """Stop firing and disarm every source. Recording goes on."""
-    watch = running_watch(context)
+    """Stop firing and disarm every source. It fails unless each confirms. Recording goes on."""
+    watch = any_watch(context)
     watch.make_safe()
-    if not watch.sources:
-        tell("No source is configured, so there is nothing here to stop.")
-    if watch.listen_only:
-        tell(f"Timebreak cannot stop {', '.join(watch.listen_only)}. Use its own controls.")
-    if watch.sources != watch.listen_only:
+    watch.refuse_if_only_listening()
+    if watch.sources:
         print("SAFE")
+    else:
+        tell("No source is configured, so there is nothing here to stop.")
 
 
 @app.command(name="source", rich_help_panel=_PANEL)

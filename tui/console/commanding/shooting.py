@@ -119,16 +119,14 @@ def all_clear(watch: Watch) -> Form:
     return Form("All clear", order, [Field("Remarks")], explanation)
 
 
-def _stopping(watch: Watch, done: str, action: Callable[[], None]) -> Order:
+def _stopping(watch: Watch, done: str, action: Callable[[], object]) -> Order:
     """It never reports as stopped a source that it cannot stop."""
 
     def stop_all() -> None:
         if not watch.sources:
             raise RefusedError("No source is configured, so there is nothing here to stop.")
         action()
-        if watch.listen_only:
-            names = ", ".join(watch.listen_only)
-            raise RefusedError(f"Timebreak only listens to {names}. Stop it at its controller.")
+        watch.refuse_if_only_listening()
 
     return Order(done, stop_all, "stops")
 

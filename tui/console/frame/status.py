@@ -35,12 +35,14 @@ _SHORT_NAME = 8
 _STALE = "strike $text-muted"
 SOURCE_LOOKS = {
     "SAFE": ("■", GOOD),
+    "LISTENING": ("○", DIM),
     "HOLD": ("‖", "bold reverse $warning"),
     "ARMED": ("◆", "bold reverse $warning"),
     "RAMP-UP": ("▷", "bold reverse $accent"),
     "FIRING": ("▶", "bold reverse $accent"),
+    "UNCONFIRMED": ("✕", BAD),
 }
-"""From the quietest to the most active."""
+"""From the quietest to the most urgent."""
 
 
 class StatusLines(VerticalGroup):
@@ -102,10 +104,9 @@ def source(state: ShipState) -> Content:
     status, label = sources[name].body, f"{name} " if len(sources) > 1 else ""
     if sources[name].stale:
         return styled(("? SOURCE", WARNING), " ", (f"{label}was {status.state}", DIM))
-    sign, style = ("○", DIM) if status.listen_only else SOURCE_LOOKS[status.state]
-    words = "LISTENING" if status.listen_only else status.state
+    sign, style = SOURCE_LOOKS[status.state]
     shot = f" #{status.last_shot}" if status.last_shot else ""
-    return styled((f"{sign} {label}{words}", style), shot, countdown(status))
+    return styled((f"{sign} {label}{status.state}", style), shot, countdown(status))
 
 
 def no_source(state: ShipState) -> str:
