@@ -173,6 +173,20 @@ class Shot(_Body, frozen=True):
     sample: int = -1
 
 
+class GunShot(_Body, frozen=True):
+    """What the ship's gun controller reported of a shot, with the time break that it is tied to."""
+
+    number: int = 0
+    line: str = ""
+    guns: int = 0
+    guns_fired: int = 0
+    timing_errors: int = 0
+    auto_fires: int = 0
+    misfires: int = 0
+    segment: int = -1
+    sample: int = -1
+
+
 class SourceChange(_Body, frozen=True):
     state: SourceState
     reason: str
@@ -268,6 +282,7 @@ Record = (
     | Tuning
     | Trigger
     | Shot
+    | GunShot
     | SourceChange
     | Mitigation
     | Line

@@ -15,7 +15,6 @@ from daq.timebase import Timebase
 from drivers.driver import Driver, SerialSettings
 from drivers.port import InstrumentError, Port
 
-_LONGEST_LINE = 1000
 _BAD_LINES_FOR_ALARM = 10
 _DATAGRAM_BYTES = 65536
 
@@ -83,6 +82,7 @@ class Talker(Driver[TalkerSettingsT, Port | Datagrams]):
     """What a good line is, in words for the operator."""
     remedy: ClassVar[str] = "Check the cable and the baud rate"
     probe_s: ClassVar[float] = 5.0
+    _longest_line: ClassVar[int] = 1000
 
     def __init__(self, settings: TalkerSettingsT, timebase: Timebase) -> None:
         super().__init__(settings, timebase)
@@ -106,13 +106,16 @@ class Talker(Driver[TalkerSettingsT, Port | Datagrams]):
             return self.detail or f"{self.language}, but no reading in it yet"
         if self._bad_lines_in_a_row or self.partial:
             raise InstrumentError(f"{self._complaint()}.")
+        return self._judge_silence(link)
+
+    def _judge_silence(self, link: Port | Datagrams) -> str:
         raise InstrumentError(
             f"{link.url} sends nothing. Check the cable, and its output settings."
         )
 
     def poll(self, link: Port | Datagrams) -> Iterator[Record]:
         *lines, self.partial = re.split(b"[\r\n]", self.partial + link.read(0.05))
-        if len(self.partial) > _LONGEST_LINE or self.is_whole(self.partial):
+        if len(self.partial) > self._longest_line or self.is_whole(self.partial):
             lines.append(self.partial)
             self.partial = b""
         for line in filter(None, lines):
@@ -138,7 +141,7 @@ class Talker(Driver[TalkerSettingsT, Port | Datagrams]):
     def _records(self, line: str) -> Iterator[Record]:
         yield Sentence(line)
         try:
-            readings = self.readings(line) if len(line) <= _LONGEST_LINE else None
+            readings = self.readings(line) if len(line) <= self._longest_line else None
         except ValueError:
             readings = None
         self._good_lines += readings is not None

@@ -12,18 +12,16 @@ from pathlib import Path
 from urllib.parse import urlsplit
 
 from daq.config import Config
-from daq.timebase import HostTimebase
 from drivers.port import InstrumentError
-from drivers.registry import make_driver
-from drivers.shooting.source import TriggeredSource
 
+SOURCE_DRIVERS = ("gun-controller", "listen-only", "modem-line", "pulse-generator")
 _NUMBERED = re.compile(r"(/dev/(?:ttyUSB|ttyACM|pts/))[0-9]+")
 """Names that the system hands out in the order in which the devices appear."""
 _MOST_LINKS = 8
 
 
 class TriggerLines:
-    """The ports of the sources that Timebreak fires.
+    """The ports of the sources, whether Timebreak fires them or only listens.
 
     Parameters
     ----------
@@ -33,11 +31,10 @@ class TriggerLines:
 
     def __init__(self, config: Config) -> None:
         self._config = config
-        # Only a source has this key. Loading the other drivers would slow every driver's start.
-        names = [n for n, table in config.instruments.items() if "minimum_interval_s" in table]
-        drivers = {n: make_driver(config, n, HostTimebase(), "the configuration") for n in names}
-        self._sources = {n: d for n, d in drivers.items() if isinstance(d, TriggeredSource)}
-        self.bare = [name for name, source in self._sources.items() if source.bare_wire]
+        # These are told from their tables, as loading their drivers would slow each driver's start.
+        drivers = {name: table.get("driver") for name, table in config.instruments.items()}
+        self._sources = [name for name, driver in drivers.items() if driver in SOURCE_DRIVERS]
+        self.bare = [name for name, driver in drivers.items() if driver == "modem-line"]
         """The sources whose ports are wired straight to the trigger."""
 
     def could_reach(self, name: str) -> bool:
@@ -53,7 +50,7 @@ class TriggerLines:
         if not self.could_reach(name):
             return
         port = self._port(name)
-        for source in sorted(self._sources.keys() - {name}):
+        for source in (source for source in self._sources if source != name):
             trigger = self._port(source)
             local = self._config.computer_of(source) == self._config.computer_of(name)
             if (local or "://" in port) and _devices(port) & _devices(trigger):

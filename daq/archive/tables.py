@@ -61,6 +61,7 @@ TABLE_NAMES: dict[type[msgspec.Struct], str] = {
     messages.Tuning: "tunings",
     messages.Trigger: "triggers",
     messages.Shot: "shots",
+    messages.GunShot: "gun_shots",
     messages.SourceChange: "source_changes",
     messages.Mitigation: "mitigations",
     messages.Line: "lines",

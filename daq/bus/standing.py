@@ -55,10 +55,11 @@ class StandingOrders:
         """Copy an order that still waits to the recording's disk, where it outlasts a reboot."""
         if order_file(self._folder, order.given_ns).exists():
             with suppress(OSError):
+                # This fails if the recording's directory is missing: its disk may not be mounted.
                 self._on_disk.parent.mkdir(exist_ok=True)
-                self._on_disk.mkdir(exist_ok=True)
-                path = order_file(self._on_disk, order.given_ns)
-                durable.write_whole(path, msgspec.json.encode(order))
+                leave_order(self._on_disk, order.given_ns, msgspec.json.encode(order))
+                for path in (order_file(self._on_disk, order.given_ns), self._on_disk):
+                    durable.sync(path)
 
     def waiting(self) -> list[StandingOrder]:
         """Return the orders, oldest first. One that cannot be read is taken to be a stop."""

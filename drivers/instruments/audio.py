@@ -24,8 +24,8 @@ OVERFLOWED = Interruption("the audio interface's buffer overflowed")
 _MOST_INPUTS = 256
 _QUEUE_BYTES = 64_000_000
 _CLOSING_S = 1.0
-_BUFFER_S = 0.75
-"""How long the process may be held up without a loss. PortAudio grants a little less."""
+_BUFFER_S = 0.64
+"""How long the process may be held up without a loss. PortAudio rounds it, by some 10%."""
 
 
 class AudioSettings(DriverSettings, frozen=True, kw_only=True):

@@ -22,10 +22,6 @@ class ListenOnly(Source[ListenOnlySettings, NoLink]):
     settings_type = ListenOnlySettings
 
     @property
-    def outputs(self) -> int:
-        return 0
-
-    @property
     def rules(self) -> Rules:
         return self.settings.permit.rules()
 

@@ -44,7 +44,6 @@ class ModemLineSettings(SourceSettings, frozen=True, kw_only=True):
 
 class ModemLine(TriggeredSource[ModemLineSettings]):
     settings_type = ModemLineSettings
-    bare_wire = True
 
     def __init__(self, settings: ModemLineSettings, timebase: Timebase) -> None:
         super().__init__(settings, timebase)

@@ -107,6 +107,8 @@ class SentenceReader:
             case "ZDA" if followed or self._time_server:
                 day = date(sentence.year, sentence.month, sentence.day)
                 yield from self._date(day, sentence, host_ns)
+            case "ZDA":
+                self.talkers.pass_over_date()
             case "VTG" if not self.talkers.is_rival(talker) and _mode_is_measured(sentence, 8):
                 self._set_motion(sentence.spd_over_grnd_kts, sentence.true_track, host_ns)
             case "HDT" if 0 <= float(sentence.heading) <= 360:

@@ -7,6 +7,7 @@ from daq.timebase import NS_PER_S
 
 _RECENT_NS = 5 * NS_PER_S
 """How long a sentence speaks for its receiver, and how long a talker may be without a fix."""
+_DATES_FOR_ALARM = 10
 _ANNOUNCED_NS = 600 * NS_PER_S
 """For how long a change of talker stays among the alarms."""
 
@@ -29,7 +30,7 @@ class PositionTalkers:
         """By talker and kind of sentence: whether the latest showed a fix, and when it came."""
         self._fixed_ns: int | None = None
         """When the followed talker last had a fix, or else when the first position came."""
-        self._heard_ns = 0
+        self._heard_ns = self._dates = 0
         self._change: tuple[str, int] | None = None
         """The talker that was last given up, and when."""
 
@@ -45,6 +46,10 @@ class PositionTalkers:
             if old and old != talker:
                 self._change = old, host_ns
 
+    def pass_over_date(self) -> None:
+        """Take note of a date that was not used."""
+        self._dates += 1
+
     def alarms(self, feed: str) -> Iterator[Alarm]:
         """Yield what the watch should know. `feed` names the instrument in each text."""
         followed = self._followed
@@ -56,6 +61,12 @@ class PositionTalkers:
             text = (
                 f"{feed} has no fix from satellites, so its position and its date are not used. "
                 "Check its antenna and its mode."
+            )
+            yield Alarm("no-fix", "warning", text)
+        elif self._dates >= _DATES_FOR_ALARM and not self._verdicts:
+            text = (
+                f"{feed} sends dates but no position, so nothing shows that it has a fix and they "
+                "are not used. Have it send GGA or RMC; or, for a clock, set `time_server`."
             )
             yield Alarm("no-fix", "warning", text)
         elif rivals and followed and not self._wanted:

@@ -24,7 +24,7 @@ from drivers.shooting.readiness import Readiness, Streams
 from drivers.shooting.source import SourceSettings, TriggeredSource
 
 LONGEST_STALL_S = 3.0
-"""Soon after this the bus takes a service for dead, and would turn a stop away."""
+"""After a longer one, nobody can vouch for what has happened on deck meanwhile."""
 _HAND_SHOT_LIFE_S = 2.0
 _LONGEST_LOGGING_S = 1.0
 _CONFIRMATION_LIFE_S = 0.5

@@ -26,10 +26,7 @@ class Listener(Control):
     def observe(self, message: Message, at_s: float) -> None:
         super().observe(message, at_s)
         if message.stream == self._streams.adc and isinstance(body := message.body, TimeBreak):
-            self._last_shot += 1
-            self._host.record(
-                Shot(self._last_shot, "detected", message.stream, body.segment, body.sample)
-            )
+            self._take_time_break(body, at_s)
 
     def handle(self, link: Connection | None, request: Request) -> SourceStatus:
         status = super().handle(link, request)
@@ -45,6 +42,18 @@ class Listener(Control):
 
     def lose_link(self, cause: str) -> None:
         """The time breaks are still numbered."""
+
+    def _take_time_break(self, body: TimeBreak, at_s: float) -> None:
+        self._log(self._last_shot + 1, body)
+
+    def _log(self, number: int, body: TimeBreak | None) -> None:
+        self._last_shot = number or self._last_shot
+        if body is None:
+            self._host.record(Shot(number, "misfire"))
+        else:
+            self._host.record(
+                Shot(number, "detected", self._streams.adc, body.segment, body.sample)
+            )
 
     def _obey(self, link: Connection | None, request: Request) -> None:
         if not isinstance(request, MakeSafe):

@@ -2,6 +2,7 @@
 
 import random
 import time
+from collections.abc import Iterable
 from contextlib import suppress
 from typing import Any
 
@@ -12,7 +13,17 @@ from daq.bus.requests import Request, Sighting
 from daq.bus.standing import StandingOrder, StandingOrders
 from daq.errors import RefusedError
 from daq.journal.reader import Journals
-from daq.messages import Fix, Health, Message, RecorderStatus, Shot, SourceChange, Trigger
+from daq.messages import (
+    Fix,
+    GunShot,
+    Health,
+    Message,
+    Record,
+    RecorderStatus,
+    Shot,
+    SourceChange,
+    Trigger,
+)
 from daq.services.node import Node
 from daq.timebase import NS_PER_S
 from drivers.port import InstrumentError
@@ -20,10 +31,12 @@ from drivers.registry import configured_drivers
 from drivers.shell import Shell
 from drivers.shooting.control import Control
 from drivers.shooting.controller import LONGEST_STALL_S, Controller
+from drivers.shooting.host import Host
 from drivers.shooting.listener import Listener
 from drivers.shooting.node_host import NodeHost
 from drivers.shooting.readiness import Streams
-from drivers.shooting.source import Source, TriggeredSource
+from drivers.shooting.shot_points import ShotPointListener
+from drivers.shooting.source import ReportingSource, Source, TriggeredSource
 
 _BACKLOG = 32
 _MOST_BATCHES = 50
@@ -38,12 +51,7 @@ class SourceShell(Shell):
         self._step_began_s = time.monotonic()
         self._orders = StandingOrders(node.site, node.name)
         self._orders.recover()
-        host, last_shot = NodeHost(node, self._orders), _last_shot(node)
-        self._control: Control = (
-            Controller(host, streams, source, last_shot, random.Random())
-            if isinstance(source, TriggeredSource)
-            else Listener(host, streams, source.rules, last_shot)
-        )
+        self._control = _control(source, NodeHost(node, self._orders), streams, _last_shot(node))
 
     def step(self) -> None:
         self._step_began_s = time.monotonic()
@@ -54,6 +62,8 @@ class SourceShell(Shell):
         super().step()
         if self.link is not link:
             self._step_control()
+        if self.link is None:
+            self.keep(())  # A time break must not wait for a message that cannot come.
 
     def handle(self, request: Request) -> object:
         self._take_standing_orders()
@@ -72,8 +82,20 @@ class SourceShell(Shell):
             # This is the last chance to disarm the instrument.
             self.try_to_connect()
             self._step_control()
+        self._listen(0.0)
+        if isinstance(self._control, ShotPointListener):
+            self._control.finish()
         super().finish()
         self._listen(0.0)
+
+    def keep(self, records: Iterable[Record]) -> bool:
+        """A gun controller's report is recorded only when it has been tied to its time break."""
+        if not isinstance(self._control, ShotPointListener):
+            return super().keep(records)
+        heard = list(records)
+        kept = super().keep(each for each in heard if not isinstance(each, GunShot))
+        self._control.hear_controller([each for each in heard if isinstance(each, GunShot)])
+        return kept
 
     def lose(self, cause: str) -> None:
         reason = cause
@@ -120,6 +142,14 @@ class SourceShell(Shell):
         """Another computer's steady clock means nothing here."""
         local = self.node.config.computer_of(message.stream) == self.node.site.computer
         return message.steady_ns if local else self.node.timebase.steady_ns()
+
+
+def _control(source: Source[Any, Any], host: Host, streams: Streams, last_shot: int) -> Control:
+    if isinstance(source, TriggeredSource):
+        return Controller(host, streams, source, last_shot, random.Random())
+    if isinstance(source, ReportingSource):
+        return ShotPointListener(host, streams, source.rules, last_shot, source.message_delay_s)
+    return Listener(host, streams, source.rules, last_shot)
 
 
 def _with_its_age(request: Request) -> Request:

@@ -1,7 +1,7 @@
 """What shot control needs of a source's driver."""
 
 from abc import abstractmethod
-from typing import Annotated, ClassVar, TypeVar
+from typing import Annotated, TypeVar
 
 import msgspec
 
@@ -18,13 +18,22 @@ class Source(Driver[SettingsT, ConnectionT]):
     """An instrument whose shots are numbered. Only a `TriggeredSource` can be fired."""
 
     @property
-    @abstractmethod
     def outputs(self) -> int:
         """How many guns or electrodes Timebreak can fire."""
+        return 0
 
     @property
     @abstractmethod
     def rules(self) -> Rules: ...
+
+
+class ReportingSource(Source[SettingsT, ConnectionT]):
+    """Another controller fires it, and reports each shot. `poll` yields those as `GunShot`s."""
+
+    @property
+    @abstractmethod
+    def message_delay_s(self) -> float:
+        """The longest time from a shot to its message, in s."""
 
 
 class SourceSettings(SerialSettings, frozen=True, kw_only=True):
@@ -68,9 +77,6 @@ SourceSettingsT = TypeVar("SourceSettingsT", bound=SourceSettings)
 
 class TriggeredSource(Source[SourceSettingsT, Port]):
     """Only `fire` may fire it, and `start` must leave it unable to fire."""
-
-    bare_wire: ClassVar[bool] = False
-    """The port is wired straight to the trigger, so that any use of it can fire the source."""
 
     def connect(self) -> Port:
         return Port(self.settings.port, self.settings.baud, raise_modem_lines=False)

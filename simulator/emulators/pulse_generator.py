@@ -76,7 +76,7 @@ class _Train:
 
 
 class PulseGenerator(Emulator):
-    """Calls `on_pulse` with the time of each cycle's first output pulse."""
+    """Calls `on_pulse` with the time of each cycle's first output pulse, and of any double pulse."""
 
     def __init__(self, on_pulse: Callable[[int], None], now_ns: int) -> None:
         self.pulses = 0
@@ -87,6 +87,7 @@ class PulseGenerator(Emulator):
         """The letters of the outputs that pulsed in the latest cycle."""
         self._on_pulse = on_pulse
         self._cycles = self._last_pulsed_cycle = 0
+        self._pulsed_in_cycle: set[int] = set()
         self._now_ns = now_ns
         self._commands = CommandBuffer(b"\n")
         self._echo = {"ECHO": "0"}
@@ -266,12 +267,15 @@ class PulseGenerator(Emulator):
         self._pending = [pulse for pulse in self._pending if pulse.time_ns > self._now_ns]
         for pulse in (pulse for pulse in live if pulse.time_ns <= self._now_ns):
             self.output_pulses[OUTPUTS[pulse.output]] += 1
-            if pulse.cycle > self._last_pulsed_cycle:
-                self._last_pulsed_cycle = pulse.cycle
+            first = pulse.cycle > self._last_pulsed_cycle
+            if first:
+                self._last_pulsed_cycle, self._pulsed_in_cycle = pulse.cycle, set()
                 outputs = {OUTPUTS[each.output] for each in live if each.cycle == pulse.cycle}
                 self.last_outputs = "".join(sorted(outputs))
                 self.pulses += 1
+            if first or pulse.output in self._pulsed_in_cycle:
                 self._on_pulse(pulse.time_ns + LATENCY_NS)
+            self._pulsed_in_cycle.add(pulse.output)
 
 
 def _answer(value: str, query: bool) -> str:

@@ -9,7 +9,9 @@ from pathlib import Path
 from daq.arrays import Ints
 
 DEVICE = "simadc"
-BLOCK_FRAMES = 1024
+BLOCK_FRAMES = 8192
+"""The period that PortAudio chooses for 0.64 s of buffer at 48 kHz. The plug-in reads a period at
+a time, and pads a short read with stale samples."""
 _SYSTEM_CONFIGURATION = "/usr/share/alsa/alsa.conf"
 _PIPE_BYTES = 1 << 20
 

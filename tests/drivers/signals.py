@@ -60,7 +60,7 @@ class AudioCable:
 
     def _play(self):
         frame = 0
-        while not self._closed.wait(0.01):
+        while not self._closed.wait(0.08):
             block = np.arange(frame, frame + BLOCK_FRAMES)[:, None] * 256 + range(self._inputs)
             if self.plugged and not self.silent and self._card.play(block.astype("<i4")):
                 frame += BLOCK_FRAMES

@@ -11,8 +11,10 @@ import numpy as np
 import pytest
 
 from daq.geodesy import Place
-from daq.messages import STOPPED, Fix, Samples, Sounding, TimeReport, Tuning
+from daq.messages import STOPPED, Fix, GunShot, Samples, Sounding, TimeReport, Tuning
 from drivers.probe import probe_instruments
+from drivers.trigger_lines import SOURCE_DRIVERS
+from simulator.emulators.gun_controller import GunController
 from simulator.emulators.icom import Icom
 from simulator.emulators.knudsen import Knudsen
 from simulator.emulators.nmea import Gps, Motion
@@ -45,6 +47,16 @@ def on(wire, emulator):
 
 def gps():
     return Gps(lambda _: Motion(Place(-22.5, 117.25), 3.0, 90.0), START_NS)
+
+
+class Shooting(GunController):
+    shot_s = 0
+
+    def advance(self, now_ns):
+        if now_ns // 10**9 > self.shot_s:
+            self.shot_s = now_ns // 10**9
+            self.shoot(now_ns)
+        return super().advance(now_ns)
 
 
 def right_fix(message):
@@ -98,6 +110,12 @@ ENTRIES = {
         Tuning,
         lambda message: message.body == Tuning(BUOY_HZ, "WFM", -7.0),
     ),
+    "gun-controller": Entry(
+        {"driver": "gun-controller", **QUICK},
+        on(Terminal, lambda: Shooting("GCS90", "EW-12", 1)),
+        GunShot,
+        lambda message: (message.body.line, message.body.guns_fired) == ("EW-12", 4),
+    ),
 }
 
 
@@ -147,6 +165,7 @@ def running(request, tmp_path_factory):
     else:
         kind, (settings, make_cable) = SourceBench, SOURCES[name]
         settings = {"driver": name, **settings}
+    if name in SOURCE_DRIVERS:
         adc = {**ENTRIES["dataq"].settings, "port": str(directory / "x"), "channels": [TIME_BREAK]}
         others = {"adc": adc}
     with (

@@ -249,6 +249,8 @@ def test_a_date_counts_only_while_its_receiver_has_a_fix(year):
     assert {type(each) for each in feed.run(10, factory, lambda s: gga(s, 0), other_antenna)} == {
         Fix
     }
+    assert (clock := Feed()).run(10, factory) == []
+    assert "set `time_server`" in clock.alarms()["no-fix"]
     assert len(Feed(time_server=True).run(10, factory)) == 10
 
 

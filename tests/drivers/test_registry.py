@@ -72,7 +72,7 @@ def test_manual_names_every_key():
         return {key for each in inner if each for key in keys(each)}
 
     points = distribution("timebreak").entry_points.select(group="timebreak.drivers")
-    sources = ("pulse-generator", "modem-line", "listen-only")
+    sources = ("pulse-generator", "modem-line", "listen-only", "gun-controller")
     kinds = [Config, *(point.load().settings_type for point in points if point.name not in sources)]
     manual = (Path(__file__).parents[2] / "docs/instruments.md").read_text()
     named = set(re.findall(r"\w+", " ".join(re.findall(r"`([^`\n]+)`", manual))))

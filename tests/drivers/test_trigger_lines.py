@@ -4,13 +4,15 @@ import os
 import select
 import tty
 from contextlib import closing
+from importlib.metadata import distribution
 
 import pytest
 
 from daq.config import Config, RecordingSettings
 from drivers.port import InstrumentError
 from drivers.probe import probe_instruments
-from drivers.trigger_lines import TriggerLines
+from drivers.shooting.source import Source
+from drivers.trigger_lines import SOURCE_DRIVERS, TriggerLines
 from tests.drivers.hosts import Stepped
 
 ADC = {"driver": "dataq", "port": "/dev/ttyACM99", "sample_rate_hz": 1000}
@@ -98,3 +100,10 @@ def test_which_names_could_be_the_trigger_line(table, radio_port, allowed):
     else:
         with pytest.raises(InstrumentError, match="was not opened"):
             lines.keep_off("radio")
+
+
+def test_every_driver_of_a_source_is_known_for_one():
+    points = distribution("timebreak").entry_points.select(group="timebreak.drivers")
+    assert set(SOURCE_DRIVERS) == {
+        point.name for point in points if issubclass(point.load(), Source)
+    }

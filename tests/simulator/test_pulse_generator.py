@@ -118,7 +118,7 @@ def test_settings_that_change_what_two_triggers_do(settings, pulses, first_s):
     for second in (1, 2):
         ask(generator, "*TRG")
         generator.advance(second * SECOND)
-    assert generator.output_pulses.total() == pulses
+    assert generator.output_pulses.total() == len(times_ns) == pulses
     assert times_ns[:1] == pytest.approx([] if first_s is None else [first_s * SECOND], abs=1e6)
 
 

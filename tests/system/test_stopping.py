@@ -24,6 +24,14 @@ from tui.system.watch import Watch
 PERMIT = {"sighting_wait_s": 100_000}
 
 
+def under_a_permit(ship):
+    system = at_sea(ship, permit=PERMIT)
+    # The tests read the journals, which are trimmed when a file is closed.
+    system.settings["recording"]["file_length_s"] = 1e5
+    system.save_settings()
+    return system.start()
+
+
 def generator_is_armed(system):
     orders = [line for _, line in read_text_log(system.directory, "source") if ":STATE " in line]
     return [line for line in orders if line.startswith(":PULSE0")][-1].endswith("1")
@@ -54,7 +62,7 @@ def fault(system, words):
 
 
 def test_no_fault_of_the_link_or_the_bus_loses_a_stop_or_earns_a_false_safe(ship):
-    system = at_sea(ship, permit=PERMIT).start()
+    system = under_a_permit(ship)
     watch = start_firing(system)
     fault(system, "hold-up source 1e6")
     wait_for(lambda: done(watch.source_status).state == "UNCONFIRMED")
@@ -68,7 +76,7 @@ def test_no_fault_of_the_link_or_the_bus_loses_a_stop_or_earns_a_false_safe(ship
     start_firing(system)
     with stalled(system.pid("bus")):
         unconfirmed(system, "ctl", "shutdown", "dolphin")
-        wait_for(lambda: system.journaled("source", Mitigation)[-1].animal == "dolphin")
+        wait_for(lambda: any(m.animal == "dolphin" for m in system.journaled("source", Mitigation)))
         assert not generator_is_armed(system)
     done(watch.all_clear)
     assert [m.event for m in system.journaled("source", Mitigation)].count("shutdown") == 1
@@ -79,7 +87,7 @@ def test_no_fault_of_the_link_or_the_bus_loses_a_stop_or_earns_a_false_safe(ship
 
 
 def test_a_sighting_outlasts_a_stalled_driver_and_a_reboot(ship):
-    system = at_sea(ship, permit=PERMIT).start()
+    system = under_a_permit(ship)
     watch = start_firing(system)
     with stalled(system.pid("source")):
         unconfirmed(system, "ctl", "sighting", "whale", "--note", "a blow")
@@ -96,7 +104,7 @@ def test_a_sighting_outlasts_a_stalled_driver_and_a_reboot(ship):
 
 
 def test_a_typed_stop_is_given_before_the_command_has_loaded(ship, timebreak):
-    system = at_sea(ship).start()
+    system = under_a_permit(ship)
     watch = start_firing(system)
     assert "--distance" in timebreak.error(
         "ctl", system.config_file, "shutdown", "--distance", "far"

@@ -13,7 +13,7 @@ from daq.bus.standing import StandingOrder, StandingOrders
 from daq.errors import RefusedError
 from daq.messages import SourceStatus
 
-_PATIENCE_S = 4.0
+_PATIENCE_S = 5.0
 """Long enough for the supervisor to restart the bus or the driver."""
 _RECONNECTION_S = 1.0
 """A driver that has lost its instrument gets this long to find it, before the watch is told."""

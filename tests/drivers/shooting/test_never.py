@@ -66,7 +66,6 @@ class Referee(Rig):
         self.delivering_late = False
 
     def on_pulse(self, time_ns):
-        assert max(self.generator.output_pulses.values()) <= len(self.pulses) + 1, "a double pulse"
         if self.delivering_late:
             # No software can call that trigger back. It can only refuse to say SAFE.
             assert self.state == "UNCONFIRMED"

@@ -177,6 +177,12 @@ async def test_a_source_that_cannot_be_stopped_is_never_called_safe(feed, watch)
         assert "SAFE" not in operator.notices
 
 
+async def test_an_unconfirmed_stop_is_shown_in_preference_to_any_other_state(feed, watch):
+    feed.hear("port", SourceStatus("UNCONFIRMED", "the cable is out", 7))
+    async with operating(Console(feed, watch)) as operator:
+        await operator.sees("✕ port UNCONFIRMED")
+
+
 async def test_a_note_typed_in_one_burst_gives_no_command(feed, watch):
     async with operating(Console(feed, watch)) as operator:
         operator.type("nswell 3 m, whales absent?\n")
