@@ -34,7 +34,8 @@ def main():
     options = parser.parse_args()
     with tempfile.TemporaryDirectory() as name, ExitStack() as stack:
         directory = Path(name)
-        stack.enter_context(SimulatorProcess(directory, ["--free-running", "--log-sent"], 1))
+        arguments = ["--scenario=sonobuoy", "--free-running", "--log-sent"]
+        stack.enter_context(SimulatorProcess(directory, arguments, 1))
         plan = checked_plan(directory / "ship.toml")
         stack.callback(stack.enter_context(start_supervisor(plan, tied=True)).terminate)
         watch = Watch(plan.config)

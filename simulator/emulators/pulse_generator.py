@@ -76,7 +76,7 @@ class _Train:
 
 
 class PulseGenerator(Emulator):
-    """Calls `on_pulse` with the time of each cycle's first output pulse, and of any double pulse."""
+    """Calls `on_pulse` with the time of each cycle's first pulse, and of any double pulse."""
 
     def __init__(self, on_pulse: Callable[[int], None], now_ns: int) -> None:
         self.pulses = 0
