@@ -17,7 +17,8 @@ if TYPE_CHECKING:
     from daq.arrays import Ints
 
 Severity = Literal["warning", "critical"]
-SourceState = Literal["SAFE", "ARMED", "RAMP-UP", "FIRING", "HOLD"]
+SourceState = Literal["SAFE", "ARMED", "RAMP-UP", "FIRING", "HOLD", "UNCONFIRMED", "LISTENING"]
+"""SAFE is what the instrument has confirmed. UNCONFIRMED is a stop that it has not."""
 Animal = Literal["whale", "dolphin", "other"]
 """Whales are those with a wider zone: baleen, sperm and beaked whales, and Kogia."""
 Awaited = Literal["", "all-clear", "watch", "pre-watch", "ramp-up"]
@@ -122,6 +123,8 @@ class Fix(_Body, frozen=True):
     utc_ns: int = UNKNOWN_TIME_NS
     speed_m_s: float = nan
     course_deg: float = nan
+    talker: str = ""
+    """Which of the receivers on a feed gave it, such as GP or IN."""
 
 
 class Heading(_Body, frozen=True):
@@ -166,6 +169,20 @@ class Shot(_Body, frozen=True):
     number: int
     outcome: Literal["fired", "misfire", "uncommanded", "detected"]
     sampled_stream: str = ""
+    segment: int = -1
+    sample: int = -1
+
+
+class GunShot(_Body, frozen=True):
+    """What the ship's gun controller reported of a shot, with the time break that it is tied to."""
+
+    number: int = 0
+    line: str = ""
+    guns: int = 0
+    guns_fired: int = 0
+    timing_errors: int = 0
+    auto_fires: int = 0
+    misfires: int = 0
     segment: int = -1
     sample: int = -1
 
@@ -265,6 +282,7 @@ Record = (
     | Tuning
     | Trigger
     | Shot
+    | GunShot
     | SourceChange
     | Mitigation
     | Line

@@ -32,10 +32,12 @@ HARDEST_REFLECTOR = 0.45
 """The reflection coefficient of a sea floor of sand, or of basalt under mud. None is stronger."""
 ROCK_M_S = (1400.0, 8500.0)
 """From wet mud to the mantle. A layer outside this range is no rock."""
+LEAST_COMPACTION_M_S2 = 200.0
+"""How that lower limit rises with two-way time below the sea floor: a third as fast as in mud."""
 THINNEST_LAYER = 1 / 30
 """Of the water depth. Moveout through a thinner layer is lost in the interference of its beds."""
-RESOLVED = 0.04
-"""A layer is split only if both parts keep this standard error, or twice that of the whole."""
+RESOLVED = 0.03
+"""A layer is split only if both parts keep this standard error, or little over twice the whole's."""
 UNRESOLVED = 0.06
 """With a standard error above this, a velocity says no more than the compaction trend does."""
 WATER_RESOLVED = 0.02

@@ -1,12 +1,10 @@
 """What shot control needs of a source's driver."""
 
 from abc import abstractmethod
-from collections.abc import Iterable
 from typing import Annotated, TypeVar
 
 import msgspec
 
-from daq.messages import Record
 from daq.settings import Positive
 from drivers.driver import ConnectionT, Driver, SerialSettings, SettingsT
 from drivers.port import Port
@@ -20,13 +18,22 @@ class Source(Driver[SettingsT, ConnectionT]):
     """An instrument whose shots are numbered. Only a `TriggeredSource` can be fired."""
 
     @property
-    @abstractmethod
     def outputs(self) -> int:
         """How many guns or electrodes Timebreak can fire."""
+        return 0
 
     @property
     @abstractmethod
     def rules(self) -> Rules: ...
+
+
+class ReportingSource(Source[SettingsT, ConnectionT]):
+    """Another controller fires it, and reports each shot. `poll` yields those as `GunShot`s."""
+
+    @property
+    @abstractmethod
+    def message_delay_s(self) -> float:
+        """The longest time from a shot to its message, in s."""
 
 
 class SourceSettings(SerialSettings, frozen=True, kw_only=True):
@@ -82,16 +89,18 @@ class TriggeredSource(Source[SourceSettingsT, Port]):
     def rules(self) -> Rules:
         return self.settings.permit.rules()
 
-    def stop(self, link: Port) -> Iterable[Record]:
-        self.disarm(link)
-        return ()
+    @property
+    def shot_length_s(self) -> float:
+        """The time from the return of `fire` to the end of the last pulse, in s."""
+        return 0.0
 
     @abstractmethod
     def arm(self, link: Port) -> None:
         """It may raise `RefusedError`, if it leaves the instrument unable to fire."""
 
     @abstractmethod
-    def disarm(self, link: Port) -> None: ...
+    def disarm(self, link: Port) -> None:
+        """Return only when the instrument has confirmed that it cannot fire."""
 
     @abstractmethod
     def prepare(self, link: Port, outputs: int) -> None:

@@ -20,6 +20,7 @@ from processing.thresholds import (
     DECISIVE_ODDS,
     DETECTION,
     EVEN_ODDS,
+    LEAST_COMPACTION_M_S2,
     RESOLVED,
     ROCK_M_S,
     UNRESOLVED,
@@ -184,7 +185,11 @@ def _prior_odds(event: Event, ranked: Sequence[Event], layering: Layering) -> fl
 def _trial_odds(before: EarthFit, after: EarthFit) -> float:
     unknowns = after.unknowns
     velocity_m_s, errors = np.exp(unknowns.values[unknowns.layer_index[:, 1]]), after.layer_errors()
-    outside = np.log(np.clip(velocity_m_s, *ROCK_M_S) / velocity_m_s) / np.hypot(errors, 0.01)
+    time_s = unknowns.values[unknowns.layer_index[:, 0]]
+    slowest_m_s = ROCK_M_S[0] + LEAST_COMPACTION_M_S2 * (np.cumsum(time_s) - time_s / 2)
+    outside = np.log(np.clip(velocity_m_s, slowest_m_s, ROCK_M_S[1]) / velocity_m_s) / np.hypot(
+        errors, 0.01
+    )
     odds = _step_evidence(after) - _step_evidence(before) - float(outside @ outside) / 2
     odds -= float(priors.log_density(0.0, priors.ANY_STEP))
     unseen = not all(reflector.near_trace for reflector in after.observed.reflectors)
@@ -230,4 +235,4 @@ def _is_resolved(before: Layering, after: Layering, event: Event) -> bool:
         above = max((abs(base.coefficient) for base in before.bases if base), default=0.0)
         return bool(errors[layer] < UNRESOLVED * (2 if abs(event.coefficient) > above / 2 else 1))
     whole = before.fit.layer_errors()[layer]
-    return bool(errors[layer : layer + 2].max() < np.clip(2 * whole, RESOLVED, UNRESOLVED))
+    return bool(errors[layer : layer + 2].max() < np.clip(2.4 * whole, RESOLVED, UNRESOLVED))

@@ -104,4 +104,4 @@ class Layering:
 
 
 def reflector_of(event: Event) -> Reflector:
-    return Reflector(event.picks, event.near_trace, event.coefficient.real)
+    return Reflector(event.picks, event.near_trace, event.coefficient.real * event.spreading)

@@ -58,15 +58,15 @@ UNSEEN_RELIEF_BIAS = 0.3
 """The error in velocity, for each unit of roughness, that a fit's covariance leaves out where no
 near-trace section shows the relief: other shapes of hills then fit the picks as well."""
 
-GRADIENT_PER_S = Prior(0.8, 0.3, 30.0)
+GRADIENT_PER_S = Prior(0.72, 0.35, 30.0)
 """At the sea floor. Over their first few hundred metres most sediments have 0.2 to 1.4 /s."""
 GRADIENT_FADES_S = 3.0
 """The two-way time below the sea floor over which the expected gradient falls by 1/e."""
 STEP = Prior(0.015, 0.035)
 """The logarithm of the ratio of velocities across a horizon that hardly reflects."""
-STEP_BY_REFLECTION = Prior(0.7, 0.35)
+STEP_BY_REFLECTION = Prior(0.5, 0.25)
 """What each unit of reflection coefficient adds to that mean and width. Density does the rest."""
-STEP_FREEDOM = {True: 1.5, False: 5.0}
+STEP_FREEDOM = {True: 1.5, False: 3.0}
 """Above and below the mean. Velocity seldom falls much with depth, but it can jump up."""
 SEA_FLOOR_STEP = Prior(0.05, 0.07)
 """Mud is about as slow as the water above it, and sand a fifth faster."""

@@ -23,6 +23,8 @@ class Event:
     picks: Picks
     near_trace: Picks | None = None
     """Its shape on the near-trace section, were it a primary reflection."""
+    spreading: float = 1.0
+    """How much more than the sea floor's reflection it has been weakened by spreading."""
     ghost_balance: float = 1.0
     """The weaker of its arrival and ghost over the stronger, against the same for the sea floor."""
 

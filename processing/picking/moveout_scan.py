@@ -65,6 +65,11 @@ class Moveout:
         level_s = np.hypot(water_m, range_m) / self.water_m_s
         return self.floor.time_s[rows] + time_s - level_s, slowness_s_m
 
+    def spreading(self, below_s: float, velocity_m_s: float) -> float:
+        """Newman's (1973) factor for a vertical ray, over that for the water alone."""
+        water_m = self.water_m[self.range_m.argmin()]
+        return float(1 + below_s * velocity_m_s**2 / (water_m * self.water_m_s))
+
     def scanned(self, below_s: float, velocity_m_s: float) -> Curve:
         """The part of a trial curve that the scan stacks."""
         curve = self.curve(below_s, velocity_m_s)

@@ -174,6 +174,7 @@ def _event(
         found.timed.pulse / catalogue.unit_pulse,
         found.timed.picks,
         moveout.structure.picks(found.below_s) if moveout.structure else None,
+        moveout.spreading(found.below_s, seed.velocity_m_s),
         _balance(catalogue.whole, found.curve) / catalogue.floor_balance,
     )
     return event, found.curve

@@ -65,7 +65,7 @@ def design_bubble_filter(
     ]
     floor = 1e-3 * np.abs(pulse).max() ** 2
     gain = (pulse * whole.conj() + floor) / (np.abs(whole) ** 2 + floor)
-    if np.abs(gain).max() > _MOST_GAIN:
+    if np.abs(gain[np.abs(pulse) > 0.3 * np.abs(pulse).max()]).max() > _MOST_GAIN:
         return None
     frequency_hz = np.arange(length // 2) / (length * section.interval_s)
     return BubbleFilter(frequency_hz, gain, float(lag_s[peaks[bubbles.argmax()]]))

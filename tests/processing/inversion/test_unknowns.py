@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 from functools import cache
+from unittest import mock
 
 import numpy as np
 import pytest
@@ -41,11 +42,8 @@ def station(receiver):
 
 
 def differences(unknowns, times_s, rows):
-    """Each unknown is stepped by as much as its derivatives say will move a time by 0.5 ms.
-
-    That is well above the 0.02 ms to which rays converge.
-    """
-    steps = 5e-4 / np.abs(rows).max(axis=0).clip(5e-4)
+    """Each unknown is stepped by as much as its derivatives say will move a time by 0.1 ms."""
+    steps = 1e-4 / np.abs(rows).max(axis=0).clip(1e-4)
     for nudge, step in zip(np.diag(steps), steps, strict=True):
         more, less = (
             times_s(replace(unknowns, values=unknowns.values + n)) for n in (nudge, -nudge)
@@ -54,6 +52,7 @@ def differences(unknowns, times_s, rows):
 
 
 @cache
+@mock.patch("processing.model.paths._CONVERGED_S", 1e-10)  # far below the differences
 def errors(receiver):
     """Per unknown: the worst error of its derivatives, as a share of the largest of them."""
     unknowns = station(receiver)
@@ -72,7 +71,7 @@ def errors(receiver):
     paths = rays(unknowns)
     rows = unknowns.derivatives(paths, traces)
     expected = np.column_stack(list(differences(unknowns, times_s, rows)))
-    rows, expected = rows[~paths.turns], expected[~paths.turns]
+
     return np.abs(rows - expected).max(axis=0) / np.abs(expected).max(axis=0).clip(1e-9)
 
 
