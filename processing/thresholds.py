@@ -37,7 +37,7 @@ LEAST_COMPACTION_M_S2 = 200.0
 THINNEST_LAYER = 1 / 30
 """Of the water depth. Moveout through a thinner layer is lost in the interference of its beds."""
 RESOLVED = 0.03
-"""A layer is split only if both parts keep this standard error, or little over twice the whole's."""
+"""A layer is split only if both parts keep this standard error, or about twice the whole's."""
 UNRESOLVED = 0.06
 """With a standard error above this, a velocity says no more than the compaction trend does."""
 WATER_RESOLVED = 0.02

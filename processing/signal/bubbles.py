@@ -10,8 +10,6 @@ from processing.signal.section import Complexes, Section, local_peaks, noise_lev
 
 _LONGEST_TRAIN_S = 0.8
 _FAINTEST_BUBBLE = 0.04
-_MOST_GAIN = 3.5
-"""Bubbles are weaker than their shot. A larger gain fills some other notch, and would ring."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -65,8 +63,6 @@ def design_bubble_filter(
     ]
     floor = 1e-3 * np.abs(pulse).max() ** 2
     gain = (pulse * whole.conj() + floor) / (np.abs(whole) ** 2 + floor)
-    if np.abs(gain[np.abs(pulse) > 0.3 * np.abs(pulse).max()]).max() > _MOST_GAIN:
-        return None
     frequency_hz = np.arange(length // 2) / (length * section.interval_s)
     return BubbleFilter(frequency_hz, gain, float(lag_s[peaks[bubbles.argmax()]]))
 
@@ -90,7 +86,7 @@ def shortens(section: Section, bubbles: BubbleFilter, traces: Ints, time_s: Floa
     noise *= min(
         weight @ (recorded * noise_level(np.abs(windows)).clip(0, 1) ** 2) / noise.sum(), 0.9
     )
-    return bool((power - noise) @ gain < 1.05 * np.sum(power - noise))
+    return bool((power - noise) @ gain < 0.99 * np.sum(power - noise))
 
 
 def _median_signature(windows: Complexes, lag_s: Floats, pulse_s: float) -> Complexes:

@@ -52,7 +52,6 @@ def differences(unknowns, times_s, rows):
 
 
 @cache
-@mock.patch("processing.model.paths._CONVERGED_S", 1e-10)  # far below the differences
 def errors(receiver):
     """Per unknown: the worst error of its derivatives, as a share of the largest of them."""
     unknowns = station(receiver)
@@ -69,6 +68,10 @@ def errors(receiver):
         return at[Unknown.DELAY_S] + rays(at, paths.x_m).time_s
 
     paths = rays(unknowns)
+    # Left where they usually stop, the rays' last steps would show in differences this small.
+    with mock.patch("processing.model.paths._CONVERGED_S", 1e-10):
+        for _ in range(10):
+            paths = rays(unknowns, paths.x_m)
     rows = unknowns.derivatives(paths, traces)
     expected = np.column_stack(list(differences(unknowns, times_s, rows)))
 
