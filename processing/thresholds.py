@@ -8,6 +8,8 @@ FEWEST_TRACES = 12
 
 DETECTION = 3.8
 """Signal over noise of a stack. Noise reaches it once in some hundreds of scans of a station."""
+FAINT = 2.85
+"""The same where there are few trials: near a time that the user names, or for a tracked event."""
 PICKED = 2.0
 """Signal over noise of one pick on a curve that is already known. Noise reaches it once in 50."""
 CLEAR = 10.0
@@ -15,8 +17,16 @@ CLEAR = 10.0
 
 WIDEST_SINE = 0.92
 """Of a picked ray at its reflector. Flatter rays merge with those that turn above it."""
+SCANNED_SINE = 0.72
+"""Of a ray in the scan. Beyond it, one uniform layer no longer fits a gradient's moveout."""
 STEEP_SINE = 0.55
 """Rays steeper than this are short of the critical angle on any sea floor of sediment."""
+STEEPEST_DIP_S_M = 3e-4
+"""Of a tracked reflector on the near-trace section: 13° in water, or 20° under sediment."""
+WIDEST_GATE_S = 0.25
+"""Around a predicted water wave. A wider search would find the reflections beneath it."""
+WATER_MOVEOUT_M_S = (1320.0, 1690.0)
+"""Of an echo that may be the sea floor: wide enough for ranges that drift has left 10% wrong."""
 FARTHEST_FLOOR = 1.0
 """In water depths. Farther out, waves from below catch up with the sea floor's and hide it."""
 FARTHEST_MISPLACEMENT_M = 3000.0
@@ -34,6 +44,10 @@ ROCK_M_S = (1400.0, 8500.0)
 """From wet mud to the mantle. A layer outside this range is no rock."""
 LEAST_COMPACTION_M_S2 = 200.0
 """How that lower limit rises with two-way time below the sea floor: a third as fast as in mud."""
+SLOWEST_HEAD_WAVE_M_S = 1600.0
+"""A slower one could not be told from the waves through the water."""
+LONGEST_HEAD_WAVE_DELAY_S = 3.5
+"""Behind one along the sea floor: that of a basement under about 5 km of sediment."""
 THINNEST_LAYER = 1 / 30
 """Of the water depth. Moveout through a thinner layer is lost in the interference of its beds."""
 RESOLVED = 0.03
@@ -51,5 +65,7 @@ DECISIVE_ODDS = 3.0
 """Twenty to one. A rival reading that comes closer makes a result doubtful."""
 EVEN_ODDS = 1.0
 """Three to one. If a rival reading of the water comes closer, no number is given."""
+LEAST_WATER_ODDS = -4.5
+"""A hundred to one against an ideal reading. A worse one gives no sea floor."""
 DISAGREEMENT = 0.03
 """Two measures of the water that differ by this fraction cannot both be right."""

@@ -8,10 +8,14 @@ from numpy.lib.stride_tricks import sliding_window_view
 from daq.arrays import Floats
 from processing.picking.spread import Curve, Spread
 from processing.picking.timing import Timed, time_event
-from processing.thresholds import DETECTION, FEWEST_TRACES, ROCK_M_S
+from processing.thresholds import (
+    DETECTION,
+    FEWEST_TRACES,
+    LONGEST_HEAD_WAVE_DELAY_S,
+    ROCK_M_S,
+    SLOWEST_HEAD_WAVE_M_S,
+)
 
-_LONGEST_DELAY_S = 3.5
-_SLOWEST_M_S = 1600.0
 _MOST_LINES = 4
 
 
@@ -70,11 +74,11 @@ def _strongest_line(
 ) -> Curve | None:
     section = spread.section
     stride = max(section.steps(section.pulse_s) // 2, 1)
-    step_s, width = stride * section.interval_s, section.steps(_LONGEST_DELAY_S)
+    step_s, width = stride * section.interval_s, section.steps(LONGEST_HEAD_WAVE_DELAY_S)
     moved = sliding_window_view(np.pad(section.samples, ((0, 0), (width, width))), width, axis=1)
     step_s_m = section.period_s / max(float(np.ptp(np.abs(spread.source_m))), 500.0)
     best, best_ratio = None, 1.45 * DETECTION
-    for slowness in np.arange(1 / ROCK_M_S[1], 1 / _SLOWEST_M_S, step_s_m):
+    for slowness in np.arange(1 / ROCK_M_S[1], 1 / SLOWEST_HEAD_WAVE_M_S, step_s_m):
         curve = line_of(slowness).later(-2 * step_s)
         curve = curve.select(curve.time_s < limit_s[curve.rows])
         if len(curve.rows) < FEWEST_TRACES:

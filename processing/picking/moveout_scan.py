@@ -15,10 +15,7 @@ from processing.model.paths import snell_tangents
 from processing.picking.near_trace import Structure
 from processing.picking.spread import Curve, Spread
 from processing.signal.section import Section
-from processing.thresholds import FEWEST_TRACES, ROCK_M_S
-
-_SCANNED_SINE = 0.72
-"""In the trial layer. Beyond it, one uniform layer no longer fits a gradient's moveout."""
+from processing.thresholds import FEWEST_TRACES, ROCK_M_S, SCANNED_SINE
 
 
 class Seed(NamedTuple):
@@ -73,7 +70,7 @@ class Moveout:
     def scanned(self, below_s: float, velocity_m_s: float) -> Curve:
         """The part of a trial curve that the scan stacks."""
         curve = self.curve(below_s, velocity_m_s)
-        return curve.select(self.within(curve.slowness_s_m * velocity_m_s, _SCANNED_SINE))
+        return curve.select(self.within(curve.slowness_s_m * velocity_m_s, SCANNED_SINE))
 
     def within(self, sine: Floats, widest: float) -> Bools:
         """Which rows lie within an angle. The nearest few always do."""
@@ -126,7 +123,7 @@ def _block(spread: Spread, moveout: Moveout, times_s: Floats) -> tuple[Floats, F
     fine_m_s = np.geomspace(0.97 * ROCK_M_S[0], min(2800 + 1200 * middle_s, 6000), 60)
     farthest = rows[[np.argmax(moveout.range_m[rows])]]
     far_s, far_s_m = (a[:, 0] for a in moveout.times(middle_s, fine_m_s, farthest))
-    used = np.minimum(_SCANNED_SINE / (far_s_m * fine_m_s + 1e-9), 1.0) ** 4
+    used = np.minimum(SCANNED_SINE / (far_s_m * fine_m_s + 1e-9), 1.0) ** 4
     cycles = np.append(0.0, np.cumsum(np.abs(np.diff(far_s)) * used[1:])) / section.period_s
     velocities_m_s = np.interp(
         np.linspace(0, cycles[-1], int(3 * cycles[-1]) + 8), cycles, fine_m_s
@@ -136,7 +133,7 @@ def _block(spread: Spread, moveout: Moveout, times_s: Floats) -> tuple[Floats, F
     last_s, _ = moveout.times(times_s[-1], velocities_m_s, rows)
     length = section.samples.shape[1]
     first = (first_s - section.start_s[rows]) / section.interval_s
-    live = (slowness_s_m * velocities_m_s[:, None] <= _SCANNED_SINE) & (first < length)
+    live = (slowness_s_m * velocities_m_s[:, None] <= SCANNED_SINE) & (first < length)
     live |= moveout.within(np.ones(len(spread)), 0.0)[rows]
     share = np.linspace(0, 1, len(times_s), dtype=np.float32)[:, None, None]
     place = ((last_s - first_s) / section.interval_s).astype(np.float32) * share

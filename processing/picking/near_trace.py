@@ -11,10 +11,8 @@ from processing.picking.spread import Curve, Spread
 from processing.picking.timing import time_event
 from processing.picking.tracking import follow
 from processing.signal.section import local_peaks
-from processing.thresholds import PICKED
+from processing.thresholds import PICKED, STEEPEST_DIP_S_M
 
-_STEEPEST_S_M = 3e-4
-"""A dip of 13° in water, or of 20° under sediment."""
 _MOST_REFLECTORS = 10
 _PICKS = 48
 
@@ -64,7 +62,7 @@ def follow_floor(near: Spread, expected_s: Floats, sounded: bool) -> Curve | Non
         return None
     curve = curve.later(lags[peaks[0]] * section.interval_s)
     limit_s = _limit_s(near, section.pulse_s + (0.05 if sounded else 1.5e-4 * distance_m.max()))
-    return follow(near, curve, limit_s, _STEEPEST_S_M)
+    return follow(near, curve, limit_s, STEEPEST_DIP_S_M)
 
 
 def floor_picks(near: Spread, floor: Curve) -> Picks:
@@ -87,7 +85,7 @@ def read_structure(near: Spread, floor: Curve, penetration_s: float) -> Structur
         if room_s < max(4 * section.pulse_s, 0.12) or len(structure.start_s) > _MOST_REFLECTORS:
             continue
         curve = floor.later(structure.thickness_s(start_s, near.source_m))
-        curve = follow(near, curve, _limit_s(near, min(0.5 * room_s, 0.5)), _STEEPEST_S_M)
+        curve = follow(near, curve, _limit_s(near, min(0.5 * room_s, 0.5)), STEEPEST_DIP_S_M)
         bed = time_event(near, curve, _PICKS).picks
         if len(bed) < 0.7 * len(picks):
             continue
@@ -111,4 +109,4 @@ def _nearest(near: Spread, curve: Curve) -> Curve:
 
 def _limit_s(near: Spread, most_s: float) -> Floats:
     away_m = np.abs(np.abs(near.source_m) - np.abs(near.source_m).min() - 60)
-    return np.asarray(np.minimum(0.3 * near.section.period_s + _STEEPEST_S_M * away_m, most_s))
+    return np.asarray(np.minimum(0.3 * near.section.period_s + STEEPEST_DIP_S_M * away_m, most_s))

@@ -12,10 +12,10 @@ from processing.picking.moveout_scan import Moveout, Seed
 from processing.picking.spread import Curve, Spread, grouped
 from processing.picking.timing import Timed, time_event
 from processing.picking.tracking import follow
-from processing.thresholds import WIDEST_SINE
+from processing.thresholds import STEEPEST_DIP_S_M, WIDEST_SINE
 
-_STEEPEST_S_M = 1.5e-4
-"""Against the trial curve: that of a reflector which dips 20° more than was thought."""
+_STEEPEST_S_M = STEEPEST_DIP_S_M / 2
+"""A reflection point moves half as fast as the source."""
 _RAY_ERROR = 0.3
 """Of an event's rms departure from a hyperbola."""
 

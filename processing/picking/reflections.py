@@ -12,11 +12,9 @@ from processing.picking.reflection_picks import pick_reflection, track_reflectio
 from processing.picking.spread import Curve, Spread, grouped
 from processing.picking.timing import time_event
 from processing.signal.section import Complexes
-from processing.thresholds import CLEAR, DETECTION, HARDEST_REFLECTOR
+from processing.thresholds import CLEAR, DETECTION, FAINT, HARDEST_REFLECTOR
 
 _MOST_TRACKED = 36
-_FAINTEST = 0.75 * DETECTION
-"""Where the user asks for a horizon there are few trials, so a fainter peak is no accident."""
 
 
 class _Peak(NamedTuple):
@@ -46,7 +44,7 @@ class Catalogue:
         for seed in self.seeds:
             near = abs(seed.below_s - below_s) <= within_s
             peak = _still_there(self, seed) if near else None
-            if peak and (found := _event(self, seed, peak, _FAINTEST)):
+            if peak and (found := _event(self, seed, peak, FAINT)):
                 return found[0]
         return None
 
@@ -75,7 +73,7 @@ def find_events(spread: Spread, moveout: Moveout, penetration_s: float) -> Catal
     balance = _balance(spread, steep)
     whole, spread = spread, spread.copy()
     spread.subtract(floor)
-    seeds = scan(spread, moveout, penetration_s, _FAINTEST)
+    seeds = scan(spread, moveout, penetration_s, FAINT)
     catalogue = Catalogue(
         (),
         HARDEST_REFLECTOR,
@@ -160,7 +158,7 @@ def _event(
     lag_s, windows = _balanced_windows(spread, curve)
     stack = abs(windows[:, len(lag_s) // 2].sum()) / len(windows) ** 0.5
     # Tracking gathers some signal even from noise, so only what exceeds that counts.
-    tracked = max((stack / seed.background) ** 2 - _FAINTEST**2, 0.0) ** 0.5
+    tracked = max((stack / seed.background) ** 2 - FAINT**2, 0.0) ** 0.5
     signal_to_noise = max(peak.signal_to_noise, tracked)
     if signal_to_noise < least:
         return None

@@ -11,11 +11,15 @@ from scipy import ndimage
 from daq.arrays import Bools, Floats, Ints
 from processing.model.water import NOMINAL_SPEED_M_S
 from processing.signal.section import Section, local_peaks
-from processing.thresholds import FARTHEST_MISPLACEMENT_M, FEWEST_TRACES, RINGING_S, STEEP_SINE
+from processing.thresholds import (
+    FARTHEST_MISPLACEMENT_M,
+    FEWEST_TRACES,
+    RINGING_S,
+    STEEP_SINE,
+    WATER_MOVEOUT_M_S,
+)
 
 _SPEEDS_M_S = NOMINAL_SPEED_M_S * np.linspace(1.7, 0.3, 29) ** -0.5
-_WATER_SPEEDS_M_S = (1320.0, 1690.0)
-"""Wide enough for ranges that drift has left 10% wrong."""
 
 
 class Echo(NamedTuple):
@@ -136,7 +140,8 @@ def water_echoes(envelopes: Envelopes, spread: NearSpread) -> list[Echo]:
     The echoes of other shots bend too little or too much for their time, and what rings on
     behind the direct wave is as strong along that wave's moveout as along a hyperbola.
     """
-    echoes, top_s, step_s = [], 0.12, envelopes.step_s
+    echoes: list[Echo] = []
+    top_s, step_s = 0.12, envelopes.step_s
     while top_s < envelopes.last_s:
         margin_s = 0.1 + envelopes.pulse_s
         time_s = np.arange(max(top_s - margin_s, 0.02), 1.4 * top_s + margin_s + step_s, step_s)
@@ -230,7 +235,7 @@ def _echoes_in(panel: Floats, time_s: Floats, count: int, pulse_s: float) -> lis
         if (
             strong
             and best[column] == tops[column]
-            and _WATER_SPEEDS_M_S[0] < speed < _WATER_SPEEDS_M_S[1]
+            and WATER_MOVEOUT_M_S[0] < speed < WATER_MOVEOUT_M_S[1]
         ):
             echoes.append(Echo(float(time_s[column]), speed, float(best[column])))
     return echoes

@@ -54,7 +54,8 @@ def unresolved_errors(unaided: EarthFit) -> Floats:
     reflectors = unaided.observed.reflectors
     picked = np.array([True, *(bool(each.picks) for each in reflectors)])
     errors = np.where(picked[1:] & picked[:-1], unaided.layer_errors(), 2 * UNRESOLVED)
-    return errors * (errors > UNRESOLVED) * [each.pinned_m_s is None for each in reflectors]
+    free = [each.pinned_m_s is None for each in reflectors]
+    return np.asarray(errors * (errors > UNRESOLVED) * free)
 
 
 def unresolved_notes(errors: Floats) -> Iterator[str]:

@@ -39,9 +39,9 @@ class Options:
     dip_deg: float | None = None
     """Of the sea floor, positive if it deepens with offset. It replaces the echo sounder's."""
     vertical_profile: Gather | None = None
-    """The same shots on a hydrophone near the source. It gives the dip of each horizon."""
+    """The near-trace section: the same shots on a hydrophone at the ship. It gives the relief."""
     thinnest_layer_m: float | None = None
-    """By default 1/12 of the water depth, or less between clear and well resolved horizons."""
+    """By default 1/30 of the water depth. A layer must also be resolved."""
     penetration_s: float = 4.0
     """How far below the sea floor to look, in two-way time."""
     added_s: tuple[float, ...] = ()

@@ -7,7 +7,6 @@ it must strain the priors.
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
-from typing import NamedTuple
 
 import numpy as np
 
@@ -15,7 +14,6 @@ from processing.inversion import priors
 from processing.inversion.earth_fit import EarthFit
 from processing.inversion.unknowns import Unknown
 from processing.model.earth import SEA_FLOOR
-from processing.model.line import Line
 from processing.model.paths import primary
 from processing.model.water import NOMINAL_SPEED_M_S, SEA_WATER_M_S
 from processing.picking.ghost import find_hydrophone
@@ -26,10 +24,8 @@ from processing.picking.water_waves import (
     NearSpread,
     apex_offset_m,
     direct_onset,
-    echo_near,
-    repetition,
-    water_echoes,
 )
+from processing.quicklook.floor_candidates import Candidate, cost_of_earlier, floor_candidates
 from processing.quicklook.geometry import before_any_pick, predicted, separation_m
 from processing.quicklook.options import Options
 from processing.quicklook.preparation import Prepared
@@ -37,9 +33,8 @@ from processing.quicklook.water_tracking import track_direct, track_floor, with_
 from processing.signal.bubbles import BubbleFilter, design_bubble_filter, shortens
 from processing.thresholds import (
     DECISIVE_ODDS,
-    DETECTION,
     EVEN_ODDS,
-    FARTHEST_FLOOR,
+    LEAST_WATER_ODDS,
     PICKED,
     RINGING_S,
     STEEP_SINE,
@@ -47,8 +42,6 @@ from processing.thresholds import (
 )
 
 _MOST_TRIED = 4
-_LEAST_ODDS = -DECISIVE_ODDS - 1.5 * EVEN_ODDS
-"""Of a first reading, against an ideal one. Below this no sea floor is given."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,28 +63,23 @@ class WaterReading:
     """What speaks against the echo."""
 
 
-class _Candidate(NamedTuple):
-    odds: float
-    start: WaterReading
-    nearby: NearSpread
-    echo: Echo
-    on_floor: bool
-    doubt: str | None
-
-
 def read_water(prepared: Prepared, options: Options) -> list[WaterReading]:
     """Readings, the likeliest first. The last has no sea floor, and stands for all that failed."""
     starts = list(_direct_readings(prepared, options))
-    candidates = [each for start in starts for each in _candidates(prepared, options, start)]
-    candidates.sort(key=lambda candidate: -candidate.odds)
+    candidates = [
+        (start, each._replace(odds=start.odds + each.odds))
+        for start in starts
+        for each in floor_candidates(prepared, options, start.fit)
+    ]
+    candidates.sort(key=lambda pair: -pair[1].odds)
     readings: list[WaterReading] = []
-    for candidate in candidates[:_MOST_TRIED]:
-        least = readings[0].odds - DECISIVE_ODDS if readings else _LEAST_ODDS
-        if candidate.odds < least or any(_same_water(candidate, other) for other in readings):
+    for start, candidate in candidates[:_MOST_TRIED]:
+        least = readings[0].odds - DECISIVE_ODDS if readings else LEAST_WATER_ODDS
+        if candidate.odds < least or any(_same_water(start, candidate, each) for each in readings):
             continue
-        if reading := _followed(prepared, options, candidate):
+        if reading := _followed(prepared, options, start, candidate):
             readings = sorted([*readings, reading], key=lambda each: -each.odds)
-    return [*readings, replace(starts[0], doubt=candidates[0].doubt if candidates else None)]
+    return [*readings, replace(starts[0], doubt=candidates[0][1].doubt if candidates else None)]
 
 
 def water_speed_excess(fit: EarthFit) -> float:
@@ -154,72 +142,6 @@ def _with_direct_signature(prepared: Prepared, reading: WaterReading) -> WaterRe
     return replace(reading, bubbles=bubbles)
 
 
-def _candidates(prepared: Prepared, options: Options, start: WaterReading) -> Iterator[_Candidate]:
-    unknowns, envelopes = start.fit.unknowns, Envelopes(start.spread.section)
-    setting, range_m = unknowns.setting, np.abs(unknowns.range_m())
-    late_s = np.full(len(range_m), unknowns[Unknown.DELAY_S])
-    if setting.sounded_m is not None and prepared.receiver != "sea-floor":
-        deeper_m = np.interp(setting.line.offset_m / 2, setting.x_m, setting.sounded_m)
-        cosine = 1 / np.hypot(1, range_m / (2 * unknowns[Unknown.DEPTH_M]))
-        late_s += 2 * deeper_m * cosine / NOMINAL_SPEED_M_S
-    nearby = NearSpread(range_m, late_s)
-    echoes = water_echoes(envelopes, nearby)
-    due_s = _expected_s(prepared, options, setting.line, prepared.receiver == "sea-floor")
-    if due_s and all(
-        abs(echo.vertical_time_s - due_s) > 2.5 * envelopes.pulse_s for echo in echoes
-    ):
-        echoes += [
-            echo for echo in [echo_near(envelopes, nearby, due_s)] if echo.strength > DETECTION
-        ]
-    strongest = max((echo.strength - 1 for echo in echoes), default=1.0)
-    ranked = sorted(echoes, key=lambda echo: -echo.strength)
-    for echo in {
-        *echoes[:_MOST_TRIED],
-        *ranked[:_MOST_TRIED],
-        *_expected(prepared, options, setting.line, echoes),
-    }:
-        odds = start.odds + np.log((echo.strength - 1) / strongest) / 2
-        cost, doubt = _earlier_arrivals(envelopes, nearby, echo, echoes)
-        for on_floor, placing in _placings(prepared, start, envelopes, nearby, echo):
-            support = _support(prepared, options, setting.line, echo, on_floor)
-            depth_m = echo.vertical_time_s * NOMINAL_SPEED_M_S / (1 if on_floor else 2)
-            far = range_m.min() > FARTHEST_FLOOR * depth_m and support <= 0
-            reason = doubt
-            if far:
-                reason = (
-                    f"The echo at {echo.vertical_time_s:.2f} s is heard only from "
-                    f"{range_m.min():.0f} m outward, too wide an angle to tell the sea floor from "
-                    "what lies under it."
-                )
-            total = odds - cost + placing + support - 3 * DECISIVE_ODDS * far
-            yield _Candidate(float(total), start, nearby, echo, on_floor, reason)
-
-
-def _earlier_arrivals(
-    envelopes: Envelopes, nearby: NearSpread, echo: Echo, echoes: list[Echo]
-) -> tuple[float, str | None]:
-    """Nothing comes before the sea floor but other shots, which are weak by then."""
-    name, own = f"The echo at {echo.vertical_time_s:.2f} s", echo.strength - 1
-    before_s = echo.vertical_time_s - 2 * envelopes.pulse_s
-    # Spreading alone makes a much earlier arrival stronger, if it is of this shot.
-    ratios = [
-        (other.strength - 1) / own * min(3 * other.vertical_time_s / echo.vertical_time_s, 1.0) ** 2
-        for other in echoes
-        if other.vertical_time_s < before_s
-    ]
-    cost = _cost_of_earlier(max(ratios, default=0.0))
-    for order in (2, 3):
-        parent, rise = repetition(envelopes, nearby, echo, 1 / order)
-        if rise != 1.0 and parent.strength > 1.3 * echo.strength:
-            return cost + 2 * DECISIVE_ODDS, f"{name} may be the multiple of a stronger one."
-    return cost, f"{name} comes after a stronger one." if max(ratios, default=0.0) > 1 else None
-
-
-def _cost_of_earlier(ratio: float) -> float:
-    """Of an unexplained arrival ahead of the sea floor's, by the ratio of their strengths."""
-    return 2 * float(np.log1p((ratio / 0.25) ** 2))
-
-
 def _precursor_cost(spread: Spread, fit: EarthFit) -> float:
     """A curve that was followed through the coda of the true one has that wave just ahead."""
     picks, section = fit.observed.floor.picks, spread.section
@@ -229,58 +151,14 @@ def _precursor_cost(spread: Spread, fit: EarthFit) -> float:
     lags = section.lags(5 * section.pulse_s, 0.0)
     envelope = np.median(np.abs(section.windows(curve.rows, curve.time_s, lags)), axis=0)
     ahead = envelope[: len(lags) // 2].max()
-    return _cost_of_earlier(max(ahead - 1, 0.0) / max(envelope[-1] - 1, 1.0)) / 2
+    return cost_of_earlier(max(ahead - 1, 0.0) / max(envelope[-1] - 1, 1.0)) / 2
 
 
-def _placings(
-    prepared: Prepared, start: WaterReading, envelopes: Envelopes, nearby: NearSpread, echo: Echo
-) -> list[tuple[bool, float]]:
-    """Whether the receiver is on the sea floor, with the odds of each answer that is open.
-
-    A floating one hears the next water wave at twice the first's time, and one on the floor at
-    three times.
-    """
-    if prepared.receiver or start.fit.observed.direct:
-        return [(prepared.receiver == "sea-floor", 0.0)]
-    if prepared.receiver_depth_m > 0:
-        return [(prepared.receiver_depth_m > 0.75 * echo.vertical_time_s * NOMINAL_SPEED_M_S, 0.0)]
-    twice, thrice = (repetition(envelopes, nearby, echo, order)[1] for order in (2, 3))
-    odds = 2.5 if prepared.line.is_split else -1.5
-    if np.isfinite(twice):
-        odds += 1.0 - 4 * np.log(max(twice, 1.2) / 1.2) + 2 * np.log(np.fmax(thrice, 1.2) / 1.2)
-    return [(True, min(odds, 0.0)), (False, min(-odds, 0.0))]
-
-
-def _expected_s(prepared: Prepared, options: Options, line: Line, on_floor: bool) -> float | None:
-    crossings = 1 if on_floor else 2
-    if options.sea_floor_s is not None:
-        return options.sea_floor_s * crossings / 2
-    stated = on_floor and prepared.receiver_depth_m > 0
-    depth_m = prepared.receiver_depth_m if stated else line.sounded_depth_m
-    return crossings * depth_m / NOMINAL_SPEED_M_S if depth_m else None
-
-
-def _expected(prepared: Prepared, options: Options, line: Line, echoes: list[Echo]) -> list[Echo]:
-    on_floor = prepared.receiver == "sea-floor"
-    return [echo for echo in echoes if _support(prepared, options, line, echo, on_floor) > 0]
-
-
-def _support(prepared: Prepared, options: Options, line: Line, echo: Echo, on_floor: bool) -> float:
-    """From the echo sounder, which may be wrong; or from the user, who is obeyed."""
-    expected_s = _expected_s(prepared, options, line, on_floor)
-    if expected_s is None:
-        return 0.0
-    miss = (echo.vertical_time_s - expected_s) / (0.07 + 0.02 * expected_s)
-    if options.sea_floor_s is not None:
-        return max(10 * DECISIVE_ODDS - 4 * miss**2, 0.0)
-    return max(2 * DECISIVE_ODDS - miss**2 / 2, 0.0)
-
-
-def _same_water(candidate: _Candidate, reading: WaterReading) -> bool:
+def _same_water(start: WaterReading, candidate: Candidate, reading: WaterReading) -> bool:
     """The ghost of an echo, or its bubble pulse, is no other reading."""
     if reading.echo is None or reading.on_floor != candidate.on_floor:
         return False
-    start, spread = candidate.start, reading.spread
+    spread = reading.spread
     within_s = 4 * spread.section.pulse_s + 2 * spread.hydrophone.depth_m / NOMINAL_SPEED_M_S
     apart_s = abs(candidate.echo.vertical_time_s - reading.echo.vertical_time_s)
     return (start.shift_m, start.delay_s) == (
@@ -289,8 +167,10 @@ def _same_water(candidate: _Candidate, reading: WaterReading) -> bool:
     ) and apart_s < within_s
 
 
-def _followed(prepared: Prepared, options: Options, candidate: _Candidate) -> WaterReading | None:
-    odds, start, nearby, echo, on_floor, doubt = candidate
+def _followed(
+    prepared: Prepared, options: Options, start: WaterReading, candidate: Candidate
+) -> WaterReading | None:
+    odds, nearby, echo, on_floor, doubt = candidate
     heard_bubbles, start = start.bubbles is not None, _tried_on_echo(start, nearby, echo)
     hydrophone = Hydrophone()
     # A streamer is towed so shallow that its ghost is a part of the pulse.
@@ -305,7 +185,7 @@ def _followed(prepared: Prepared, options: Options, candidate: _Candidate) -> Wa
         return None
     fit, near_floor = tracked
     odds -= _precursor_cost(spread, fit)
-    if odds < _LEAST_ODDS - EVEN_ODDS or odds - _strain(fit) < 2 * _LEAST_ODDS:
+    if odds < LEAST_WATER_ODDS - EVEN_ODDS or odds - _strain(fit) < 2 * LEAST_WATER_ODDS:
         return None
     reading = replace(start, spread=spread, echo=echo, on_floor=on_floor, doubt=doubt)
     fit = with_multiple(spread, fit)

@@ -19,11 +19,17 @@ from processing.picking.tracking import follow
 from processing.picking.water_waves import Echo, NearSpread, Onset
 from processing.quicklook.geometry import predicted, prediction_sigma_s
 from processing.signal.section import peak_position
-from processing.thresholds import DETECTION, FEWEST_TRACES, PICKED, STEEP_SINE, WIDEST_SINE
+from processing.thresholds import (
+    DETECTION,
+    FEWEST_TRACES,
+    PICKED,
+    STEEP_SINE,
+    WIDEST_GATE_S,
+    WIDEST_SINE,
+)
 
 _STEEPEST_S_M = 7e-5
 """Against the prediction: that of ranges which are a tenth wrong."""
-_WIDEST_GATE_S = 0.25
 
 
 def track_direct(spread: Spread, fit: EarthFit, onset: Onset) -> EarthFit | None:
@@ -170,13 +176,13 @@ def _near_limit_s(spread: Spread, curve: Curve) -> Floats:
     distance_m = np.abs(spread.source_m[curve.rows])
     away_m = np.abs(distance_m - np.quantile(distance_m, 0.25))
     return np.asarray(
-        np.minimum(0.25 * spread.section.period_s + _STEEPEST_S_M * away_m, _WIDEST_GATE_S)
+        np.minimum(0.25 * spread.section.period_s + _STEEPEST_S_M * away_m, WIDEST_GATE_S)
     )
 
 
 def _gate_s(spread: Spread, sigma_s: Floats) -> Floats:
     gate_s = 0.25 * spread.section.period_s + 3 * (sigma_s - sigma_s.min())
-    return np.asarray(np.minimum(gate_s, _WIDEST_GATE_S))
+    return np.asarray(np.minimum(gate_s, WIDEST_GATE_S))
 
 
 def _bins(curve: Curve) -> int:

@@ -80,10 +80,10 @@ def quicklook(
     band: Annotated[str | None, _setting("LOW:HIGH", "The limits of the band, in Hz.")] = None,
     dip: Annotated[Number, _override("DEGREES", "Positive if deeper with offset.", -20, 20)] = None,
     vertical_profile: Annotated[
-        Path | None, _setting("FILE", "The same shots on a near hydrophone, for dips.")
+        Path | None, _setting("FILE", "The near-trace section, for dip and relief.")
     ] = None,
     thinnest_layer: Annotated[
-        Number, _override("M", "By default 1/12 of the water depth.", 10, 10000)
+        Number, _override("M", "By default 1/30 of the water depth.", 10, 10000)
     ] = None,
     penetration: Annotated[
         Number, _override("S", "How far below the sea floor; 4 s.", 0.2, 12)
