@@ -23,6 +23,8 @@ STEEP_SINE = 0.55
 """Rays steeper than this are short of the critical angle on any sea floor of sediment."""
 STEEPEST_DIP_S_M = 3e-4
 """Of a tracked reflector on the near-trace section: 13° in water, or 20° under sediment."""
+STEEPEST_FLOOR = 0.6
+"""Depth over distance, about 30°. Between soundings, a steeper step is a fault of the sounder."""
 WIDEST_GATE_S = 0.25
 """Around a predicted water wave. A wider search would find the reflections beneath it."""
 WATER_MOVEOUT_M_S = (1320.0, 1690.0)

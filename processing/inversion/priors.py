@@ -58,6 +58,9 @@ UNSEEN_RELIEF_BIAS = 0.3
 """The error in velocity, for each unit of roughness, that a fit's covariance leaves out where no
 near-trace section shows the relief: other shapes of hills then fit the picks as well."""
 
+HILLS = {1.0: 0.6, 3.0: 0.2, 8.0: 0.12, 20.0: 0.08}
+"""The chance of each multiple of that roughness, from an abyssal plain to buried abyssal hills."""
+
 GRADIENT_PER_S = Prior(0.72, 0.35, 30.0)
 """At the sea floor. Over their first few hundred metres most sediments have 0.2 to 1.4 /s."""
 GRADIENT_FADES_S = 3.0

@@ -1,6 +1,6 @@
 """The unknowns of a station as one vector: the earth that it stands for, and its derivatives.
 
-The vector holds the five of `Unknown`, the weights of the receiver's drift, of the sea floor's
+The vector holds the six of `Unknown`, the weights of the receiver's drift, of the sea floor's
 relief and of the relief that all layers share, and then for each layer its vertical two-way time,
 the logarithm of its mean velocity, its gradient, and the weights of its own relief.
 

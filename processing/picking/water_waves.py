@@ -16,6 +16,7 @@ from processing.thresholds import (
     FEWEST_TRACES,
     RINGING_S,
     STEEP_SINE,
+    STEEPEST_FLOOR,
     WATER_MOVEOUT_M_S,
 )
 
@@ -73,6 +74,8 @@ class NearSpread(NamedTuple):
 
     range_m: Floats
     late_s: Floats
+    slope: float = 0.0
+    """Of the sea floor, if those times are for a dip that no echo sounder gave."""
 
     def times(self, traces: Ints, vertical_time_s: Floats | float, speed_m_s: float) -> Floats:
         level_s = np.hypot(np.asarray(vertical_time_s)[..., None], self.range_m[traces] / speed_m_s)
@@ -164,6 +167,38 @@ def water_echoes(envelopes: Envelopes, spread: NearSpread) -> list[Echo]:
                 echoes.append(echo)
         top_s *= 1.4
     return echoes
+
+
+def dipping_echo(
+    envelopes: Envelopes, level: NearSpread, range_m: Floats, last_s: float
+) -> tuple[Echo, NearSpread] | None:
+    """The first strong echo through water from a dipping plane, with the times that its dip adds.
+
+    `range_m` is negative before the ship passes the receiver.
+    """
+    sines = np.linspace(-0.5, 0.5, 41) * STEEPEST_FLOOR
+    along_s = range_m / NOMINAL_SPEED_M_S
+
+    def times(vertical_s: Floats, sine: Floats, traces: Ints | slice) -> Floats:
+        run_s = along_s[traces]
+        return np.asarray(np.sqrt(vertical_s**2 + run_s**2 + 2 * vertical_s * run_s * sine))
+
+    peaks, top_s = [], 0.5
+    while top_s < last_s:
+        traces, time_s = level.near(top_s, 30), np.arange(top_s, 1.4 * top_s, envelopes.step_s)
+        trial_s = times(time_s[:, None, None], sines[:, None], traces) + level.late_s[traces]
+        panel = envelopes.along(traces, trial_s)[time_s < last_s]
+        peaks += [
+            (panel[row].max(), time_s[row], sines[panel[row].argmax()])
+            for row in local_peaks(panel.max(axis=1))
+        ]
+        top_s *= 1.4
+    if not peaks:
+        return None
+    strength, vertical_s, sine = next(p for p in peaks if p[0] > 0.6 * max(peaks)[0])
+    late_s = times(vertical_s, sine, slice(None)) - np.hypot(vertical_s, along_s)
+    echo = Echo(float(vertical_s), NOMINAL_SPEED_M_S, float(strength))
+    return echo, NearSpread(level.range_m, level.late_s + late_s, float(np.tan(np.arcsin(sine))))
 
 
 def echo_near(envelopes: Envelopes, spread: NearSpread, due_s: float) -> Echo:

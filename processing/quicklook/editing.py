@@ -35,7 +35,11 @@ class Edited:
 def apply_edits(sediments: Sediments, options: Options) -> Edited:
     layering = sediments.interpretation.layering
     if options.picks:
-        return _with_user_picks(layering, options.picks)
+        edited = _with_user_picks(layering, options.picks)
+        if options.dropped_s or options.added_s or options.pins:
+            note = "Horizons are not added, dropped or pinned when picks are given. Edit the picks."
+            return replace(edited, notes=(*edited.notes, note))
+        return edited
     floor_s = float(layering.fit.unknowns.earth.two_way_times_s[0])
     notes, by_user = [], set()
     for time_s in options.dropped_s:
@@ -139,7 +143,9 @@ def _as_recorded(fit: EarthFit, horizon: HorizonPicks, below_s: float) -> Picks:
     relief_s = trace_paths(earth, nodes, receiver_m, receiver_m + range_m).time_s
     relief_s -= level_times_s(earth, level, start, range_m)
     time_s = horizon.time_s[order] + relief_s + unknowns[Unknown.DELAY_S]
-    given = horizon.sigma_s
-    sigma_s = np.full(len(traces), _READING_ERROR_S) if given is None else given[order]
-    shared_s2 = shared_errors(range_m, float(np.median(sigma_s)) / 2, 1500.0)
+    given = np.zeros(len(traces)) if horizon.sigma_s is None else horizon.sigma_s[order]
+    sigma_s = np.where(given > 0, given, _READING_ERROR_S)
+    # Few picks cannot show their own swings, so they are allowed the whole of a reading error.
+    swing_s = np.median(sigma_s) / 2 + _READING_ERROR_S * 4 / len(traces)
+    shared_s2 = shared_errors(range_m, float(swing_s), 1500.0)
     return Picks(traces, receiver_m + range_m, time_s, sigma_s, shared_s2, _READING_ERROR_S)

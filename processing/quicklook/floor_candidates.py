@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from daq.arrays import Floats
 from processing.inversion.earth_fit import EarthFit
 from processing.inversion.unknowns import Unknown
 from processing.model.line import Line
@@ -13,6 +14,7 @@ from processing.picking.water_waves import (
     Echo,
     Envelopes,
     NearSpread,
+    dipping_echo,
     echo_near,
     repetition,
     water_echoes,
@@ -53,6 +55,10 @@ def floor_candidates(prepared: Prepared, options: Options, fit: EarthFit) -> Ite
         echoes += [
             echo for echo in [echo_near(envelopes, nearby, due_s)] if echo.strength > DETECTION
         ]
+    spreads = dict.fromkeys(echoes, nearby)
+    if setting.sounded_m is None and prepared.receiver != "sea-floor":
+        spreads |= _steeply_dipping(envelopes, nearby, unknowns.range_m(), echoes)
+        echoes = sorted(spreads)
     strongest = max((echo.strength - 1 for echo in echoes), default=1.0)
     ranked = sorted(echoes, key=lambda echo: -echo.strength)
     for echo in {
@@ -61,6 +67,7 @@ def floor_candidates(prepared: Prepared, options: Options, fit: EarthFit) -> Ite
         *_expected(prepared, options, setting.line, echoes),
     }:
         odds = np.log((echo.strength - 1) / strongest) / 2
+        nearby = spreads[echo]
         cost, doubt = _earlier_arrivals(envelopes, nearby, echo, echoes)
         for on_floor, placing in _placings(prepared, fit, envelopes, nearby, echo):
             support = _support(prepared, options, setting.line, echo, on_floor)
@@ -75,6 +82,22 @@ def floor_candidates(prepared: Prepared, options: Options, fit: EarthFit) -> Ite
                 )
             total = odds - cost + placing + support - 3 * DECISIVE_ODDS * far
             yield Candidate(float(total), nearby, echo, on_floor, reason)
+
+
+def _steeply_dipping(
+    envelopes: Envelopes, level: NearSpread, range_m: Floats, echoes: list[Echo]
+) -> dict[Echo, NearSpread]:
+    """The first echo of a plane too steep for a level hyperbola, if it is the clearer reading."""
+    strongest = max(echoes, key=lambda echo: echo.strength, default=Echo(np.inf, 0.0, 1.0))
+    last_s = min(strongest.vertical_time_s + 0.1, envelopes.last_s)
+    found = dipping_echo(envelopes, level, range_m, last_s)
+    if found is None:
+        return {}
+    earlier = [e.strength for e in echoes if e.vertical_time_s < found[0].vertical_time_s + 0.2]
+    clearer = found[0].strength > max(
+        1.5 * max(earlier, default=0.0), DETECTION, strongest.strength / 2
+    )
+    return dict([found]) if clearer else {}
 
 
 def _earlier_arrivals(

@@ -1,5 +1,7 @@
 """The setting of a fit: what the headers and the user say of a station, as priors."""
 
+from dataclasses import replace
+
 import numpy as np
 
 from daq.arrays import Floats, Ints
@@ -53,7 +55,7 @@ def before_any_pick(
         Unknown.WATER_SPEED: Prior(0.0, speed_error(cast, depth_m))
         if measured
         else priors.UNKNOWN_SPEED,
-        Unknown.DEPTH_M: _depth_prior(line.sounded_depth_m, depth_m),
+        Unknown.DEPTH_M: _depth_prior(line, depth_m),
         Unknown.POSITION_M: position,
     }
     first_m, last_m = min(line.offset_m.min(), 0.0), max(line.offset_m.max(), 0.0)
@@ -73,6 +75,14 @@ def before_any_pick(
         SEA_FLOOR if on_floor else SURFACE,
     )
     return EarthFit.unfitted(Unknowns.at_priors(setting))
+
+
+def tilted(fit: EarthFit, slope: float) -> EarthFit:
+    """To start from a dipping sea floor, with its prior widened to allow that."""
+    values, widths = fit.unknowns.values.copy(), fit.unknowns.widths.copy()
+    wedge = fit.unknowns.floor_relief.start
+    values[wedge], widths[wedge] = 1000 * slope, np.hypot(widths[wedge], 1000 * slope)
+    return EarthFit.unfitted(replace(fit.unknowns, values=values, widths=widths))
 
 
 def separation_m(prepared: Prepared) -> float:
@@ -100,21 +110,23 @@ def prediction_sigma_s(fit: EarthFit, phase: Phase | None, traces: Ints) -> Floa
     return np.asarray(np.interp(traces, some, fit.estimate.sigma_of(rows)))
 
 
-def _depth_prior(sounded_m: float | None, rough_m: float) -> Prior:
+def _depth_prior(line: Line, rough_m: float) -> Prior:
     """The sounder sees the sea floor itself, where the air gun's pulse takes in the beds below."""
-    if sounded_m is None or abs(sounded_m - rough_m) > 2 * DISAGREEMENT * rough_m + 100:
+    sounded_m, carried_m = line.soundings.depth_at_receiver_m() if line.soundings else (np.inf, 0.0)
+    if abs(sounded_m - rough_m) > 2 * DISAGREEMENT * rough_m + 100:
         return Prior(rough_m, rough_m, np.inf)
-    return priors.SOUNDING._replace(mean=sounded_m, width=1 + priors.SOUNDING.width * sounded_m)
+    width_m = np.hypot(1 + priors.SOUNDING.width * sounded_m, carried_m)
+    return priors.SOUNDING._replace(mean=sounded_m, width=float(width_m))
 
 
 def _floor_relief_m(
     line: Line, x_m: Floats, depth_period_m_s: float, dip_deg: float | None
 ) -> Floats | None:
     if dip_deg is not None:
-        return np.asarray(x_m * np.tan(np.radians(dip_deg)))
+        return np.asarray(x_m * line.sense * np.tan(np.radians(dip_deg)))
     # A wave does not feel relief that is much narrower than its Fresnel zone.
     fresnel_m = (depth_period_m_s * NOMINAL_SPEED_M_S / 2) ** 0.5
-    floor_m = line.sounded_floor_m(x_m, max(0.35 * fresnel_m, 60.0))
+    floor_m = line.soundings and line.soundings.floor_m(x_m, max(0.35 * fresnel_m, 60.0))
     # One depth that was copied to every trace says nothing of relief.
     if floor_m is None or np.ptp(floor_m) < 1e-6:
         return None

@@ -1,12 +1,14 @@
 """The grade of a model, and the reasons to doubt it."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 
 import numpy as np
 
 from daq.arrays import Floats
 from processing.inversion import priors
 from processing.inversion.earth_fit import EarthFit
+from processing.inversion.hills import errors_from_hills
 from processing.inversion.layering import Layering
 from processing.model.events import Kind
 from processing.quicklook.editing import Edited
@@ -16,6 +18,7 @@ from processing.quicklook.water_readings import WaterReading
 from processing.thresholds import (
     CLEAR,
     DECISIVE_ODDS,
+    OUTLIER_SIGMAS,
     RESOLVED,
     ROCK_M_S,
     SWING,
@@ -82,8 +85,11 @@ def errors_beyond_fit(sediments: Sediments, layering: Layering, unresolved: Floa
 
 
 def _unseen_relief_errors(fit: EarthFit) -> Floats:
-    unseen = [not reflector.near_trace for reflector in fit.observed.reflectors]
-    return np.asarray(priors.UNSEEN_RELIEF_BIAS * fit.unknowns.roughness() * unseen)
+    unseen = np.array([not reflector.near_trace for reflector in fit.observed.reflectors])
+    if not unseen.any():
+        return np.zeros(len(unseen))
+    found = priors.UNSEEN_RELIEF_BIAS * fit.unknowns.roughness()
+    return np.asarray(np.hypot(found, errors_from_hills(fit)) * unseen)
 
 
 def model_doubts(result: Result, sediments: Sediments, edited: Edited) -> Iterator[str]:
@@ -123,15 +129,35 @@ def model_doubts(result: Result, sediments: Sediments, edited: Edited) -> Iterat
             yield f"No rock has the velocity of layer {number}. Check its horizons."
     if np.any(_unseen_relief_errors(fit) > RESOLVED / 2):
         yield (
-            "The reflectors are not plane, and relief that no near-trace section shows is hard "
-            "to tell from velocity. The errors allow for that."
+            "The reflectors are not plane, or the line is too short to show that they are. Without "
+            "a near-trace section, relief is hard to tell from velocity. The errors allow for that."
         )
+    yield from _contradicted_pins(fit)
+
+
+def _contradicted_pins(fit: EarthFit) -> Iterator[str]:
+    pinned_m_s = [each.pinned_m_s for each in fit.observed.reflectors]
+    if not any(pinned_m_s):
+        return
+    released = tuple(replace(each, pinned_m_s=None) for each in fit.observed.reflectors)
+    free = replace(fit, swing={}, outliers_s2={}).refitted(
+        replace(fit.observed, reflectors=released)
+    )
+    found_m_s = np.exp(free.unknowns.values[free.unknowns.layer_index[:, 1]])
+    for layer, error in enumerate(np.hypot(free.layer_errors(), priors.BEDDING_BIAS)):
+        held_m_s = pinned_m_s[layer]
+        if held_m_s and abs(np.log(held_m_s / found_m_s[layer])) > OUTLIER_SIGMAS * error:
+            yield (
+                f"Layer {layer + 1} is pinned at {held_m_s:.0f} m/s, but its picks give "
+                f"{found_m_s[layer]:.0f} ± {error * found_m_s[layer]:.0f} m/s."
+            )
 
 
 def reach_notes(result: Result) -> Iterator[str]:
     """Whether the layers go as deep as the sediments do."""
     deepest_s, floor_s = result.horizons[-1].time_s, result.horizons[0].time_s
     primaries = [event for event in result.events if event.time_s in result.reflectors_s]
+    deepest = [e for e in primaries if e.time_s - floor_s > 0.85 * (deepest_s - floor_s)]
     if not primaries:
         yield "No reflection from below the sea floor stands out from the noise."
     elif primaries[-1].time_s - floor_s > 1.1 * (deepest_s - floor_s) + 0.05:
@@ -139,11 +165,7 @@ def reach_notes(result: Result) -> Iterator[str]:
             f"Reflections go down to {primaries[-1].time_s:.2f} s, but give no velocity below "
             f"{deepest_s:.2f} s. That needs longer range or more signal."
         )
-    elif all(
-        e.signal_to_noise < CLEAR
-        for e in primaries
-        if e.time_s - floor_s > 0.85 * (deepest_s - floor_s)
-    ):
+    elif deepest and max(e.signal_to_noise for e in deepest) < CLEAR:
         yield (
             f"The deepest reflection, at {primaries[-1].time_s:.2f} s, is barely above the noise. "
             "The sediments may go on below it."

@@ -29,7 +29,7 @@ class Horizon:
     """Below the sea surface."""
     rms_velocity_m_s: float
     picks: HorizonPicks
-    """Moved to the sea surface and to level layers, without source delay: for a T²-X² plot."""
+    """Moved to level layers, without source delay, and for a floating receiver to the surface."""
     residual_s: Floats
     """Per pick: picked less modelled time."""
     pick_traces: Ints

@@ -26,7 +26,7 @@ from processing.picking.water_waves import (
     direct_onset,
 )
 from processing.quicklook.floor_candidates import Candidate, cost_of_earlier, floor_candidates
-from processing.quicklook.geometry import before_any_pick, predicted, separation_m
+from processing.quicklook.geometry import before_any_pick, predicted, separation_m, tilted
 from processing.quicklook.options import Options
 from processing.quicklook.preparation import Prepared
 from processing.quicklook.water_tracking import track_direct, track_floor, with_multiple
@@ -179,6 +179,7 @@ def _followed(
     spread = replace(start.spread, hydrophone=hydrophone)
     depth_m = echo.vertical_time_s * NOMINAL_SPEED_M_S / (1 if on_floor else 2)
     fit = before_any_pick(prepared, options, start.shift_m, start.delay_s, depth_m, on_floor)
+    fit = tilted(fit, nearby.slope)
     near = _near_trace(prepared, fit, start.bubbles)
     tracked = track_floor(spread, fit, start.fit.observed.direct, nearby, echo, near)
     if tracked is None:

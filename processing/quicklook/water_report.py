@@ -9,6 +9,7 @@ from daq.arrays import Bools, Floats
 from processing.inversion.earth_fit import EarthFit
 from processing.inversion.picks import Interval
 from processing.inversion.unknowns import Unknown
+from processing.model.earth import SEA_FLOOR
 from processing.model.picks import Picks
 from processing.quicklook.geometry import predicted
 from processing.quicklook.options import Options
@@ -136,6 +137,19 @@ def water_doubts(prepared: Prepared, options: Options, reading: WaterReading) ->
             f"The echo sounder gives {sounded_m:.0f} m of water, and the echo taken for the sea "
             f"floor {depth_m:.0f} m. One is wrong: check before using the model."
         )
+    if (miss_m := _floor_miss_m(fit)) > DISAGREEMENT / 3 * depth_m + 10:
+        given = (
+            "the echo sounder's profile" if options.dip_deg is None else "the dip that was given"
+        )
+        doubts.append(
+            f"The sea floor's reflection departs by {miss_m:.0f} m from {given}. Check that, and the offsets."
+        )
+    delay = unknowns.setting.beliefs[Unknown.DELAY_S]
+    if abs(unknowns[Unknown.DELAY_S] - delay.mean) > 6 * delay.width:
+        doubts.append(
+            f"The water waves fit only with a source delay of {unknowns[Unknown.DELAY_S]:.2f} s. "
+            "Check the time break and the water depth."
+        )
     speed_m_s = unknowns.earth.water.mean_speed_to(depth_m)
     if water_speed_excess(fit) > 2 * fit.estimate.sigma[Unknown.WATER_SPEED]:
         doubts.append(
@@ -160,6 +174,15 @@ def water_doubts(prepared: Prepared, options: Options, reading: WaterReading) ->
     return doubts
 
 
+def _floor_miss_m(fit: EarthFit) -> float:
+    """How far the fit has bent the sea floor from its stated shape, where it reflects."""
+    unknowns, setting, picks = fit.unknowns, fit.unknowns.setting, fit.observed.floor.picks
+    if setting.sounded_m is None or not picks or setting.receiver_level == SEA_FLOOR:
+        return 0.0
+    bent_m = setting.relief_shapes @ unknowns.values[unknowns.floor_relief]
+    return float(np.ptp(np.interp(picks.source_m / 2, setting.x_m, bent_m)))
+
+
 def _may_drift_unseen(prepared: Prepared, fit: EarthFit) -> bool:
     timed_shots = len(np.unique(prepared.shot_s[np.isfinite(prepared.shot_s)]))
     floating = fit.unknowns.setting.receiver_level < 0
@@ -178,7 +201,9 @@ def _measured(prepared: Prepared, reading: WaterReading) -> dict[str, Any]:
         "direct_speed_m_s": direct_m_s if heard else None,
         "bubble_period_s": reading.bubbles and reading.bubbles.period_s,
         "hydrophone_depth_m": reading.spread.hydrophone.depth_m or None,
-        "dip_deg": np.degrees(np.arctan(slope)) if reading.echo else None,
+        "dip_deg": np.degrees(np.arctan(slope)) * unknowns.setting.line.sense
+        if reading.echo
+        else None,
     }
 
 
