@@ -15,6 +15,9 @@ PICKED = 2.0
 CLEAR = 10.0
 """Signal over noise above which a reflection would be obvious on the section."""
 
+ONSET = 0.4
+"""The share of its first peak at which an envelope is timed: above most noise, ahead of the coda."""
+
 WIDEST_SINE = 0.92
 """Of a picked ray at its reflector. Flatter rays merge with those that turn above it."""
 SCANNED_SINE = 0.72
@@ -44,12 +47,16 @@ HARDEST_REFLECTOR = 0.45
 """The reflection coefficient of a sea floor of sand, or of basalt under mud. None is stronger."""
 ROCK_M_S = (1400.0, 8500.0)
 """From wet mud to the mantle. A layer outside this range is no rock."""
+HARD_ROCK_M_S = 3400.0
+"""A layer that steps up to this velocity is basement: lava, limestone or crystalline rock."""
+LOWER_CRUST_M_S = (5800.0, 7500.0)
+"""From granite to gabbro. The base of such a layer may be the Moho, and a faster one is mantle."""
+FASTER_THAN_FIRST = 0.97
+"""A later arrival with under this share of the first one's slowness is not its multiple."""
 LEAST_COMPACTION_M_S2 = 200.0
 """How that lower limit rises with two-way time below the sea floor: a third as fast as in mud."""
 SLOWEST_HEAD_WAVE_M_S = 1600.0
 """A slower one could not be told from the waves through the water."""
-LONGEST_HEAD_WAVE_DELAY_S = 3.5
-"""Behind one along the sea floor: that of a basement under about 5 km of sediment."""
 THINNEST_LAYER = 1 / 30
 """Of the water depth. Moveout through a thinner layer is lost in the interference of its beds."""
 RESOLVED = 0.03

@@ -21,6 +21,7 @@ from processing.linear import Estimate
 from processing.model.earth import SEA_FLOOR, SURFACE
 from processing.model.paths import Paths, Phase, node_levels, primary, trace_paths
 from processing.model.picks import Picks
+from processing.model.turning import trace_refractions
 from processing.thresholds import OUTLIER_SIGMAS, ROCK_M_S
 
 _EXACT = 1e-6
@@ -39,6 +40,10 @@ class Reflector:
     """Its vertical two-way time from the sea surface, if the user holds it."""
     pinned_m_s: float | None = None
     """The mean velocity of the layer above it, likewise."""
+    open_s: float | None = None
+    """For a deepest layer whose base is not seen: the two-way time through it, which is held."""
+    refracted: Picks | None = None
+    """Rays that are known to turn in the layer above it, whether or not they arrive first."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,11 +55,25 @@ class Observations:
     reflectors: tuple[Reflector, ...] = ()
     compacting: bool = False
     """Whether the priors on steps in velocity apply. Without them a fit shows the data alone."""
+    first_arrivals: Picks | None = None
+    """Refractions, each by whichever layer the model makes the earliest."""
 
-    def step_priors(self) -> list[Prior]:
+    def refractions(self) -> list[tuple[Picks, int | None]]:
+        """Picks of turning rays, with their layer, or None for whichever is the earliest."""
+        named = [(each.refracted, layer) for layer, each in enumerate(self.reflectors)]
+        return [(p, layer) for p, layer in [(self.first_arrivals, None), *named] if p and named]
+
+    def step_priors(self, basement: int | None = None) -> list[Prior]:
         """On the step in velocity at the top of each layer."""
         below = [priors.step_prior(each.coefficient) for each in self.reflectors]
-        return [priors.SEA_FLOOR_STEP, *below][:-1]
+        steps = [priors.SEA_FLOOR_STEP, *below][:-1]
+        if basement is not None:
+            deeper = [
+                priors.step_prior(each.coefficient) if each.picks else priors.ROCK_STEP
+                for each in self.reflectors[basement:-1]
+            ]
+            steps[basement:] = [priors.BASEMENT_STEP, *deeper]
+        return steps
 
 
 class Series(NamedTuple):
@@ -77,6 +96,8 @@ class EarthFit:
     swing: dict[Picks, float]
     """The factor by which an event's shared errors had to be widened."""
     outliers_s2: dict[Picks, Floats]
+    cost: float = 0.0
+    """The negative logarithm of the evidence, by which fits to the same picks are ranked."""
 
     @classmethod
     def unfitted(cls, unknowns: Unknowns) -> Self:
@@ -90,6 +111,13 @@ class EarthFit:
         source_m = self.unknowns.setting.line.offset_m[traces]
         level = node_levels([phase], [len(traces)])
         return trace_paths(self.unknowns.earth, level, self.unknowns.receiver_m(traces), source_m)
+
+    def refracted_paths(self, traces: Ints, layer: int | None = None) -> Paths:
+        setting, receiver_m = self.unknowns.setting, self.unknowns.receiver_m(traces)
+        source_m = setting.line.offset_m[traces]
+        return trace_refractions(
+            self.unknowns.earth, setting.receiver_level, receiver_m, source_m, layer
+        )
 
     def reflection_sines(self, level: int) -> Floats:
         """For each pick of a horizon, the sine of its ray's angle where it is reflected."""
@@ -116,7 +144,7 @@ class EarthFit:
             if (settled or step == steps // 2) and not problem.find_earlier_rays() and settled:
                 break
         residuals = np.split(problem.state.residual_s, problem.bounds[1:-1])
-        events = [series.picks for series in problem.series]
+        events = problem.picks
         return type(self)(
             problem.observed,
             problem.state.unknowns,
@@ -124,6 +152,7 @@ class EarthFit:
             dict(zip(events, residuals, strict=False)),
             dict(zip(events, problem.swing, strict=True)),
             dict(zip(events, problem.outliers_s2, strict=True)),
+            problem.cost(),
         )
 
 
@@ -173,7 +202,11 @@ class _Problem:
     def __init__(self, observed: Observations, start: Unknowns, earlier: EarthFit) -> None:
         self.observed = observed
         self.series = series_of(observed, start.setting.receiver_level)
-        picks = [series.picks for series in self.series]
+        self._refracted = observed.refractions()
+        self.picks = picks = [
+            *(series.picks for series in self.series),
+            *(each for each, _ in self._refracted),
+        ]
         self.bounds = np.cumsum([0, *map(len, picks)])
         self.swing = [earlier.swing.get(event, 1.0) for event in picks]
         self.outliers_s2 = [earlier.outliers_s2.get(event, np.zeros(len(event))) for event in picks]
@@ -196,7 +229,7 @@ class _Problem:
             self._adapt_picks()
         state = self.state
         unknowns, mean = state.unknowns, state.unknowns.priors[0]
-        held_rows, held_miss, held_sigma = self._layer_priors(unknowns)
+        held_rows, held_miss, held_sigma, _ = self._layer_priors(unknowns)
         design = np.vstack([self._whitened(state.derivatives), held_rows / held_sigma[:, None]])
         miss = np.append(self._whitened(state.residual_s), held_miss / held_sigma)
         normal, pull = design.T @ design, design.T @ miss
@@ -225,6 +258,25 @@ class _Problem:
                 self.state = trial
                 return before - cost(trial) < 0.5 and np.abs(np.log(widths / used)).max() < 0.1
         return True
+
+    def cost(self) -> float:
+        """By Laplace's approximation. What had to be widened pays for that."""
+        unknowns, miss = self.state.unknowns, self._whitened(self.state.residual_s)
+        mean, least, freedom, group = unknowns.priors
+        *_, held_cost = self._layer_priors(unknowns)
+        scale = np.sqrt(np.diag(self.covariance))
+        volume = np.linalg.slogdet(self.covariance / scale / scale[:, None])[1] / 2
+        bounded = np.ones(len(mean), dtype=bool)
+        bounded[unknowns.layer_index[:, :3]] = False
+        first = np.unique(group, return_index=True)[1]
+        terms = (
+            miss @ miss / 2 - sum(np.log(np.diag(each)).sum() for each in self._whitening),
+            np.sum(((unknowns.values - mean) / unknowns.widths) ** 2) / 2 + held_cost,
+            np.log(unknowns.widths[bounded]).sum() - np.log(scale).sum() - volume,
+            np.log(unknowns.widths / least)[first] @ np.minimum(freedom[first], 4.0),
+            2 * np.log(self.swing).sum(),
+        )
+        return float(sum(terms))
 
     def find_earlier_rays(self) -> bool:
         """Each ray follows its branch from step to step, and new relief may open an earlier one."""
@@ -257,10 +309,17 @@ class _Problem:
             derivatives[self._near_trace, unknowns.drift] = 0.0
             times_s.append(paths.time_s + unknowns[Unknown.DELAY_S])
             rows.append(derivatives)
+        for picks, layer in self._refracted:
+            ends_m = unknowns.receiver_m(picks.trace), picks.source_m
+            turned = trace_refractions(
+                unknowns.earth, unknowns.setting.receiver_level, *ends_m, layer
+            )
+            times_s.append(turned.time_s + unknowns[Unknown.DELAY_S])
+            rows.append(unknowns.derivatives(turned, picks.trace))
         return _State(unknowns, paths, self._time_s - np.concatenate(times_s), np.vstack(rows))
 
     def _whitener(self, number: int) -> Floats:
-        picks = self.series[number].picks
+        picks = self.picks[number]
         own_s2 = np.diag(picks.sigma_s**2 + self.outliers_s2[number])
         covariance = own_s2 + self.swing[number] ** 2 * picks.shared_s2 + picks.datum_sigma_s**2
         return np.asarray(linalg.lapack.dtrtri(np.linalg.cholesky(covariance), lower=1)[0])
@@ -271,7 +330,7 @@ class _Problem:
 
     def _adapt_picks(self) -> None:
         for number, residual_s in enumerate(np.split(self.state.residual_s, self.bounds[1:])[:-1]):
-            picks, whitener = self.series[number].picks, self._whitening[number]
+            picks, whitener = self.picks[number], self._whitening[number]
             precision = whitener.T @ whitener
             weighted, shared_s2 = precision @ residual_s, self.swing[number] ** 2 * picks.shared_s2
             seen = self.swing[number] ** 2 * (weighted @ shared_s2 @ weighted)
@@ -284,23 +343,35 @@ class _Problem:
             self.outliers_s2[number] = (self.outliers_s2[number] + excess_s2.clip(0)) / 2
             self._whitening[number] = self._whitener(number)
 
-    def _layer_priors(self, unknowns: Unknowns) -> tuple[Floats, Floats, Floats]:
-        """Priors and pins on the layers, as rows of derivatives, misses and their errors."""
+    def _layer_priors(self, unknowns: Unknowns) -> tuple[Floats, Floats, Floats, float]:
+        """Priors and pins on the layers: rows of derivatives, misses, their errors, and the cost."""
         index, values, reflectors = unknowns.layer_index, unknowns.values, self.observed.reflectors
-        (steps, by_step), step_priors = velocity_steps(unknowns), self.observed.step_priors()
+        steps, by_step = velocity_steps(unknowns)
+        step_priors = self.observed.step_priors(unknowns.basement)
         times_s, unit = unknowns.earth.two_way_times_s, np.eye(len(values))
         held: list[tuple[Floats, float, Prior]] = []
         for layer, reflector in enumerate(reflectors):
-            _, velocity, gradient = index[layer, :3]
+            time, velocity, gradient = index[layer, :3]
             prior = step_priors[layer]
             prior = (
                 priors.sided(prior, bool(steps[layer] > prior.mean))
-                if self.observed.compacting
+                if self.observed.compacting or unknowns.rock[layer]
                 else priors.ANY_STEP
             )
             held.append((by_step[layer], steps[layer], prior))
             buried_s = times_s[layer : layer + 2].mean() - times_s[0]
-            held.append((unit[gradient], values[gradient], priors.gradient_prior(buried_s)))
+            prior = (
+                priors.rock_gradient_prior(float(np.exp(values[velocity])))
+                if unknowns.rock[layer]
+                else priors.gradient_prior(buried_s)
+            )
+            held.append((unit[gradient], values[gradient], prior))
+            if reflector.open_s is not None:
+                held.append(
+                    (unit[time], values[time], Prior(reflector.open_s, 10 * _EXACT, np.inf))
+                )
+            elif not reflector.picks:
+                held.append((unit[time], values[time], Prior(values[time], 0.3, np.inf)))
             if reflector.pinned_s is not None:
                 row = unit[index[: layer + 1, 0]].sum(axis=0)
                 row[Unknown.DEPTH_M] = times_s[0] / unknowns[Unknown.DEPTH_M]
@@ -314,7 +385,15 @@ class _Problem:
         mean, width, freedom = np.array([prior for *_, prior in held]).reshape(-1, 3).T
         miss = mean - np.array([value for _, value, _ in held])
         sigma = np.sqrt(width**2 + miss**2 / (freedom + 1))
-        return np.array([row for row, *_ in held]).reshape(-1, len(values)), miss, sigma
+        cost = -sum(
+            priors.log_density(value, prior) + np.log(2 * np.pi) / 2 for _, value, prior in held
+        )
+        return (
+            np.array([row for row, *_ in held]).reshape(-1, len(values)),
+            miss,
+            sigma,
+            float(cost),
+        )
 
 
 def _inverse(normal: Floats) -> Floats:

@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
+from scipy.special import exprel
 
 from daq.arrays import Floats
 from processing.inversion import priors
@@ -12,6 +13,7 @@ from processing.model.events import Event
 from processing.thresholds import SWING, WIDEST_SINE
 
 _FIRST_WIDENING = 5.0
+_OPEN_S = 0.4
 
 
 @dataclass(frozen=True, eq=False)
@@ -83,6 +85,39 @@ class Layering:
             trial = replace(trial, fit=trial.fit.refitted(observed))
         return trial
 
+    def with_open_layer(self, top_m_s: float, gradient_per_s: float, rock: bool) -> Self:
+        """With one more layer, whose base is not seen. It is not fitted."""
+        unknowns, observed = self.fit.unknowns, self.fit.observed
+        block, widths = unknowns.new_layer(_OPEN_S, rock)
+        block[:3] = _OPEN_S, np.log(top_m_s * exprel(gradient_per_s * _OPEN_S / 2)), gradient_per_s
+        index = unknowns.layer_index
+        start = unknowns.with_layers(
+            np.append(unknowns.values[index], block), np.append(unknowns.widths[index], widths)
+        )
+        if rock and start.basement is None:
+            start = replace(start, basement=len(index))
+        closed = (replace(each, open_s=None) for each in observed.reflectors)
+        observed = replace(observed, reflectors=(*closed, Reflector(open_s=_OPEN_S)))
+        return type(self)(replace(self.fit, observed=observed, unknowns=start), (*self.bases, None))
+
+    def with_deepest_layer(self, thickness_m: float) -> Self:
+        """With its open layer cut or continued to a thickness. It is not fitted."""
+        unknowns, observed = self.fit.unknowns, self.fit.observed
+        top_m_s, gradient_per_s = (
+            unknowns.earth.top_velocity_m_s[-1],
+            unknowns.earth.gradient_per_s[-1],
+        )
+        rise = np.log1p(max(gradient_per_s * thickness_m / top_m_s, -0.5))
+        velocity_m_s, values = top_m_s * exprel(rise), unknowns.values.copy()
+        time_s = max(2 * thickness_m / velocity_m_s, 0.011)
+        values[unknowns.layer_index[-1, :2]] = time_s, np.log(velocity_m_s)
+        *above, deepest = observed.reflectors
+        observed = replace(observed, reflectors=(*above, replace(deepest, open_s=time_s)))
+        return replace(
+            self,
+            fit=replace(self.fit, observed=observed, unknowns=replace(unknowns, values=values)),
+        )
+
     def without(self, layer: int) -> Self:
         """Fitted without the base of a layer, which joins it to the next."""
         unknowns, index = self.fit.unknowns, self.fit.unknowns.layer_index
@@ -94,6 +129,7 @@ class Layering:
         start = unknowns.with_layers(
             np.delete(blocks, layer, 0), np.delete(unknowns.widths[index], layer, 0)
         )
+        start = replace(start, basement=None) if start.basement == len(blocks) - 1 else start
         reflectors = self.fit.observed.reflectors
         observed = replace(
             self.fit.observed, reflectors=reflectors[:layer] + reflectors[layer + 1 :]

@@ -31,6 +31,8 @@ UNKNOWN_SPEED = Prior(-0.008, 0.02, 2.0)
 """Fractional. Sea water keeps within this of 1490 m/s, but wrong offsets scale what is seen."""
 SOUNDING = Prior(0.0, 0.003, 3.0)
 """Fractional. An echo sounder that assumes 1500 m/s can be wrong by ten times this."""
+STATED_DEPTH = 0.05
+"""The fractional error of a water depth that is not sounded, and whose reflection is hidden."""
 DROP_POSITION_M = Prior(0.0, 8.0, 2.0)
 """A buoy is dropped within metres of where it is logged, unless it is logged late."""
 UNKNOWN_POSITION_M = Prior(0.0, 200.0)
@@ -80,6 +82,21 @@ BEDDING, BEDDING_S = 0.01, 0.3
 BEDDING_BIAS = 0.003
 """Slanting rays spend more of their time in the faster beds, which raises a layer's velocity."""
 
+BASEMENT_STEP = Prior(0.5, 0.4, 30.0)
+"""From sediment into hard rock."""
+ROCK_STEP = Prior(0.0, 0.015)
+"""Within the crust, the gradient changes more often than the velocity jumps."""
+ROCK_THICKENING_PER_KM = Prior(0.0, 0.005, math.inf)
+"""Of one layer of the crust, as a fraction of its thickness. One line hardly measures it."""
+MOHO_COEFFICIENT = 0.15
+CRACKS_CLOSED_M_S = 7100.0
+"""The gradient in hard rock comes from cracks that close with depth, and fades at this velocity."""
+UNSEEN_STRUCTURE_S, UNSEEN_STRUCTURE_M = 0.003, 3000.0
+"""What structure outside the model adds to a refraction for each second of its time, and the
+distance over which that changes."""
+HIDDEN_LAYERS = 0.015
+"""The error in a velocity from refractions alone, for the thin or slow layers that turn no ray."""
+
 REFLECTORS_PER_S = 4.0
 """Of two-way time: primary reflections that stand out from those around them."""
 ECHOES_PER_S = 8.0
@@ -103,6 +120,12 @@ def log_density(value: Floats | float, prior: Prior) -> Floats:
 def gradient_prior(below_s: float) -> Prior:
     """At a two-way time below the sea floor."""
     return GRADIENT_PER_S._replace(mean=GRADIENT_PER_S.mean * math.exp(-below_s / GRADIENT_FADES_S))
+
+
+def rock_gradient_prior(velocity_m_s: float) -> Prior:
+    """About 1 /s in the upper oceanic crust, 0.1 /s in the lower, and less in the mantle."""
+    mean_per_s = min(max((CRACKS_CLOSED_M_S - velocity_m_s) / 2000, 0.03), 0.8)
+    return Prior(mean_per_s, 0.05 + 0.6 * mean_per_s, 8.0)
 
 
 def step_prior(coefficient: float) -> Prior:

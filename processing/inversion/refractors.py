@@ -1,17 +1,18 @@
-"""Refractors from straight first arrivals, by slope and intercept."""
+"""Branches of first arrivals, and the slope and intercept of each."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
-from daq.arrays import Floats
-from processing.inversion.picks import Interval
-from processing.linear import solve
-from processing.model.picks import Picks
-from processing.model.water import Water
-from processing.robust import misfit_widening
+from daq.arrays import Ints
+from processing.model.picks import FirstArrivals
 
+_FEWEST_PICKS = 3
+_SLOPE_SCATTER = 0.02
+"""Of the slowness: what relief and interference add from pick to pick."""
+_BRANCH_COST = 25.0
+"""In squared errors. Neighbouring picks share two thirds of their traces."""
 _DIP_ERROR = 0.004
 """Of the velocity. An unreversed line cannot show a refractor's own dip; this is only a floor."""
 
@@ -31,15 +32,37 @@ class Refractor:
     depth_sigma_m: float | None = None
 
 
-def fit_refractor(range_m: Floats, time_s: Floats, picks: Picks) -> Refractor:
-    """The line through times that are corrected for relief and delay, with their picks' errors."""
-    sigma_s = np.sqrt(picks.sigma_s**2 + np.diag(picks.shared_s2))
+def branches(arrivals: FirstArrivals) -> list[Ints]:
+    """The picks in groups, outward, along each of which the slowness falls steadily with range.
+
+    The cuts are those of least misfit, by dynamic programming, with a cost for each.
+    """
+    order = np.argsort(arrivals.range_m)
+    x, slope = arrivals.range_m[order] / 1000, arrivals.slowness_s_m[order]
+    weight = np.hypot(arrivals.slowness_sigma_s_m[order], _SLOPE_SCATTER * slope) ** -2.0
+    terms = np.array([np.ones(len(x)), x, slope, x**2, x * slope, slope**2]) * weight
+    sums = np.pad(np.cumsum(terms, axis=1), ((0, 0), (1, 0)))
+    total, before = np.zeros(len(x) + 1), np.zeros(len(x) + 1, dtype=int)
+    total[1:] = np.inf
+    for end in range(min(_FEWEST_PICKS, len(x)), len(x) + 1):
+        w, sx, sp, sxx, sxp, spp = sums[:, end, None] - sums[:, : max(end - _FEWEST_PICKS, 0) + 1]
+        falling = np.minimum(sxp - sx * sp / w, 0.0) ** 2 / (sxx - sx**2 / w + 1e-9 * w)
+        offers = total[: len(w)] + spp - sp**2 / w - falling + _BRANCH_COST
+        total[end], before[end] = offers.min(), offers.argmin()
+    cuts = [len(x)]
+    while cuts[0]:
+        cuts.insert(0, before[cuts[0]])
+    return [np.sort(order[first:last]) for first, last in pairwise(cuts)]
+
+
+def fit_refractor(arrivals: FirstArrivals) -> Refractor:
+    """The straight line through one branch, with the errors of its picks."""
+    picks, range_m = arrivals.picks, arrivals.range_m
+    covariance_s2 = picks.shared_s2 + np.diag(picks.sigma_s**2) + picks.datum_sigma_s**2
     design = np.column_stack([np.ones(len(range_m)), range_m])
-    fit = solve(design, time_s, sigma_s)
-    intercept_s, slowness = fit.values
-    intercept_sigma_s, slowness_sigma = fit.sigma * misfit_widening(
-        (time_s - design @ fit.values) / sigma_s
-    )
+    inverse = np.linalg.pinv(design)
+    intercept_s, slowness = inverse @ arrivals.level_s
+    intercept_sigma_s, slowness_sigma = np.sqrt(np.diag(inverse @ covariance_s2 @ inverse.T))
     return Refractor(
         float(1 / slowness),
         float(np.hypot(slowness_sigma, _DIP_ERROR * slowness) / slowness**2),
@@ -50,51 +73,12 @@ def fit_refractor(range_m: Floats, time_s: Floats, picks: Picks) -> Refractor:
     )
 
 
-def water_delay_s(
-    water: Water, path_m: float, depth_m: float, slowness_s_m: Floats | float
-) -> Floats:
-    """The intercept time of a ray that crosses so much water, down and up together."""
-    squared = water.mean_speed_to(depth_m) ** -2 - np.asarray(slowness_s_m) ** 2
-    return np.asarray(path_m * np.sqrt(np.maximum(squared, 0.0)))
-
-
-def with_depths(
-    refractors: Sequence[Refractor], water_s: Sequence[float], layers: Sequence[Interval]
-) -> tuple[Refractor, ...]:
-    """Depths through the reflection layers and then the refractors above, the slowest first.
-
-    `water_s` is the part of each intercept that lies in the water. With no reflection layer, the
-    cover of the first refractor is taken to be nearly as slow as water.
-    """
-    cover = [(layer.velocity_m_s, layer.thickness_m, layer.relative_error) for layer in layers]
-    below = (cover[-1][0], cover[-1][2]) if cover else (1520.0, 0.1)
-    placed = []
-    for refractor, wet_s in zip(refractors, water_s, strict=True):
-        slowness, left_s = 1 / refractor.velocity_m_s, refractor.intercept_s - wet_s
-        depth_m, sigma_m = 0.0, 0.0
-        for velocity, thickness_m, error in [*cover, (below[0], np.inf, below[1])]:
-            if velocity > 0.97 * refractor.velocity_m_s:
-                break
-            delay_s_m = 2 * (velocity**-2 - slowness**2) ** 0.5
-            crossed_m = float(np.clip(left_s / delay_s_m, 0.0, thickness_m))
-            depth_m, left_s = depth_m + crossed_m, left_s - crossed_m * delay_s_m
-            timing_m = np.hypot(0.4 * refractor.intercept_sigma_s, 0.008) / delay_s_m
-            sigma_m = float(np.hypot(timing_m, depth_m * error / (1 - (velocity * slowness) ** 2)))
-            if crossed_m < thickness_m:
-                break
-        placed.append(replace(refractor, depth_m=depth_m, depth_sigma_m=sigma_m or None))
-        covered_m = sum(thickness_m for _, thickness_m, _ in cover)
-        if depth_m > 0.9 * covered_m and refractor.velocity_m_s > below[0]:
-            cover.append((below[0], max(depth_m - covered_m, 0.0), below[1]))
-            below = (refractor.velocity_m_s, refractor.velocity_sigma_m_s * slowness)
-    return tuple(placed)
-
-
-def contradicts(refractor: Refractor, layers: Sequence[Interval]) -> bool:
-    """Whether it would lie in the upper half of layers that are all less than half as fast."""
-    shallow = 2 * (refractor.depth_m or 0.0) < sum(layer.thickness_m for layer in layers)
-    return (
-        bool(layers)
-        and shallow
-        and all(2 * x.velocity_m_s < refractor.velocity_m_s for x in layers)
+def deepest_water_m(arrivals: FirstArrivals, speed_m_s: float, crossings: int) -> float:
+    """The depth that would take up the whole of the intercept times, less their errors."""
+    slowness_s_m = arrivals.slowness_s_m - 2 * arrivals.slowness_sigma_s_m
+    slowness_s_m = np.clip(slowness_s_m, 0.0, 0.97 / speed_m_s)
+    intercept_s = (
+        arrivals.level_s + 3 * arrivals.picks.datum_sigma_s - slowness_s_m * arrivals.range_m
     )
+    depth_m = intercept_s / (crossings * np.sqrt(speed_m_s**-2 - slowness_s_m**2))
+    return float(np.sort(depth_m)[min(_FEWEST_PICKS, len(depth_m)) - 1])

@@ -6,6 +6,8 @@ the logarithm of its mean velocity, its gradient, and the weights of its own rel
 
     floor(x) = depth + sounded(x) + shapes(x) · floor weights
     thickness(x) = velocity × time / 2 × (1 + shapes(x) · (shared weights + own weights))
+
+Layers of hard rock take no part in the shared relief, which is that of the sediment's base.
 """
 
 from dataclasses import dataclass, replace
@@ -16,10 +18,10 @@ from typing import Self
 import numpy as np
 from scipy.special import exprel
 
-from daq.arrays import Floats, Ints
+from daq.arrays import Bools, Floats, Ints
 from processing.inversion import priors
 from processing.inversion.priors import FIXED, Prior
-from processing.model.earth import SURFACE, Earth
+from processing.model.earth import SURFACE, Earth, datums
 from processing.model.line import Line
 from processing.model.paths import Paths
 from processing.model.water import Water
@@ -94,10 +96,12 @@ class Unknowns:
     setting: Setting
     values: Floats
     widths: Floats
+    basement: int | None = None
+    """The first layer of hard rock."""
 
     @classmethod
     def at_priors(cls, setting: Setting) -> Self:
-        mean, width, _, _ = _prior_table(setting, np.empty(0))
+        mean, width, _, _ = _prior_table(setting, np.empty(0), np.empty(0, dtype=bool))
         return cls(setting, mean, width)
 
     def __getitem__(self, unknown: Unknown) -> float:
@@ -122,13 +126,19 @@ class Unknowns:
         return np.arange(self.shared_relief.stop, len(self.values)).reshape(-1, _PER_LAYER)
 
     @cached_property
+    def rock(self) -> Bools:
+        """Which layers are of hard rock."""
+        count = len(self.layer_index)
+        return np.arange(count) >= (count if self.basement is None else self.basement)
+
+    @cached_property
     def priors(self) -> tuple[Floats, Floats, Floats, Ints]:
         """Per unknown: mean, least width and freedom, and the group that shares one width."""
-        return _prior_table(self.setting, self.values[self.layer_index[:, 0]])
+        return _prior_table(self.setting, self.values[self.layer_index[:, 0]], self.rock)
 
-    def new_layer(self, time_s: float) -> tuple[Floats, Floats]:
+    def new_layer(self, time_s: float, rock: bool = False) -> tuple[Floats, Floats]:
         """The values and widths of a layer's unknowns, at their priors."""
-        mean, width, _, _ = _prior_table(self.setting, np.array([time_s]))
+        mean, width, _, _ = _prior_table(self.setting, np.array([time_s]), np.array([rock]))
         return mean[-_PER_LAYER:], width[-_PER_LAYER:]
 
     def with_layers(self, blocks: Floats, widths: Floats) -> Self:
@@ -143,23 +153,26 @@ class Unknowns:
     @cached_property
     def earth(self) -> Earth:
         setting, values = self.setting, self.values
-        _, gradient_per_s, thickness_m, top_m_s = layer_terms(values[self.layer_index[:, :3]])
+        _, gradient_per_s, thickness_m, top_m_s = self._terms(values[self.layer_index[:, :3]])
         floor_m = self[Unknown.DEPTH_M] + setting.relief_shapes @ values[self.floor_relief]
         floor_m = floor_m if setting.sounded_m is None else floor_m + setting.sounded_m
         depth_m = np.cumsum([floor_m.clip(1.0), *(thickness_m[:, None] * self._swelling)], axis=0)
         water = setting.water.scaled(1 + self[Unknown.WATER_SPEED])
-        return Earth(water, setting.x_m, depth_m, top_m_s, gradient_per_s)
+        return Earth(water, setting.x_m, depth_m, top_m_s, gradient_per_s, self.basement)
 
     @cached_property
     def _swelling(self) -> Floats:
         """Layers × grid: thickness over that under the receiver."""
-        weights = self.values[self.shared_relief] + self.values[self.layer_index[:, 3:]]
+        weights = (
+            np.outer(~self.rock, self.values[self.shared_relief])
+            + self.values[self.layer_index[:, 3:]]
+        )
         return np.maximum(1 + weights @ self.setting.relief_shapes.T, 0.02)
 
     def roughness(self) -> Floats:
         """The rms fraction by which each layer's thickness is thought to depart from a wedge."""
         own = self.widths[self.layer_index[:, -1]]
-        return np.asarray(np.hypot(self.widths[self.shared_relief][-1], own))
+        return np.asarray(np.hypot(self.widths[self.shared_relief][-1] * ~self.rock, own))
 
     def receiver_m(self, traces: Ints | slice = slice(None)) -> Floats:
         """Where along the line the receiver was at each of some shots."""
@@ -208,12 +221,15 @@ class Unknowns:
         layers = np.arange(len(index))[:, None]
         inside = paths.layer[:, None] == layers
         gradient_per_s = np.append(self.earth.gradient_per_s, 0.0)[paths.layer]
-        by_burial = paths.by_depth_s_m.copy()
-        by_burial[:, :-1] += paths.by_velocity[0] * gradient_per_s
-        by_burial[:, 1:] += paths.by_velocity[1] * gradient_per_s
-        by_thickness = by_burial[:, None] * np.clip(paths.level[:, None] - layers, 0, 1)
+        in_rock = np.append(self.rock, False)[paths.layer]
+        by_burial = np.repeat(paths.by_depth_s_m[:, None], len(index), axis=1)
+        # Sediment buries no hard rock, whose velocity goes by its depth in the basement.
+        buries = (self.rock[:, None] | ~in_rock[:, None]) * gradient_per_s[:, None]
         start, end = paths.by_velocity
-        by_gradient = start * paths.burial_m[:, :-1] + end * paths.burial_m[:, 1:]
+        by_burial[..., :-1] += start[:, None] * buries
+        by_burial[..., 1:] += end[:, None] * buries
+        by_thickness = by_burial * np.clip(paths.level[:, None] - layers, 0, 1)
+        by_gradient = np.sum(paths.by_velocity * paths.burial_m, axis=0)
         by_terms = [
             np.sum(inside * (start + end)[:, None], axis=2),
             np.sum(inside * (by_gradient + paths.by_gradient)[:, None], axis=2),
@@ -222,28 +238,30 @@ class Unknowns:
         rows[:, index[:, :3].ravel()] = np.hstack(by_terms) @ self._term_derivatives
         by_relief = by_thickness @ shapes * self.earth.layers.thickness_m[:, None]
         rows[:, index[:, 3:]] = by_relief
-        rows[:, self.shared_relief] = by_relief.sum(axis=1)
+        rows[:, self.shared_relief] = by_relief[:, ~self.rock].sum(axis=1)
         return rows
 
     @cached_property
     def _term_derivatives(self) -> Floats:
-        """Of the first three of `layer_terms`, by each layer's time, velocity and gradient."""
+        """Of the first three of `_terms`, by each layer's time, velocity and gradient."""
         own = self.values[self.layer_index[:, :3]]
         nudged = own + 1e-6 * np.eye(own.size).reshape(-1, *own.shape)
-        change = np.hstack(layer_terms(nudged)[:3]) - np.hstack(layer_terms(own)[:3])
+        change = np.hstack(self._terms(nudged)[:3]) - np.hstack(self._terms(own)[:3])
         return np.asarray(change.T / 1e-6)
 
+    def _terms(self, own: Floats) -> tuple[Floats, Floats, Floats, Floats]:
+        """Velocity at zero burial, gradient, thickness and top velocity of each layer."""
+        time_s, velocity_m_s, gradient_per_s = own[..., 0], np.exp(own[..., 1]), own[..., 2]
+        thickness_m = velocity_m_s * time_s / 2
+        top_m_s = velocity_m_s / exprel(gradient_per_s * time_s / 2)
+        burial_m = np.cumsum(thickness_m, axis=-1) - thickness_m
+        burial_m -= burial_m[..., datums(own.shape[-2], self.basement)]
+        return top_m_s - gradient_per_s * burial_m, gradient_per_s, thickness_m, top_m_s
 
-def layer_terms(own: Floats) -> tuple[Floats, Floats, Floats, Floats]:
-    """Velocity at zero burial, gradient, thickness and top velocity, from the layers' unknowns."""
-    time_s, velocity_m_s, gradient_per_s = own[..., 0], np.exp(own[..., 1]), own[..., 2]
-    thickness_m = velocity_m_s * time_s / 2
-    top_m_s = velocity_m_s / exprel(gradient_per_s * time_s / 2)
-    burial_m = np.cumsum(thickness_m, axis=-1) - thickness_m
-    return top_m_s - gradient_per_s * burial_m, gradient_per_s, thickness_m, top_m_s
 
-
-def _prior_table(setting: Setting, layer_times_s: Floats) -> tuple[Floats, Floats, Floats, Ints]:
+def _prior_table(
+    setting: Setting, layer_times_s: Floats, rock: Bools
+) -> tuple[Floats, Floats, Floats, Ints]:
     def relief(wedge: Prior, unconformity: Prior, rough: Prior) -> list[tuple[Prior, int]]:
         return [(wedge, 1), (unconformity, 1), (rough, _WAVES)]
 
@@ -260,8 +278,9 @@ def _prior_table(setting: Setting, layer_times_s: Floats) -> tuple[Floats, Float
         ]
     groups += relief(priors.FLOOR_DIP[sounded], FIXED, priors.FLOOR_ROUGHNESS_M[sounded])
     groups += relief(*shared)
-    for share in priors.OWN_SHARE / np.sqrt(layer_times_s.clip(0.1)):
+    for share, hard in zip(priors.OWN_SHARE / np.sqrt(layer_times_s.clip(0.1)), rock, strict=True):
         own = [prior._replace(width=share * prior.width) for prior in shared]
+        own = [priors.ROCK_THICKENING_PER_KM, FIXED, FIXED] if hard else own
         groups += [(_UNBOUNDED, 3), *relief(*own)]
     counts = [count for _, count in groups]
     mean, width, freedom = np.repeat([prior for prior, _ in groups], counts, axis=0).T

@@ -8,7 +8,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy.special import exprel
 
-from daq.arrays import Floats
+from daq.arrays import Floats, Ints
 from processing.layers import Layers
 from processing.model.water import Water
 
@@ -25,6 +25,7 @@ class Earth:
     of the n-th layer. Level 1.5 is the bed that lies half way through the second layer.
 
     Within a layer, velocity is linear in the depth below the sea floor, as compaction makes it.
+    In hard rock it is linear in the depth below the top of the basement.
 
     Parameters
     ----------
@@ -38,6 +39,8 @@ class Earth:
         Velocity at the top of each layer under the receiver, in m/s.
     gradient_per_s
         Rise of velocity with depth in each layer, in m/s per m.
+    basement
+        The level of the top of the hard rock, if the model reaches it.
     """
 
     water: Water
@@ -45,6 +48,7 @@ class Earth:
     depth_m: Floats
     top_velocity_m_s: Floats
     gradient_per_s: Floats
+    basement: int | None = None
 
     def __len__(self) -> int:
         return len(self.top_velocity_m_s)
@@ -71,8 +75,10 @@ class Earth:
 
     @cached_property
     def unburied_velocity_m_s(self) -> Floats:
-        """The velocity that each layer would have at the sea floor."""
-        burial_m = self.receiver_depths_m[:-1] - self.receiver_depths_m[0]
+        """The velocity that each layer would have at the sea floor, or the top of the basement."""
+        burial_m = (
+            self.receiver_depths_m[:-1] - self.receiver_depths_m[datums(len(self), self.basement)]
+        )
         return np.asarray(self.top_velocity_m_s - self.gradient_per_s * burial_m)
 
     def level_at(self, two_way_time_s: float) -> float:
@@ -88,7 +94,8 @@ class Earth:
 
     def velocity_m_s(self, layer: int, x_m: ArrayLike, depth_m: ArrayLike) -> Floats:
         """The velocity of a layer, counted from 0, at points along the line and below the sea."""
-        burial_m = np.asarray(depth_m) - np.interp(np.asarray(x_m), self.x_m, self.depth_m[0])
+        datum_m = self.depth_m[datums(len(self), self.basement)[layer]]
+        burial_m = np.asarray(depth_m) - np.interp(np.asarray(x_m), self.x_m, datum_m)
         return np.asarray(self.unburied_velocity_m_s[layer] + self.gradient_per_s[layer] * burial_m)
 
     def levelled(self) -> Self:
@@ -105,3 +112,8 @@ class Earth:
             top_velocity_m_s=np.append(self.top_velocity_m_s, top_m_s),
             gradient_per_s=np.append(self.gradient_per_s, gradient_per_s),
         )
+
+
+def datums(count: int, basement: int | None) -> Ints:
+    """For each of so many layers, the level from which its burial is measured."""
+    return np.where(np.arange(count) >= (basement or 0), basement or 0, 0)

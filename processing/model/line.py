@@ -53,7 +53,8 @@ class Line:
         steamed_m = float(np.abs(np.diff(self.offset_m[:: max(len(self) // 50, 1)])).sum())
         waves = np.pi * (np.arange(_WANDER_TERMS) + 0.5)
         wander = 2**0.5 * (1 - np.cos(waves * self.along[:, None])) / waves**2
-        return steamed_m * np.column_stack([self.along, wander])
+        since_drop_m = steamed_m * self.along + max(self.offset_m[0], 0.0)
+        return np.column_stack([since_drop_m, steamed_m * wander])
 
 
 def order_along_line(offset_m: Floats, shot_s: Floats, sounded_m: Floats) -> tuple[Ints, Line]:

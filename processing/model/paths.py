@@ -22,7 +22,9 @@ from daq.arrays import Bools, Floats, Ints
 from processing.model.earth import SURFACE, Earth
 
 Phase = tuple[float, ...]
-"""The levels at which a ray starts from the receiver, turns round, and ends at the source."""
+"""The levels at which a ray starts from the receiver, turns round, and ends at the source.
+
+A level that is repeated is a refraction in the layer beneath it."""
 
 _MOST_STEPS = 12
 _CONVERGED_S = 2e-5
@@ -42,7 +44,7 @@ class Paths:
     x_m: Floats
     depth_m: Floats
     burial_m: Floats
-    """Per node: its depth below the sea floor."""
+    """2 × rays × legs: the depth of each end of a leg below the sea floor, or the basement."""
     leg_time_s: Floats
     slowness_s_m: Floats
     """Per leg: the horizontal slowness, positive if the ray runs toward greater distance."""
@@ -153,25 +155,30 @@ class _Chain:
 
     def __init__(self, earth: Earth, level: Floats) -> None:
         self._earth, self._level = earth, level
-        self._real = level[:, 1:] != level[:, :-1]
+        self._arc = (level[:, 1:] == level[:, :-1]) & (level[:, 1:] >= 0)
+        self._real = (level[:, 1:] != level[:, :-1]) | self._arc
         self.at_source = np.column_stack([~self._real, np.ones(len(level), dtype=bool)])
         self._layer = np.floor(np.minimum(level[:, 1:], level[:, :-1])).astype(int)
         self._wet = self._layer < 0
         self._unburied_m_s = np.append(earth.unburied_velocity_m_s, 1500.0)[self._layer]
         self._gradient_per_s = np.append(earth.gradient_per_s, 0.0)[self._layer]
-        levels, row = np.unique(np.append(0.0, level), return_inverse=True)
+        self._gradient_per_s[self._arc] = self._gradient_per_s[self._arc].clip(0)
+        self._rock = self._layer >= (earth.basement or len(earth))
+        datums = [0.0, earth.basement] if earth.basement else [0.0]
+        levels, row = np.unique(np.append(datums, level), return_inverse=True)
         horizons_m = np.vstack([np.zeros(len(earth.x_m)), earth.depth_m])
         shares = np.maximum(1 - np.abs(levels[:, None] + 1 - np.arange(len(horizons_m))), 0.0)
         self._step_m = float(earth.x_m[1] - earth.x_m[0])
         depth_m = shares @ horizons_m
         slope = np.gradient(depth_m, self._step_m, axis=1)
         self._tables = _Surfaces(depth_m, slope, np.gradient(slope, self._step_m, axis=1))
-        self._rows = np.stack([row[1:].reshape(level.shape), np.full(level.shape, row[0])])
+        own, others = row[len(datums) :].reshape(level.shape), row[: len(datums)]
+        self._rows = np.stack([own, *(np.full(level.shape, other) for other in others)])
 
     def level_earth_nodes(self, receiver_m: Floats, source_m: Floats) -> Floats:
         middle_m = np.broadcast_to((receiver_m + source_m)[:, None] / 2, self._level.shape)
-        depth_m, floor_m = self._surfaces(middle_m).depth_m
-        burial_m = (depth_m[:, 1:] + depth_m[:, :-1]) / 2 - floor_m[:, 1:]
+        depths_m = self._surfaces(middle_m).depth_m
+        depth_m, burial_m = depths_m[0], self._below_datum(depths_m).mean(axis=0)
         velocity_m_s = (self._unburied_m_s + self._gradient_per_s * burial_m) * self._real
         thickness_m = (np.abs(np.diff(depth_m)) + 1e-3) * self._real
         tangents = snell_tangents(thickness_m.T, np.abs(velocity_m_s.T), source_m - receiver_m)
@@ -179,12 +186,12 @@ class _Chain:
 
     def evaluate(self, x_m: Floats) -> tuple[Paths, Floats, Floats]:
         """The rays through these nodes, Newton's step, and the time that it should save."""
-        (depth_m, floor_m), (slope, floor_slope), (curvature, _) = self._surfaces(x_m)
-        burial_m, gradient = depth_m - floor_m, self._gradient_per_s
+        surfaces = self._surfaces(x_m)
+        depth_m, slope, curvature = (table[0] for table in surfaces)
+        burial_m, gradient = self._below_datum(surfaces.depth_m), self._gradient_per_s
         across_m, down_m = np.diff(x_m), np.diff(depth_m)
         length_m = np.sqrt(across_m**2 + down_m**2 + 1e-6)
-        ends = np.stack([burial_m[:, :-1], burial_m[:, 1:]])
-        velocity = np.maximum(self._unburied_m_s + gradient * ends, _LEAST_VELOCITY_M_S)
+        velocity = np.maximum(self._unburied_m_s + gradient * burial_m, _LEAST_VELOCITY_M_S)
         wet = self._wet & self._real
         velocity[:, wet] = self._earth.water.ray_speed(np.abs(down_m[wet]) + 1e-3, across_m[wet])
         straight_s = length_m / np.sqrt(velocity[0] * velocity[1]) * self._real
@@ -206,14 +213,15 @@ class _Chain:
             by_velocity,
             (by_length * length_m - time_s) * gradient / (gradient**2 + 1e-8),
             np.any(
-                (gradient * across_m) ** 2 > np.abs(velocity[1] ** 2 - velocity[0] ** 2) + 1e-9,
+                (gradient * across_m) ** 2 * ~self._arc
+                > np.abs(velocity[1] ** 2 - velocity[0] ** 2) + 1e-9,
                 axis=1,
             ),
         )
         force = (
             _on_nodes(-paths.slowness_s_m, paths.slowness_s_m)
             + by_depth * slope
-            + _on_nodes(*(by_velocity * gradient)) * (slope - floor_slope)
+            + _on_nodes(*(by_velocity * gradient * self._below_datum(surfaces.slope)))
         )
         stiffness = by_length / length_m
         start, end = cosine - sine * slope[:, :-1], cosine - sine * slope[:, 1:]
@@ -225,13 +233,19 @@ class _Chain:
             (-stiffness * start * end * (free[:, 1:] & free[:, :-1])).T,
             (-force * free).T,
             # Over a syncline time has a maximum: step downhill as if the surface were flatter.
-            0.05 / (self._real / (stiffness * cosine**2 + 1e-30)).sum(axis=1),
+            0.05 / ((self._real & ~self._arc) / (stiffness * cosine**2 + 1e-30)).sum(axis=1),
         ).T
         step_m /= np.maximum(np.abs(step_m).max(axis=1) / (0.2 * length_m.sum(axis=1)), 1)[:, None]
         return paths, step_m, -np.sum(force * step_m, axis=1) / 2
 
+    def _below_datum(self, table: Floats) -> Floats:
+        """At the start and end of each leg: its own surface less the one that it is buried by."""
+        sediment, rock = table[0] - table[1], table[0] - table[-1]
+        ends = slice(-1), slice(1, None)
+        return np.stack([np.where(self._rock, rock[:, end], sediment[:, end]) for end in ends])
+
     def _surfaces(self, x_m: Floats) -> _Surfaces:
-        """Each as 2 × rays × nodes: the node's own surface, and then the sea floor."""
+        """Each as surfaces × rays × nodes: the node's own, the sea floor, and any basement."""
         grid_m = self._earth.x_m
         nearest = np.clip(np.rint((x_m - grid_m[0]) / self._step_m), 0, len(grid_m) - 1)
         past_m = np.clip(x_m - grid_m[0] - nearest * self._step_m, -self._step_m, self._step_m)

@@ -1,7 +1,7 @@
 """Travel times along one event, with errors that neighbouring picks share."""
 
-from dataclasses import dataclass, replace
-from typing import Self
+from dataclasses import dataclass, fields, replace
+from typing import NamedTuple, Self
 
 import numpy as np
 
@@ -39,6 +39,40 @@ class Picks:
             sigma_s=self.sigma_s[kept],
             shared_s2=self.shared_s2[np.ix_(kept, kept)],
         )
+
+
+@dataclass(frozen=True, eq=False)
+class FirstArrivals:
+    """Picks of refractions, and for each what a level earth would have given."""
+
+    picks: Picks
+    range_m: Floats
+    level_s: Floats
+    """The time without the source's delay and the relief of the sea floor."""
+    slowness_s_m: Floats
+    slowness_sigma_s_m: Floats
+    signal_to_noise: Floats
+
+    def __len__(self) -> int:
+        return len(self.picks)
+
+    def select(self, kept: Bools | Ints) -> Self:
+        columns = (getattr(self, field.name)[kept] for field in fields(self)[1:])
+        return type(self)(self.picks.select(kept), *columns)
+
+
+class LaterArrivals(NamedTuple):
+    """Coherent arrivals behind the first, which are not yet joined into events."""
+
+    trace: Ints
+    source_m: Floats
+    time_s: Floats
+    range_m: Floats
+    level_s: Floats
+    slowness_s_m: Floats
+
+    def select(self, kept: Bools | Ints) -> "LaterArrivals":
+        return LaterArrivals._make(column[kept] for column in self)
 
 
 def shared_errors(source_m: Floats, sigma_s: Floats | float, length_m: float) -> Floats:

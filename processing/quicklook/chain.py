@@ -8,18 +8,25 @@ from typing import Any
 import numpy as np
 
 from daq.gather import Gather
+from processing.inversion.moho import with_moho
+from processing.inversion.refraction_layers import Refracting, with_refractions
+from processing.model.picks import FirstArrivals, LaterArrivals
 from processing.quicklook.earth_report import with_earth
 from processing.quicklook.editing import apply_edits
 from processing.quicklook.grading import (
     errors_beyond_fit,
     model_doubts,
     reach_notes,
+    refraction_doubts,
     rival_water,
     unresolved_errors,
     unresolved_notes,
 )
 from processing.quicklook.options import Options
 from processing.quicklook.preparation import NotEnoughError, Prepared, filled_offsets, prepare
+from processing.quicklook.profile import rival_errors
+from processing.quicklook.refraction_picks import read_first_arrivals
+from processing.quicklook.refraction_report import with_refractors
 from processing.quicklook.result import Quality, Result
 from processing.quicklook.sediments import Sediments, read_sediments
 from processing.quicklook.water_readings import WaterReading, read_water
@@ -47,6 +54,7 @@ class Picked:
     sediments: Sediments
     doubts: tuple[str, ...]
     gather: Gather
+    arrivals: tuple[FirstArrivals, LaterArrivals] | None
 
 
 def analyse(gather: Gather, options: Options, earlier: Result | None = None) -> Result:
@@ -90,48 +98,63 @@ def analyse(gather: Gather, options: Options, earlier: Result | None = None) -> 
     result = with_water_waves(
         _noted(result, *prepared.notes), prepared, water, filled_offsets(gather)
     )
+    arrivals = read_first_arrivals(prepared, water)
+    unfloored = with_refractors(result, prepared, water.fit, arrivals and arrivals[0])
     if water.echo is None:
         needs = (
             "No sea floor was found. It needs traces at ranges under about the water depth, long "
             "enough to hold its echo, and a signal above the noise."
         )
-        return _refused(result, f"{needs} {water.doubt}" if water.doubt else needs)
+        return _refused(unfloored, f"{needs} {water.doubt}" if water.doubt else needs)
     rival = rival_water(readings)
     if rival and rival[0] < EVEN_ODDS:
-        return _refused(result, rival[1])
+        return _refused(unfloored, rival[1])
     doubts = (*water_doubts(prepared, options, water), *(rival[1:] if rival else ()))
     result = replace(result, receiver="sea-floor" if water.on_floor else "surface")
     result = _noted(result, *water_notes(prepared, options, water), *doubts)
     if water_interval(water.fit, 0.0) is None:
         return _refused(
-            result,
+            with_refractors(result, prepared, water.fit, arrivals and arrivals[0]),
             f"The sea floor is at about {water.fit.unknowns.earth.two_way_times_s[0]:.2f} s, but "
             "its curve does not yet give the water's speed and depth. That needs longer range, "
             "the direct wave, or a cast.",
         )
     sediments = read_sediments(prepared, options, water)
-    return _edited(Picked(result, prepared, water, sediments, doubts, gather), options)
+    return _edited(Picked(result, prepared, water, sediments, doubts, gather, arrivals), options)
 
 
 def _edited(picked: Picked, options: Options) -> Result:
     """The model that a station's picks give with some edits."""
     edited = apply_edits(picked.sediments, options)
     unaided = edited.layering.fit
-    fit = unaided.refitted(replace(unaided.observed, compacting=True))
-    edited = replace(edited, layering=replace(edited.layering, fit=fit))
+    layering = replace(
+        edited.layering, fit=unaided.refitted(replace(unaided.observed, compacting=True))
+    )
+    first, refracting = picked.arrivals and picked.arrivals[0], Refracting(layering)
+    if picked.arrivals:
+        refracting = with_refractions(layering, picked.arrivals[0])
+        layering = with_moho(refracting.layering, picked.arrivals[1], picked.sediments.pulse_s)
+    fit, edited = layering.fit, replace(edited, layering=layering)
+    if fit.observed.first_arrivals:
+        unaided = fit.refitted(replace(fit.observed, compacting=False), steps=1)
     error = scale_error(picked.prepared, options, picked.water.fit)
     water = water_interval(fit, error) or water_interval(picked.water.fit, error)
     result = replace(picked.result, options=options, water=water, picked=picked)
     unresolved_error = unresolved_errors(unaided)
-    unfitted = np.hypot(
-        errors_beyond_fit(picked.sediments, edited.layering, unresolved_error), error
-    )
+    unfitted = np.hypot(errors_beyond_fit(picked.sediments, layering, unresolved_error), error)
+    unfitted = np.hypot(unfitted, rival_errors(fit.unknowns.earth, refracting.rivals))
     result = with_earth(result, picked.prepared, picked.water, picked.sediments, edited, unfitted)
+    result = with_refractors(result, picked.prepared, fit, first, picked.sediments.static_s)
     unresolved, reach = tuple(unresolved_notes(unresolved_error)), tuple(reach_notes(result))
     result = replace(result, notes=(*unresolved, *result.notes, *reach, *edited.notes))
-    if not result.layers:
+    if not result.profile:
         return replace(result, quality=Quality("none", (*picked.doubts, *reach, *edited.notes)))
-    reasons = (*picked.doubts, *unresolved, *model_doubts(result, picked.sediments, edited))
+    reasons = (
+        *picked.doubts,
+        *unresolved,
+        *model_doubts(result, picked.sediments, edited),
+        *refraction_doubts(refracting),
+    )
     return replace(result, quality=Quality("doubtful" if reasons else "good", reasons))
 
 

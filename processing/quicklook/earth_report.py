@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
+from itertools import islice
 
 import numpy as np
 
 from daq.arrays import Floats
-from processing.inversion import priors
 from processing.inversion.earth_fit import EarthFit, water_multiple
 from processing.inversion.picks import HorizonPicks, Interval
-from processing.inversion.refractors import contradicts, with_depths
+from processing.inversion.refraction_layers import is_open
 from processing.inversion.unknowns import Unknown
 from processing.model.earth import SEA_FLOOR, SURFACE
 from processing.model.events import Kind, Reading
@@ -17,10 +17,12 @@ from processing.model.paths import Phase, primary
 from processing.model.picks import Picks
 from processing.quicklook.editing import Edited, level_times_s
 from processing.quicklook.preparation import Prepared
-from processing.quicklook.result import FoundEvent, Horizon, Multiple, ProfilePoint, Result
+from processing.quicklook.profile import profile_of
+from processing.quicklook.result import FoundEvent, Horizon, Multiple, Result
 from processing.quicklook.sediments import Sediments
 from processing.quicklook.water_readings import WaterReading
 from processing.quicklook.water_report import per_trace
+from processing.thresholds import DETECTION
 
 _MOST_TRACED = 400
 _DRAWN_RAYS = 8
@@ -71,40 +73,23 @@ def with_earth(
     fit, count = edited.layering.fit, len(result.ranges_m)
     earth, record = fit.unknowns.earth, _Record(prepared, fit, sediments.static_s, count)
 
-    layers = _layers(fit, unfitted)
-    waves = sediments.head_waves
-    lines = with_depths(
-        [wave.refractor for wave in waves], [wave.water_s for wave in waves], layers
-    )
-    kept = [not contradicts(line, layers) for line in lines]
+    bounded = len(earth) - is_open(edited.layering)
     events = [*_water_events(record, water), *_events(record, sediments, edited)]
-    for wave, line, possible in zip(waves, lines, kept, strict=True):
-        straight = f"It is a straight first arrival of {line.velocity_m_s:.0f} m/s"
-        reading = Reading(Kind.REFRACTION, 0.0, f"{straight}.")
-        if not possible:
-            reading = Reading(Kind.UNEXPLAINED, 0.0, f"{straight}, but too early for the layers.")
-        events.append(record.event(line.intercept_s, wave.signal_to_noise, reading, wave.picks))
     events.sort(key=lambda event: event.time_s)
     return replace(
         result,
-        layers=layers,
-        horizons=tuple(_horizons(record, edited)),
-        profile=tuple(_profile(fit, unfitted)),
+        layers=_layers(fit, unfitted)[:bounded],
+        horizons=tuple(islice(_horizons(record, edited), bounded + 1)),
+        profile=tuple(profile_of(fit, unfitted)),
         events=tuple(events),
         reflectors_s=tuple(
             e.time_s
             for e in events
             if e.taken_for in (Kind.HORIZON, Kind.REFLECTOR) and len(e.pick_s)
         ),
-        refractors=tuple(line for line, possible in zip(lines, kept, strict=True) if possible),
-        refraction_curves_s=tuple(
-            per_trace(wave.curve_s + sediments.static_s, prepared, count)
-            for wave, possible in zip(waves, kept, strict=True)
-            if possible
-        ),
         earth=earth,
         rays=tuple(_rays(fit)),
-        multiples=tuple(_multiples(record)),
+        multiples=tuple(_multiples(record, bounded if earth.basement is None else earth.basement)),
     )
 
 
@@ -120,25 +105,6 @@ def _layers(fit: EarthFit, unfitted: Floats) -> tuple[Interval, ...]:
         layer = Interval(velocity_m_s, velocity_sigma, thickness_m, thickness_sigma)
         layers.append(layer.widened(float(error)))
     return tuple(layers)
-
-
-def _profile(fit: EarthFit, unfitted: Floats) -> Iterator[ProfilePoint]:
-    """A thick layer can hide beds that depart from its trend, so their variance is added."""
-    unknowns, earth = fit.unknowns, fit.unknowns.earth
-    tops_m = earth.receiver_depths_m - earth.receiver_depths_m[0]
-    for layer, (time, velocity, gradient) in enumerate(unknowns.layer_index[:, :3]):
-        time_s = unknowns.values[time]
-        hidden = priors.BEDDING * np.log1p((time_s / priors.BEDDING_S) ** 2) ** 0.5
-        others = float(np.hypot(hidden, unfitted[layer]))
-        for share in np.linspace(0, 1, 5):
-            depth_m = float((1 - share) * tops_m[layer] + share * tops_m[layer + 1])
-            velocity_m_s = float(
-                earth.velocity_m_s(layer, 0.0, earth.receiver_depths_m[0] + depth_m)
-            )
-            row = np.zeros(len(unknowns.values))
-            row[[velocity, gradient]] = 1.0, (share - 0.5) * time_s / 2
-            error = float(np.hypot(fit.estimate.sigma_of(row), others))
-            yield ProfilePoint(depth_m, velocity_m_s, error * velocity_m_s)
 
 
 def _horizons(record: _Record, edited: Edited) -> Iterator[Horizon]:
@@ -209,6 +175,16 @@ def _events(record: _Record, sediments: Sediments, edited: Edited) -> Iterator[F
     for event, reading in readings.items():
         time_s = times_s[bases.index(event) + 1] if event in bases else times_s[0] + event.below_s
         yield record.event(time_s, event.signal_to_noise, reading, event.picks)
+    for layer, reflector in enumerate(record.fit.observed.reflectors):
+        if reflector.picks and record.fit.unknowns.rock[layer]:
+            reason = "It is PmP: a wide-angle reflection, faster than the first arrival beside it."
+            signal_to_noise = DETECTION * (len(reflector.picks) / 3) ** 0.5
+            yield record.event(
+                times_s[layer + 1],
+                signal_to_noise,
+                Reading(Kind.HORIZON, 0.0, reason),
+                reflector.picks,
+            )
 
 
 def _rays(fit: EarthFit) -> Iterator[Floats]:
@@ -220,9 +196,9 @@ def _rays(fit: EarthFit) -> Iterator[Floats]:
         yield np.array([paths.x_m, paths.depth_m])[:, : None if reflector.picks else 0]
 
 
-def _multiples(record: _Record) -> Iterator[Multiple]:
+def _multiples(record: _Record, deepest: int) -> Iterator[Multiple]:
     """Those that are strongest on most records."""
-    start, deepest = record.fit.unknowns.setting.receiver_level, len(record.fit.unknowns.earth)
+    start = record.fit.unknowns.setting.receiver_level
     phases = {"sea-floor multiple": water_multiple(start)}
     phases["second sea-floor multiple"] = (*water_multiple(start), SEA_FLOOR, SURFACE)
     for level in range(1, deepest + 1):

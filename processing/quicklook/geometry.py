@@ -37,7 +37,7 @@ def before_any_pick(
     if shift_m or on_floor or not prepared.navigated or (line.is_split and not drifting):
         position = priors.UNKNOWN_POSITION_M
     elif drifting:
-        drifted_m = priors.CURRENT.width * line.offset_m[0]
+        drifted_m = priors.CURRENT_CHANGE.width * line.offset_m[0]
         position = priors.DROP_POSITION_M
         position = position._replace(width=float(np.hypot(position.width, drifted_m)))
     # Offsets that cannot be corrected leave their error in the speeds, and show it there.

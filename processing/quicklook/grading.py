@@ -10,8 +10,10 @@ from processing.inversion import priors
 from processing.inversion.earth_fit import EarthFit
 from processing.inversion.hills import errors_from_hills
 from processing.inversion.layering import Layering
+from processing.inversion.refraction_layers import Refracting
 from processing.model.events import Kind
 from processing.quicklook.editing import Edited
+from processing.quicklook.profile import rival_errors
 from processing.quicklook.result import Result
 from processing.quicklook.sediments import Sediments
 from processing.quicklook.water_readings import WaterReading
@@ -56,7 +58,11 @@ def unresolved_errors(unaided: EarthFit) -> Floats:
     """
     reflectors = unaided.observed.reflectors
     picked = np.array([True, *(bool(each.picks) for each in reflectors)])
-    errors = np.where(picked[1:] & picked[:-1], unaided.layer_errors(), 2 * UNRESOLVED)
+    refracted = [
+        bool(unaided.observed.refractions()) and each.pinned_s is None for each in reflectors
+    ]
+    bounded = picked | np.array([True, *refracted])
+    errors = np.where(bounded[1:] & bounded[:-1], unaided.layer_errors(), 2 * UNRESOLVED)
     free = [each.pinned_m_s is None for each in reflectors]
     return np.asarray(errors * (errors > UNRESOLVED) * free)
 
@@ -80,12 +86,19 @@ def errors_beyond_fit(sediments: Sediments, layering: Layering, unresolved: Floa
     )
     misread = UNRESOLVED / 2 * (doubted[1:] | doubted[:-1])
     misread[-1:] += 1.5 * UNRESOLVED * doubted[-1]
-    parts = [_unseen_relief_errors(layering.fit), 0.8 * unresolved, misread]
+    hidden = priors.HIDDEN_LAYERS * np.array([base is None for base in layering.bases])
+    hidden *= bool(layering.fit.observed.refractions())
+    parts = [_unseen_relief_errors(layering.fit), 0.8 * unresolved, misread, hidden]
     return np.asarray(np.hypot(np.linalg.norm(parts, axis=0), priors.BEDDING_BIAS))
 
 
 def _unseen_relief_errors(fit: EarthFit) -> Floats:
-    unseen = np.array([not reflector.near_trace for reflector in fit.observed.reflectors])
+    reflectors = fit.observed.reflectors
+    unseen = np.array([not each.near_trace for each in reflectors], dtype=bool)
+    if fit.observed.floor.near_trace:  # a refractor's relief is that of the beds which are shown
+        unseen &= (
+            np.array([bool(each.picks) for each in reflectors], dtype=bool) & ~fit.unknowns.rock
+        )
     if not unseen.any():
         return np.zeros(len(unseen))
     found = priors.UNSEEN_RELIEF_BIAS * fit.unknowns.roughness()
@@ -95,16 +108,16 @@ def _unseen_relief_errors(fit: EarthFit) -> Floats:
 def model_doubts(result: Result, sediments: Sediments, edited: Edited) -> Iterator[str]:
     fit, interpretation = edited.layering.fit, sediments.interpretation
     named = [("the direct wave", fit.observed.direct), ("the sea floor", fit.observed.floor.picks)]
-    for horizon, reflector in zip(result.horizons[1:], fit.observed.reflectors, strict=True):
+    for horizon, reflector in zip(result.horizons[1:], fit.observed.reflectors, strict=False):
         named.append((f"the horizon at {horizon.time_s:.2f} s", reflector.picks))
-    for name, picks in named:
+    for name, picks in [*named, ("the first arrivals", fit.observed.first_arrivals)]:
         if picks and fit.swing[picks] > SWING:
             yield (
                 f"The residuals of {name} run in swings of up to "
                 f"{1000 * np.abs(fit.residual_s[picks]).max():.0f} ms. The picks may have left the "
                 "event, or the model may lack some structure."
             )
-    for horizon, event in zip(result.horizons[1:], edited.layering.bases, strict=True):
+    for horizon, event in zip(result.horizons[1:], edited.layering.bases, strict=False):
         if rival := interpretation.close_rival(event):
             yield (
                 f"The horizon at {horizon.time_s:.2f} s may not be a primary reflection. "
@@ -151,6 +164,21 @@ def _contradicted_pins(fit: EarthFit) -> Iterator[str]:
                 f"Layer {layer + 1} is pinned at {held_m_s:.0f} m/s, but its picks give "
                 f"{found_m_s[layer]:.0f} ± {error * found_m_s[layer]:.0f} m/s."
             )
+
+
+def refraction_doubts(refracting: Refracting) -> Iterator[str]:
+    """What the first arrivals leave open."""
+    if unfitted := refracting.unfitted:
+        yield (
+            f"The first arrivals from {unfitted.range_m.min() / 1000:.1f} to "
+            f"{unfitted.range_m.max() / 1000:.1f} km fit no layer under those of the model. A thin "
+            "fast layer, a low-velocity zone or a steep dip can do that."
+        )
+    if np.any(rival_errors(refracting.layering.fit.unknowns.earth, refracting.rivals) > RESOLVED):
+        yield (
+            "The first arrivals fit nearly as well with a hidden layer more, or one fewer. "
+            "The errors allow for that."
+        )
 
 
 def reach_notes(result: Result) -> Iterator[str]:

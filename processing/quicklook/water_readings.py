@@ -27,6 +27,12 @@ from processing.picking.water_waves import (
 )
 from processing.quicklook.floor_candidates import Candidate, cost_of_earlier, floor_candidates
 from processing.quicklook.geometry import before_any_pick, predicted, separation_m, tilted
+from processing.quicklook.hidden_floor import (
+    fit_without_floor,
+    is_hidden,
+    stated_depth_m,
+    stated_hydrophone,
+)
 from processing.quicklook.options import Options
 from processing.quicklook.preparation import Prepared
 from processing.quicklook.water_tracking import track_direct, track_floor, with_multiple
@@ -66,6 +72,9 @@ class WaterReading:
 def read_water(prepared: Prepared, options: Options) -> list[WaterReading]:
     """Readings, the likeliest first. The last has no sea floor, and stands for all that failed."""
     starts = list(_direct_readings(prepared, options))
+    depth_m = stated_depth_m(prepared, options)
+    if depth_m and is_hidden(prepared, depth_m):
+        return [_over_hidden_floor(prepared, options, starts[0], depth_m), starts[0]]
     candidates = [
         (start, each._replace(odds=start.odds + each.odds))
         for start in starts
@@ -90,6 +99,26 @@ def water_speed_excess(fit: EarthFit) -> float:
     speed_m_s = fit.unknowns.earth.water.mean_speed_to(fit.unknowns[Unknown.DEPTH_M])
     slowest_m_s = min(SEA_WATER_M_S[0], fit.unknowns.setting.direct_speed_m_s)
     return abs(speed_m_s / float(np.clip(speed_m_s, slowest_m_s, SEA_WATER_M_S[1])) - 1)
+
+
+def _over_hidden_floor(
+    prepared: Prepared, options: Options, start: WaterReading, depth_m: float
+) -> WaterReading:
+    """The direct wave's signature has the sea floor in it, so no bubble filter is made from it."""
+    rough = before_any_pick(prepared, options, start.shift_m, start.delay_s, depth_m)
+    near = _near_trace(prepared, rough, None)
+    fit, near_floor = fit_without_floor(
+        prepared, options, start.fit, start.shift_m, start.delay_s, depth_m, near
+    )
+    return replace(
+        start,
+        fit=fit,
+        spread=replace(start.spread, hydrophone=stated_hydrophone(prepared)),
+        bubbles=None,
+        echo=Echo(2 * depth_m / NOMINAL_SPEED_M_S, NOMINAL_SPEED_M_S, np.nan),
+        near=near,
+        near_floor=near_floor,
+    )
 
 
 def _direct_readings(prepared: Prepared, options: Options) -> Iterator[WaterReading]:

@@ -70,7 +70,7 @@ def water_interval(fit: EarthFit, scale_error: float) -> Interval | None:
     errors = float(sigma[Unknown.WATER_SPEED] * speed_m_s), float(sigma[Unknown.DEPTH_M])
     found = Interval(speed_m_s, errors[0], depth_m, errors[1])
     resolved = found.relative_error < WATER_RESOLVED and errors[1] < WATER_RESOLVED * depth_m + 25
-    return found.widened(scale_error) if resolved else None
+    return found.widened(scale_error) if resolved or not fit.observed.floor.picks else None
 
 
 def scale_error(prepared: Prepared, options: Options, fit: EarthFit) -> float:
@@ -114,6 +114,13 @@ def water_notes(prepared: Prepared, options: Options, reading: WaterReading) -> 
     if not reading.on_floor and not fit.observed.direct:
         ranges = ", and ranges rest on the sea floor alone" * prepared.drifting
         notes.append(f"No direct wave was found, so the source's delay is less certain{ranges}.")
+    if not fit.observed.floor.picks:
+        given = (
+            "the echo sounder's" if options.sea_floor_s is None else "from the time that was given"
+        )
+        notes.append(
+            f"The direct wave hides the sea floor's reflection, so the water depth is {given}."
+        )
     if _may_drift_unseen(prepared, fit):
         notes.append(
             "Ranges are from the headers, so any drift of the receiver scales every velocity. "
@@ -142,7 +149,8 @@ def water_doubts(prepared: Prepared, options: Options, reading: WaterReading) ->
             "the echo sounder's profile" if options.dip_deg is None else "the dip that was given"
         )
         doubts.append(
-            f"The sea floor's reflection departs by {miss_m:.0f} m from {given}. Check that, and the offsets."
+            f"The sea floor's reflection departs by {miss_m:.0f} m from {given}. "
+            "Check that, and the offsets."
         )
     delay = unknowns.setting.beliefs[Unknown.DELAY_S]
     if abs(unknowns[Unknown.DELAY_S] - delay.mean) > 6 * delay.width:

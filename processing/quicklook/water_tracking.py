@@ -97,7 +97,7 @@ def track_floor(
         )
     fit = fit.refitted(Observations(direct, Reflector(timed.picks)), steps=5)
 
-    near_floor = _near_trace_floor(near, fit) if near else None
+    near_floor = near_trace_floor(near, fit) if near else None
     floor = Reflector(near_trace=floor_picks(near, near_floor) if near and near_floor else None)
     phase, everywhere = primary(SEA_FLOOR, level), np.arange(len(spread))
     above_m_s = None if level == SEA_FLOOR else NOMINAL_SPEED_M_S
@@ -149,7 +149,7 @@ def with_multiple(spread: Spread, fit: EarthFit) -> EarthFit:
     return fit.refitted(replace(fit.observed, multiple=picks), steps=4)
 
 
-def _near_trace_floor(near: Spread, fit: EarthFit) -> Curve | None:
+def near_trace_floor(near: Spread, fit: EarthFit) -> Curve | None:
     earth = fit.unknowns.earth
     depth_m = np.interp(near.source_m, earth.x_m, earth.depth_m[0])
     time_s = 2 * depth_m / earth.water.mean_speed_to(depth_m.mean())

@@ -13,7 +13,10 @@ def debrief(scripts: Sequence[ScriptedWatch], directory: Path) -> dict[str, Any]
     """It reads only what a real ship would have: recordings, a cast and a shot log."""
     config, layout = scripts[0].config, scripts[0].cues.layout
     if layout is None:
-        return final_model(config)
+        from processing.quicklook.profile import with_depth_errors
+
+        model = final_model(config)
+        return model | {"profile": with_depth_errors(model.get("profile", []))}
     from daq.formats.shots import read_shots
     from processing.live import profiles
 

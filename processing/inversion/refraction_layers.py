@@ -1,0 +1,233 @@
+"""The layers that first arrivals call for, added beneath those that reflections gave.
+
+The picks are taken outward, one branch at a time. A branch may turn in the layers that there are,
+in a new one under the deepest horizon, or in a new one whose top gave no reflection. Each reading
+starts from a search in the level earth, is fitted with every other phase, and is ranked by its
+evidence.
+"""
+
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import NamedTuple
+
+import numpy as np
+
+from processing.inversion import priors
+from processing.inversion.layering import Layering
+from processing.inversion.refractors import branches
+from processing.model.earth import Earth
+from processing.model.picks import FirstArrivals
+from processing.model.turning import Cover, level_turning, turning_depth_m, turning_layers
+from processing.thresholds import DECISIVE_ODDS, EVEN_ODDS, HARD_ROCK_M_S, SWING
+
+_STEPS = 6
+_THINNEST_M = 30.0
+
+
+@dataclass(frozen=True, eq=False)
+class Refracting:
+    """A model that has been fitted to first arrivals too."""
+
+    layering: Layering
+    rivals: tuple[tuple[float, Earth], ...] = ()
+    """The other readings of a branch, each with its probability against the one that was taken."""
+    unfitted: FirstArrivals | None = None
+    """The picks that no reading fits."""
+
+
+class _Start(NamedTuple):
+    cost: float
+    above_m: float
+    """The thickness of the open layer over the new one; zero if that lies on a horizon."""
+    top_m_s: float
+    gradient_per_s: float
+    rock: bool
+
+
+def with_refractions(layering: Layering, arrivals: FirstArrivals) -> Refracting:
+    """Fit first arrivals together with the phases that a model already has.
+
+    Parameters
+    ----------
+    layering
+        The fit to the water waves and the reflections.
+    arrivals
+        The picks.
+
+    Returns
+    -------
+    The model, whose deepest layer may end at the deepest ray and not on a horizon.
+    """
+    used = np.zeros(len(arrivals), dtype=bool)
+    rivals: list[tuple[float, Earth]] = []
+    for branch in branches(arrivals):
+        wanted = used.copy()
+        wanted[branch] = True
+        picks = arrivals.picks.select(wanted)
+        trials = []
+        for start, cost in _readings(layering, arrivals.select(branch)):
+            fit = start.fit.refitted(
+                replace(start.fit.observed, first_arrivals=picks), steps=_STEPS
+            )
+            if _fits(start, replace(start, fit=fit)):
+                trials.append((fit.cost + cost, down_to_deepest_ray(replace(start, fit=fit))))
+        if trials:
+            (least, layering), *others = sorted(trials, key=lambda trial: trial[0])
+            rivals += [
+                (float(np.exp(least - cost)), each.fit.unknowns.earth) for cost, each in others
+            ]
+            used = wanted
+    if used.any():
+        layering = _without_unseen_layer(layering)
+        layering = replace(layering, fit=layering.fit.refitted(steps=4))
+    return Refracting(layering, tuple(rivals), None if used.all() else arrivals.select(~used))
+
+
+def is_open(layering: Layering) -> bool:
+    """Whether the deepest layer ends at the deepest ray."""
+    return any(each.open_s is not None for each in layering.fit.observed.reflectors[-1:])
+
+
+def down_to_deepest_ray(layering: Layering) -> Layering:
+    """With an open layer made as thick as its rays go deep."""
+    if not is_open(layering):
+        return layering
+    earth = layering.fit.unknowns.earth
+    top_m_s, gradient_per_s = earth.top_velocity_m_s[-1], earth.gradient_per_s[-1]
+    deepest_m = turning_depth_m(top_m_s, gradient_per_s, np.array(_longest_arc_m(layering)))
+    return layering.with_deepest_layer(max(float(deepest_m), _THINNEST_M))
+
+
+def _longest_arc_m(layering: Layering) -> float:
+    """Of the rays that turn in the deepest layer."""
+    fit, arcs_m = layering.fit, [0.0]
+    for picks, layer in fit.observed.refractions():
+        turned, arc_m = turning_layers(fit.refracted_paths(picks.trace, layer))
+        arcs_m += list(arc_m[turned == len(layering.bases) - 1])
+    return max(arcs_m)
+
+
+def _without_unseen_layer(layering: Layering) -> Layering:
+    unseen = is_open(layering) and not _longest_arc_m(layering) and len(layering.bases) > 1
+    return layering.without(len(layering.bases) - 1) if unseen else layering
+
+
+def _fits(before: Layering, after: Layering) -> bool:
+    """Whether the first arrivals fit, and have not been made to by spoiling the reflections."""
+    fit, picks = after.fit, after.fit.observed.first_arrivals
+    assert picks
+    spoilt = any(
+        fit.swing[each] > max(SWING * swing, 2 * SWING)
+        for each, swing in before.fit.swing.items()
+        if each in fit.swing
+    )
+    sigma_s = np.sqrt(picks.sigma_s**2 + np.diag(picks.shared_s2) + picks.datum_sigma_s**2)
+    return not spoilt and bool(
+        np.quantile(np.abs(fit.residual_s[picks]) / sigma_s, 0.85) < 2 * SWING
+    )
+
+
+def _readings(layering: Layering, branch: FirstArrivals) -> Iterator[tuple[Layering, float]]:
+    """Models to start from, each with the cost of what it supposes that no fit can see."""
+    unknowns = layering.fit.unknowns
+    continued = layering if is_open(layering) else _continued(layering)
+    if _is_near(continued, branch):
+        yield continued, 0.0
+    starts = [_best_start(continued, branch, buried=True)]
+    if not is_open(layering) and unknowns.basement is None:
+        starts.append(_best_start(continued, branch, buried=False))
+    for start in starts:
+        if start.cost < min(each.cost for each in starts) + 5 * DECISIVE_ODDS:
+            above = continued.with_deepest_layer(start.above_m) if start.above_m else layering
+            # The top of the basement is the strongest of reflectors, and should have been picked.
+            missed = bool(start.above_m) and start.rock and unknowns.basement is None
+            yield (
+                above.with_open_layer(start.top_m_s, start.gradient_per_s, start.rock),
+                missed * 2 * EVEN_ODDS,
+            )
+
+
+def _continued(layering: Layering) -> Layering:
+    """With an open layer of what usually lies under the deepest horizon."""
+    unknowns = layering.fit.unknowns
+    earth, rock = unknowns.earth, unknowns.basement is not None
+    above_m_s = earth.extended(1.0, 0.0).top_velocity_m_s[-1]
+    step = priors.STEP if len(earth) else priors.SEA_FLOOR_STEP
+    gradient = (
+        priors.rock_gradient_prior(above_m_s)
+        if rock
+        else priors.gradient_prior(float(np.ptp(earth.two_way_times_s)) + 0.3)
+    )
+    return layering.with_open_layer(above_m_s * np.exp(step.mean), gradient.mean, rock)
+
+
+def _is_near(layering: Layering, branch: FirstArrivals) -> bool:
+    """Whether the layers as they stand give nearly the branch's times and slopes."""
+    earth, level = layering.fit.unknowns.earth, layering.fit.unknowns.setting.receiver_level
+    rays = [level_turning(earth, level, layer, branch.range_m) for layer in range(len(earth))]
+    time_s = np.min([ray.time_s for ray in rays], axis=0)
+    return bool(np.median(np.abs(time_s - branch.level_s) / branch.level_s) < 0.08)
+
+
+def _best_start(continued: Layering, branch: FirstArrivals, buried: bool) -> _Start:
+    """A search over the open layer's thickness and the new layer's gradient.
+
+    The branch's slope at its middle fixes the new layer's velocity. Its intercept time, its
+    curvature and the priors choose among the rest.
+    """
+    unknowns = continued.fit.unknowns
+    earth, count = unknowns.earth, len(unknowns.earth)
+    middle_m = float(branch.range_m.mean())
+    away_m = branch.range_m - middle_m
+    bend, slowness_s_m = np.polyfit(away_m, branch.slowness_s_m, 1, w=1 / branch.slowness_sigma_s_m)
+    slowness_s_m = max(slowness_s_m, 1e-4)
+    intercept_s = np.mean(branch.level_s - slowness_s_m * branch.range_m - bend * away_m**2 / 2)
+
+    open_m_s, open_per_s = earth.top_velocity_m_s[-1], max(earth.gradient_per_s[-1], 0.01)
+    most_m = np.clip(
+        (1 / slowness_s_m - open_m_s) / open_per_s, 2 * _THINNEST_M, 0.5 * middle_m + 100
+    )
+    above_m = np.linspace(_THINNEST_M, most_m, 120) if buried else np.zeros(1)
+    gradient_per_s = np.geomspace(0.02, 3.0, 40)[:, None]
+    known = Cover.of(earth, unknowns.setting.receiver_level, count - 1)
+    last = np.broadcast_arrays(above_m, open_m_s, open_m_s + open_per_s * above_m)
+    cover = Cover(
+        *(
+            np.vstack([np.broadcast_to(a, (count, len(above_m))), b])
+            for a, b in zip(known, last, strict=True)
+        )
+    )
+    slowness = np.full(len(above_m), slowness_s_m)
+    arc_m = np.maximum(middle_m - 2 * cover.across_m(slowness).sum(axis=0), 0.0)
+    rise = np.minimum(gradient_per_s * arc_m / 2 * slowness_s_m, 0.97)
+    top_m_s = np.sqrt(1 - rise**2) / slowness_s_m
+    due_s = cover.intercept_s(slowness) + 2 * (np.arctanh(rise) - rise) / gradient_per_s
+    sigma_s = np.hypot(2 * branch.picks.datum_sigma_s, 0.02 * intercept_s / (1 + 3 * buried))
+    cost = ((due_s - intercept_s) / sigma_s) ** 2 / 2 + 50 * (arc_m == 0) + 50 * (rise >= 0.97)
+    due_bend = -gradient_per_s * rise * slowness_s_m**2 / 2
+    bend_sigma = np.median(np.hypot(branch.slowness_sigma_s_m, 0.02 * slowness_s_m)) / (
+        away_m.std() + 1.0
+    )
+    cost = cost + ((due_bend - bend) / bend_sigma) ** 2 / 2
+
+    above_m_s = cover.bottom_m_s[-1 if buried else -2]
+    step, in_rock = np.log(top_m_s / above_m_s), unknowns.basement is not None
+    rock = in_rock | ((top_m_s > HARD_ROCK_M_S) & (step > priors.BASEMENT_STEP.mean / 4))
+    step_prior = priors.ROCK_STEP if in_rock else priors.BASEMENT_STEP
+    usual = (
+        priors.rock_gradient_prior(1 / slowness_s_m),
+        priors.gradient_prior(float(np.ptp(earth.two_way_times_s))),
+    )
+    cost -= np.where(
+        rock,
+        priors.log_step_density(step, step_prior) + priors.log_density(gradient_per_s, usual[0]),
+        priors.log_step_density(step, priors.STEP) + priors.log_density(gradient_per_s, usual[1]),
+    )
+    row, column = np.unravel_index(cost.argmin(), cost.shape)
+    return _Start(
+        float(cost[row, column]),
+        float(above_m[column]),
+        float(top_m_s[row, column]),
+        float(gradient_per_s[row, 0]),
+        bool(rock[row, column]),
+    )

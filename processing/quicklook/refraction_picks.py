@@ -1,0 +1,139 @@
+"""First arrivals of a station, timed as its water waves are, so that one fit can take both."""
+
+from dataclasses import replace
+
+import numpy as np
+from scipy import linalg
+
+from daq.arrays import Bools, Floats
+from processing.inversion import priors
+from processing.inversion.earth_fit import EarthFit
+from processing.inversion.multiples import Firing
+from processing.inversion.unknowns import Unknown
+from processing.model.earth import SEA_FLOOR
+from processing.model.paths import primary
+from processing.model.picks import FirstArrivals, LaterArrivals, Picks, shared_errors
+from processing.model.water import NOMINAL_SPEED_M_S
+from processing.picking.first_arrivals import Onsets, pick_first_arrivals
+from processing.picking.slant_stacks import first_peak, onset_index
+from processing.picking.spread import Spread, thinned
+from processing.quicklook.geometry import predicted
+from processing.quicklook.preparation import Prepared
+from processing.quicklook.sediments import MOST_ROWS
+from processing.quicklook.water_readings import WaterReading
+from processing.thresholds import STEEP_SINE
+
+_DATUM_ERROR = 0.15
+"""Of the pulse: how much later a refraction's pulse rises than a reflection's, having lost its
+higher frequencies, and also the error of that."""
+
+
+def read_first_arrivals(
+    prepared: Prepared, water: WaterReading
+) -> tuple[FirstArrivals, LaterArrivals] | None:
+    """The first arrivals and those behind them, on a section of no more rows than they need."""
+    fit, spread, floored = water.fit, water.spread, water.echo is not None
+    phase = primary(SEA_FLOOR, fit.unknowns.setting.receiver_level) if floored else None
+    if len(spread) > MOST_ROWS:
+        curve = predicted(fit, phase, spread.trace)
+        curve = (
+            curve
+            if floored
+            else curve._replace(slowness_s_m=np.full(len(spread), 1 / NOMINAL_SPEED_M_S))
+        )
+        spread = thinned(spread, curve, np.abs(fit.unknowns.range_m()), MOST_ROWS)
+    firing = Firing.of(prepared.shot_s, fit.unknowns.setting.line.offset_m)
+    return _first_arrivals(spread, fit, floored, firing)
+
+
+def _first_arrivals(
+    spread: Spread, fit: EarthFit, floored: bool, firing: Firing | None
+) -> tuple[FirstArrivals, LaterArrivals] | None:
+    """The refractions ahead of the sea floor's wave, or if none is known, of the direct wave."""
+    unknowns, section = fit.unknowns, spread.section
+    phase = primary(SEA_FLOOR, unknowns.setting.receiver_level) if floored else None
+    range_m, lead_s = unknowns.range_m(spread.trace), _lead_s(spread, fit)
+    relief_s = _relief_s(spread, fit) * floored
+    limit_s = predicted(fit, phase, spread.trace).time_s - relief_s - lead_s - section.pulse_s
+
+    def possible(away_m: Floats, time_s: Floats, slowness_s_m: Floats) -> Bools:
+        allowed = time_s - slowness_s_m * away_m > -0.1 * time_s - 2 * section.pulse_s
+        for shots in (1, 2) if firing else ():
+            assert firing
+            # An earlier shot's sound is still bouncing in the water, and its age fixes its slope.
+            water_s_m = away_m / (NOMINAL_SPEED_M_S**2 * (time_s + shots * firing.interval_s))
+            allowed &= np.abs(slowness_s_m / water_s_m - 1) > 0.06
+        return np.asarray(allowed)
+
+    flattened = replace(section, start_s=section.start_s - relief_s)
+    sides = list(pick_first_arrivals(flattened, range_m, limit_s, possible))
+    if not sides:
+        return None
+    onsets = Onsets(
+        *(
+            np.concatenate(column)
+            for column in list(zip(*(side.first for side in sides), strict=True))[:-1]
+        ),
+        linalg.block_diag(*(side.first.covariance_s2 for side in sides)),
+    )
+    lead_s -= _DATUM_ERROR * section.pulse_s
+    rows, source_m = onsets.rows, spread.source_m[onsets.rows]
+    level_s = onsets.time_s + lead_s + spread.hydrophone.rise_s(onsets.slowness_s_m)
+    in_rock_s = onsets.slowness_s_m * np.abs(range_m[rows])
+    unseen_s = np.hypot(priors.UNSEEN_STRUCTURE_S * in_rock_s, 0.03 * section.period_s)
+    picks = Picks(
+        spread.trace[rows],
+        source_m,
+        level_s + relief_s[rows],
+        section.period_s * np.hypot(0.1 / onsets.signal_to_noise, 0.02),
+        onsets.covariance_s2 + shared_errors(source_m, unseen_s, priors.UNSEEN_STRUCTURE_M),
+        _DATUM_ERROR * section.pulse_s,
+    )
+    first = FirstArrivals(
+        picks,
+        np.abs(range_m[rows]),
+        level_s - unknowns[Unknown.DELAY_S],
+        onsets.slowness_s_m,
+        onsets.slowness_sigma_s_m,
+        onsets.signal_to_noise,
+    ).select(np.argsort(picks.trace))
+    row, onset_s, slowness_s_m = np.vstack([side.later for side in sides]).T
+    rows, level_s = row.astype(int), onset_s + lead_s + spread.hydrophone.rise_s(slowness_s_m)
+    return first, LaterArrivals(
+        spread.trace[rows],
+        spread.source_m[rows],
+        level_s + relief_s[rows],
+        np.abs(range_m[rows]),
+        level_s - unknowns[Unknown.DELAY_S],
+        slowness_s_m,
+    )
+
+
+def _relief_s(spread: Spread, fit: EarthFit) -> Floats:
+    """Roughly what the sea floor adds, where a ray leaves it, by being deeper than the receiver's."""
+    earth, depth_m = fit.unknowns.earth, fit.unknowns[Unknown.DEPTH_M]
+    leaves_m = spread.source_m - np.clip(spread.source_m, -0.35 * depth_m, 0.35 * depth_m)
+    deeper_m = np.interp(leaves_m, earth.x_m, earth.depth_m[0]) - depth_m
+    return np.asarray(0.93 * deeper_m / NOMINAL_SPEED_M_S)
+
+
+def _lead_s(spread: Spread, fit: EarthFit) -> float:
+    """From the onset of a water wave's envelope to the time that the model gives that wave."""
+    section, observed = spread.section, fit.observed
+    if observed.floor.picks:
+        phase = primary(SEA_FLOOR, fit.unknowns.setting.receiver_level)
+        curve = predicted(fit, phase, spread.trace)._replace(rows=np.arange(len(spread)))
+        steep = max(np.sort(curve.slowness_s_m)[:8][-1], STEEP_SINE / NOMINAL_SPEED_M_S)
+        curve = curve.select(curve.slowness_s_m <= steep)
+        curve = curve.later(-spread.hydrophone.rise_s(curve.slowness_s_m))
+    elif observed.direct:
+        curve = predicted(fit, None, spread.trace)._replace(rows=np.arange(len(spread)))
+        curve = curve.select(np.argsort(curve.time_s)[:12])
+    else:
+        return section.pulse_s
+    lags = section.lags(3 * section.pulse_s, 2 * section.pulse_s)
+    cut = np.abs(section.windows(curve.rows, curve.time_s, lags))
+    envelope = np.median(cut / (cut.max(axis=1, keepdims=True) + 1e-30), axis=0)
+    top = first_peak(envelope, int(np.searchsorted(lags, -section.steps(section.pulse_s / 2))))
+    lead_s = -(lags[0] + onset_index(envelope, top, top)) * section.interval_s
+    return float(np.clip(lead_s, 0.0, 1.5 * section.pulse_s))
