@@ -72,7 +72,7 @@ class Observations:
                 priors.step_prior(each.coefficient) if each.picks else priors.ROCK_STEP
                 for each in self.reflectors[basement:-1]
             ]
-            steps[basement:] = [priors.BASEMENT_STEP, *deeper]
+            steps[basement:] = [priors.BASEMENT_TOP, *deeper]
         return steps
 
 
@@ -173,7 +173,10 @@ def series_of(observed: Observations, receiver_level: float) -> list[Series]:
 
 
 def velocity_steps(unknowns: Unknowns) -> tuple[Floats, Floats]:
-    """The logarithm of the ratio of velocities across each layer's top, and its derivatives."""
+    """The logarithm of the ratio of velocities across each layer's top, and its derivatives.
+
+    For the basement, which owes nothing to the sediment on it, it is that of the velocity itself.
+    """
     index = unknowns.layer_index
     time_s, log_velocity, gradient_per_s = unknowns.values[index[:, :3]].T
     rise = gradient_per_s * time_s / 2
@@ -186,7 +189,10 @@ def velocity_steps(unknowns: Unknowns) -> tuple[Floats, Floats]:
     by_top -= (0.5 + rise / 12)[:, None] * by_rise
     rows = by_top.copy()
     rows[1:] -= (by_top + by_rise)[:-1]
-    return top - np.append(at_floor, top + rise)[:-1], rows
+    steps = top - np.append(at_floor, top + rise)[:-1]
+    if (basement := unknowns.basement) is not None:
+        steps[basement], rows[basement] = top[basement], by_top[basement]
+    return steps, rows
 
 
 class _State(NamedTuple):
@@ -237,7 +243,10 @@ class _Problem:
         for _ in range(3):
             self.covariance = _inverse(normal + np.diag(widths**-2.0))
             change = self.covariance @ (pull + (mean - unknowns.values) / widths**2)
-            used, widths = widths, _adapted_widths(unknowns, change, widths, self.covariance)
+            used = widths
+            # On an unreversed line, any dip or drift would fit refractions that have been misread.
+            if not self._refracted or unknowns.setting.line.is_split:
+                widths = _adapted_widths(unknowns, change, widths, self.covariance)
             if np.abs(np.log(widths / used)).max() < 0.1:
                 break
 
@@ -273,7 +282,7 @@ class _Problem:
             miss @ miss / 2 - sum(np.log(np.diag(each)).sum() for each in self._whitening),
             np.sum(((unknowns.values - mean) / unknowns.widths) ** 2) / 2 + held_cost,
             np.log(unknowns.widths[bounded]).sum() - np.log(scale).sum() - volume,
-            np.log(unknowns.widths / least)[first] @ np.minimum(freedom[first], 4.0),
+            np.log(unknowns.widths / least)[first].clip(0) @ np.minimum(freedom[first], 4.0),
             2 * np.log(self.swing).sum(),
         )
         return float(sum(terms))
@@ -354,10 +363,11 @@ class _Problem:
             time, velocity, gradient = index[layer, :3]
             prior = step_priors[layer]
             prior = (
-                priors.sided(prior, bool(steps[layer] > prior.mean))
-                if self.observed.compacting or unknowns.rock[layer]
-                else priors.ANY_STEP
+                prior
+                if layer == unknowns.basement
+                else priors.sided(prior, bool(steps[layer] > prior.mean))
             )
+            prior = prior if self.observed.compacting or unknowns.rock[layer] else priors.ANY_STEP
             held.append((by_step[layer], steps[layer], prior))
             buried_s = times_s[layer : layer + 2].mean() - times_s[0]
             prior = (

@@ -97,7 +97,9 @@ class _Reader:
     def read(self, event: Event) -> None:
         self._drop(event)
         layering = self.layering
-        thick = _leaves_thick_layers(layering, event, self.thinnest_m, self.recording.pulse_s)
+        # Other pulses pull a weak event for longer than they do the strongest.
+        clear_s = (2 if event is self.ranked[0] else 4) * self.recording.pulse_s
+        thick = _leaves_thick_layers(layering, event, self.thinnest_m, clear_s)
         self.readings[event] = rival = self._best_explanation(event, as_bed=not thick)
         prior_odds = _prior_odds(event, self.ranked, layering)
         if not thick or rival.odds > prior_odds + DECISIVE_ODDS:
@@ -151,10 +153,10 @@ def _is_close(own: Reading, rival: Reading) -> bool:
 
 
 def _leaves_thick_layers(
-    layering: Layering, event: Event, thinnest_m: float, pulse_s: float
+    layering: Layering, event: Event, thinnest_m: float, clear_s: float
 ) -> bool:
     apart_s = np.abs(np.append(0.0, layering.below_s) - event.below_s).min()
-    return bool(apart_s > max(2 * thinnest_m / event.velocity_m_s, 4 * pulse_s))
+    return bool(apart_s > max(2 * thinnest_m / event.velocity_m_s, clear_s))
 
 
 def _prior_odds(event: Event, ranked: Sequence[Event], layering: Layering) -> float:

@@ -111,11 +111,17 @@ class Layering:
         velocity_m_s, values = top_m_s * exprel(rise), unknowns.values.copy()
         time_s = max(2 * thickness_m / velocity_m_s, 0.011)
         values[unknowns.layer_index[-1, :2]] = time_s, np.log(velocity_m_s)
+        widths = unknowns.widths.copy()
+        widths[unknowns.layer_index[-1]] = unknowns.new_layer(time_s, bool(unknowns.rock[-1]))[1]
         *above, deepest = observed.reflectors
         observed = replace(observed, reflectors=(*above, replace(deepest, open_s=time_s)))
         return replace(
             self,
-            fit=replace(self.fit, observed=observed, unknowns=replace(unknowns, values=values)),
+            fit=replace(
+                self.fit,
+                observed=observed,
+                unknowns=replace(unknowns, values=values, widths=widths),
+            ),
         )
 
     def without(self, layer: int) -> Self:

@@ -82,8 +82,9 @@ BEDDING, BEDDING_S = 0.01, 0.3
 BEDDING_BIAS = 0.003
 """Slanting rays spend more of their time in the faster beds, which raises a layer's velocity."""
 
-BASEMENT_STEP = Prior(0.5, 0.4, 30.0)
-"""From sediment into hard rock."""
+BASEMENT_TOP = Prior(math.log(4600.0), 0.12, 5.0)
+"""The logarithm of the velocity at the top of hard rock, which is cracked and weathered there."""
+LEAST_BASEMENT_STEP = 0.12
 ROCK_STEP = Prior(0.0, 0.015)
 """Within the crust, the gradient changes more often than the velocity jumps."""
 ROCK_THICKENING_PER_KM = Prior(0.0, 0.005, math.inf)
@@ -124,7 +125,7 @@ def gradient_prior(below_s: float) -> Prior:
 
 def rock_gradient_prior(velocity_m_s: float) -> Prior:
     """About 1 /s in the upper oceanic crust, 0.1 /s in the lower, and less in the mantle."""
-    mean_per_s = min(max((CRACKS_CLOSED_M_S - velocity_m_s) / 2000, 0.03), 0.8)
+    mean_per_s = min(max((CRACKS_CLOSED_M_S - velocity_m_s) / 1600, 0.03), 1.0)
     return Prior(mean_per_s, 0.05 + 0.6 * mean_per_s, 8.0)
 
 

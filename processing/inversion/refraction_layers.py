@@ -6,19 +6,29 @@ starts from a search in the level earth, is fitted with every other phase, and i
 evidence.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
 
+from daq.arrays import Bools, Floats
 from processing.inversion import priors
-from processing.inversion.layering import Layering
+from processing.inversion.earth_fit import velocity_steps
+from processing.inversion.layering import Layering, reflector_of
 from processing.inversion.refractors import branches
 from processing.model.earth import Earth
+from processing.model.events import Event
 from processing.model.picks import FirstArrivals
 from processing.model.turning import Cover, level_turning, turning_depth_m, turning_layers
-from processing.thresholds import DECISIVE_ODDS, EVEN_ODDS, HARD_ROCK_M_S, SWING
+from processing.thresholds import (
+    CLEAR,
+    DECISIVE_ODDS,
+    EVEN_ODDS,
+    HARD_ROCK_M_S,
+    LOWER_CRUST_M_S,
+    SWING,
+)
 
 _STEPS = 6
 _THINNEST_M = 30.0
@@ -44,7 +54,9 @@ class _Start(NamedTuple):
     rock: bool
 
 
-def with_refractions(layering: Layering, arrivals: FirstArrivals) -> Refracting:
+def with_refractions(
+    layering: Layering, arrivals: FirstArrivals, events: Sequence[Event] = ()
+) -> Refracting:
     """Fit first arrivals together with the phases that a model already has.
 
     Parameters
@@ -53,6 +65,8 @@ def with_refractions(layering: Layering, arrivals: FirstArrivals) -> Refracting:
         The fit to the water waves and the reflections.
     arrivals
         The picks.
+    events
+        Picked reflections, one of which may prove to come from the top of the basement.
 
     Returns
     -------
@@ -65,12 +79,14 @@ def with_refractions(layering: Layering, arrivals: FirstArrivals) -> Refracting:
         wanted[branch] = True
         picks = arrivals.picks.select(wanted)
         trials = []
-        for start, cost in _readings(layering, arrivals.select(branch)):
+        for start in _readings(layering, arrivals.select(branch)):
             fit = start.fit.refitted(
                 replace(start.fit.observed, first_arrivals=picks), steps=_STEPS
             )
-            if _fits(start, replace(start, fit=fit)):
-                trials.append((fit.cost + cost, down_to_deepest_ray(replace(start, fit=fit))))
+            if _fits(start, replace(start, fit=fit)) and _is_consistent(replace(start, fit=fit)):
+                trial = down_to_deepest_ray(replace(start, fit=fit))
+                cost = fit.cost + _cost_of_basement(trial, events) + EVEN_ODDS * len(trial.bases)
+                trials.append((cost, trial))
         if trials:
             (least, layering), *others = sorted(trials, key=lambda trial: trial[0])
             rivals += [
@@ -78,7 +94,7 @@ def with_refractions(layering: Layering, arrivals: FirstArrivals) -> Refracting:
             ]
             used = wanted
     if used.any():
-        layering = _without_unseen_layer(layering)
+        layering = _with_basement_reflection(_without_unseen_layer(layering), events)
         layering = replace(layering, fit=layering.fit.refitted(steps=4))
     return Refracting(layering, tuple(rivals), None if used.all() else arrivals.select(~used))
 
@@ -92,10 +108,13 @@ def down_to_deepest_ray(layering: Layering) -> Layering:
     """With an open layer made as thick as its rays go deep."""
     if not is_open(layering):
         return layering
-    earth = layering.fit.unknowns.earth
-    top_m_s, gradient_per_s = earth.top_velocity_m_s[-1], earth.gradient_per_s[-1]
-    deepest_m = turning_depth_m(top_m_s, gradient_per_s, np.array(_longest_arc_m(layering)))
-    return layering.with_deepest_layer(max(float(deepest_m), _THINNEST_M))
+    return layering.with_deepest_layer(max(_deepest_ray_m(layering), _THINNEST_M))
+
+
+def _deepest_ray_m(layering: Layering) -> float:
+    """Below the top of the deepest layer."""
+    earth, arc_m = layering.fit.unknowns.earth, np.array(_longest_arc_m(layering))
+    return float(turning_depth_m(earth.top_velocity_m_s[-1], earth.gradient_per_s[-1], arc_m))
 
 
 def _longest_arc_m(layering: Layering) -> float:
@@ -127,38 +146,98 @@ def _fits(before: Layering, after: Layering) -> bool:
     )
 
 
-def _readings(layering: Layering, branch: FirstArrivals) -> Iterator[tuple[Layering, float]]:
-    """Models to start from, each with the cost of what it supposes that no fit can see."""
-    unknowns = layering.fit.unknowns
-    continued = layering if is_open(layering) else _continued(layering)
-    if _is_near(continued, branch):
-        yield continued, 0.0
-    starts = [_best_start(continued, branch, buried=True)]
-    if not is_open(layering) and unknowns.basement is None:
-        starts.append(_best_start(continued, branch, buried=False))
-    for start in starts:
-        if start.cost < min(each.cost for each in starts) + 5 * DECISIVE_ODDS:
-            above = continued.with_deepest_layer(start.above_m) if start.above_m else layering
-            # The top of the basement is the strongest of reflectors, and should have been picked.
-            missed = bool(start.above_m) and start.rock and unknowns.basement is None
-            yield (
-                above.with_open_layer(start.top_m_s, start.gradient_per_s, start.rock),
-                missed * 2 * EVEN_ODDS,
-            )
+def _is_consistent(layering: Layering) -> bool:
+    """Whether no ray turns under the deepest horizon, and no rock is taken for sediment.
+
+    The readings that mend those faults are tried too, and have the right priors.
+    """
+    unknowns, layers = layering.fit.unknowns, layering.fit.unknowns.earth.layers
+    unpicked = np.array([not each.picks for each in layering.fit.observed.reflectors])
+    hard = _is_basement(layers.top_velocity_m_s, velocity_steps(unknowns)[0])
+    within = is_open(layering) or _deepest_ray_m(layering) < 1.1 * layers.thickness_m[-1]
+    return bool(within and not np.any(hard & unpicked & ~unknowns.rock))
 
 
-def _continued(layering: Layering) -> Layering:
-    """With an open layer of what usually lies under the deepest horizon."""
-    unknowns = layering.fit.unknowns
-    earth, rock = unknowns.earth, unknowns.basement is not None
-    above_m_s = earth.extended(1.0, 0.0).top_velocity_m_s[-1]
-    step = priors.STEP if len(earth) else priors.SEA_FLOOR_STEP
-    gradient = (
-        priors.rock_gradient_prior(above_m_s)
-        if rock
-        else priors.gradient_prior(float(np.ptp(earth.two_way_times_s)) + 0.3)
+def _is_basement(top_m_s: Floats, step: Floats) -> Bools:
+    return np.asarray((top_m_s > HARD_ROCK_M_S) & (step > priors.LEAST_BASEMENT_STEP))
+
+
+def _readings(layering: Layering, branch: FirstArrivals) -> Iterator[Layering]:
+    """Models to start from."""
+    sediment = layering.fit.unknowns.basement is None
+    continued = layering if is_open(layering) else _continued(layering, not sediment)
+    for standing in dict.fromkeys([layering, continued]):
+        if standing.bases and _is_near(standing, branch):
+            yield standing
+    starts = [(continued, _best_start(continued, branch, buried=True))]
+    if sediment and not is_open(layering):
+        starts.append((layering, _best_start(continued, branch, buried=False)))
+        # The slow top of the basement may turn no ray that arrives first.
+        if 1 / np.median(branch.slowness_s_m) > LOWER_CRUST_M_S[0]:
+            graded = _continued(layering, True)
+            starts.append((graded, _best_start(graded, branch, buried=True)))
+    for above, start in starts:
+        if start.cost < min(each.cost for _, each in starts) + 5 * DECISIVE_ODDS:
+            cover = above.with_deepest_layer(start.above_m) if start.above_m else above
+            yield cover.with_open_layer(start.top_m_s, start.gradient_per_s, start.rock)
+
+
+def _basement_reflection(layering: Layering, events: Sequence[Event]) -> Event | None:
+    """The horizon at the top of the basement, or else the strongest event that could be it."""
+    basement = layering.fit.unknowns.basement
+    if not basement:
+        return None
+    if layering.fit.observed.reflectors[basement - 1].picks:
+        return layering.bases[basement - 1]
+    below_s = layering.below_s[basement - 1]
+    velocity_m_s = 2 * layering.fit.unknowns.earth.layers.thickness_m[:basement].sum() / below_s
+    near = [
+        event
+        for event in events
+        if max(abs(event.below_s / below_s - 1), abs(event.velocity_m_s / velocity_m_s - 1)) < 0.15
+        and event not in layering.bases
+    ]
+    return max(near, key=_strength, default=None)
+
+
+def _strength(event: Event | None) -> float:
+    return (
+        abs(event.coefficient) * event.spreading
+        if event and event.signal_to_noise > CLEAR / 2
+        else 0.0
     )
-    return layering.with_open_layer(above_m_s * np.exp(step.mean), gradient.mean, rock)
+
+
+def _cost_of_basement(layering: Layering, events: Sequence[Event]) -> float:
+    """The top of the basement should be the strongest of the reflectors."""
+    strongest = max(map(_strength, events), default=0.0)
+    if layering.fit.unknowns.basement is None or not strongest:
+        return 0.0
+    return 3 * DECISIVE_ODDS * (1 - _strength(_basement_reflection(layering, events)) / strongest)
+
+
+def _with_basement_reflection(layering: Layering, events: Sequence[Event]) -> Layering:
+    """In shallow water every reflection passes for a peg-leg, until a refraction vouches for it."""
+    event, basement = _basement_reflection(layering, events), layering.fit.unknowns.basement
+    if not (event and basement and _strength(event)) or event in layering.bases:
+        return layering
+    reflectors, bases = list(layering.fit.observed.reflectors), list(layering.bases)
+    reflectors[basement - 1], bases[basement - 1] = reflector_of(event), event
+    fit = layering.fit.refitted(replace(layering.fit.observed, reflectors=tuple(reflectors)))
+    trial = Layering(fit, tuple(bases))
+    return trial if _fits(layering, trial) and fit.swing[event.picks] < SWING else layering
+
+
+def _continued(layering: Layering, rock: bool) -> Layering:
+    """With an open layer of the sediment, or the rock, that is usual under the deepest horizon."""
+    earth = layering.fit.unknowns.earth
+    step = priors.STEP if len(earth) else priors.SEA_FLOOR_STEP
+    top_m_s = earth.extended(1.0, 0.0).top_velocity_m_s[-1] * np.exp(step.mean)
+    gradient = priors.gradient_prior(float(np.ptp(earth.two_way_times_s)) + 0.3)
+    if rock:
+        top_m_s = max(top_m_s, np.exp(priors.BASEMENT_TOP.mean))
+        gradient = priors.rock_gradient_prior(top_m_s)
+    return layering.with_open_layer(top_m_s, gradient.mean, rock)
 
 
 def _is_near(layering: Layering, branch: FirstArrivals) -> bool:
@@ -212,15 +291,19 @@ def _best_start(continued: Layering, branch: FirstArrivals, buried: bool) -> _St
 
     above_m_s = cover.bottom_m_s[-1 if buried else -2]
     step, in_rock = np.log(top_m_s / above_m_s), unknowns.basement is not None
-    rock = in_rock | ((top_m_s > HARD_ROCK_M_S) & (step > priors.BASEMENT_STEP.mean / 4))
-    step_prior = priors.ROCK_STEP if in_rock else priors.BASEMENT_STEP
+    rock = in_rock | _is_basement(top_m_s, step)
+    in_rock_odds = (
+        priors.log_step_density(step, priors.ROCK_STEP)
+        if in_rock
+        else priors.log_density(np.log(top_m_s), priors.BASEMENT_TOP)
+    )
     usual = (
         priors.rock_gradient_prior(1 / slowness_s_m),
         priors.gradient_prior(float(np.ptp(earth.two_way_times_s))),
     )
     cost -= np.where(
         rock,
-        priors.log_step_density(step, step_prior) + priors.log_density(gradient_per_s, usual[0]),
+        in_rock_odds + priors.log_density(gradient_per_s, usual[0]),
         priors.log_step_density(step, priors.STEP) + priors.log_density(gradient_per_s, usual[1]),
     )
     row, column = np.unravel_index(cost.argmin(), cost.shape)

@@ -55,12 +55,20 @@ class Soundings:
         return np.asarray(ndimage.gaussian_filter1d(floor_m, steps, mode="nearest"))
 
     def _trend_m(self, centre_m: float, reach_m: float, x_m: Floats) -> Floats:
-        """The straight line through the soundings near a place."""
+        """The straight line through the soundings near a place, and as far on as they keep to it."""
         distance_m = np.abs(self.place_m - centre_m)
         near = distance_m <= max(reach_m, np.sort(distance_m)[:6][-1])
         if np.ptp(self.place_m[near]) < reach_m / 4:
             return np.full(len(x_m), np.median(self.depth_m[near]))
-        return np.asarray(np.polyval(np.polyfit(self.place_m[near], self.depth_m[near], 1), x_m))
+        noise_m = np.std(np.diff(self.depth_m, 2)) / 6**0.5 if len(near) > 2 else 0.0
+        line = np.polyfit(self.place_m[near], self.depth_m[near], 1)
+        for factor in (2, 4, 8):
+            near |= distance_m <= factor * reach_m
+            longer = np.polyfit(self.place_m[near], self.depth_m[near], 1)
+            if np.std(self.depth_m[near] - np.polyval(longer, self.place_m[near])) >= 1.2 * noise_m:
+                break
+            line = longer
+        return np.asarray(np.polyval(line, x_m))
 
 
 def _connected(place_m: Floats, depth_m: Floats) -> Bools:

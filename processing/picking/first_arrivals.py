@@ -103,7 +103,10 @@ def pick_first_arrivals(
             rest = rest[rest[:, 4] > DETECTION]
             middles = np.array([window.rows[window.middle] for window in windows])
             later = np.column_stack([middles[rest[:, 0].astype(int)], rest[:, 2:4]])
-            yield Side(_smoothed(section, chosen, timed), later)
+            first = np.flatnonzero(~_overtaken(section, chosen, timed))
+            yield Side(
+                _smoothed(section, [chosen[n] for n in first], [timed[n] for n in first]), later
+            )
 
 
 def _noise_weights(section: Section, limit_s: Floats) -> Floats:
@@ -121,7 +124,7 @@ def _stretches(rows: Ints, range_m: Floats, period_s: float) -> Iterator[Ints]:
     """Overlapping windows, which lengthen outward as the branches straighten and weaken."""
     first = 0
     while len(rows) - first >= _ROWS[0]:
-        aperture_m = max(0.11 * range_m[first], 5 * period_s * NOMINAL_SPEED_M_S)
+        aperture_m = max(0.11 * range_m[first], 3.5 * period_s * NOMINAL_SPEED_M_S)
         count = int(np.clip(np.searchsorted(range_m, range_m[first] + aperture_m) - first, *_ROWS))
         if 2 * (len(rows) - first) < count:
             return
@@ -172,6 +175,20 @@ def _best_chain(gain: Floats, cost: Floats) -> Ints:
     return np.array(chain[::-1])
 
 
+def _overtaken(section: Section, windows: list[Window], arrivals: list[Arrival]) -> Bools:
+    """Just past a crossover, the faster branch is ahead but still lost in the slower one's pulse."""
+    onset_s, slowness_s_m, _ = np.array(arrivals).T
+    range_m = np.array([window.range_m[window.middle] for window in windows])
+    overtaken = np.zeros(len(range_m), dtype=bool)
+    for first in range(1, len(range_m) - 2):
+        three = slice(first, first + 3)
+        slope = np.median(slowness_s_m[three])
+        tangent_s = np.median(onset_s[three] - slope * range_m[three]) + slope * range_m[:first]
+        slower = slowness_s_m[:first] > 1.2 * slope
+        overtaken[:first] |= slower & (onset_s[:first] > tangent_s + 0.1 * section.pulse_s)
+    return overtaken
+
+
 def _smoothed(section: Section, windows: list[Window], arrivals: list[Arrival]) -> Onsets:
     """Least squares joins the onsets, which are rough, to the slopes, which phase gives closely."""
     onset_s, slowness_s_m, ratio = np.array(arrivals).T
@@ -181,7 +198,7 @@ def _smoothed(section: Section, windows: list[Window], arrivals: list[Arrival]) 
     slope_sigma = noisy * section.period_s / (2 * np.pi) * 12**0.5 / aperture_m
     run_m = np.diff(range_m)
     rise_s = (slowness_s_m[1:] + slowness_s_m[:-1]) / 2 * run_m
-    rise_sigma_s = run_m * np.hypot(
+    rise_sigma_s = (run_m + 1.0) * np.hypot(
         np.hypot(slope_sigma[1:], slope_sigma[:-1]), np.diff(slowness_s_m) / 4
     )
     design = np.vstack([np.eye(len(ratio)), np.diff(np.eye(len(ratio)), axis=0)])

@@ -24,13 +24,13 @@ from processing.quicklook.grading import (
 )
 from processing.quicklook.options import Options
 from processing.quicklook.preparation import NotEnoughError, Prepared, filled_offsets, prepare
-from processing.quicklook.profile import rival_errors
 from processing.quicklook.refraction_picks import read_first_arrivals
 from processing.quicklook.refraction_report import with_refractors
 from processing.quicklook.result import Quality, Result
 from processing.quicklook.sediments import Sediments, read_sediments
 from processing.quicklook.water_readings import WaterReading, read_water
 from processing.quicklook.water_report import (
+    floor_too_deep,
     scale_error,
     water_doubts,
     water_interval,
@@ -95,9 +95,8 @@ def analyse(gather: Gather, options: Options, earlier: Result | None = None) -> 
         return _refused(result, str(missing))
     readings = read_water(prepared, options)
     water = readings[0]
-    result = with_water_waves(
-        _noted(result, *prepared.notes), prepared, water, filled_offsets(gather)
-    )
+    noted = _noted(result, *prepared.notes)
+    result = with_water_waves(noted, prepared, water, filled_offsets(gather))
     arrivals = read_first_arrivals(prepared, water)
     unfloored = with_refractors(result, prepared, water.fit, arrivals and arrivals[0])
     if water.echo is None:
@@ -106,6 +105,12 @@ def analyse(gather: Gather, options: Options, earlier: Result | None = None) -> 
             "enough to hold its echo, and a signal above the noise."
         )
         return _refused(unfloored, f"{needs} {water.doubt}" if water.doubt else needs)
+    if too_deep := floor_too_deep(options, water, arrivals and arrivals[0]):
+        unread = with_water_waves(noted, prepared, readings[-1], filled_offsets(gather))
+        arrivals = read_first_arrivals(prepared, readings[-1])
+        return _refused(
+            with_refractors(unread, prepared, readings[-1].fit, arrivals and arrivals[0]), too_deep
+        )
     rival = rival_water(readings)
     if rival and rival[0] < EVEN_ODDS:
         return _refused(unfloored, rival[1])
@@ -132,7 +137,7 @@ def _edited(picked: Picked, options: Options) -> Result:
     )
     first, refracting = picked.arrivals and picked.arrivals[0], Refracting(layering)
     if picked.arrivals:
-        refracting = with_refractions(layering, picked.arrivals[0])
+        refracting = with_refractions(layering, picked.arrivals[0], edited.undropped)
         layering = with_moho(refracting.layering, picked.arrivals[1], picked.sediments.pulse_s)
     fit, edited = layering.fit, replace(edited, layering=layering)
     if fit.observed.first_arrivals:
@@ -140,10 +145,11 @@ def _edited(picked: Picked, options: Options) -> Result:
     error = scale_error(picked.prepared, options, picked.water.fit)
     water = water_interval(fit, error) or water_interval(picked.water.fit, error)
     result = replace(picked.result, options=options, water=water, picked=picked)
-    unresolved_error = unresolved_errors(unaided)
+    unresolved_error = unresolved_errors(unaided, fit)
     unfitted = np.hypot(errors_beyond_fit(picked.sediments, layering, unresolved_error), error)
-    unfitted = np.hypot(unfitted, rival_errors(fit.unknowns.earth, refracting.rivals))
-    result = with_earth(result, picked.prepared, picked.water, picked.sediments, edited, unfitted)
+    result = with_earth(
+        result, picked.prepared, picked.water, picked.sediments, edited, unfitted, refracting.rivals
+    )
     result = with_refractors(result, picked.prepared, fit, first, picked.sediments.static_s)
     unresolved, reach = tuple(unresolved_notes(unresolved_error)), tuple(reach_notes(result))
     result = replace(result, notes=(*unresolved, *result.notes, *reach, *edited.notes))

@@ -1,6 +1,6 @@
 """What the fitted earth adds to a result: layers, the profile, curves, rays and the events."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from itertools import islice
 
@@ -11,13 +11,13 @@ from processing.inversion.earth_fit import EarthFit, water_multiple
 from processing.inversion.picks import HorizonPicks, Interval
 from processing.inversion.refraction_layers import is_open
 from processing.inversion.unknowns import Unknown
-from processing.model.earth import SEA_FLOOR, SURFACE
+from processing.model.earth import SEA_FLOOR, SURFACE, Earth
 from processing.model.events import Kind, Reading
 from processing.model.paths import Phase, primary
 from processing.model.picks import Picks
 from processing.quicklook.editing import Edited, level_times_s
 from processing.quicklook.preparation import Prepared
-from processing.quicklook.profile import profile_of
+from processing.quicklook.profile import profile_of, rival_errors
 from processing.quicklook.result import FoundEvent, Horizon, Multiple, Result
 from processing.quicklook.sediments import Sediments
 from processing.quicklook.water_readings import WaterReading
@@ -68,6 +68,7 @@ def with_earth(
     sediments: Sediments,
     edited: Edited,
     unfitted: Floats,
+    rivals: Sequence[tuple[float, Earth]],
 ) -> Result:
     """`unfitted` is the fractional error of each layer that the fit's covariance leaves out."""
     fit, count = edited.layering.fit, len(result.ranges_m)
@@ -78,9 +79,9 @@ def with_earth(
     events.sort(key=lambda event: event.time_s)
     return replace(
         result,
-        layers=_layers(fit, unfitted)[:bounded],
+        layers=_layers(fit, np.hypot(unfitted, rival_errors(earth, rivals).mean(axis=0)))[:bounded],
         horizons=tuple(islice(_horizons(record, edited), bounded + 1)),
-        profile=tuple(profile_of(fit, unfitted)),
+        profile=tuple(profile_of(fit, unfitted, rivals)),
         events=tuple(events),
         reflectors_s=tuple(
             e.time_s
@@ -172,6 +173,10 @@ def _events(record: _Record, sediments: Sediments, edited: Edited) -> Iterator[F
     for base, reflector in zip(bases, record.fit.observed.reflectors, strict=True):
         if base and reflector in edited.by_user:
             readings[base] = Reading(Kind.HORIZON, 0.0, "An edit made it a horizon.")
+        elif base and (base not in readings or readings[base].kind is not Kind.HORIZON):
+            readings[base] = Reading(
+                Kind.HORIZON, 0.0, "It is the reflection from the top of a refractor."
+            )
     for event, reading in readings.items():
         time_s = times_s[bases.index(event) + 1] if event in bases else times_s[0] + event.below_s
         yield record.event(time_s, event.signal_to_noise, reading, event.picks)

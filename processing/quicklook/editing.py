@@ -30,6 +30,8 @@ class Edited:
     layering: Layering
     by_user: frozenset[Reflector] = frozenset()
     notes: tuple[str, ...] = ()
+    undropped: tuple[Event, ...] = ()
+    """The events that the user has not ruled out."""
 
 
 def apply_edits(sediments: Sediments, options: Options) -> Edited:
@@ -69,7 +71,14 @@ def apply_edits(sediments: Sediments, options: Options) -> Edited:
             event.below_s if event and not pin else below_s, reflector, event
         )
         by_user.add(reflector)
-    return Edited(layering, frozenset(by_user), tuple(notes))
+    undropped = (
+        event
+        for event in sediments.catalogue.events
+        if all(
+            abs(floor_s + event.below_s - time_s) > SAME_HORIZON_S for time_s in options.dropped_s
+        )
+    )
+    return Edited(layering, frozenset(by_user), tuple(notes), tuple(undropped))
 
 
 def level_times_s(earth: Earth, level: float, receiver_level: float, range_m: Floats) -> Floats:

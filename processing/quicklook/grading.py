@@ -11,7 +11,7 @@ from processing.inversion.earth_fit import EarthFit
 from processing.inversion.hills import errors_from_hills
 from processing.inversion.layering import Layering
 from processing.inversion.refraction_layers import Refracting
-from processing.model.events import Kind
+from processing.model.events import Kind, Reading
 from processing.quicklook.editing import Edited
 from processing.quicklook.profile import rival_errors
 from processing.quicklook.result import Result
@@ -51,7 +51,7 @@ def rival_water(readings: list[WaterReading]) -> tuple[float, str] | None:
     )
 
 
-def unresolved_errors(unaided: EarthFit) -> Floats:
+def unresolved_errors(unaided: EarthFit, fit: EarthFit) -> Floats:
     """For each layer, its error by the picks alone if they do not resolve it, and otherwise zero.
 
     `unaided` is the fit without the priors on the steps in velocity.
@@ -62,8 +62,15 @@ def unresolved_errors(unaided: EarthFit) -> Floats:
         bool(unaided.observed.refractions()) and each.pinned_s is None for each in reflectors
     ]
     bounded = picked | np.array([True, *refracted])
-    errors = np.where(bounded[1:] & bounded[:-1], unaided.layer_errors(), 2 * UNRESOLVED)
-    free = [each.pinned_m_s is None for each in reflectors]
+    errors = unaided.layer_errors()
+    if (
+        fit.observed.refractions()
+    ):  # the error of the ranges is in both fits, and is not the priors'
+        errors = np.sqrt((errors**2 - fit.layer_errors() ** 2).clip(0))
+    errors = np.where(bounded[1:] & bounded[:-1], errors, 2 * UNRESOLVED)
+    free = ~unaided.unknowns.rock & np.array(
+        [each.pinned_m_s is None for each in reflectors], dtype=bool
+    )
     return np.asarray(errors * (errors > UNRESOLVED) * free)
 
 
@@ -81,15 +88,22 @@ def errors_beyond_fit(sediments: Sediments, layering: Layering, unresolved: Floa
     Priors do not make an unresolved layer sure. If the deepest horizon is no primary reflection,
     its layer could have any velocity; a wrong one higher up only shifts velocity between layers.
     """
-    doubted = np.array(
-        [False, *(bool(sediments.interpretation.close_rival(e)) for e in layering.bases)]
-    )
+    doubted = np.array([False, *map(bool, _rivals(sediments, layering))])
     misread = UNRESOLVED / 2 * (doubted[1:] | doubted[:-1])
     misread[-1:] += 1.5 * UNRESOLVED * doubted[-1]
     hidden = priors.HIDDEN_LAYERS * np.array([base is None for base in layering.bases])
     hidden *= bool(layering.fit.observed.refractions())
     parts = [_unseen_relief_errors(layering.fit), 0.8 * unresolved, misread, hidden]
     return np.asarray(np.hypot(np.linalg.norm(parts, axis=0), priors.BEDDING_BIAS))
+
+
+def _rivals(sediments: Sediments, layering: Layering) -> list[Reading | None]:
+    """For each horizon, any reading that fits nearly as well. A head wave vouches for its own."""
+    basement = layering.fit.unknowns.basement
+    return [
+        None if level == basement else sediments.interpretation.close_rival(event)
+        for level, event in enumerate(layering.bases, 1)
+    ]
 
 
 def _unseen_relief_errors(fit: EarthFit) -> Floats:
@@ -117,8 +131,10 @@ def model_doubts(result: Result, sediments: Sediments, edited: Edited) -> Iterat
                 f"{1000 * np.abs(fit.residual_s[picks]).max():.0f} ms. The picks may have left the "
                 "event, or the model may lack some structure."
             )
-    for horizon, event in zip(result.horizons[1:], edited.layering.bases, strict=False):
-        if rival := interpretation.close_rival(event):
+    for horizon, rival in zip(
+        result.horizons[1:], _rivals(sediments, edited.layering), strict=False
+    ):
+        if rival:
             yield (
                 f"The horizon at {horizon.time_s:.2f} s may not be a primary reflection. "
                 f"{_or_else(rival.kind)}"
@@ -168,13 +184,17 @@ def _contradicted_pins(fit: EarthFit) -> Iterator[str]:
 
 def refraction_doubts(refracting: Refracting) -> Iterator[str]:
     """What the first arrivals leave open."""
-    if unfitted := refracting.unfitted:
+    unfitted = refracting.unfitted
+    if unfitted and np.linalg.norm(unfitted.signal_to_noise) > CLEAR:
         yield (
             f"The first arrivals from {unfitted.range_m.min() / 1000:.1f} to "
             f"{unfitted.range_m.max() / 1000:.1f} km fit no layer under those of the model. A thin "
             "fast layer, a low-velocity zone or a steep dip can do that."
         )
-    if np.any(rival_errors(refracting.layering.fit.unknowns.earth, refracting.rivals) > RESOLVED):
+    if np.any(
+        rival_errors(refracting.layering.fit.unknowns.earth, refracting.rivals).mean(axis=0)
+        > RESOLVED
+    ):
         yield (
             "The first arrivals fit nearly as well with a hidden layer more, or one fewer. "
             "The errors allow for that."

@@ -10,16 +10,22 @@ from processing.inversion.earth_fit import EarthFit
 from processing.model.earth import Earth
 from processing.quicklook.result import ProfilePoint
 
+_SHARES = np.linspace(0, 1, 5)
+"""Of each layer's thickness: where the profile has its points."""
 
-def profile_of(fit: EarthFit, unfitted: Floats) -> Iterator[ProfilePoint]:
+
+def profile_of(
+    fit: EarthFit, unfitted: Floats, rivals: Sequence[tuple[float, Earth]] = ()
+) -> Iterator[ProfilePoint]:
     """A thick layer can hide beds that depart from its trend, so their variance is added."""
     unknowns, earth = fit.unknowns, fit.unknowns.earth
     tops_m = earth.receiver_depths_m - earth.receiver_depths_m[0]
-    for layer, (time, velocity, gradient) in enumerate(unknowns.layer_index[: len(unfitted), :3]):
+    contested = rival_errors(earth, rivals)
+    for layer, (time, velocity, gradient) in enumerate(unknowns.layer_index[:, :3]):
         time_s = unknowns.values[time]
         hidden = priors.BEDDING * np.log1p((time_s / priors.BEDDING_S) ** 2) ** 0.5
         others = float(np.hypot(hidden, unfitted[layer]))
-        for share in np.linspace(0, 1, 5):
+        for share, rival in zip(_SHARES, contested[:, layer], strict=True):
             depth_m = float((1 - share) * tops_m[layer] + share * tops_m[layer + 1])
             velocity_m_s = float(
                 earth.velocity_m_s(layer, 0.0, earth.receiver_depths_m[0] + depth_m)
@@ -27,7 +33,7 @@ def profile_of(fit: EarthFit, unfitted: Floats) -> Iterator[ProfilePoint]:
             row = np.zeros(len(unknowns.values))
             row[[velocity, gradient]] = 1.0, (share - 0.5) * time_s / 2
             error = float(np.hypot(fit.estimate.sigma_of(row), others))
-            error = float(np.hypot(error, _shift_error(fit, layer, share)))
+            error = float(np.linalg.norm([error, rival, _shift_error(fit, layer, share)]))
             yield ProfilePoint(depth_m, velocity_m_s, error * velocity_m_s)
 
 
@@ -48,19 +54,12 @@ def _shift_error(fit: EarthFit, layer: int, share: float) -> float:
 
 
 def rival_errors(earth: Earth, rivals: Sequence[tuple[float, Earth]]) -> Floats:
-    """For each layer, the rms fraction by which other readings differ, weighted by their odds."""
-    times_s, variance = earth.two_way_times_s, np.zeros(len(earth))
-    for odds, rival in rivals:
-        within_s = np.linspace(times_s[:-1], np.minimum(times_s[1:], rival.two_way_times_s[-1]), 9)[
-            1:-1
-        ]
+    """Points × layers: the fraction by which other readings differ, weighted by their odds."""
+    times_s, variance = earth.two_way_times_s, np.zeros((len(_SHARES), len(earth)))
+    within_s = times_s[:-1] + _SHARES.clip(0.08, 0.92)[:, None] * np.diff(times_s)
+    for odds, rival in rivals if len(earth) else ():
         change = np.log(_velocity_at(rival, within_s) / _velocity_at(earth, within_s))
-        variance += (
-            odds
-            / (1 + odds)
-            * np.mean(change**2, axis=0)
-            * (times_s[:-1] < rival.two_way_times_s[-1])
-        )
+        variance += odds / (1 + odds) * change**2 * (within_s < rival.two_way_times_s[-1])
     return np.sqrt(variance)
 
 

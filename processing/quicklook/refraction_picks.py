@@ -21,8 +21,10 @@ from processing.quicklook.geometry import predicted
 from processing.quicklook.preparation import Prepared
 from processing.quicklook.sediments import MOST_ROWS
 from processing.quicklook.water_readings import WaterReading
+from processing.signal.band import low_passed
 from processing.thresholds import STEEP_SINE
 
+_LOWEST_CORNER_HZ = 7.0
 _DATUM_ERROR = 0.15
 """Of the pulse: how much later a refraction's pulse rises than a reflection's, having lost its
 higher frequencies, and also the error of that."""
@@ -43,7 +45,31 @@ def read_first_arrivals(
         )
         spread = thinned(spread, curve, np.abs(fit.unknowns.range_m()), MOST_ROWS)
     firing = Firing.of(prepared.shot_s, fit.unknowns.setting.line.offset_m)
-    return _first_arrivals(spread, fit, floored, firing)
+    best = _first_arrivals(spread, fit, floored, firing)
+    # Rock absorbs the high frequencies, so the band of the water waves may hide a refraction.
+    corner_hz = 0.6 * prepared.band.mean_hz
+    if corner_hz > max(_LOWEST_CORNER_HZ, 1.3 * prepared.band.edges_hz[0]):
+        low = replace(spread, section=low_passed(spread.section, prepared.band, corner_hz))
+        other = _first_arrivals(low, fit, floored, firing)
+        muffled = best is not None and _frequency_hz(spread, best[0]) < corner_hz
+        best = other if _covered_m(other) > (0.6 if muffled else 1.2) * _covered_m(best) else best
+    return best
+
+
+def _frequency_hz(spread: Spread, first: FirstArrivals) -> float:
+    """The median of the mean frequencies of the first few cycles."""
+    section, rows = spread.section, np.searchsorted(spread.trace, first.picks.trace)
+    cut = section.windows(rows, first.picks.time_s, section.lags(0.0, 3 * section.period_s))
+    turns = np.angle(np.sum(cut[:, 1:] * cut[:, :-1].conj(), axis=1))
+    return float(np.median(turns) / (2 * np.pi * section.interval_s))
+
+
+def _covered_m(found: tuple[FirstArrivals, LaterArrivals] | None) -> float:
+    """The length of line on which there are picks, less their gaps."""
+    if found is None:
+        return 0.0
+    apart_m = np.diff(np.sort(found[0].picks.source_m))
+    return float(apart_m[apart_m < 3 * np.median(apart_m)].sum())
 
 
 def _first_arrivals(
@@ -54,10 +80,23 @@ def _first_arrivals(
     phase = primary(SEA_FLOOR, unknowns.setting.receiver_level) if floored else None
     range_m, lead_s = unknowns.range_m(spread.trace), _lead_s(spread, fit)
     relief_s = _relief_s(spread, fit) * floored
-    limit_s = predicted(fit, phase, spread.trace).time_s - relief_s - lead_s - section.pulse_s
+    floor = predicted(fit, phase, spread.trace)
+    limit_s = floor.time_s - relief_s - lead_s - section.pulse_s * (0.6 if floored else 0.0)
+
+    direct = fit.observed.direct and predicted(fit, None, spread.trace)
+    outward, outward_m = np.argsort(np.abs(range_m)), np.sort(np.abs(range_m))
 
     def possible(away_m: Floats, time_s: Floats, slowness_s_m: Floats) -> Bools:
         allowed = time_s - slowness_s_m * away_m > -0.1 * time_s - 2 * section.pulse_s
+        if floored:  # a refraction parts from the sea floor's wave only past its critical angle
+            close = time_s > np.interp(away_m, outward_m, limit_s[outward]) - 4 * section.pulse_s
+            allowed &= ~close | (
+                slowness_s_m < 0.9 * np.interp(away_m, outward_m, floor.slowness_s_m[outward])
+            )
+        if direct:
+            due_s = np.interp(away_m, outward_m, direct.time_s[outward])
+            along = np.abs(slowness_s_m * away_m / due_s - 1) < 0.07
+            allowed &= ~along | (time_s < due_s - lead_s - section.pulse_s)
         for shots in (1, 2) if firing else ():
             assert firing
             # An earlier shot's sound is still bouncing in the water, and its age fixes its slope.

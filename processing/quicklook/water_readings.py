@@ -108,7 +108,7 @@ def _over_hidden_floor(
     rough = before_any_pick(prepared, options, start.shift_m, start.delay_s, depth_m)
     near = _near_trace(prepared, rough, None)
     fit, near_floor = fit_without_floor(
-        prepared, options, start.fit, start.shift_m, start.delay_s, depth_m, near
+        prepared, options, start.spread, start.shift_m, start.delay_s, depth_m, near
     )
     return replace(
         start,

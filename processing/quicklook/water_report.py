@@ -8,9 +8,10 @@ import numpy as np
 from daq.arrays import Bools, Floats
 from processing.inversion.earth_fit import EarthFit
 from processing.inversion.picks import Interval
+from processing.inversion.refractors import deepest_water_m
 from processing.inversion.unknowns import Unknown
 from processing.model.earth import SEA_FLOOR
-from processing.model.picks import Picks
+from processing.model.picks import FirstArrivals, Picks
 from processing.quicklook.geometry import predicted
 from processing.quicklook.options import Options
 from processing.quicklook.preparation import Prepared
@@ -180,6 +181,29 @@ def water_doubts(prepared: Prepared, options: Options, reading: WaterReading) ->
             f"{given_m_s:.0f} m/s that was given. The offsets are used: check both."
         )
     return doubts
+
+
+def floor_too_deep(
+    options: Options, reading: WaterReading, first: FirstArrivals | None
+) -> str | None:
+    """Why the echo cannot be the sea floor, if waves arrive sooner than any path by way of it."""
+    unknowns = reading.fit.unknowns
+    depth_m, sounded_m = unknowns[Unknown.DEPTH_M], unknowns.setting.line.sounded_depth_m
+    confirmed = sounded_m and abs(sounded_m - depth_m) < 2 * DISAGREEMENT * depth_m + 10
+    if first is None or confirmed or options.sea_floor_s is not None:
+        return None
+    speed_m_s = unknowns.earth.water.mean_speed_to(depth_m)
+    most_m = deepest_water_m(first, speed_m_s, 1 if reading.on_floor else 2)
+    # Refractions part from the direct wave. Other shots, which would mislead here, need not.
+    nearest = first.range_m.argmin()
+    parted = first.level_s[nearest] > 0.7 * first.range_m[nearest] / speed_m_s
+    if most_m > 0.8 * depth_m or not parted:
+        return None
+    return (
+        f"The reflection at {unknowns.earth.two_way_times_s[0]:.2f} s is not the sea floor: the "
+        f"first arrivals show that the water is under {10 * np.ceil(max(most_m, 10) / 10):.0f} m deep. Give the "
+        "sea floor's two-way time, or the echo sounder's depth."
+    )
 
 
 def _floor_miss_m(fit: EarthFit) -> float:

@@ -24,6 +24,7 @@ from processing.thresholds import (
     FEWEST_TRACES,
     PICKED,
     STEEP_SINE,
+    SWING,
     WIDEST_GATE_S,
     WIDEST_SINE,
 )
@@ -113,8 +114,17 @@ def track_floor(
         picks = _timed(spread, follow(spread, curve, limit_s, _STEEPEST_S_M), above_m_s).picks
         if len(picks) < 4:
             return None
-        fit = fit.refitted(Observations(direct, replace(floor, picks=picks)), steps=5)
+        wider = fit.refitted(Observations(direct, replace(floor, picks=picks)), steps=5)
+        # At wide angles the waves from below close in, and a track that takes one looks like drift.
+        if sine == WIDEST_SINE and _wander(wider) > SWING * _wander(fit):
+            break
+        fit = wider
     return fit, near_floor
+
+
+def _wander(fit: EarthFit) -> float:
+    """The size of the changes in current that a fit needs."""
+    return float(fit.unknowns.widths[fit.unknowns.drift][-1])
 
 
 def with_multiple(spread: Spread, fit: EarthFit) -> EarthFit:

@@ -1,6 +1,6 @@
 """The pass band, chosen from the spectra of the data's own signal and noise."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
@@ -103,6 +103,20 @@ def analytic_section(
         analytic[rows, 1:-1] = filtered / noise[:, None].astype(np.float32)
     interval_s *= padded / resampled
     return Section(analytic, interval_s, start_s[traces], 1 / band.mean_hz, 0.35 / band.spread_hz)
+
+
+def low_passed(section: Section, band: Band, corner_hz: float) -> Section:
+    """A section of some band, with a Gaussian low-pass filter, and scaled again to unit noise."""
+
+    def gain(frequency_hz: Floats) -> Floats:
+        return np.asarray(np.exp(-((frequency_hz / corner_hz) ** 2)))
+
+    left = Band(band.frequency_hz, band.gain, band.power * gain(band.frequency_hz) ** 2)
+    samples = section.filtered(gain).samples
+    samples /= noise_level(np.abs(samples[:, ::8]))[:, None] + 1e-30
+    return replace(
+        section, samples=samples, period_s=1 / left.mean_hz, pulse_s=0.35 / left.spread_hz
+    )
 
 
 def _levelled(samples: Floats, interval_s: float) -> Floats:
