@@ -16,8 +16,15 @@ def print_model(model: Model, truth: Model | None = None) -> None:
     vertical time, so the two models need not have the same horizons.
     """
     if model.get("water"):
+        from daq.formats.models import layer_below
+
+        # Only a graded result's profile goes on below its layers.
+        below = layer_below(model["layers"], model.get("profile", []) * ("quality" in model))
+        model = model | {"layers": [*model["layers"], *below]}
         headings = ["Layer", "Velocity m/s", "Thickness m"]
         rows = _layer_rows(model)
+        if below:
+            rows[-1][2] = f"at least {rows[-1][2]}"
         if truth:
             headings += ["True m/s", "True m", "Error"]
             rows = [row + true for row, true in zip(rows, _truth_rows(model, truth), strict=True)]

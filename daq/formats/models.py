@@ -82,9 +82,11 @@ def write_model(
         "thickness_sigma_m": water.get("depth_sigma_m"),
     }
     layers = [sea, *model["layers"]]
+    if _is_quicklook_profile(profile := model.get("profile", [])):
+        layers += layer_below(model["layers"], profile)
     tops_m = [0.0, *itertools.accumulate(layer["thickness_m"] for layer in layers)]
     columns: tuple[str, ...] = _COLUMNS
-    if _is_quicklook_profile(profile := model.get("profile", [])):
+    if _is_quicklook_profile(profile):
         columns += ("gradient_per_s",)
         layers[1:] = [
             {**layer, "gradient_per_s": _gradient(profile, top_m - tops_m[1], layer["thickness_m"])}
@@ -99,6 +101,39 @@ def write_model(
         for number, (top_m, layer) in enumerate(zip(tops_m, layers, strict=False))
     )
     write_table(path, ("layer", "top_depth_m", *columns), rows, overwrite)
+
+
+def layer_below(
+    layers: Sequence[Mapping[str, Any]], profile: Sequence[Mapping[str, Any]]
+) -> list[dict[str, Any]]:
+    """What a profile has below the last layer, where rays turn and no base is seen.
+
+    Parameters
+    ----------
+    layers, profile
+        As a result's JSON holds them.
+
+    Returns
+    -------
+    One layer that ends at the deepest ray, so that its thickness has no error; or none.
+    """
+    top_m = sum(layer["thickness_m"] for layer in layers)
+    if not profile or profile[-1]["depth_m"] < top_m + 1:
+        return []
+    first = max(n for n, point in enumerate(profile) if point["depth_m"] < top_m + 0.5 or not n)
+    depth_m, velocity_m_s, sigma_m_s = (
+        np.array([point[key] for point in profile[first:]], float)
+        for key in ("depth_m", "velocity_m_s", "velocity_sigma_m_s")
+    )
+    thickness_m, middle_m_s = np.diff(depth_m), (velocity_m_s[1:] + velocity_m_s[:-1]) / 2
+    return [
+        {
+            "velocity_m_s": float(thickness_m.sum() / np.sum(thickness_m / middle_m_s)),
+            "velocity_sigma_m_s": None if np.isnan(sigma_m_s).any() else float(sigma_m_s.mean()),
+            "thickness_m": float(thickness_m.sum()),
+            "thickness_sigma_m": None,
+        }
+    ]
 
 
 def read_model(path: Path | str, x_m: float | None = None) -> dict[str, Any]:

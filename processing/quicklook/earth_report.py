@@ -78,7 +78,7 @@ def with_earth(
     events.sort(key=lambda event: event.time_s)
     return replace(
         result,
-        layers=_layers(fit, unfitted)[:bounded],
+        layers=layer_intervals(fit, unfitted)[:bounded],
         horizons=tuple(islice(_horizons(record, edited), bounded + 1)),
         profile=tuple(profile_of(fit, unfitted)),
         events=tuple(events),
@@ -88,12 +88,14 @@ def with_earth(
             if e.taken_for in (Kind.HORIZON, Kind.REFLECTOR) and len(e.pick_s)
         ),
         earth=earth,
+        fit=fit,
         rays=tuple(_rays(fit)),
         multiples=tuple(_multiples(record, bounded if earth.basement is None else earth.basement)),
     )
 
 
-def _layers(fit: EarthFit, unfitted: Floats) -> tuple[Interval, ...]:
+def layer_intervals(fit: EarthFit, unfitted: Floats) -> tuple[Interval, ...]:
+    """Each layer under the receiver, with a further fractional error added to the fit's."""
     unknowns, layers = fit.unknowns, []
     for (time, velocity), error in zip(unknowns.layer_index[:, :2], unfitted, strict=True):
         time_s, velocity_m_s = unknowns.values[time], float(np.exp(unknowns.values[velocity]))

@@ -9,6 +9,7 @@ import numpy as np
 
 from daq.arrays import Floats, Ints
 from daq.version import VERSION
+from processing.inversion.earth_fit import EarthFit
 from processing.inversion.picks import HorizonPicks, Interval
 from processing.inversion.refractors import Refractor
 from processing.model.earth import Earth
@@ -151,6 +152,8 @@ class Result:
     multiples: tuple[Multiple, ...] = ()
     picked: "Picked | None" = field(default=None, repr=False)
     """The work that does not depend on edits, for `analyse` to use again."""
+    fit: EarthFit | None = field(default=None, repr=False)
+    """The fit behind `earth`, with every pick and its residual."""
 
     @cached_property
     def velocity_spectrum(self) -> VelocitySpectrum | None:

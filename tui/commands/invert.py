@@ -1,5 +1,6 @@
 """`timebreak invert`: picks to models. Other modules add the commands to `methods`."""
 
+from enum import StrEnum
 from typing import Annotated
 
 import typer
@@ -9,6 +10,11 @@ from daq.errors import InputError
 app = typer.Typer()
 methods = typer.Typer(no_args_is_help=True)
 app.add_typer(methods, name="invert", help="Turn picked travel times into velocities.")
+
+
+class Receiver(StrEnum):
+    SURFACE = "surface"
+    SEA_FLOOR = "sea-floor"
 
 
 def _sea_water(speed_m_s: float | None) -> float | None:

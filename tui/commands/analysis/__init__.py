@@ -6,6 +6,7 @@ from tui.commands.analysis import (
     cruise,
     layers,
     models,
+    phases,
     process,
     reflections,
     regional,
@@ -42,5 +43,6 @@ app.add_typer(
 
 methods.command()(reflections.reflections)
 methods.command("t2x2")(reflections.squares)
+methods.command()(phases.phases)
 methods.command()(layers.refractions)
 methods.command()(layers.herglotz)

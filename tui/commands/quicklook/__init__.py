@@ -10,7 +10,7 @@ import typer
 from daq.errors import InputError
 from tui.activity import busy
 from tui.commands.analysis.options import Number, bounded
-from tui.commands.invert import WaterSpeed
+from tui.commands.invert import Receiver, WaterSpeed
 from tui.commands.quicklook.inputs import band_hz, edited, open_station, read_picks
 from tui.commands.quicklook.outputs import Outputs, print_findings
 from tui.model_table import print_model
@@ -22,18 +22,13 @@ _OVERRIDES = "Overrides"
 _EDITS = "Horizons, named by vertical two-way time in seconds"
 _NOT_REPEATED = (
     *("file", "station", "add", "drop", "pin", "undo", "review"),
-    *("report", "figures", "export_picks", "export_model", "overwrite", "json"),
+    *("report", "figures", "export_picks", "export_phases", "export_model", "overwrite", "json"),
 )
 
 
 class Ranges(StrEnum):
     DIRECT = "direct"
     HEADERS = "headers"
-
-
-class Receiver(StrEnum):
-    SURFACE = "surface"
-    SEA_FLOOR = "sea-floor"
 
 
 def _setting(metavar: str | None, text: str, panel: str = _OVERRIDES) -> Any:
@@ -71,6 +66,10 @@ def quicklook(
     export_model: Annotated[
         Path | None,
         typer.Option(metavar="FILE", help="Write the model: .csv, .json, or .in for rayinvr."),
+    ] = None,
+    export_phases: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Write all picks with phases: .csv, or .in for rayinvr."),
     ] = None,
     station: Annotated[str | None, _setting("NAME", "By default the last.", "Recordings")] = None,
     channel: Annotated[str | None, _setting("NAME", "By default the ship's.", "Recordings")] = None,
@@ -116,7 +115,7 @@ def quicklook(
 
     if review and not has_terminal():
         raise InputError("--review needs a terminal. --add, --drop and --pin work without one.")
-    outputs = Outputs(export_picks, report, figures, overwrite, export_model)
+    outputs = Outputs(export_picks, report, figures, overwrite, export_model, export_phases)
     outputs.check(inputs=filter(None, (file, water_profile, vertical_profile)), picks_read=picks)
     given: dict[str, Any] = {
         "water_speed_m_s": water_speed,

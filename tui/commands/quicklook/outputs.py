@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 from daq.errors import InputError
 from tui.activity import busy
 from tui.commands.quicklook.inputs import Opened
+from tui.model_export import export_model
 from tui.output import say, tell
 
 if TYPE_CHECKING:
@@ -30,12 +31,16 @@ class Outputs:
     figures: Path | None
     overwrite: bool
     model: Path | None = None
+    phases: Path | None = None
 
     def check(self, inputs: Iterable[Path], picks_read: Path | None = None) -> None:
         """Refuse now, before a review's work, what could not be written after it."""
         from daq.formats.models import check_model_suffix
         from daq.formats.output import check_free
+        from daq.formats.picks.phases import check_phases_suffix
 
+        if self.phases:
+            check_phases_suffix(self.phases)
         if self.model:
             check_model_suffix(self.model)
         if self.picks and self.picks.suffix.lower() not in (".csv", ".json", ".in"):
@@ -45,7 +50,7 @@ class Outputs:
         taken = {path.resolve() for path in inputs}
         if picks_read and not (self.picks and self.picks.resolve() == picks_read.resolve()):
             taken.add(picks_read.resolve())
-        for path in filter(None, (self.picks, self.model, self.report)):
+        for path in filter(None, (self.picks, self.phases, self.model, self.report)):
             if path.resolve() in taken:
                 raise InputError(f"{path} is an input, or another output. Choose another name.")
             taken.add(path.resolve())
@@ -59,7 +64,9 @@ class Outputs:
         if self.picks:
             self._export_picks(result, self.picks)
         if self.model:
-            self._export_model(result, document, self.model)
+            export_model(self.model, document, result.earth, self.overwrite)
+        if self.phases:
+            self._export_phases(result, self.phases)
         if self.report or self.figures:
             with busy("Drawing..."):
                 self._draw(opened, result)
@@ -86,24 +93,20 @@ class Outputs:
             for plate in plates:
                 save_figure(plate.figure, paths[plate.name], self.overwrite)
 
-    def _export_model(self, result: "Result", document: dict[str, Any], path: Path) -> None:
-        from daq.formats.models import write_model
-        from daq.formats.rayinvr import MOST_LAYERS
-        from processing.export import write_earth
+    def _export_phases(self, result: "Result", path: Path) -> None:
+        from daq.formats.picks.phases import write_phase_picks
+        from processing.quicklook.phase_export import phase_picks
 
-        suffix = path.suffix.lower()
-        if suffix == ".in" and result.earth is not None:
-            write_earth(path, result.earth, self.overwrite)
-            # The water and the layer that closes the model count too.
-            if (count := len(result.earth) + 2) > MOST_LAYERS:
-                tell(
-                    f"{path} has {count} layers, and rayinvr may be built for only {MOST_LAYERS}. "
-                    "Raise `player` in rayinvr.par, or --drop some horizons."
-                )
-        elif suffix == ".json" or result.water:
-            write_model(path, document, self.overwrite)
-        else:
-            tell(f"There is no model, so {path} was not written.")
+        if not (picks := phase_picks(result)):
+            tell(f"There are no picks, so {path} was not written.")
+            return
+        write_phase_picks(path, picks, self.overwrite)
+        if path.suffix.lower() == ".in":
+            names = [
+                f"{name.number} is {name} ({name.ray_code(result.receiver == 'sea-floor')})"
+                for name in dict.fromkeys(picks.phases)
+            ]
+            tell(f"The phases of {path}, with rayinvr's ray codes: {'; '.join(names)}.")
 
     def _export_picks(self, result: "Result", path: Path) -> None:
         from daq.formats.picks import write_reflection_picks

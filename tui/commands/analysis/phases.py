@@ -1,0 +1,123 @@
+"""`timebreak invert phases`: quick-look's model from the user's own picks."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from daq.errors import InputError
+from tui.activity import busy
+from tui.commands.analysis.delivery import Column, Delivery, print_rows
+from tui.commands.analysis.options import (
+    WATER_DEPTHS_M,
+    Number,
+    Overwrite,
+    blaming,
+    bounded,
+    check_outputs,
+)
+from tui.commands.invert import Receiver, TxStation
+from tui.model_export import export_model as write_model
+from tui.model_table import print_model
+from tui.output import JsonFlag, say
+
+if TYPE_CHECKING:
+    from daq.formats.picks.phases import PhaseName
+
+_FITS = [
+    Column("Phase", "phase", "s"),
+    Column("Picks fitted", "picks"),
+    Column("Rms residual s", "rms_residual_s", ".4f"),
+    Column("Chi squared", "chi_squared", ".2f"),
+]
+
+
+def phases(
+    picks: Annotated[
+        Path,
+        typer.Argument(help="A rayinvr tx.in, or columns phase, offset_m, time_s and sigma_s."),
+    ],
+    phase: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="NUMBER=NAME",
+            help="What a phase of the file is: direct, sea-floor, multiple, reflection:N, "
+            "refraction:N, first-arrival, Pg, PmP or Pn. The others are left out.",
+        ),
+    ] = None,
+    ray_codes: Annotated[
+        bool, typer.Option("--ray-codes", help="The phases are numbered as quick-look writes them.")
+    ] = False,
+    station: TxStation = None,
+    receiver: Annotated[
+        Receiver | None, typer.Option(help="Where it is. By default the water waves decide.")
+    ] = None,
+    water_depth: Annotated[
+        Number, bounded("M", "The water depth at the receiver.", *WATER_DEPTHS_M)
+    ] = None,
+    bathymetry: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Columns distance_m and depth_m, or a rayinvr v.in."),
+    ] = None,
+    water_profile: Annotated[
+        Path | None, typer.Option(metavar="CAST", help="Sound speed against depth.")
+    ] = None,
+    max_range: Annotated[
+        Number, bounded("M", "Leave out the picks beyond this range.", 500, 2e6)
+    ] = None,
+    export_model: Annotated[
+        Path | None,
+        typer.Option(metavar="FILE", help="Write the model: .csv, .json, or .in for rayinvr."),
+    ] = None,
+    overwrite: Overwrite = False,
+    json: JsonFlag = False,
+) -> None:
+    """Fit quick-look's model to your own picks of water waves, reflections and refractions."""
+    from daq.formats.bathymetry import read_bathymetry
+    from daq.formats.casts import read_cast
+    from daq.formats.models import check_model_suffix
+    from daq.formats.picks.phases import read_phase_picks
+    from processing.inversion.phase_water import Station
+    from processing.quicklook.own_picks import invert_phases
+
+    if export_model:
+        check_model_suffix(export_model)
+    check_outputs(overwrite, [], export_model, inputs=[picks, bathymetry, water_profile])
+    table = read_phase_picks(picks, station, _meanings(phase or []), ray_codes)
+    if max_range and not (table := table.select(abs(table.offset_m) <= max_range)):
+        raise InputError(f"{picks} has no pick within {max_range:g} m. Raise --max-range.")
+    known = Station(
+        None if receiver is None else receiver is Receiver.SEA_FLOOR,
+        water_depth,
+        read_bathymetry(bathymetry) if bathymetry else None,
+        read_cast(water_profile) if water_profile else None,
+    )
+    with blaming(picks), busy("Fitting the picks..."):
+        model = invert_phases(table, known)
+    document = model.to_json()
+    if export_model:
+        write_model(export_model, document, model.earth, overwrite)
+    Delivery(json, None, None, overwrite).report(document, _print_fit)
+
+
+def _meanings(given: list[str]) -> dict[str, "PhaseName"]:
+    from daq.formats.picks.phases import PhaseName
+
+    meanings = {}
+    for text in given:
+        label, equals, name = (part.strip() for part in text.rpartition("="))
+        if not (label and equals):
+            raise InputError(f"--phase {text} is not understood. Write it like 2=reflection:1.")
+        if label in meanings:
+            raise InputError(f"--phase names phase {label} twice. Keep one.")
+        try:
+            meanings[label] = PhaseName.parse(name)
+        except ValueError as problem:
+            raise InputError(f"--phase {text}: {problem}") from None
+    return meanings
+
+
+def _print_fit(document: dict[str, Any]) -> None:
+    print_model(document)
+    say()
+    print_rows(document["phases"], _FITS)
