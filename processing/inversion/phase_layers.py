@@ -20,15 +20,17 @@ from processing.inversion.earth_fit import EarthFit, Reflector
 from processing.inversion.layering import Layering
 from processing.inversion.level_start import LevelPicks, LevelSearch
 from processing.inversion.phase_water import as_picks
-from processing.inversion.refraction_layers import Refracting, down_to_deepest_ray
+from processing.inversion.refraction_layers import Refracting, down_to_deepest_ray, is_open
 from processing.inversion.unknowns import Unknown, Unknowns
 from processing.model.picks import Picks
-from processing.model.turning import Cover
+from processing.model.turning import Cover, turning_layers
 from processing.thresholds import HARD_ROCK_M_S
 
 _MOST_ADDED = 5
 _SEARCHED_PICKS = 24
 _STEPS = 14
+_FIRST_WIDENING = 10.0
+"""Priors on relief that start wide can find it, where narrow ones would take it for velocity."""
 _PICKED_COEFFICIENT = 0.1
 """Of a reflector that is strong enough to be picked by eye."""
 FIRST_ARRIVAL = PhaseName(Wave.FIRST_ARRIVAL)
@@ -162,10 +164,27 @@ def _fitted(water: EarthFit, phases: _Phases, stack: Floats) -> Layering:
         water.observed, reflectors=tuple(reflectors), first_arrivals=phases.first, compacting=True
     )
     layering = Layering(replace(water, observed=observed, unknowns=start), (None,) * len(stack))
-    for steps in (_STEPS, _STEPS // 2) if len(stack) else ():
-        layering = down_to_deepest_ray(layering)
-        layering = replace(layering, fit=layering.fit.refitted(steps=steps))
+    for refined in (False, True) if len(stack) else ():
+        layering = down_to_deepest_ray(_without_empty_layers(layering) if refined else layering)
+        layering = replace(layering, fit=layering.fit.refitted(steps=_STEPS))
     return layering
+
+
+def _without_empty_layers(layering: Layering) -> Layering:
+    """Without the layers under the deepest ray. It is not fitted."""
+    fit, unknowns = layering.fit, layering.fit.unknowns
+    reflectors = fit.observed.reflectors
+    if not (is_open(layering) and fit.observed.first_arrivals):
+        return layering
+    turned = turning_layers(fit.refracted_paths(fit.observed.first_arrivals.trace))[0]
+    named = [layer for layer, each in enumerate(reflectors) if each.picks or each.refracted]
+    deepest = max([int(turned.max()), *named])
+    index, last = unknowns.layer_index[: deepest + 1], reflectors[deepest]
+    last = last if last.picks else replace(last, open_s=float(unknowns.values[index[-1, 0]]))
+    kept = unknowns.with_layers(unknowns.values[index], unknowns.widths[index])
+    kept = kept if kept.rock.any() else replace(kept, basement=None)
+    observed = replace(fit.observed, reflectors=(*reflectors[:deepest], last))
+    return Layering(replace(fit, observed=observed, unknowns=kept), (None,) * len(index))
 
 
 def _with_stack(unknowns: Unknowns, stack: Floats) -> Unknowns:
@@ -177,6 +196,7 @@ def _with_stack(unknowns: Unknowns, stack: Floats) -> Unknowns:
         block, width = unknowns.new_layer(time_s, bool(rock[layer]))
         block[:3] = time_s, np.log(mean_m_s[layer]), stack[layer, 2]
         blocks.append(block)
-        widths.append(width)
+        widths.append(_FIRST_WIDENING * width)
     start = unknowns.with_layers(np.array(blocks), np.array(widths))
+    start.widths[start.shared_relief] *= _FIRST_WIDENING
     return replace(start, basement=int(rock.argmax()) if rock.any() else None)

@@ -146,6 +146,8 @@ def _setting(
     if floor and np.ptp(floor.depth_m):
         relief_m = np.interp(x_m, *floor) - np.interp(0.0, *floor)
     depth, cast = _depth_prior(picked_m, sounded_m, station.water_depth_m), station.cast
+    line = Line(offset_m, np.linspace(0, 1, len(offset_m)), np.full(len(offset_m), np.nan))
+    located = on_floor and line.is_split and picked_m
     beliefs = {
         Unknown.DELAY_S: priors.SOURCE_DELAY_S._replace(mean=0.0),
         Unknown.DIRECT_SPEED: priors.UNKNOWN_SPEED,
@@ -154,9 +156,8 @@ def _setting(
         if cast
         else priors.UNKNOWN_SPEED,
         Unknown.DEPTH_M: depth,
-        Unknown.POSITION_M: priors.DROP_POSITION_M,
+        Unknown.POSITION_M: priors.UNKNOWN_POSITION_M if located else priors.DROP_POSITION_M,
     }
-    line = Line(offset_m, np.linspace(0, 1, len(offset_m)), np.full(len(offset_m), np.nan))
     return Setting(
         line,
         Water.of(cast),

@@ -25,6 +25,9 @@ from processing.quicklook.result import ProfilePoint, Quality
 from processing.quicklook.water_readings import water_speed_excess
 from processing.thresholds import DISAGREEMENT, ROCK_M_S, SWING
 
+_ROUGHEST = 0.5
+"""Of a layer's thickness, rms. A rougher layer pinches out in places."""
+
 
 @dataclass(frozen=True)
 class PhaseFit:
@@ -127,8 +130,12 @@ def _water(fit: EarthFit) -> Interval:
 def _unseen_errors(fit: EarthFit) -> list[Floats]:
     """For each layer: from relief that no section shows, from hidden layers, and from bedding."""
     unreflected = np.array([not each.picks for each in fit.observed.reflectors])
+    # Relief grows as the root of distance, and a reflection samples only part of a long line.
+    line_m = np.ptp(fit.unknowns.setting.relief_span_m)
+    sampled_m = [np.ptp(r.picks.source_m) if r.picks else line_m for r in fit.observed.reflectors]
+    roughness = fit.unknowns.roughness() * np.sqrt(np.array(sampled_m) / line_m)
     return [
-        priors.UNSEEN_RELIEF_BIAS * fit.unknowns.roughness(),
+        priors.UNSEEN_RELIEF_BIAS * roughness,
         errors_from_hills(fit),
         priors.HIDDEN_LAYERS * (unreflected | fit.unknowns.rock),
         np.full(len(unreflected), priors.BEDDING_BIAS),
@@ -160,6 +167,11 @@ def _doubts(fit: EarthFit, fitted: dict[str, Picks], unresolved: Floats) -> Iter
     for layer, velocity_m_s in enumerate(np.exp(unknowns.values[unknowns.layer_index[:, 1]]), 1):
         if not ROCK_M_S[0] < velocity_m_s < ROCK_M_S[1]:
             yield f"No rock has the velocity of layer {layer}. Check the names of its phases."
+    if np.any(unknowns.roughness() > _ROUGHEST):
+        yield (
+            "The picks fit only if the layers' thickness changes greatly along the line, so the "
+            "deeper velocities are averages that relief can bias. Try a shorter range."
+        )
     water = _water(fit)
     if water_speed_excess(fit) > 2 * water.relative_error:
         yield (
@@ -183,6 +195,12 @@ def _doubts(fit: EarthFit, fitted: dict[str, Picks], unresolved: Floats) -> Iter
 
 def _notes(fit: EarthFit) -> Iterator[str]:
     setting = fit.unknowns.setting
+    moved_m, sigma_m = -fit.unknowns[Unknown.POSITION_M], fit.estimate.sigma[Unknown.POSITION_M]
+    if abs(moved_m) > 2 * sigma_m:
+        yield (
+            f"The picks put the receiver {moved_m:+.0f} ± {sigma_m:.0f} m along the line from its "
+            "stated place. The fit allows for that."
+        )
     if setting.sounded_m is None:
         yield "No relief of the sea floor was given, so it is fitted to the picks."
     if fit.observed.refractions() and not setting.line.is_split:
