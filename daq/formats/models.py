@@ -16,11 +16,14 @@ import numpy as np
 from daq.errors import InputError
 from daq.formats.documents import is_json, read_json, write_json
 from daq.formats.rayinvr import write_v
+from daq.formats.rayinvr_model import NodeModel, is_v, read_v
+from daq.formats.source import opening_lines
 from daq.formats.tables import read_table, write_table
 
 _SUFFIXES = (".csv", ".json", ".in")
 _COLUMNS = ("velocity_m_s", "velocity_sigma_m_s", "thickness_m", "thickness_sigma_m")
 _SPEEDS_M_S = (100.0, 20_000.0)
+_NOMINAL_WATER_M_S = 1500.0
 _Speed = Annotated[float, msgspec.Meta(ge=_SPEEDS_M_S[0], le=_SPEEDS_M_S[1])]
 _Thickness = Annotated[float, msgspec.Meta(ge=0, le=100_000)]
 
@@ -79,9 +82,11 @@ def write_model(
         "thickness_sigma_m": water.get("depth_sigma_m"),
     }
     layers = [sea, *model["layers"]]
+    if _is_quicklook_profile(profile := model.get("profile", [])):
+        layers += layer_below(model["layers"], profile)
     tops_m = [0.0, *itertools.accumulate(layer["thickness_m"] for layer in layers)]
     columns: tuple[str, ...] = _COLUMNS
-    if _is_quicklook_profile(profile := model.get("profile", [])):
+    if _is_quicklook_profile(profile):
         columns += ("gradient_per_s",)
         layers[1:] = [
             {**layer, "gradient_per_s": _gradient(profile, top_m - tops_m[1], layer["thickness_m"])}
@@ -98,9 +103,58 @@ def write_model(
     write_table(path, ("layer", "top_depth_m", *columns), rows, overwrite)
 
 
-def read_model(path: Path | str) -> dict[str, Any]:
-    """A model from JSON, or from a table whose first row is the water."""
+def layer_below(
+    layers: Sequence[Mapping[str, Any]], profile: Sequence[Mapping[str, Any]]
+) -> list[dict[str, Any]]:
+    """What a profile has below the last layer, where rays turn and no base is seen.
+
+    Parameters
+    ----------
+    layers, profile
+        As a result's JSON holds them.
+
+    Returns
+    -------
+    One layer that ends at the deepest ray, so that its thickness has no error; or none.
+    """
+    top_m = sum(layer["thickness_m"] for layer in layers)
+    if not profile or profile[-1]["depth_m"] < top_m + 1:
+        return []
+    first = max(n for n, point in enumerate(profile) if point["depth_m"] < top_m + 0.5 or not n)
+    depth_m, velocity_m_s, sigma_m_s = (
+        np.array([point[key] for point in profile[first:]], float)
+        for key in ("depth_m", "velocity_m_s", "velocity_sigma_m_s")
+    )
+    thickness_m, middle_m_s = np.diff(depth_m), (velocity_m_s[1:] + velocity_m_s[:-1]) / 2
+    return [
+        {
+            "velocity_m_s": float(thickness_m.sum() / np.sum(thickness_m / middle_m_s)),
+            "velocity_sigma_m_s": None if np.isnan(sigma_m_s).any() else float(sigma_m_s.mean()),
+            "thickness_m": float(thickness_m.sum()),
+            "thickness_sigma_m": None,
+        }
+    ]
+
+
+def read_model(path: Path | str, x_m: float | None = None) -> dict[str, Any]:
+    """Read a layered model.
+
+    Parameters
+    ----------
+    path
+        JSON, a table whose first row is the water, or a rayinvr `v.in`.
+    x_m
+        Where to take the layers of a `v.in` that changes along the line, in m.
+
+    Returns
+    -------
+    `water` and `layers`, and `profile` if the file gives the layers gradients.
+    """
     path = Path(path)
+    if is_v(opening_lines(path)):
+        return model_under(read_v(path), x_m)
+    if x_m is not None:
+        raise InputError(f"{path} is the same all along the line. Leave out --at.")
     model = dict(
         msgspec.to_builtins(read_json(path, _Model) if is_json(path) else _from_table(path))
     )
@@ -110,6 +164,30 @@ def read_model(path: Path | str) -> dict[str, Any]:
             raise InputError(f"{path}: the profile's depths do not increase. Put them in order.")
         model["profile"] = msgspec.to_builtins(points)
     return model
+
+
+def model_under(section: NodeModel, x_m: float | None) -> dict[str, Any]:
+    """The layers of a rayinvr model at a distance in m, each with its vertical time kept."""
+    if x_m is None and not section.is_level:
+        raise InputError(
+            f"{section.path} changes along the line. Take the layers at one place first, as in "
+            f"`timebreak convert {section.path.name} model.json --at KM`."
+        )
+    column, floor = section.column_at(x_m or 0.0), section.water_layers
+    thickness_m = column.base_m - column.top_m
+    rise = column.base_velocity_m_s / column.top_velocity_m_s - 1
+    factor = np.divide(rise, np.log1p(rise), out=np.ones(len(rise)), where=rise != 0)
+    mean_m_s = column.top_velocity_m_s * factor
+    water_s = np.sum(thickness_m[:floor] / mean_m_s[:floor])
+    water_m_s = thickness_m[:floor].sum() / water_s if water_s else _NOMINAL_WATER_M_S
+    layers = np.column_stack([mean_m_s, thickness_m])[floor:].round(3).tolist()
+    profile = np.column_stack(section.profile_at(x_m or 0.0, below_sea_floor=True)).round(3)
+    model = _Model(
+        _Water(round(float(water_m_s), 3), round(max(float(column.top_m[floor]), 0.0), 3)),
+        [_Layer(*layer) for layer in layers if layer[1]],
+        [_Point(depth_m, velocity_m_s, None) for depth_m, velocity_m_s in profile.tolist()],
+    )
+    return dict(msgspec.to_builtins(model))
 
 
 def _is_quicklook_profile(profile: object) -> bool:

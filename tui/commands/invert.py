@@ -1,5 +1,6 @@
 """`timebreak invert`: picks to models. Other modules add the commands to `methods`."""
 
+from enum import StrEnum
 from typing import Annotated
 
 import typer
@@ -11,6 +12,11 @@ methods = typer.Typer(no_args_is_help=True)
 app.add_typer(methods, name="invert", help="Turn picked travel times into velocities.")
 
 
+class Receiver(StrEnum):
+    SURFACE = "surface"
+    SEA_FLOOR = "sea-floor"
+
+
 def _sea_water(speed_m_s: float | None) -> float | None:
     if speed_m_s is not None and not 1350 <= speed_m_s <= 1650:
         raise InputError(
@@ -20,6 +26,9 @@ def _sea_water(speed_m_s: float | None) -> float | None:
     return speed_m_s
 
 
+TxStation = Annotated[
+    str | None, typer.Option(metavar="KM", help="Which station of a tx.in, by its distance.")
+]
 WaterSpeed = Annotated[
     float | None,
     typer.Option(metavar="M/S", callback=_sea_water, help="The speed of sound at the surface."),

@@ -5,6 +5,8 @@ import typer
 from tui.commands.analysis import (
     cruise,
     layers,
+    models,
+    phases,
     process,
     reflections,
     regional,
@@ -20,10 +22,11 @@ app.command()(process.process)
 plot = typer.Typer(no_args_is_help=True)
 for command in (traces.section, traces.power, traces.velocities, traces.slant, synthetic.synthetic):
     plot.command()(command)
+plot.command()(models.model)
 app.add_typer(
     plot,
     name="plot",
-    help="Record sections, spectra, slant stacks and synthetics of a gather.",
+    help="Record sections, spectra, slant stacks and synthetics of a gather; velocity models.",
 )
 
 app.command()(cruise.cruise)
@@ -40,5 +43,6 @@ app.add_typer(
 
 methods.command()(reflections.reflections)
 methods.command("t2x2")(reflections.squares)
+methods.command()(phases.phases)
 methods.command()(layers.refractions)
 methods.command()(layers.herglotz)
