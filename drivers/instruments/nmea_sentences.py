@@ -26,6 +26,8 @@ _MEASURED_QUALITIES = (1, 2, 3, 4, 5, 9)
 _MEASURED_MODES = frozenset("ADFPR")
 """The same, as RMC, GLL, GNS and VTG put it. The others are N, E, M and S."""
 _FRESH_NS = 30 * NS_PER_S
+_AGREEMENT_NS = 300 * NS_PER_S
+"""A computer's clock that was set in port is still this good after a month at sea."""
 _FOOT_M = 0.3048
 _DEEPEST_M = 12_000.0
 _SENTENCE_DELAY_S = 0.5
@@ -104,11 +106,11 @@ class SentenceReader:
                 if isinstance(sentence.datestamp, date):
                     yield from self._date(sentence.datestamp, sentence, host_ns)
                 yield from self._fix(sentence, host_ns)
-            case "ZDA" if followed or self._time_server:
-                day = date(sentence.year, sentence.month, sentence.day)
-                yield from self._date(day, sentence, host_ns)
             case "ZDA":
-                self.talkers.pass_over_date()
+                day = date(sentence.year, sentence.month, sentence.day)
+                agrees = abs(_stated_ns(day, sentence, host_ns) - host_ns) < _AGREEMENT_NS
+                if followed or self._time_server or self.talkers.takes_lone_date(agrees):
+                    yield from self._date(day, sentence, host_ns)
             case "VTG" if not self.talkers.is_rival(talker) and _mode_is_measured(sentence, 8):
                 self._set_motion(sentence.spd_over_grnd_kts, sentence.true_track, host_ns)
             case "HDT" if 0 <= float(sentence.heading) <= 360:
@@ -139,11 +141,7 @@ class SentenceReader:
     def _date(self, day: date, sentence: Any, host_ns: int) -> Iterator[TimeReport]:
         if day.year not in _LIKELY_YEARS:
             return
-        utc_ns = to_ns(datetime(day.year, day.month, day.day, tzinfo=UTC)) + _time_ns(sentence)
-        # Old receivers lose count of the 1024-week eras of GPS.
-        corrected_ns = utc_ns + round((host_ns - utc_ns) / _GPS_ERA_NS) * _GPS_ERA_NS
-        if corrected_ns > utc_ns and abs(corrected_ns - host_ns) < 30 * _DAY_NS:
-            utc_ns = corrected_ns
+        utc_ns = _stated_ns(day, sentence, host_ns)
         # The clock judges each report. The fixes must not follow a date that has leapt away.
         if not self._dated or any(
             abs(utc_ns - known_ns) < _DAY_NS // 2 for known_ns in (host_ns, self._now_ns(host_ns))
@@ -173,6 +171,14 @@ class SentenceReader:
     def _now_ns(self, host_ns: int) -> int:
         """UTC, carried on from the last date."""
         return self._dated[0] + host_ns - self._dated[1] if self._dated else host_ns
+
+
+def _stated_ns(day: date, sentence: Any, host_ns: int) -> int:
+    """The UTC that a sentence states. Old receivers lose count of the 1024-week eras of GPS."""
+    utc_ns = to_ns(datetime(day.year, day.month, day.day, tzinfo=UTC)) + _time_ns(sentence)
+    corrected_ns = utc_ns + round((host_ns - utc_ns) / _GPS_ERA_NS) * _GPS_ERA_NS
+    plausible = corrected_ns > utc_ns and abs(corrected_ns - host_ns) < 30 * _DAY_NS
+    return corrected_ns if plausible else utc_ns
 
 
 def _is_measured(sentence: Any) -> bool:

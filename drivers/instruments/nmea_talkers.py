@@ -7,7 +7,8 @@ from daq.timebase import NS_PER_S
 
 _RECENT_NS = 5 * NS_PER_S
 """How long a sentence speaks for its receiver, and how long a talker may be without a fix."""
-_DATES_FOR_ALARM = 10
+_LONE_DATES = 10
+"""A receiver that sends positions at all has sent one among this many dates."""
 _ANNOUNCED_NS = 600 * NS_PER_S
 """For how long a change of talker stays among the alarms."""
 
@@ -31,6 +32,7 @@ class PositionTalkers:
         self._fixed_ns: int | None = None
         """When the followed talker last had a fix, or else when the first position came."""
         self._heard_ns = self._dates = 0
+        self._date_agrees = False
         self._change: tuple[str, int] | None = None
         """The talker that was last given up, and when."""
 
@@ -46,9 +48,14 @@ class PositionTalkers:
             if old and old != talker:
                 self._change = old, host_ns
 
-    def pass_over_date(self) -> None:
-        """Take note of a date that was not used."""
+    def takes_lone_date(self, agrees_with_host: bool) -> bool:
+        """Say whether to use a date that comes without a fix.
+
+        A feed that never sends positions cannot show a fix, so the computer's clock vouches for it.
+        """
         self._dates += 1
+        self._date_agrees = agrees_with_host
+        return agrees_with_host and self._sends_only_dates()
 
     def alarms(self, feed: str) -> Iterator[Alarm]:
         """Yield what the watch should know. `feed` names the instrument in each text."""
@@ -63,10 +70,10 @@ class PositionTalkers:
                 "Check its antenna and its mode."
             )
             yield Alarm("no-fix", "warning", text)
-        elif self._dates >= _DATES_FOR_ALARM and not self._verdicts:
+        elif self._sends_only_dates() and not self._date_agrees:
             text = (
-                f"{feed} sends dates but no position, so nothing shows that it has a fix and they "
-                "are not used. Have it send GGA or RMC; or, for a clock, set `time_server`."
+                f"{feed} sends no position, and its time disagrees with this computer's, so it is "
+                "not used. Have it send GGA or RMC; or, for a clock, set `time_server`."
             )
             yield Alarm("no-fix", "warning", text)
         elif rivals and followed and not self._wanted:
@@ -89,6 +96,9 @@ class PositionTalkers:
     def is_rival(self, talker: str) -> bool:
         """Say whether a talker gives positions, and is not the one that is followed."""
         return talker in self._verdicts and talker != self._followed
+
+    def _sends_only_dates(self) -> bool:
+        return self._dates >= _LONE_DATES and not self._verdicts
 
     def _is_overdue(self) -> bool:
         return self._fixed_ns is not None and abs(self._heard_ns - self._fixed_ns) > _RECENT_NS

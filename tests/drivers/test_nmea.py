@@ -254,6 +254,18 @@ def test_a_date_counts_only_while_its_receiver_has_a_fix(year):
     assert len(Feed(time_server=True).run(10, factory)) == 10
 
 
+def test_a_feed_with_only_dates_is_used_while_it_agrees_with_the_computers_clock():
+    def dates(hour):
+        return lambda second: f"$GPZDA,{hour}00{second:02d}.00,04,07,2025,00,00"
+
+    feed = Feed()
+    assert feed.run(20, dates(18))[-1].utc_ns == utc_ns("2025-07-04T18:00:20Z")
+    assert feed.alarms() == {}
+    assert feed.run(10, dates(17)) == []
+    assert "set `time_server`" in feed.alarms()["no-fix"]
+    assert Feed().run(20, dates(18), lambda second: gga(second, 0)) == []
+
+
 def test_fixes_keep_their_day_when_the_receivers_date_leaps():
     feed = Feed()
     feed.run(3, gga, lambda s: f"$GPZDA,1800{s:02d},04,07,2025,00,00")
