@@ -187,6 +187,14 @@ class GunShot(_Body, frozen=True):
     sample: int = -1
 
 
+class BadShot(_Body, frozen=True):
+    """The watch has marked the shot at this time break as unfit for any gather."""
+
+    sampled_stream: str
+    segment: int
+    sample: int
+
+
 class SourceChange(_Body, frozen=True):
     state: SourceState
     reason: str
@@ -236,6 +244,12 @@ class Note(_Body, frozen=True):
     longitude_deg: float = nan
 
 
+class Notice(_Body, frozen=True):
+    """Advice to the watch. Unlike an alarm it means that nothing is wrong."""
+
+    text: str
+
+
 class Alarm(_Body, frozen=True):
     """An alarm was raised or has cleared. Its key is unique within its stream."""
 
@@ -283,11 +297,13 @@ Record = (
     | Trigger
     | Shot
     | GunShot
+    | BadShot
     | SourceChange
     | Mitigation
     | Line
     | Buoy
     | Note
+    | Notice
     | Alarm
     | Acknowledgement
     | ServiceEvent

@@ -9,11 +9,15 @@ from daq.settings import Positive, Settings, parse_settings
 
 Instrument = Literal["adc", "adc2", "adc3", "adc4", "source", "radio", "gps", "sounder"]
 PortFault = Literal["unplug", "replug", "silence", "hold-up", "garbage"]
-BuoyRigFault = Literal["misfire", "uncommanded", "reset", "panel", "multiplexer", "static"]
-OtherFault = Literal["overflow", "slip", BuoyRigFault, "wwvb-outage", "gps-reset", "second-gps"]
+GeneratorFault = Literal["reset", "panel", "multiplexer"]
+BuoyFault = Literal["static", "wrong-channel", "buoy-dies", "hydrophone-fails"]
+BuoyRigFault = Literal["misfire", "uncommanded", "auto-fire", GeneratorFault, BuoyFault]
+GpsFault = Literal["gps-reset", "second-gps", "gps-offset"]
+OtherFault = Literal["overflow", "slip", BuoyRigFault, "wwvb-outage", GpsFault]
+GENERATOR_FAULTS = get_args(GeneratorFault)
 PORT_FAULTS = get_args(PortFault)
 BUOY_RIG_FAULTS = get_args(BuoyRigFault)
-_ENDLESS = ("silence", "hold-up", "static", "wwvb-outage", "gps-reset", "second-gps")
+_ENDLESS = ("silence", "hold-up", "static", "wwvb-outage", *get_args(GpsFault))
 
 
 class Fault(Settings, frozen=True, kw_only=True):

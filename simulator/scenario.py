@@ -19,7 +19,7 @@ from processing.layers import Layers
 from processing.rays import vertical_times
 from simulator import tables
 from simulator.cues import SHOOTER
-from simulator.faults import BUOY_RIG_FAULTS, Fault
+from simulator.faults import BUOY_RIG_FAULTS, GENERATOR_FAULTS, Fault
 from simulator.horizons import STEEPEST_DEG, horizon_depths_m, shapes_of
 
 MAXIMUM_SPEED = 1000.0
@@ -70,10 +70,23 @@ class Scenario(Settings, frozen=True, kw_only=True):
             self._check_horizons()
         if self.firing.interval_s < self.source.minimum_interval_s:
             raise ValueError("firing.interval_s must be at least source.minimum_interval_s")
+        if self.source.controller and (self.hydrophones or self.firing.ramp_up_s):
+            raise ValueError("with source.controller, remove [hydrophones] and firing.ramp_up_s")
+        for fault in self.faults:
+            if problem := self.lacks_for(fault):
+                raise ValueError(f"faults: {problem}. Remove it")
         if self.firing.ramp_up_s and self.source.outputs < 2:
             raise ValueError("firing.ramp_up_s needs source.outputs of 2 or more")
         if not 1970 <= self.start.year <= 2069:
             raise ValueError("start must lie between 1970 and 2069, the years that WWVB can code")
+
+    def lacks_for(self, fault: Fault) -> str | None:
+        """Say why this ship's way of firing cannot have a fault, or None if it can."""
+        if self.source.controller and fault.kind in GENERATOR_FAULTS:
+            return f"{fault.kind} needs a pulse generator, and this ship's gun controller fires"
+        if not self.source.controller and fault.kind == "auto-fire":
+            return "auto-fire needs a scenario with source.controller"
+        return None
 
     def _check_horizons(self) -> None:
         if self.hydrophones or self.water.gallery_bounces:

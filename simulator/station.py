@@ -6,6 +6,7 @@ from itertools import cycle
 from pathlib import Path
 from typing import Any
 
+from daq.errors import InputError
 from daq.geodesy import Place, displaced
 from daq.timebase import NS_PER_S, to_ns
 from simulator.cues import Cues
@@ -16,6 +17,7 @@ from simulator.faults import Fault
 from simulator.ocean.track import sounding_m
 from simulator.rigs.buoy import BuoyRig
 from simulator.rigs.rig import Report, Rig, Terminals
+from simulator.rigs.ship_guns import ShipGunsRig
 from simulator.rigs.two_ships import ReceiverRig, ShooterRig
 from simulator.sampling import nanoseconds
 from simulator.scenario import Scenario
@@ -77,6 +79,8 @@ class Station(World):
 
     def inject(self, fault: Fault, now_ns: int) -> None:
         end_ns = now_ns + nanoseconds(fault.duration_s or 0.0)
+        if problem := self._scenario.lacks_for(fault):
+            raise InputError(f"fault {problem}.")
         match fault.kind:
             case "wwvb-outage":
                 self._wwvb.lose_signal(now_ns, end_ns)
@@ -84,11 +88,16 @@ class Station(World):
                 self._gps.reset_until_ns = end_ns
             case "second-gps":
                 self._gps.second_talker_until_ns = end_ns
+            case "gps-offset":
+                self._gps.offset_until_ns = end_ns
             case _:
                 self._rig.inject(fault, now_ns)
 
     def drop_buoy(self, now_ns: int) -> None:
         self._rig.drop_buoy(now_ns)
+
+    def run_guns(self, running: bool) -> None:
+        self._rig.run_guns(running)
 
     def _common_cues(self, start_ns: int) -> Cues:
         scenario, firing = self._scenario, self._scenario.firing
@@ -119,6 +128,8 @@ class Station(World):
 
 
 def _rig_of(scenario: Scenario, line_start_ns: int, report: Report) -> Rig:
+    if layout := scenario.source.controller:
+        return ShipGunsRig(scenario, layout, line_start_ns, report)
     if scenario.hydrophones is None:
         return BuoyRig(scenario, line_start_ns, report)
     kind = ShooterRig if scenario.aboard == "shooter" else ReceiverRig

@@ -97,6 +97,8 @@ class Source(Settings, frozen=True, kw_only=True):
     bubble_ratio: Annotated[float, Meta(ge=0, le=0.8)] | None = None
     delay_s: Annotated[float, Meta(ge=0, le=0.2)] = 0.0
     minimum_interval_s: Annotated[float, Meta(ge=0.25)] = 2.0
+    controller: Literal["GCS90", "GUNCO"] | None = None
+    """The message of the ship's own gun controller, if that fires and Timebreak only listens."""
 
     def __post_init__(self) -> None:
         if self.band_hz and self.band_hz[0] >= self.band_hz[1]:
@@ -174,6 +176,7 @@ class Buoy(Settings, frozen=True, kw_only=True):
     name: Annotated[str, Meta(min_length=1)] = "SB1"
     hydrophone_depth_m: Depth = 27.0
     radio_channel: Annotated[int, Meta(ge=1, le=99)] = 14
+    radio_range_m: Annotated[float, Meta(ge=100, le=50_000)] = 50_000.0
     sensitivity_db: Decibels = -160.0
     drift_m_s: Annotated[float, Meta(ge=0, le=3)] = 0.0
     drift_toward_deg: Bearing = 0.0

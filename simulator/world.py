@@ -17,6 +17,7 @@ from simulator.faults import Fault
 
 TIME_BREAK_S = 0.025
 NO_BUOYS = "drop: only a sonobuoy scenario has buoys to drop. Choose another."
+NO_CONTROLLER = "guns: only a scenario with source.controller fires by itself. Choose another."
 _PULLED_UP = 0b1111100
 
 
@@ -53,6 +54,10 @@ class World(ABC):
     def drop_buoy(self, now_ns: int) -> None:
         """Put a new buoy over the side, on the radio channel of the last, which sinks."""
         raise InputError(NO_BUOYS)
+
+    def run_guns(self, running: bool) -> None:
+        """Start or stop the ship's own gun controller."""
+        raise InputError(NO_CONTROLLER)
 
 
 def digital_lines(time_break: Bools, wwvb: Bools) -> Ints:

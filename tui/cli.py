@@ -22,7 +22,7 @@ _PANELS = {
     "On the ship": "init check run console status ctl stop recover keys",
     "Velocities": "quicklook profile invert gradient deep array",
     "After the profile": "process plot cruise regional seabed",
-    "Files": "info convert verify merge shots mitigation timecode",
+    "Files": "info convert verify correct merge shots mitigation timecode",
 }
 
 

@@ -16,7 +16,7 @@ import msgspec
 from benchmarks.soak.cruise import sail
 from benchmarks.soak.disk import enter_own_mount_namespace
 from benchmarks.soak.evidence import gather_evidence
-from benchmarks.soak.faults import KINDS
+from benchmarks.soak.faults import kinds_for
 from benchmarks.soak.verdict import judge
 from tui.system.temporary import interrupt_once
 
@@ -29,7 +29,14 @@ def main():
     directory.mkdir(parents=True, exist_ok=True)
     began_s = time.monotonic()
     try:
-        account = sail(directory, options.hours, options.seed, options.speed, options.faults)
+        account = sail(
+            directory,
+            options.hours,
+            options.seed,
+            options.speed,
+            options.faults,
+            options.gun_controller,
+        )
     except KeyboardInterrupt:
         sys.exit(f"Interrupted. What was recorded is in {directory}.")
     (directory / "account.json").write_bytes(msgspec.json.encode(account))
@@ -50,13 +57,15 @@ def _options():
     parser.add_argument(
         "--speed", type=float, default=150, help="at most; a slow computer gets less"
     )
+    parser.add_argument("--faults", type=int, help="by default, each kind once in 8 hours")
     parser.add_argument(
-        "--faults", type=int, help=f"by default, each of the {len(KINDS)} kinds once in 8 hours"
+        "--gun-controller", action="store_true", help="the ship's controller fires, not Timebreak"
     )
     parser.add_argument("--out", type=Path, metavar="DIR", help="keep the evidence here")
     options = parser.parse_args()
     if options.faults is None:
-        options.faults = round(len(KINDS) * options.hours / 8) if 0 < options.hours < 200 else 0
+        kinds = kinds_for(options.gun_controller)
+        options.faults = round(len(kinds) * options.hours / 8) if 0 < options.hours < 200 else 0
     if not (0.5 <= options.hours < 200 and 1 < options.speed <= 1000):
         parser.error("give --hours from 0.5 to under 200, and --speed above 1 and up to 1000")
     if min(options.faults, options.seed) < 0:

@@ -28,6 +28,8 @@ class Gauge(msgspec.Struct):
     descriptors: int
     threads: int
     journal_mb: float
+    libraries: int = 0
+    """How many compiled libraries the process has loaded."""
 
 
 class Account(msgspec.Struct):
@@ -39,5 +41,7 @@ class Account(msgspec.Struct):
     lines: list[str] = []
     buoys: list[str] = []
     gauges: list[Gauge] = []
+    gun_controller: bool = False
+    """The ship's controller fired, and Timebreak only listened."""
     troubles: list[str] = []
     """What the system failed to do when it was asked."""

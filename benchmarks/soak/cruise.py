@@ -9,9 +9,9 @@ from datetime import UTC, datetime, timedelta
 from pathlib import Path
 
 from benchmarks.soak.account import Account, Injected
-from benchmarks.soak.faults import KINDS, schedule
+from benchmarks.soak.faults import kinds_for, schedule
 from benchmarks.soak.gauges import gauging
-from benchmarks.soak.gunner import Gunner
+from benchmarks.soak.gunner import Gunner, ShipsGunner
 from benchmarks.soak.ship import Ship, StuckError
 from daq.errors import RefusedError
 from daq.timebase import NS_PER_S
@@ -26,14 +26,16 @@ _SPEED_WHILE_UNREAD = 10
 """Time waits for no driver that is away, and a restart at full speed would be a gap of minutes."""
 
 
-def sail(directory, hours, seed, speed, faults):
+def sail(directory, hours, seed, speed, faults, gun_controller=False):
     length_s = hours * 3600
     scenario = tomllib.loads(Path(__file__).with_name("cruise.toml").read_text())
     start = _MIDNIGHT - timedelta(seconds=round(0.6 * length_s))
     scenario |= {"seed": seed, "start": start, "buoy": {"radio_channel": _BUOY_CHANNEL}}
     # The simulator ends with its scenario's shots, so it is told of more than will be fired.
     scenario["firing"]["shots"] = 20_000
-    account = Account(scenario["source"]["minimum_interval_s"])
+    account = Account(scenario["source"]["minimum_interval_s"], gun_controller=gun_controller)
+    if gun_controller:
+        scenario["source"]["controller"] = "GCS90"
     with contextlib.ExitStack() as stack:
         ship = Ship(directory, scenario, speed, stack)
         cruise = _Cruise(ship, account, scenario["firing"]["interval_s"], random.Random(seed))
@@ -49,13 +51,17 @@ class _Cruise:
     def __init__(self, ship, account, interval_s, chance):
         self._ship, self._account, self._chance = ship, account, chance
         self._watch = Watch(ship.site.config)
-        self._gunner = Gunner(ship, self._watch, interval_s, account.orders)
+        self._kinds = kinds_for(account.gun_controller)
+        if account.gun_controller:
+            self._gunner = ShipsGunner(ship, interval_s)
+        else:
+            self._gunner = Gunner(ship, self._watch, interval_s, account.orders)
 
     def run(self, length_s, faults):
         ship = self._ship
         lines = max(round(length_s / _LINE_S), 2)
         turns = [(length_s * number / lines, "new line") for number in range(1, lines)]
-        events = sorted([*turns, *schedule(self._chance, faults, length_s)])
+        events = sorted([*turns, *schedule(self._chance, faults, length_s, self._kinds)])
         ship.launch()
         ship.launch("lab")
         ship.wait_until_ready()
@@ -67,7 +73,7 @@ class _Cruise:
             for at_s, event in events:
                 ship.sail_until(start_ns + round(at_s * NS_PER_S))
                 print(f"{(ship.now_ns - start_ns) / 3.6e12:6.2f} h  {event}", file=sys.stderr)
-                if event in KINDS:
+                if event in self._kinds:
                     self._suffer(event)
                 else:
                     self._end_line()
@@ -91,7 +97,7 @@ class _Cruise:
         self._ship.sail_for(_TURN_S)
 
     def _suffer(self, name):
-        ship, gunner, kind = self._ship, self._gunner, KINDS[name]
+        ship, gunner, kind = self._ship, self._gunner, self._kinds[name]
         gunner.keep_firing()
         if unread := "adc" in kind.interrupts:
             ship.tell(f"speed {min(_SPEED_WHILE_UNREAD, ship.speed)}")

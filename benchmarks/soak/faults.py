@@ -76,6 +76,12 @@ def _misfire(count, ship, gunner, chance):
         gunner.must_be_safe()
 
 
+def _reported(kind, ship, gunner, chance):
+    """The gun controller reports it with its next shot."""
+    ship.tell(f"fault {kind}")
+    ship.sail_for(gunner.interval_s + 10)
+
+
 def _meddle(kind, ship, gunner, chance):
     """Between shots: no software can see a change made after its read-back of the modes."""
     ship.tell("pause")
@@ -232,16 +238,35 @@ KINDS = {
     "clock hours back": Kind(partial(_step_clock, -1, (3600, 14400))),
 }
 
+_OF_THE_GENERATOR = (
+    "three misfires",
+    "generator reset",
+    "generator changed",
+    "generator left with a double pulse",
+    "trigger held up",
+    "stop while unplugged",
+    "shutdown as the bus dies",
+    "shutdown in a stall",
+)
 
-def schedule(chance, count, length_s):
+
+def kinds_for(gun_controller):
+    """The kinds of a ship that Timebreak fires, or of one whose own controller does."""
+    if not gun_controller:
+        return KINDS
+    reported = {name: Kind(partial(_reported, name)) for name in ("misfire", "auto-fire")}
+    return {name: kind for name, kind in KINDS.items() if name not in _OF_THE_GENERATOR} | reported
+
+
+def schedule(chance, count, length_s, choices=KINDS):
     """Times and kinds, each kind as often as any other.
 
     Kills come early, since a process that keeps being restarted would hide a leak.
     """
-    names = chance.sample(list(KINDS), len(KINDS))
+    names = chance.sample(list(choices), len(choices))
     kinds = [names[number % len(names)] for number in range(count)]
-    lethal = [kind for kind in kinds if KINDS[kind].kills]
-    others = [kind for kind in kinds if not KINDS[kind].kills]
+    lethal = [kind for kind in kinds if choices[kind].kills]
+    others = [kind for kind in kinds if not choices[kind].kills]
     chance.shuffle(lethal)
     chance.shuffle(others)
     times_s = sorted(chance.uniform(0.01, 0.97) * length_s for _ in kinds)

@@ -2,6 +2,7 @@
 
 import contextlib
 import threading
+from pathlib import Path
 
 import psutil
 
@@ -18,7 +19,7 @@ def gauging(ship, gauges):
         while not done.wait(_INTERVAL_S):
             for service, pid in ship.living().items():
                 # The process may be killed, or a journal trimmed, as it is looked at.
-                with contextlib.suppress(psutil.Error, FileNotFoundError):
+                with contextlib.suppress(psutil.Error, FileNotFoundError, ProcessLookupError):
                     gauges.append(_read(ship, service, psutil.Process(pid)))
 
     thread = threading.Thread(target=keep_reading)
@@ -40,4 +41,10 @@ def _read(ship, service, process):
         process.num_fds(),
         process.num_threads(),
         journal_bytes / 1e6,
+        _libraries(process.pid),
     )
+
+
+def _libraries(pid):
+    mapped = Path(f"/proc/{pid}/maps").read_text().split()
+    return len({word for word in mapped if ".so" in word})

@@ -65,3 +65,21 @@ class Gunner:
         except RefusedError:
             return False
         return True
+
+
+class ShipsGunner:
+    """The operator of the ship's own controller, which fires whatever becomes of Timebreak."""
+
+    def __init__(self, ship, interval_s):
+        self.interval_s = interval_s
+        self._ship = ship
+        self.stop()
+
+    def keep_firing(self):
+        self._ship.tell("guns on")
+
+    def stop(self):
+        self._ship.tell("guns off")
+
+    def must_be_safe(self):
+        """No fault of Timebreak's stops these guns."""

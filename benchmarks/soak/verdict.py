@@ -4,8 +4,9 @@ from benchmarks.soak.checks.clock import check_clock
 from benchmarks.soak.checks.resources import check_resources, trends
 from benchmarks.soak.checks.samples import check_gaps, check_values
 from benchmarks.soak.checks.sentences import check_sentences
+from benchmarks.soak.checks.shot_points import check_shot_points
 from benchmarks.soak.checks.shots import check_commands, check_time_breaks
-from benchmarks.soak.checks.upkeep import check_lines, check_services, check_stations
+from benchmarks.soak.checks.upkeep import check_lines, check_services, check_stations, check_watch
 
 CHECKS = {
     "samples": check_values,
@@ -18,14 +19,17 @@ CHECKS = {
     "services": check_services,
     "lines": check_lines,
     "stations": check_stations,
+    "watch": check_watch,
 }
+_WITH_GUN_CONTROLLER = {"commands": check_shot_points}
 _MOST_SHOWN = 10
 
 
 def judge(evidence):
     """The exit status: 0 if every check passes."""
     _print_trends(evidence.account.gauges)
-    findings = {name: check(evidence) for name, check in CHECKS.items()}
+    checks = CHECKS | (_WITH_GUN_CONTROLLER if evidence.account.gun_controller else {})
+    findings = {name: check(evidence) for name, check in checks.items()}
     for name, (measured, failures) in findings.items():
         print(f"{'FAIL' if failures else 'pass'}  {name:12} {measured}")
         for failure in failures[:_MOST_SHOWN]:

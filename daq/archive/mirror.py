@@ -6,6 +6,7 @@ import threading
 from pathlib import Path
 
 from daq import durable
+from daq.archive.corrections import correction_files
 from daq.archive.directory import closed_files, update_contents
 from daq.archive.seal import is_intact, read_seal
 
@@ -37,6 +38,7 @@ class Mirror:
             self._wake.clear()
             last_pass = self._finishing
             troubles = [self._attempt(path) for path in closed_files(self._source)]
+            troubles += map(self._copy_correction, correction_files(self._source))
             self.trouble = next(filter(None, troubles), None) or self._same_disk()
             if last_pass:
                 return
@@ -57,6 +59,17 @@ class Mirror:
             except OSError as error:
                 return f"No copy of {path.name} in {self._target}: {error.strerror or error}"
             self._copied.add(path)
+        return None
+
+    def _copy_correction(self, path: Path) -> str | None:
+        copy = self._target / path.relative_to(self._source)
+        try:
+            if not copy.exists():
+                self._target.mkdir(exist_ok=True)
+                copy.parent.mkdir(exist_ok=True)
+                durable.write_whole(copy, path.read_bytes())
+        except OSError as error:
+            return f"No copy of a correction in {self._target}: {error.strerror or error}"
         return None
 
     def _copy(self, path: Path) -> None:

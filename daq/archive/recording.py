@@ -4,16 +4,18 @@ import bisect
 import itertools
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
+from functools import cached_property
 from pathlib import Path
 from typing import TypeVar
 
 import h5py
 import msgspec
 
+from daq.archive.corrections import Correctable, Correction, corrected, read_corrections
 from daq.archive.tables import FORMAT_VERSION, TABLE_NAMES, Block, Column, Row, layout_of, read_rows
 from daq.config import Config
 from daq.errors import InputError
-from daq.messages import Layout, Message, Position, Record, Samples
+from daq.messages import Buoy, Layout, Line, Message, Position, Record, Samples
 
 _B = TypeVar("_B", bound=msgspec.Struct)
 _READ_BYTES = 4_000_000
@@ -31,6 +33,22 @@ class Recording:
         self.path = Path(path)
         self.files = list(recording_files(self.path) if files is None else files)
 
+    @property
+    def directory(self) -> Path:
+        """The directory that holds its files."""
+        return self.files[0].parent if self.files else self.path
+
+    @cached_property
+    def corrections(self) -> list[Correction]:
+        """Those made with `timebreak correct`. One file alone has those that concern it."""
+        found = read_corrections(self.directory)
+        if not found or self.path.is_dir():
+            return found
+        stamps_ns = [row.host_ns for kind in (Block, Buoy, Line) for row in self.rows(kind)]
+        return [
+            each for each in found if stamps_ns and each.touches(min(stamps_ns), max(stamps_ns))
+        ]
+
     def config(self) -> Config:
         """The configuration under which the last file was written."""
         with open_file(self.files[-1]) as file:
@@ -45,6 +63,16 @@ class Recording:
         return found
 
     def records(self, *kinds: type[Record], stream: str | None = None) -> list[Message]:
+        """Records other than samples, as messages, in order within a stream.
+
+        The watch's entries come as corrected. `originals` and `rows` give them as first made.
+        """
+        found = self.originals(*kinds, stream=stream)
+        if not any(issubclass(kind, Correctable) for kind in kinds):
+            return found
+        return [m for m in corrected(found, self.corrections, kinds) if stream in (None, m.stream)]
+
+    def originals(self, *kinds: type[Record], stream: str | None = None) -> list[Message]:
         """Records other than samples, as the messages that they were, in order within a stream."""
         found: list[Message] = []
         for path in self.files:

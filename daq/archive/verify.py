@@ -6,11 +6,13 @@ from dataclasses import dataclass
 from pathlib import Path
 
 from daq.archive import directory
+from daq.archive.corrections import read_corrections
 from daq.archive.gaps import Gap
 from daq.archive.recording import Recording, recording_files
 from daq.archive.seal import is_intact
 from daq.archive.tables import Block, Row
 from daq.config import Config, RecordingSettings
+from daq.errors import InputError
 from daq.journal.reader import Journals
 from daq.messages import START
 from daq.site import Site, journal_directory
@@ -54,6 +56,11 @@ def verify(path: Path | str) -> Verdict:
             f"{file.name} was open in a crash. Once all is intact it can be deleted."
             for file in sorted(folder.glob(f"*{directory.CRASHED_SUFFIX}"))
         ]
+    try:
+        if read_corrections(folder):
+            notes.append("The log has been corrected: `timebreak correct DIR list` says how.")
+    except InputError as error:
+        problems.append(str(error))
     samples, gaps = _account(recording)
     return Verdict(len(files), samples, gaps, problems, notes)
 

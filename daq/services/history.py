@@ -18,6 +18,7 @@ from daq.messages import (
     Message,
     Mitigation,
     Note,
+    Notice,
     ServiceEvent,
     Shot,
     SourceChange,
@@ -27,6 +28,7 @@ from daq.timebase import NS_PER_S
 
 EntryKind = Literal[
     "note",
+    "notice",
     "line",
     "buoy",
     "source",
@@ -39,13 +41,24 @@ EntryKind = Literal[
     "seen",
 ]
 
-LOGGED_RECORDS = (Acknowledgement, Alarm, Buoy, Line, Mitigation, Note, ServiceEvent, SourceChange)
+LOGGED_RECORDS = (
+    Acknowledgement,
+    Alarm,
+    Buoy,
+    Line,
+    Mitigation,
+    Note,
+    Notice,
+    ServiceEvent,
+    SourceChange,
+)
 SYSTEM_MESSAGES: tuple[type[Body], ...] = (
     Alarm,
     ClockFit,
     Fix,
     Health,
     Mitigation,
+    Notice,
     ServiceEvent,
     Shot,
     SourceChange,
@@ -149,6 +162,8 @@ def log_words(message: Message) -> tuple[EntryKind, str] | None:
     match message.body:
         case Note(text):
             return "note", text
+        case Notice(text):
+            return "notice", text
         case Line(name, started):
             return "line", f"{'Start' if started else 'End'} of line {name}"
         case Buoy(name, channel):

@@ -27,6 +27,7 @@ from daq.errors import RefusedError
 from daq.geodesy import Place
 from daq.journal.reader import Journals
 from daq.messages import Acknowledgement, Alarm, Buoy, Line, Message, Note, encode
+from daq.services.corrections import LiveCorrections
 from daq.services.history import SYSTEM_MESSAGES, History
 from daq.services.node import Node
 from daq.services.service import Service, run_service
@@ -45,6 +46,7 @@ class Logbook(Service):
         self._subscriber = Subscriber(node.route, kinds=SYSTEM_MESSAGES)
         self._ship = ShipPosition(node.timebase)
         self._history_file = node.site.journal_directory / "history.msgpack"
+        self._corrections = LiveCorrections(node)
         self._history = self._recall()
         self._save_at = time.monotonic() + _SAVE_TRACK_S
 
@@ -61,6 +63,7 @@ class Logbook(Service):
                 self._remember(message)
 
     def handle(self, request: Request) -> object:
+        self._follow_corrections()
         match request:
             case ReadLog():
                 return self._read()
@@ -89,6 +92,7 @@ class Logbook(Service):
         return None
 
     def report(self) -> tuple[bool, str]:
+        self._follow_corrections()
         self.node.set_alarms("scuttle", list(self._scuttling()))
         if time.monotonic() >= self._save_at:
             self._save()
@@ -102,14 +106,22 @@ class Logbook(Service):
         history = History()
         with contextlib.suppress(OSError, msgspec.DecodeError):
             history = msgspec.msgpack.decode(self._history_file.read_bytes(), type=History)
-        history.line, history.buoys, history.entered, history.fits = None, [], [], {}
-        for message in self._read():
-            if isinstance(message.body, Note | Line | Buoy):
-                history.observe(message)
+        history.fits = {}
+        self._read_entries_into(history)
         # No heartbeat will ever clear the alarms of an instrument that has been taken out.
         streams, board = self.node.config.streams(), history.alarms
         board.latched = {key: a for key, a in board.latched.items() if a.stream in streams}
         return history
+
+    def _read_entries_into(self, history: History) -> None:
+        history.line, history.buoys, history.entered = None, [], []
+        for message in self._read():
+            if isinstance(message.body, Note | Line | Buoy):
+                history.observe(message)
+
+    def _follow_corrections(self) -> None:
+        if self._corrections.refresh():
+            self._read_entries_into(self._history)
 
     def _save(self) -> None:
         self._save_at = time.monotonic() + _SAVE_TRACK_S
@@ -117,7 +129,7 @@ class Logbook(Service):
             durable.write_whole(self._history_file, encode(self._history))
 
     def _read(self) -> list[Message]:
-        return self._journals.everything(self.node.name)
+        return self._corrections.applied_to(self._journals.everything(self.node.name))
 
     def _end_line(self) -> None:
         if self._line is not None:

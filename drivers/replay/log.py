@@ -4,12 +4,21 @@ from collections.abc import Iterator
 
 import msgspec
 
-from daq.messages import Interruption, Mitigation, Record, Shot, SourceChange, Trigger, Tuning
+from daq.messages import (
+    BadShot,
+    Interruption,
+    Mitigation,
+    Record,
+    Shot,
+    SourceChange,
+    Trigger,
+    Tuning,
+)
 from daq.timebase import Timebase
 from drivers.driver import SerialDriver, SerialSettings
 from drivers.port import InstrumentError, Port
 
-_Logged = Interruption | Mitigation | Shot | SourceChange | Trigger | Tuning
+_Logged = BadShot | Interruption | Mitigation | Shot | SourceChange | Trigger | Tuning
 
 
 class PlayedLog(SerialDriver[SerialSettings]):

@@ -79,7 +79,7 @@ def merged_shots(recording: Recording, stream: str) -> list[Placed]:
 
 
 def _folder(recording: Recording) -> Path:
-    return recording.files[0].parent / "merged"
+    return recording.directory / "merged"
 
 
 def _foreign_shot(log: ShotLog, row: int) -> ForeignShot:

@@ -47,7 +47,7 @@ class RecordedChannel:
         """If its ADC was renamed between runs, the stream has the last name."""
         self.survey = Survey(self.config.ship.source_depth_m)
         self.stations: dict[Station, list[Break]] = {}
-        """In the order in which they were shot."""
+        """In the order in which they were shot, without the shots that are marked bad."""
         self._stream_of = {
             shot: stream
             for stream, layout in self._layouts.items()
@@ -56,7 +56,7 @@ class RecordedChannel:
         }
         shots = list(self._stream_of)
         self.survey.read(recording, shots)
-        for shot in sorted(shots):
+        for shot in sorted(each for each in shots if not self.survey.is_bad(each)):
             station = self.survey.station_at(self.channel.name, shot.host_ns)
             self.stations.setdefault(station, []).append(shot)
 
@@ -66,6 +66,11 @@ class RecordedChannel:
         if name and not named:
             hint = suggestion(name, map(self.label, self.stations))
             raise InputError(f"{self.recording.path}: has no station {name!r}. {hint}")
+        if not named and self._stream_of:
+            raise InputError(
+                f"{self.recording.path}: all its shots are marked bad. `timebreak correct` can "
+                "mark them good again."
+            )
         if not named:
             raise InputError(
                 f"{self.recording.path}: holds no time break, so there is nothing to cut traces "

@@ -31,8 +31,13 @@ class LiveSection:
         stream: str,
         channel: Channel,
         others: Iterable[Channel] = (),
+        corrections: int = 0,
     ) -> None:
-        """Of the ADC's `others`, the first with the role "near" gives the vertical profile."""
+        """Of the ADC's `others`, the first with the role "near" gives the vertical profile.
+
+        `corrections` is how many the log has had, so that consoles fetch the traces after each.
+        """
+        self._corrections = corrections
         self.stream, self.channel = stream, channel
         self._near = profile_channel(channel, others)
         self._names = [each.name for each in (channel, self._near) if each]
@@ -52,7 +57,8 @@ class LiveSection:
 
     def feed(self, message: Message) -> list[Cut]:
         """Return the traces that a record completes, for the caller to `add`."""
-        return self._cutter.feed(message) if message.stream == self.stream else []
+        cuts = self._cutter.feed(message) if message.stream == self.stream else []
+        return [cut for cut in cuts if not self._survey.is_bad(cut.shot)]
 
     def station_of(self, cut: Cut) -> Station:
         return self._survey.station_at(self.channel.name, cut.shot.host_ns)
@@ -90,7 +96,7 @@ class LiveSection:
             ]
             for row in range(len(self._names))
         ]
-        edition = zlib.crc32(repr((self.station, self._cuts[0].shot)).encode())
+        edition = zlib.crc32(repr((self.station, self._cuts[0].shot, self._corrections)).encode())
         return SectionPage(name, edition, self.traces, *rows)
 
 

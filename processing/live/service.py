@@ -1,6 +1,7 @@
 """The `quicklook` service: the record section and the velocities of the station being shot."""
 
 import logging
+import math
 import os
 import time
 from collections.abc import Iterable, Iterator
@@ -14,7 +15,8 @@ from daq.bus.follower import Follower
 from daq.bus.requests import EditHorizon, ReadAnalysis, ReadHistory, ReadSection, Request
 from daq.errors import InputError, RefusedError
 from daq.journal.reader import Journals
-from daq.messages import START, Layout, Message, Position, TimeBreak, Velocities
+from daq.messages import START, Layout, Message, Notice, Position, TimeBreak, Velocities
+from daq.services.corrections import LiveCorrections
 from daq.services.node import Node
 from daq.services.service import Service, run_service
 from daq.timebase import NS_PER_S, Countdown
@@ -23,6 +25,8 @@ from processing.live.fitting import Fitting
 from processing.live.section import LONGEST_STATION_NS, LiveSection
 from processing.live.station import configured_options, quicklook_channel
 from processing.live.survey import SURVEY_RECORDS, Station, Survey
+from processing.live.watch.channels import StationWatch
+from processing.live.watch.convergence import converged_since_m
 
 _log = logging.getLogger(__name__)
 _REST_S = 2.0
@@ -61,12 +65,17 @@ class Quicklook(Service):
         self._started = _Moment.now(node)
         self._until_record = Countdown(node.timebase, _RECORD_INTERVAL_S, real_length_s=0.0)
         self._holes: set[Position] = set()
+        self._corrections = LiveCorrections(node)
+        self._advised: Station | None = None
         self._follower = self._resume()
 
     def step(self) -> None:
         self._take(self._follower.gather(0.05))
         if self._analysis and self._analysis.done():
             self._collect()
+        if not self._follower.behind:
+            intervals = self._fitting.analysis.intervals
+            self._watch.judge(intervals[0].thickness_m if intervals else math.nan)
         rested = self._edit_waiting or time.monotonic() >= self._rest_until
         if rested and not self._analysis and not self._follower.behind:
             self._start_analysis()
@@ -90,28 +99,43 @@ class Quicklook(Service):
     def report(self) -> tuple[bool, str]:
         if self._latest:
             self.node.announce(self._latest)
-        self._survey.forget_before(self.node.timebase.now_ns() - LONGEST_STATION_NS)
-        if self._section and self._section.station:
-            return True, f"{self._section.station.name}: {self._section.traces} traces"
+        self._follow_corrections()
+        now_ns = self.node.timebase.now_ns()
+        self._survey.forget_before(now_ns - LONGEST_STATION_NS)
+        self.node.set_alarms("station", self._watch.alarms(now_ns))
+        if self._section and (station := self._section.station):
+            steady = ", velocities steady" if station == self._advised else ""
+            return True, f"{station.name}: {self._section.traces} traces{steady}"
         return True, "waiting for shots"
 
     def finish(self) -> None:
+        self._collect()
+        self._follow_corrections()
         while not self._take(self._follower.drain()):
             pass
         self._conclude()
+
+    def _follow_corrections(self) -> None:
+        """Any shot may have changed its station, so all are cut and fitted again."""
+        if not self._analysis and self._corrections.refresh():
+            self._record()
+            self._fitting.forget_picks()
+            self._follower.close()
+            self._follower = self._resume()
 
     def _resume(self) -> Follower:
         """Take in the station so far from the closed files, and follow on from their end."""
         config = self.node.config
         checkpoint = load_checkpoint(config.directory)
         self._survey = Survey(config.ship.source_depth_m)
+        self._watch = StationWatch(config.quicklook, self._survey)
         self._section: LiveSection | None = None
         self._layouts: dict[str, Layout] = {}
         self._positions = dict(checkpoint.positions)
         self._earlier: list[Message] = []
         journals = Journals(self.node.site.journal_directory)
         log = journals.everything("logbook")
-        for message in (*log, *checkpoint.layouts.values()):
+        for message in (*self._corrections.applied_to(log), *checkpoint.layouts.values()):
             self._feed(message, live=False)
         if log:
             self._positions["logbook"] = log[-1].position
@@ -128,8 +152,8 @@ class Quicklook(Service):
         directory, section = self.node.config.directory, self._section
         since_ns = self.node.timebase.now_ns() - LONGEST_STATION_NS
         recent = Recording(directory, files_since(directory, since_ns, checkpoint))
-        self._earlier += recent.records(Velocities)
-        yield from (m for m in recent.records(*SURVEY_RECORDS) if m.stream != "logbook")
+        self._earlier += recent.records(Notice, Velocities)
+        yield from (m for m in recent.originals(*SURVEY_RECORDS) if m.stream != "logbook")
         if section:
             files = self._files_of_last_station(recent, section)
             yield from Recording(directory, files).samples(section.stream, TimeBreak)
@@ -166,6 +190,7 @@ class Quicklook(Service):
         if isinstance(message.body, Layout) and message.stream in self.node.config.instruments:
             self._layouts[message.stream] = message.body
             self._open_section()
+        self._watch.feed(message)
         if self._section is None:
             return
         for cut in self._section.feed(message):
@@ -183,7 +208,9 @@ class Quicklook(Service):
         current = self._section and (self._section.stream, self._section.channel.name)
         if found and current != (found[0], found[1].name):
             others = self._layouts[found[0]].channels
-            self._section = LiveSection(config.quicklook, self._survey, *found, others)
+            self._section = LiveSection(
+                config.quicklook, self._survey, *found, others, len(self._corrections.all)
+            )
 
     def _start_analysis(self) -> None:
         if self._section and self._section.station and not self._analysed:
@@ -196,10 +223,11 @@ class Quicklook(Service):
 
     def _open_fitting(self, station: Station) -> None:
         """After a restart, the station's recorded results bring back its edits and estimates."""
-        since = (message.body for message in self._earlier if message.host_ns >= station.start_ns)
+        since = [message.body for message in self._earlier if message.host_ns >= station.start_ns]
         recorded = [body for body in since if isinstance(body, Velocities)]
         self._fitting = Fitting(station.name, self._options, recorded)
         self._fitted_station = station
+        self._advised = station if any(isinstance(body, Notice) for body in since) else None
 
     def _collect(self) -> None:
         analysis, self._analysis = self._analysis, None
@@ -215,6 +243,24 @@ class Quicklook(Service):
         self.node.announce(self._latest)
         if self._until_record.expired or self._edit_in_analysis:
             self._record()
+        self._advise()
+
+    def _advise(self) -> None:
+        """Tell the watch, once, that the model has converged. A lost buoy would only seem to."""
+        station, fitting = self._fitted_station, self._fitting
+        since_m = converged_since_m(fitting.estimates)
+        if not (self._section and station) or station == self._advised or since_m is None:
+            return
+        now_ns = self.node.timebase.now_ns()
+        current = self._survey.station_at(self._section.channel.name, now_ns)
+        if station == current and not self._watch.alarms(now_ns):
+            self._advised = station
+            text = (
+                f"More range has stopped improving {station.name}: no layer's velocity has changed "
+                f"by 1% from {since_m / 1000:.1f} to {fitting.estimates[-1].range_m / 1000:.1f} "
+                "km. You can end the station, unless you want deeper refractions."
+            )
+            self.node.record(Notice(text))
 
     def _conclude(self) -> None:
         """Put a station's last word on record."""

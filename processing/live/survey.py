@@ -1,6 +1,7 @@
 """What is known of each shot besides its samples: time, number, place and station."""
 
 import math
+from bisect import bisect
 from collections import defaultdict, deque
 from collections.abc import Collection, Sequence
 from typing import Any, NamedTuple
@@ -14,13 +15,13 @@ from daq.channels import Channel
 from daq.clock.sample_times import SampleTimes
 from daq.gather import Gather
 from daq.geodesy import Place, east_north_m
-from daq.messages import Buoy, ClockFit, Fix, Line, Message, Shot, Sounding, TimeBreak
+from daq.messages import BadShot, Buoy, ClockFit, Fix, Line, Message, Shot, Sounding, TimeBreak
 from daq.timebase import UNKNOWN_TIME_NS, iso_utc
 from processing.live.cutter import Break
 from processing.live.host_clock import HostClock
 from processing.live.track import Series, longitude_as_point
 
-SURVEY_RECORDS = (Buoy, ClockFit, Fix, Line, Shot, Sounding)
+SURVEY_RECORDS = (BadShot, Buoy, ClockFit, Fix, Line, Shot, Sounding)
 _NOWHERE = Place(math.nan, math.nan)
 _FIX_REACH_S = 3.0
 _OUTAGE_S = 600.0
@@ -80,6 +81,8 @@ class Survey:
         self._soundings = Series(_SOUNDING_REACH_S, _OUTAGE_S)
         self._foreign: dict[Break, ForeignShot] = {}
         self._entries: list[_Entry] = []
+        self._bad: dict[tuple[int, int], int] = {}
+        """The host time of each shot that is marked bad, by its segment and sample."""
         self._host_clock = HostClock()
         self._clock_setting_at: dict[int, int] = {}
         """By the host time of each time break."""
@@ -99,6 +102,8 @@ class Survey:
             case Shot() as shot:
                 self._numbers[shot.segment, shot.sample] = shot.number
                 self._numbered.append((message.host_ns, (shot.segment, shot.sample)))
+            case BadShot(_, segment, sample):
+                self._bad[segment, sample] = message.host_ns
             case TimeBreak():
                 self._clock_setting_at[message.host_ns] = clock_setting
             case Buoy() as buoy:
@@ -111,7 +116,7 @@ class Survey:
 
         A month of fixes would not fit in memory.
         """
-        for message in recording.records(Buoy, ClockFit, Line, Shot, TimeBreak):
+        for message in recording.records(BadShot, Buoy, ClockFit, Line, Shot, TimeBreak):
             self.feed(message)
         times = SampleTimes(self._fits)
         segments = set(times.segments)
@@ -159,14 +164,24 @@ class Survey:
         when = f" from {iso_utc(start_ns, 'seconds')}" if start_ns else ""
         return Station(name + when, start_ns, buoy)
 
+    def is_bad(self, shot: Break) -> bool:
+        """Say whether the watch has marked a shot as bad."""
+        return (shot.segment, round(shot.sample)) in self._bad
+
     def add_foreign_shot(self, at: Break, shot: ForeignShot) -> None:
         self._foreign[at] = shot
 
     def geometry(self, shots: Sequence[Break], channel: Channel, station: Station) -> Gather:
         """The shots as a gather with no samples yet."""
         times = self.sample_times({shot.segment for shot in shots})
+        # Shots that no source numbered are counted, and leaving one out must not renumber them.
+        left_out = sorted(
+            place
+            for place, host_ns in self._bad.items()
+            if self.station_at(channel.name, host_ns) == station
+        )
         rows = [
-            self._row(shot, count, times, channel, station.buoy)
+            self._row(shot, count + bisect(left_out, shot[:2]), times, channel, station.buoy)
             for count, shot in enumerate(shots, 1)
         ]
         buoy = station.buoy

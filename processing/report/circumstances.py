@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from daq.archive.gaps import Gap
-from daq.messages import Alarm, Body, Buoy, Line, Message, Mitigation, Note, SourceChange
+from daq.messages import Alarm, Body, Buoy, Line, Message, Mitigation, Note, Notice, SourceChange
 from daq.services.history import log_words
 from daq.timebase import NS_PER_S
 from processing.live.recorded import RecordedChannel
@@ -50,7 +50,7 @@ def circumstances_of(recorded: RecordedChannel, station: Station) -> Circumstanc
     ]
     log = [
         Entry(getattr(message.body, "dropped_ns", message.host_ns), *words, _place(message.body))
-        for message in recording.records(Alarm, Buoy, Line, Mitigation, Note, SourceChange)
+        for message in recording.records(Alarm, Buoy, Line, Mitigation, Note, Notice, SourceChange)
         if (words := _words(message))
     ]
     return Circumstances(

@@ -23,11 +23,12 @@ def write_line_reports(
     folder: Path,
     *,
     still_open: bool = False,
+    corrections: int = 0,
 ) -> Iterator[Path]:
     """One for each station shot between two host times, unless it has one already.
 
     An open line may go on in the next run, so its reports are named as parts, and give way to
-    fuller ones.
+    fuller ones. After `corrections` of the line's log, the reports are named for how many.
     """
     if len(recording.rows(TimeBreak)) < FEWEST_SHOTS:
         return
@@ -38,6 +39,7 @@ def write_line_reports(
         title = " ".join(dict.fromkeys([line, station.name]))
         stamp = f"{to_datetime(shots[0].host_ns):%Y%m%dT%H%M%S}Z"
         stem = f"{stamp}_{safe_file_name(title)}"
+        stem += f"_corrected_{corrections}" if corrections else ""
         path = folder / (f"{stem}_first_{len(shots)}_shots.html" if still_open else f"{stem}.html")
         if not path.exists():
             gather, options = recorded.prepared(station)

@@ -6,11 +6,10 @@ from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 from daq.archive.recording import Recording
-from daq.archive.tables import Row
 from daq.channels import Channel
 from daq.config import Config
 from daq.errors import InputError
-from daq.messages import Layout, Line, Shot, TimeBreak, Trigger
+from daq.messages import Layout, Line, Message, Shot, TimeBreak, Trigger
 from daq.settings import suggestion
 from daq.timebase import NS_PER_S, UNKNOWN_TIME_NS
 from processing.live.cutter import Break, Cutter
@@ -67,7 +66,7 @@ def shot_log(recording: Recording) -> list[LoggedShot]:
     survey.read(recording, [shot.at for shot in shots])
     geometry = survey.geometry([shot.at for shot in shots], _ANY_CHANNEL, Station("", 0, None))
     times = survey.sample_times({shot.at.segment for shot in shots})
-    lines, layouts = recording.rows(Line), recording.layouts()
+    lines, layouts = recording.records(Line), recording.layouts()
     logged = []
     for index, shot in enumerate(shots):
         segment, sample, host_ns = shot.at
@@ -161,9 +160,10 @@ def _entries(recording: Recording) -> Iterator[LoggedShot]:
         yield LoggedShot("", 0, "unnumbered", stream, Break(segment, sample, host_ns))
 
 
-def _line_at(lines: list[Row[Line]], host_ns: int) -> str:
-    before = bisect.bisect(lines, host_ns, key=lambda row: row.host_ns)
-    return lines[before - 1].body.name if before and lines[before - 1].body.started else ""
+def _line_at(lines: list[Message], host_ns: int) -> str:
+    before = bisect.bisect(lines, host_ns, key=lambda message: message.host_ns)
+    line = lines[before - 1].body if before else None
+    return line.name if isinstance(line, Line) and line.started else ""
 
 
 def _is_wired(layout: Layout) -> bool:

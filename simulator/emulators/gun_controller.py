@@ -10,6 +10,7 @@ from typing import Literal, NamedTuple
 from daq.timebase import NS_PER_S, to_datetime
 from simulator.emulators.base import Emulator
 
+Layout = Literal["GCS90", "GUNCO"]
 _MESSAGE_DELAY_NS = 4 * NS_PER_S // 5
 _GUN_VOLUME_IN3 = 250
 
@@ -37,9 +38,7 @@ class GunController(Emulator):
         How many guns the array has.
     """
 
-    def __init__(
-        self, layout: Literal["GCS90", "GUNCO"], line: str, first_shot: int, guns: int = 4
-    ) -> None:
+    def __init__(self, layout: Layout, line: str, first_shot: int, guns: int = 4) -> None:
         self.line, self.next_shot = line, first_shot
         self._layout, self._guns = layout, range(1, guns + 1)
         self._unsent: list[tuple[int, str]] = []

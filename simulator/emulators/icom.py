@@ -26,7 +26,7 @@ class Icom(Emulator):
         address: int = IC_R8600,
         echo: bool = True,
     ) -> None:
-        self._carrier_hz = carrier_hz
+        self.carrier_hz = carrier_hz
         self._strength = strength
         self._now_ns = now_ns
         self._address = address
@@ -41,7 +41,7 @@ class Icom(Emulator):
 
     @property
     def _on_carrier(self) -> bool:
-        return abs(self._frequency_hz - self._carrier_hz) <= _CAPTURE_HZ
+        return abs(self._frequency_hz - self.carrier_hz) <= _CAPTURE_HZ
 
     def receive(self, data: bytes) -> bytes:
         sent = b""

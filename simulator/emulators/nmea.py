@@ -12,6 +12,7 @@ from simulator.emulators.base import Emulator
 
 _FOOT_M = 0.3048
 _ANTENNAS_APART_M = 30.0
+_OFFSET_M = 2000.0
 
 
 class Motion(NamedTuple):
@@ -41,6 +42,8 @@ class Gps(_Talker):
         """Until then it has no fix, and states its factory date."""
         self.second_talker_until_ns = UNKNOWN_TIME_NS
         """Until then another receiver shares the feed, with its antenna 30 m to the north."""
+        self.offset_until_ns = UNKNOWN_TIME_NS
+        """Until then it puts the ship 2 km ahead of where she is, and still claims a fix."""
 
     def _bodies(self, utc_ns: int) -> list[str]:
         place, speed_m_s, course_deg = self._motion_at(utc_ns)
@@ -48,6 +51,9 @@ class Gps(_Talker):
         time = f"{utc:%H%M%S}.00"
         if utc_ns < self.reset_until_ns:
             return [f"GPZDA,{time},06,01,2080,00,00", f"GPGGA,{time},,,,,0,00,,,M,,M,,"]
+        if utc_ns < self.offset_until_ns:
+            ahead = math.radians(course_deg)
+            place = displaced(place, _OFFSET_M * math.sin(ahead), _OFFSET_M * math.cos(ahead))
         where = _where(place)
         knots, course = f"{speed_m_s / KNOT_M_S:.2f}", f"{course_deg % 360:.2f}"
         bodies = [

@@ -9,6 +9,7 @@ from simulator.scenario import Scenario
 
 RADIO_HORIZON_M = 50_000.0
 STATIC_V = 0.3
+_HISS_V = 0.0003
 _BURST_S = 2.0
 
 
@@ -20,6 +21,8 @@ class Sonobuoy:
         self._scenario = scenario
         self._drop_ns = drop_ns
         self._jammed_ns = [(0, drop_ns)]
+        self.hydrophone_works = True
+        """If not, the buoy still transmits, but only the hiss of its own amplifier."""
 
     @property
     def frequency_hz(self) -> int:
@@ -35,6 +38,8 @@ class Sonobuoy:
             return self._random.normal(0.0, STATIC_V, block.count)
         sensitivity = volts_per_pa(self._scenario.buoy.sensitivity_db)
         audio_v = self.hydrophone.pressure_pa(block) * sensitivity
+        if not self.hydrophone_works:
+            audio_v = self._random.normal(0.0, _HISS_V, block.count)
         for span_ns in (*self._jammed_ns, *self._bursts_ns(block)):
             lost = audio_v[block.between(*span_ns)]
             lost[:] = self._random.normal(0.0, STATIC_V, len(lost))

@@ -5,7 +5,7 @@ from collections.abc import Mapping, Sequence
 
 import msgspec
 
-from daq.messages import Record, Shot
+from daq.messages import BadShot, Record, Shot
 from simulator.emulators.base import Emulator
 from simulator.replay.deck import NEVER_NS, Deck
 from simulator.replay.tape import Logged
@@ -38,7 +38,7 @@ class LogDeck(Emulator):
     def _placed(self, logged: Logged) -> Record | None:
         """A shot names its time break, which has another segment and sample in the replay."""
         _, record, take = logged
-        if take is None or not isinstance(record, Shot):
+        if take is None or not isinstance(record, BadShot | Shot):
             return record
         place = self._decks[record.sampled_stream].recorded_as(take, record.sample)
         return place and msgspec.structs.replace(record, segment=place[0], sample=place[1])

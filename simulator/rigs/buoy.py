@@ -14,7 +14,7 @@ from simulator.emulators.icom import Icom
 from simulator.emulators.pulse_generator import LATENCY_NS, PulseGenerator
 from simulator.faults import Fault
 from simulator.ocean.hydrophone import near_hydrophone, volts_per_pa
-from simulator.ocean.sonobuoy import RADIO_HORIZON_M, Sonobuoy
+from simulator.ocean.sonobuoy import RADIO_HORIZON_M, Sonobuoy, channel_frequency_hz
 from simulator.ocean.track import AT_THE_DROP, Ends, buoy_ends, near_ends, ship_m, true_range_m
 from simulator.rigs.rig import Input, Report, Rig, Table
 from simulator.sampling import Block, nanoseconds
@@ -51,6 +51,7 @@ class BuoyRig(Rig):
         super().__init__(scenario, line_start_ns, report)
         self._shots_ns: deque[int] = deque(maxlen=1000)
         self._misfires = 0
+        self._transmits = True
         self._dropped_ns = line_start_ns
         self._buoy = Sonobuoy(scenario, line_start_ns, RADIO_HORIZON_M)
         self._near = NearField(scenario)
@@ -119,13 +120,26 @@ class BuoyRig(Rig):
                 self._generator.leave_double_pulse()
             case "static":
                 self._buoy.jam(now_ns, now_ns + nanoseconds(fault.duration_s or 0.0))
+            case "wrong-channel":
+                self._radio.carrier_hz = channel_frequency_hz(
+                    self.scenario.buoy.radio_channel % 99 + 1
+                )
+            case "buoy-dies":
+                self._transmits = False
+            case "hydrophone-fails":
+                self._buoy.hydrophone_works = False
 
     def drop_buoy(self, now_ns: int) -> None:
         self._dropped_ns = max(now_ns, self.line_start_ns)
+        self._transmits = self._buoy.hydrophone_works = True
+        self._radio.carrier_hz = self._buoy.frequency_hz
 
     def _buoy_v(self, block: Block) -> Floats:
-        in_reach = self._range_m(block.start_ns) < RADIO_HORIZON_M
-        return self._buoy.audio_v(block, tuned=self._radio.hears_buoy and in_reach)
+        tuned = self._radio.hears_buoy and self._in_radio_range(block.start_ns)
+        return self._buoy.audio_v(block, tuned=tuned)
+
+    def _in_radio_range(self, time_ns: int) -> bool:
+        return self._transmits and self._range_m(time_ns) < self.scenario.buoy.radio_range_m
 
     def _time_break(self, block: Block) -> Bools:
         level = np.zeros(block.count, dtype=bool)
@@ -162,7 +176,6 @@ class BuoyRig(Rig):
 
     def _signal_strength(self, time_ns: int) -> int:
         """On the S-meter's scale of about two counts a decibel, falling with distance."""
-        range_m = self._range_m(time_ns)
-        if time_ns < self.line_start_ns or range_m >= RADIO_HORIZON_M:
+        if time_ns < self.line_start_ns or not self._in_radio_range(time_ns):
             return 0
-        return round(220 - 2.125 * 20 * math.log10(max(range_m / 100, 1.0)))
+        return round(220 - 2.125 * 20 * math.log10(max(self._range_m(time_ns) / 100, 1.0)))

@@ -16,7 +16,7 @@ from simulator.emulators.wwvb import WwvbReceiver
 from simulator.faults import Fault
 from simulator.sampling import Block
 from simulator.scenario import Scenario
-from simulator.world import NO_BUOYS, TrueShot, digital_lines, timing_channels
+from simulator.world import NO_BUOYS, NO_CONTROLLER, TrueShot, digital_lines, timing_channels
 
 Table = dict[str, Any]
 Report = Callable[[TrueShot], None]
@@ -92,6 +92,9 @@ class Rig(ABC):
 
     def drop_buoy(self, now_ns: int) -> None:
         raise InputError(NO_BUOYS)
+
+    def run_guns(self, running: bool) -> None:
+        raise InputError(NO_CONTROLLER)
 
     def write_files(self, directory: Path) -> None:  # noqa: B027 - most rigs have none
         """Whatever else the watch would be handed."""

@@ -24,7 +24,16 @@ from simulator.scenario import MAXIMUM_SPEED
 from simulator.world import World
 
 _RECHECK_S = 0.001
-_COMMANDS = ("go", "pause", "speed N", "fault KIND", "drop", "step-clock SECONDS")
+_COMMANDS = (
+    "go",
+    "pause",
+    "speed N",
+    "fault KIND",
+    "drop",
+    "guns on",
+    "guns off",
+    "step-clock SECONDS",
+)
 _LONGEST_STEP_S = 1e8
 
 
@@ -183,6 +192,8 @@ class Simulation:
                 self._rack.inject(parse_fault(rest), self.now_ns)
             case ["drop"]:
                 self.world.drop_buoy(self.now_ns)
+            case ["guns", "on" | "off" as state]:
+                self.world.run_guns(state == "on")
             case ["step-clock", text] if self._timebase:
                 self._timebase.step_host_clock(_step_ns(text))
             case ["pause"] | ["speed" | "step-clock", _] if not self._pace.can_wait:

@@ -11,7 +11,7 @@ from textual.content import Content
 from textual.screen import Screen
 from textual.widgets import ContentSwitcher
 
-from daq.messages import SourceStatus
+from daq.messages import Notice, SourceStatus
 from daq.services.alarm_board import Latched
 from tui.console.commanding.dialog import FormDialog
 from tui.console.commanding.forms import Form
@@ -37,6 +37,7 @@ from tui.console.wording import plain
 from tui.system.watch import Watch
 
 FRAME_S = 0.1
+_NOTICE_S = 120
 _STATUS_FRAMES = 2
 _SPAN_S, _REHEARSAL_SPAN_S = 30.0, 120.0
 _WIDTHS = [(0, "-narrow"), (130, "-wide")]
@@ -80,6 +81,7 @@ class Console(App[int]):
         super().__init__()
         self.feed, self.state = feed, feed.state
         self.frame = 0
+        self._notice: Notice | None = None
         self._commands, self._rehearsal = watch, rehearsal
         self._orders, self._bell = Orders(), Bell(feed.state)
         state, span_s = feed.state, _REHEARSAL_SPAN_S if rehearsal else _SPAN_S
@@ -209,6 +211,14 @@ class Console(App[int]):
             self._status.follow()
             if self._bell.due():
                 self.bell()
+            self._show_notice()
+
+    def _show_notice(self) -> None:
+        latest = None if self.state.review else self.state.latest(Notice)
+        if latest and latest.body != self._notice:
+            self._notice = latest.body
+            self.notify(plain(latest.body.text), timeout=_NOTICE_S, markup=False)
+            self.bell()
 
     def _tab_line(self) -> Content:
         watching = self._commands is None and not self.state.review

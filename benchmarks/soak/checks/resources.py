@@ -21,13 +21,19 @@ class Trend(NamedTuple):
 
 
 def trends(gauges):
-    """The medians of the middle and the last third of each service's last process."""
+    """The medians of the middle and the last third of each service's last process.
+
+    Its life counts from when it had loaded all its libraries. That is one step of memory and no
+    leak, and `reports` takes it only when the first line ends.
+    """
     by_service = defaultdict(list)
     for gauge in gauges:
         by_service[gauge.service].append(gauge)
     found = {}
     for service, readings in sorted(by_service.items()):
         life = [gauge for gauge in readings if gauge.pid == readings[-1].pid]
+        loaded = max(gauge.libraries for gauge in life)
+        life = [gauge for gauge in life if gauge.libraries == loaded]
         third = len(life) // 3
         found[service] = None
         if len(life) >= _FEWEST_READINGS:

@@ -61,7 +61,8 @@ def check_time_breaks(evidence):
     failures += [
         f"the time break at {place} is no shot's" for place in marked - Counter(list(true))
     ]
-    failures += _check_outcomes(evidence, scans)
+    if not evidence.account.gun_controller:
+        failures += _check_outcomes(evidence, scans)
     return Finding(f"{len(true):,} shots in the recorded samples", failures)
 
 

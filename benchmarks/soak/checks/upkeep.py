@@ -55,3 +55,15 @@ def check_stations(evidence):
             if (given := evidence.stations.get((row["segment"], row["sample"]))) != true:
                 failures.append(f"the shot {when(evidence, shot_ns)} is {true}'s, not {given}'s")
     return Finding(f"{len(evidence.stations):,} shots given to {len(drops_ns)} buoys", failures)
+
+
+def check_watch(evidence):
+    """Every buoy of the soak is healthy, so no alarm may say that a station is failing."""
+    failures = [
+        f"{when(evidence, row['steady_ns'])}: {row['text'].decode()}"
+        for row in evidence.rows("quicklook", "alarms")
+        if row["active"] and row["key"].startswith(b"station:")
+    ]
+    notices = len(evidence.rows("quicklook", "notices"))
+    measured = f"{len(failures)} alarms of a failing station; {notices} notices of convergence"
+    return Finding(measured, failures)

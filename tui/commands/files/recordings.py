@@ -18,7 +18,7 @@ from daq.formats.streams import STREAM_SUFFIXES, write_stream
 from daq.formats.streams.files import column_numbers
 from daq.formats.traces import TRACE_SUFFIXES, write_gathers
 from daq.gather import Gather
-from daq.messages import Buoy, Fix, Line, TimeBreak
+from daq.messages import BadShot, Buoy, Fix, Line, TimeBreak
 from daq.timebase import UNKNOWN_TIME_NS
 from processing.live.cutter import Break
 from processing.live.recorded import RecordedChannel
@@ -47,13 +47,18 @@ def describe_recording(path: Path) -> dict[str, Any]:
         "bytes": sum(file.stat().st_size for file in recording.files),
         "streams": streams,
         "shots": len(recording.rows(TimeBreak)),
-        "lines": list(dict.fromkeys(row.body.name for row in recording.rows(Line))) or None,
-        "buoys": list(dict.fromkeys(row.body.name for row in recording.rows(Buoy))) or None,
+        "lines": _names(recording, Line),
+        "buoys": _names(recording, Buoy),
         "gaps": [
             {"stream": row.stream, "duration_s": row.body.duration_s, "cause": row.body.cause}
             for row in recording.rows(Gap)
         ],
     }
+
+
+def _names(recording: Recording, kind: type[Buoy | Line]) -> list[str] | None:
+    bodies = (message.body for message in recording.records(kind))
+    return list(dict.fromkeys(body.name for body in bodies if isinstance(body, kind))) or None
 
 
 def convert_recording(request: Request, target: Path) -> list[str]:
@@ -72,7 +77,7 @@ def convert_recording(request: Request, target: Path) -> list[str]:
     notes: list[str] = []
     shots = origin_log(recorded, _stations(recorded, request.station), notes)
     write_shots(target, shots, request.overwrite)
-    return notes
+    return notes + _bad_shot_notes(recording)
 
 
 def _stations(recorded: RecordedChannel, name: str | None) -> dict[Station, list[Break]]:
@@ -109,7 +114,12 @@ def _write_traces(recording: Recording, request: Request, target: Path) -> list[
     notes = [contents, *write_gathers(target, gathers(), request.overwrite, [contents])]
     if lost := len(set(shots) - written):
         notes.append(f"Left out {lost} of {len(shots)} shots, which run into a gap or the end.")
-    return notes
+    return notes + _bad_shot_notes(recording)
+
+
+def _bad_shot_notes(recording: Recording) -> list[str]:
+    count = len(recording.records(BadShot))
+    return [f"Shots that are marked bad are left out. The recording has {count}."] if count else []
 
 
 def _trace_channels(recorded: RecordedChannel, request: Request) -> list[Channel]:

@@ -31,6 +31,7 @@ from tui.console.wording import (
 
 _KIND_STYLES = {
     "note": "bold $primary",
+    "notice": "$primary",
     "gap": WARNING,
     "warning": WARNING,
     "critical": "bold $error",
@@ -41,7 +42,7 @@ _KIND_STYLES = {
 }
 _LOG_FILTERS: dict[str, tuple[str, ...]] = {
     "": (),
-    "notes, lines and buoys": ("note", "line", "buoy"),
+    "notes, lines and buoys": ("note", "notice", "line", "buoy"),
     "source and permit": ("source", "permit"),
     "alarms": ("warning", "critical", "cleared", "seen"),
     "gaps": ("gap",),
