@@ -78,3 +78,5 @@ class Estimate(msgspec.Struct, frozen=True):
     range_m: float
     layers: list[tuple[float, float]]
     """The vertical two-way time of each layer's base, and its velocity."""
+    sigmas_m_s: list[float] = []
+    """The standard error of each of those velocities."""

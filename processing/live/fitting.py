@@ -101,9 +101,10 @@ def _recorded_edits(velocities: Velocities) -> dict[str, Any]:
 def _estimate(velocities: Velocities) -> Estimate:
     model = msgspec.json.decode(velocities.result_json)
     ranges_m = [abs(range_m) for range_m in model.get("ranges_m", []) if range_m is not None]
-    pairs = zip(model.get("horizons", [])[1:], model.get("layers", []), strict=False)
+    pairs = list(zip(model.get("horizons", [])[1:], model.get("layers", []), strict=False))
     layers = [(base["time_s"], layer["velocity_m_s"]) for base, layer in pairs]
-    return Estimate(velocities.traces, max(ranges_m, default=math.nan), layers)
+    sigmas_m_s = [layer.get("velocity_sigma_m_s") or math.nan for _, layer in pairs]
+    return Estimate(velocities.traces, max(ranges_m, default=math.nan), layers, sigmas_m_s)
 
 
 def _analysis(station: str, result: Result) -> Analysis:

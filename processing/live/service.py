@@ -104,7 +104,7 @@ class Quicklook(Service):
         self._survey.forget_before(now_ns - LONGEST_STATION_NS)
         self.node.set_alarms("station", self._watch.alarms(now_ns))
         if self._section and (station := self._section.station):
-            steady = ", velocities steady" if station == self._advised else ""
+            steady = ", converged" if station == self._advised else ""
             return True, f"{station.name}: {self._section.traces} traces{steady}"
         return True, "waiting for shots"
 
@@ -256,8 +256,8 @@ class Quicklook(Service):
         if station == current and not self._watch.alarms(now_ns):
             self._advised = station
             text = (
-                f"More range has stopped improving {station.name}: no layer's velocity has changed "
-                f"by 1% from {since_m / 1000:.1f} to {fitting.estimates[-1].range_m / 1000:.1f} "
+                f"More range has stopped improving {station.name}: its layers are no better known "
+                f"at {fitting.estimates[-1].range_m / 1000:.1f} km than at {since_m / 1000:.1f} "
                 "km. You can end the station, unless you want deeper refractions."
             )
             self.node.record(Notice(text))
