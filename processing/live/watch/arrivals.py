@@ -11,12 +11,13 @@ from daq.arrays import Floats
 STEP_S = 0.004
 """Between the points of an envelope, unless the samples are further apart."""
 DISTINCT = 3.0
-"""An envelope over its median. Radio noise stays under 2.5."""
+"""An envelope over the noise. Radio noise stays under 2.5."""
 _SMOOTHING_S = 0.04
 _LOW_CUT_HZ = 8.0
 """Swell and cable strum lie below this."""
-_ONSET_SHARE = 0.25
-"""Of the peak. The first arrival this strong is timed, so that later ones cannot displace it."""
+_BURST_S = 1.5
+"""A level that holds for half this long is a burst of static. An arrival dies away sooner."""
+_BURST_POINTS = 31
 
 
 class Arrivals(NamedTuple):
@@ -25,9 +26,9 @@ class Arrivals(NamedTuple):
     start_s: float
     step_s: float
     contrast: Floats
-    """The rms envelope over its median."""
+    """The rms envelope over the noise, or over any burst of static at that time."""
     noise: float
-    """That median, in the trace's unit."""
+    """The envelope's median, in the trace's unit."""
 
     @property
     def end_s(self) -> float:
@@ -38,10 +39,9 @@ class Arrivals(NamedTuple):
         """The strongest arrival, in the trace's unit."""
         return float(self.contrast.max()) * self.noise
 
-    @property
-    def onset_s(self) -> float:
-        """When the first strong arrival begins; NaN if there is none."""
-        strong = self.contrast >= max(DISTINCT, _ONSET_SHARE * self.contrast.max())
+    def onset_s(self, share: float) -> float:
+        """Find when the first arrival with this share of the peak begins; NaN if none does."""
+        strong = self.contrast >= max(DISTINCT, share * self.contrast.max())
         return self.start_s + self.step_s * int(strong.argmax()) if strong.any() else math.nan
 
     def repeats(self, earlier: "Arrivals", shift_s: float) -> bool:
@@ -75,4 +75,9 @@ def measure_arrivals(samples: Floats, sample_interval_s: float, start_s: float) 
     width = max(round(_SMOOTHING_S / step_s), 8)
     envelope = np.sqrt(ndimage.convolve1d(power, np.full(width, 1 / width)))
     noise = max(float(np.median(envelope)), 1e-6 * float(envelope.max()), 1e-30)
-    return Arrivals(start_s, step_s, (envelope / noise).astype(np.float32), noise)
+    stride = math.ceil(_BURST_S / _BURST_POINTS / step_s)
+    sustained = ndimage.median_filter(envelope[::stride], _BURST_POINTS)
+    # Widened, so that a burst's edges do not pass for arrivals.
+    bursts = np.repeat(ndimage.maximum_filter1d(sustained, 3), stride)[: len(envelope)]
+    contrast = envelope / np.maximum(bursts, noise)
+    return Arrivals(start_s, step_s, contrast.astype(np.float32), noise)

@@ -29,6 +29,8 @@ _FITTED = 6
 """Shots, of which all but one must have their onsets on a line."""
 _CONFIRMED = 3
 """Fits in a row."""
+_ONSET_SHARES = (0.25, 0.05, 0.01)
+"""Of a trace's peak. Its ghost can leave the direct wave far weaker than the reflections."""
 _SCATTER_M = 30.0
 """Of an onset about that line, as a path in water: 20 ms."""
 _SLOPE_ERROR_M = 10.0
@@ -86,17 +88,16 @@ class RangeCheck:
             return
         self._note_jump(shot)
         fitted = list(self._recent)[-_FITTED:]
-        if not (event := _first_arrival(fitted)):
-            return
-        if not self._is_possible(event, fitted):
+        events = [event for share in _ONSET_SHARES if (event := _first_arrival(fitted, share))]
+        if impossible := [event for event in events if not self._is_possible(event, fitted)]:
             self._failed_fits += 1
             if self._failed_fits >= _CONFIRMED:
-                self._misfit = event.path_m, shot.range_m
-            return
-        self._failed_fits = 0
-        # The allowance for drift grows until it covers any error, which has not gone for that.
-        if self._misfit and abs(event.path_m - shot.range_m) < RANGE_MARGIN_M:
-            self._misfit = None
+                self._misfit = impossible[0].path_m, shot.range_m
+        elif events:
+            self._failed_fits = 0
+            # The allowance for drift grows until it covers any error, so that cannot clear it.
+            if abs(events[0].path_m - shot.range_m) < RANGE_MARGIN_M:
+                self._misfit = None
 
     def _note_jump(self, shot: WatchedShot) -> None:
         if last := self._placed:
@@ -116,7 +117,9 @@ class RangeCheck:
         shots_ago = [0] if self._has_grown_loud() else range(-8, 9)
         paths_m = (event.path_m + n * WATER_M_S * np.median(intervals_s) for n in shots_ago)
         return any(
-            path_m >= max(least_sine * nearest_m, 0) and path_m * least_sine <= farthest_m
+            path_m >= max(least_sine * nearest_m, 0)
+            # Only the direct wave can come before the sea floor's reflection.
+            and path_m * (1.0 if path_m < 1.5 * shot.water_depth_m else least_sine) <= farthest_m
             for path_m in paths_m
         )
 
@@ -126,9 +129,9 @@ class RangeCheck:
         return bool(earlier) and median(peaks[-_FITTED:]) > _LOUDER * median(earlier)
 
 
-def _first_arrival(shots: list[WatchedShot]) -> _Event | None:
+def _first_arrival(shots: list[WatchedShot], share: float) -> _Event | None:
     """A Theil-Sen line through the onsets, if they lie on one."""
-    timed = [(each.age_s, WATER_M_S * each.arrivals.onset_s) for each in shots]
+    timed = [(each.age_s, WATER_M_S * each.arrivals.onset_s(share)) for each in shots]
     points = [(age_s, path_m) for age_s, path_m in timed if not math.isnan(path_m)]
     if len(points) < _FITTED - 1 or len({age_s for age_s, _ in timed}) < _FITTED:
         return None
