@@ -106,6 +106,11 @@ def flip_a_bit(block):
     return spoil
 
 
+def raise_station_alarm(evidence):
+    alarm = at(50), b"station:buoy:lost", b"SB1 is no longer heard", True
+    evidence.tables["quicklook", "alarms"] = rows("steady_ns key text active", alarm)
+
+
 def grow(name, each_reading):
     def spoil(evidence):
         evidence.account.gauges = [
@@ -165,11 +170,22 @@ SPOILS = [
     ("lines", "one report", lambda e: e.reports.clear()),
     ("stations", "not SB0's", lambda e: e.stations.update({(1, 401): "SB0"})),
     ("stations", "not None's", lambda e: e.stations.clear()),
+    ("watch", "no longer heard", raise_station_alarm),
 ]
 
 
 def test_faultless_cruise_passes(cruise, capsys):
     assert judge(cruise) == 0, capsys.readouterr().out
+
+
+@pytest.mark.parametrize(("leak_mb", "passes"), [(0.0, True), (3.0, False)])
+def test_loading_libraries_late_is_no_leak_and_hides_none(cruise, leak_mb, passes):
+    gauges = cruise.account.gauges
+    gauges[22:] = [
+        replace(gauge, libraries=90, rss_mb=220 + leak_mb * count)
+        for count, gauge in enumerate(gauges[22:])
+    ]
+    assert (CHECKS["resources"](cruise).failures == []) == passes
 
 
 @pytest.mark.parametrize(("check", "complaint", "spoil"), SPOILS)

@@ -5,6 +5,7 @@ import pytest
 from msgspec.structs import replace
 
 from daq.errors import InputError
+from simulator.faults import Fault
 from simulator.scenario import load_scenario, scenario_text
 from simulator.station import Station
 
@@ -71,3 +72,40 @@ def test_impossible_rig_is_named(tmp_path, name, old, new, message):
 def test_sonobuoy_station_has_no_second_ship():
     with pytest.raises(InputError, match=r"only a scenario with \[hydrophones\]"):
         load_scenario("sonobuoy@shooter")
+
+
+def test_ships_controller_fires_by_itself_until_it_is_stopped_and_has_no_generator_to_fail():
+    station, shots = Station(load_scenario("ship-guns")), []
+    station.on_shot, start_ns = shots.append, station.cues.start_ns
+    said = station.instruments["source"].advance(start_ns + 285 * 10**9)
+    assert [(shot.utc_ns - start_ns) / 1e9 for shot in shots] == [260, 270, 280]
+    assert [line[18:28] for line in said.splitlines()] == [b"%010d" % n for n in (1001, 1002, 1003)]
+    station.run_guns(False)
+    assert station.instruments["source"].advance(start_ns + 400 * 10**9) == b""
+    with pytest.raises(InputError, match="needs a pulse generator"):
+        station.inject(Fault(kind="panel"), start_ns)
+
+
+@pytest.mark.parametrize(
+    ("kind", "radio_range_m", "rms_v"),
+    [
+        (None, 50_000, 0.0008),
+        ("hydrophone-fails", 50_000, 0.0003),
+        ("buoy-dies", 50_000, 0.3),
+        (None, 150, 0.3),
+    ],
+)
+def test_a_failed_buoy_gives_static_or_hiss_in_place_of_the_sea(kind, radio_range_m, rms_v):
+    """The sea's noise is 0.08 Pa, at 0.01 V/Pa. After a minute the buoy is 190 m away."""
+    scenario = load_scenario("sonobuoy")
+    buoy = replace(scenario.buoy, radio_range_m=radio_range_m)
+    station = Station(replace(scenario, buoy=buoy, lead_in_s=0))
+    start_ns = station.cues.start_ns
+    for command in ("050000007201", "0606"):  # 172 MHz, and wide FM
+        station.instruments["radio"].receive(bytes.fromhex(f"fefe96e0{command}fd"))
+    if kind:
+        station.inject(Fault(kind=kind), start_ns)
+    station.adc.advance(start_ns + 60 * 10**9)
+    station.adc.receive(b"slist 0 0\rstart\r")
+    counts = np.frombuffer(station.adc.advance(start_ns + 62 * 10**9), "<i2")
+    assert counts.std() * 10 / 32768 == pytest.approx(rms_v, rel=0.3)

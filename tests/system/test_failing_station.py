@@ -61,7 +61,7 @@ def test_each_fault_of_a_buoy_raises_its_alarm_and_mending_it_clears_it(system):
     await_alarm(
         1, True, "No direct wave from buoy SB1: the receiver is probably on the wrong radio"
     )
-    system.ctl("tune", "--buoy-channel", "15")
+    system.watch.tune(172_750_000)
     fire(system, 12)
     await_alarm(2, False, "No direct wave")
     system.fault("buoy-dies")

@@ -149,6 +149,15 @@ def test_training_line_ramps_up_survives_its_faults_and_gives_the_layers(timebre
     )
 
 
+def test_ships_own_guns_give_their_shot_points_their_faults_and_the_layers(timebreak, tmp_path):
+    demo = Demo(timebreak, tmp_path, "ship-guns")
+    assert [row.body.number for row in demo.recording.rows(Shot)] == list(range(1001, 1221))
+    raised = [row.body.key for row in demo.recording.rows(Alarm) if row.body.active]
+    assert {"misfire", "auto-fire"} <= set(raised)
+    assert [key for key in raised if key.startswith("station")] == []
+    assert_layers_within_3_percent(demo.result, demo.settings)
+
+
 def test_level_sonobuoy_station_gives_every_layer_within_2_percent(timebreak, tmp_path):
     result = Demo(timebreak, tmp_path, "sonobuoy").result
     # Thickness over vertical time, g·h / ln(1 + g·h/v), and thickness.

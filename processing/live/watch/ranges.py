@@ -27,6 +27,8 @@ from processing.live.watch.shots import (
 
 _FITTED = 6
 """Shots, of which all but one must have their onsets on a line."""
+_MIDDLE = (_FITTED - 1) // 2
+"""The shot at which the line is judged: there its slope is that of a curved event too."""
 _CONFIRMED = 3
 """Fits in a row."""
 _ONSET_SHARES = (0.25, 0.05, 0.01)
@@ -41,7 +43,7 @@ _LOUDER = 5.0
 
 class _Event(NamedTuple):
     path_m: float
-    """Its time at the latest shot, times the speed in water."""
+    """Its time at the middle shot, times the speed in water."""
     rate_m_s: float
     """The least rate at which that changes."""
 
@@ -84,22 +86,25 @@ class RangeCheck:
     def add(self, shot: WatchedShot) -> None:
         """Judge the ranges again, with the next shot."""
         self._recent.append(shot)
-        if math.isnan(shot.range_m):
-            return
         self._note_jump(shot)
         fitted = list(self._recent)[-_FITTED:]
+        if len(fitted) < _FITTED or any(math.isnan(each.range_m) for each in fitted):
+            return
+        range_m = fitted[_MIDDLE].range_m
         events = [event for share in _ONSET_SHARES if (event := _first_arrival(fitted, share))]
         if impossible := [event for event in events if not self._is_possible(event, fitted)]:
             self._failed_fits += 1
             if self._failed_fits >= _CONFIRMED:
-                self._misfit = impossible[0].path_m, shot.range_m
+                self._misfit = impossible[0].path_m, range_m
         elif events:
             self._failed_fits = 0
             # The allowance for drift grows until it covers any error, so that cannot clear it.
-            if abs(events[0].path_m - shot.range_m) < RANGE_MARGIN_M:
+            if abs(events[0].path_m - range_m) < RANGE_MARGIN_M:
                 self._misfit = None
 
     def _note_jump(self, shot: WatchedShot) -> None:
+        if math.isnan(shot.range_m):
+            return
         if last := self._placed:
             step_m = shot.range_m - last.range_m
             if abs(step_m) > RANGE_MARGIN_M + FASTEST_SHIP_M_S * abs(shot.age_s - last.age_s):
@@ -107,10 +112,8 @@ class RangeCheck:
         self._placed = shot
 
     def _is_possible(self, event: _Event, fitted: list[WatchedShot]) -> bool:
-        shot, intervals_s = fitted[-1], np.diff([each.age_s for each in fitted])
+        shot, intervals_s = fitted[_MIDDLE], np.diff([each.age_s for each in fitted])
         speeds_m_s = np.array([each.run_m for each in fitted[1:]]) / intervals_s
-        if np.isnan(speeds_m_s).any():
-            return True
         least_sine = min(event.rate_m_s / (np.median(speeds_m_s) + FASTEST_DRIFT_M_S), 1.0)
         nearest_m, farthest_m = (shot.range_m + sign * shot.range_error_m for sign in (-1, 1))
         # It may belong to the shot before, or, on a trace longer than the interval, to a later one.
@@ -136,9 +139,9 @@ def _first_arrival(shots: list[WatchedShot], share: float) -> _Event | None:
     if len(points) < _FITTED - 1 or len({age_s for age_s, _ in timed}) < _FITTED:
         return None
     rate_m_s = median((b[1] - a[1]) / (b[0] - a[0]) for a, b in combinations(points, 2))
-    latest_m = [path_m + rate_m_s * (shots[-1].age_s - age_s) for age_s, path_m in points]
-    path_m = median(latest_m)
-    if sum(abs(each - path_m) <= _SCATTER_M for each in latest_m) < _FITTED - 1:
+    middle_m = [path_m + rate_m_s * (shots[_MIDDLE].age_s - age_s) for age_s, path_m in points]
+    path_m = median(middle_m)
+    if sum(abs(each - path_m) <= _SCATTER_M for each in middle_m) < _FITTED - 1:
         return None
     error_m_s = _SLOPE_ERROR_M / abs(shots[-1].age_s - shots[0].age_s)
     return _Event(path_m, max(abs(rate_m_s) - error_m_s, 0.0))

@@ -8,12 +8,12 @@ import numpy as np
 import pytest
 from msgspec.structs import replace
 
-from daq.bus.requests import EditHorizon, ReadAnalysis
+from daq.bus.requests import EditHorizon, ReadAnalysis, ReadHistory
 from daq.channels import Channel
 from daq.config import QuicklookSettings
 from daq.journal.reader import Journals
 from daq.journal.writer import JournalWriter
-from daq.messages import Buoy, Fix, Samples, TimeBreak, Velocities, encode
+from daq.messages import Buoy, Fix, Notice, Samples, TimeBreak, Velocities, encode
 from daq.services.node import Node
 from daq.site import Site
 from processing.live import fitting
@@ -92,18 +92,45 @@ def assert_alike(found, expected):
         assert found == expected
 
 
-def test_live_service_gives_the_commands_result_before_and_after_an_edit(
-    timebreak, tmp_path, picks
-):
-    messages, site = list(station()), Site(configured(tmp_path / "live"))
-    recording = write_recording(configured(tmp_path / "recorded"), messages)
+def journaled(directory, messages):
+    site = Site(configured(directory))
     site.config.directory.mkdir(exist_ok=True)
     for stream in ("logbook", "adc"):
         with closing(JournalWriter(site.journal_directory / stream)) as journal:
             for message in messages:
                 if message.stream == stream:
                     journal.append(encode(replace(message, run=journal.position.run)))
+    return site
 
+
+def test_live_service_says_once_that_more_range_has_stopped_helping(tmp_path):
+    site = journaled(tmp_path, list(station()))
+
+    def notices_after_a_run(earlier_range_m):
+        with closing(Node(site, "quicklook")) as node:
+            service = Quicklook(node)
+            with closing(service._follower):
+                service.finish()
+                estimates = service.handle(ReadHistory())
+                # As if the same model had been found at a shorter range.
+                estimates.insert(0, replace(estimates[-1], traces=1, range_m=earlier_range_m))
+                service.handle(EditHorizon("add", 2.0))
+                service.finish()
+        said = Journals(site.journal_directory).everything("quicklook")
+        return [message.body.text for message in said if isinstance(message.body, Notice)]
+
+    assert notices_after_a_run(2500.0) == []
+    (text,) = notices_after_a_run(1000.0)
+    assert "SB1: its layers are no better known at 2.8 km than at 1.0 km" in text
+    assert notices_after_a_run(1000.0) == [text]
+
+
+def test_live_service_gives_the_commands_result_before_and_after_an_edit(
+    timebreak, tmp_path, picks
+):
+    messages = list(station())
+    site = journaled(tmp_path / "live", messages)
+    recording = write_recording(configured(tmp_path / "recorded"), messages)
     with closing(Node(site, "quicklook")) as node:
         service = Quicklook(node)
         with closing(service._follower):

@@ -12,7 +12,7 @@ from msgspec.structs import replace
 
 from daq.bus.requests import EditHorizon
 from daq.channels import Channel
-from daq.messages import Alarm, Buoy, ClockFit, Line, Note, SourceStatus
+from daq.messages import Alarm, Buoy, ClockFit, Line, Note, Notice, SourceStatus
 from processing.live.answers import Analysis
 from tests.tui.console.driving import operating
 from tests.tui.console.fixed import START_NS, FixedFeed, RecordingWatch
@@ -194,6 +194,14 @@ async def test_a_source_that_cannot_be_stopped_is_never_called_safe(feed, watch)
         await operator.press("s")
         await operator.is_told("NOT STOPPED Timebreak only listens to source")
         assert "SAFE" not in operator.notices
+
+
+async def test_a_notice_is_shown_and_logged_but_is_no_alarm(feed, watch):
+    async with operating(Console(feed, watch), (160, 44)) as operator:
+        feed.hear("quicklook", Notice("More range has stopped improving [b]SB3"))
+        await operator.is_told("More range has stopped improving [b]SB3")
+        await operator.press("6")
+        await operator.sees("No alarms", "notice   More range has stopped improving [b]SB3")
 
 
 async def test_an_unconfirmed_stop_is_shown_in_preference_to_any_other_state(feed, watch):
