@@ -12,7 +12,7 @@ from processing.live.recorded import RecordedChannel
 from simulator.runtime.sent import read_sent_scans, read_text_log, read_true_shots
 
 _TEXT_LOGS = ("source", "gps", "sounder", "commands")
-_UNUSED_TABLES = ("samples", "fixes", "soundings", "time_reports", "tunings", "velocities")
+_UNUSED_TABLES = ("samples", "fixes", "soundings", "time_reports", "tunings")
 
 
 @dataclass

@@ -53,6 +53,7 @@ def cruise():
     )
     sentences = rows("steady_ns text", *((time_ns, text.encode()) for time_ns, text in fixes))
     tables = {
+        ("quicklook", "velocities"): rows("station", (b"SB1",)),
         ("adc", "gaps"): rows("segment duration_s cause", (2, 30.2, b"killed")),
         ("adc", "time_breaks"): rows("segment sample", (1, 201), (1, 401), (2, 101)),
         ("gps", "sentences"): sentences,
@@ -171,6 +172,7 @@ SPOILS = [
     ("stations", "not SB0's", lambda e: e.stations.update({(1, 401): "SB0"})),
     ("stations", "not None's", lambda e: e.stations.clear()),
     ("watch", "no longer heard", raise_station_alarm),
+    ("watch", "never caught up", remove("quicklook", "velocities", 0)),
 ]
 
 

@@ -66,4 +66,9 @@ def check_watch(evidence):
     ]
     notices = len(evidence.rows("quicklook", "notices"))
     measured = f"{len(failures)} alarms of a failing station; {notices} notices of convergence"
+    # Quick-look judges traces only while it keeps up, and its results show that it did.
+    fitted = {row["station"].decode() for row in evidence.rows("quicklook", "velocities")}
+    failures += [
+        f"quick-look never caught up with {b}" for b in evidence.account.buoys if b not in fitted
+    ]
     return Finding(measured, failures)
