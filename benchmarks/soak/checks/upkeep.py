@@ -55,3 +55,20 @@ def check_stations(evidence):
             if (given := evidence.stations.get((row["segment"], row["sample"]))) != true:
                 failures.append(f"the shot {when(evidence, shot_ns)} is {true}'s, not {given}'s")
     return Finding(f"{len(evidence.stations):,} shots given to {len(drops_ns)} buoys", failures)
+
+
+def check_watch(evidence):
+    """Every buoy of the soak is healthy, so no alarm may say that a station is failing."""
+    failures = [
+        f"{when(evidence, row['steady_ns'])}: {row['text'].decode()}"
+        for row in evidence.rows("quicklook", "alarms")
+        if row["active"] and row["key"].startswith(b"station:")
+    ]
+    notices = len(evidence.rows("quicklook", "notices"))
+    measured = f"{len(failures)} alarms of a failing station; {notices} notices of convergence"
+    # Quick-look judges traces only while it keeps up, and its results show that it did.
+    fitted = {row["station"].decode() for row in evidence.rows("quicklook", "velocities")}
+    failures += [
+        f"quick-look never caught up with {b}" for b in evidence.account.buoys if b not in fitted
+    ]
+    return Finding(measured, failures)
