@@ -10,6 +10,7 @@ from daq.formats.casts.layouts import holds_cast
 from daq.formats.documents import is_json, read_json
 from daq.formats.picks import holds_picks
 from daq.formats.rayinvr import is_tx
+from daq.formats.rayinvr_model import is_v
 from daq.formats.shots.files import holds_shots
 from daq.formats.shots.p190 import is_p190
 from daq.formats.source import open_input, opening_lines, wide_encoding
@@ -77,6 +78,8 @@ def _text_kind(path: Path) -> Kind:
             f"{path} is a log of NMEA sentences. It is played beside samples, as in `timebreak "
             "replay FILE --nmea LOG`."
         )
+    if is_v(lines):
+        return "model"
     if is_tx(lines) or path.suffix.lower() == ".in":
         return "picks"
     if is_json(path):

@@ -16,11 +16,14 @@ import numpy as np
 from daq.errors import InputError
 from daq.formats.documents import is_json, read_json, write_json
 from daq.formats.rayinvr import write_v
+from daq.formats.rayinvr_model import NodeModel, is_v, read_v
+from daq.formats.source import opening_lines
 from daq.formats.tables import read_table, write_table
 
 _SUFFIXES = (".csv", ".json", ".in")
 _COLUMNS = ("velocity_m_s", "velocity_sigma_m_s", "thickness_m", "thickness_sigma_m")
 _SPEEDS_M_S = (100.0, 20_000.0)
+_NOMINAL_WATER_M_S = 1500.0
 _Speed = Annotated[float, msgspec.Meta(ge=_SPEEDS_M_S[0], le=_SPEEDS_M_S[1])]
 _Thickness = Annotated[float, msgspec.Meta(ge=0, le=100_000)]
 
@@ -98,9 +101,25 @@ def write_model(
     write_table(path, ("layer", "top_depth_m", *columns), rows, overwrite)
 
 
-def read_model(path: Path | str) -> dict[str, Any]:
-    """A model from JSON, or from a table whose first row is the water."""
+def read_model(path: Path | str, x_m: float | None = None) -> dict[str, Any]:
+    """Read a layered model.
+
+    Parameters
+    ----------
+    path
+        JSON, a table whose first row is the water, or a rayinvr `v.in`.
+    x_m
+        Where to take the layers of a `v.in` that changes along the line, in m.
+
+    Returns
+    -------
+    `water` and `layers`, and `profile` if the file gives the layers gradients.
+    """
     path = Path(path)
+    if is_v(opening_lines(path)):
+        return model_under(read_v(path), x_m)
+    if x_m is not None:
+        raise InputError(f"{path} is the same all along the line. Leave out --at.")
     model = dict(
         msgspec.to_builtins(read_json(path, _Model) if is_json(path) else _from_table(path))
     )
@@ -110,6 +129,30 @@ def read_model(path: Path | str) -> dict[str, Any]:
             raise InputError(f"{path}: the profile's depths do not increase. Put them in order.")
         model["profile"] = msgspec.to_builtins(points)
     return model
+
+
+def model_under(section: NodeModel, x_m: float | None) -> dict[str, Any]:
+    """The layers of a rayinvr model at a distance in m, each with its vertical time kept."""
+    if x_m is None and not section.is_level:
+        raise InputError(
+            f"{section.path} changes along the line. Take the layers at one place first, as in "
+            f"`timebreak convert {section.path.name} model.json --at KM`."
+        )
+    column, floor = section.column_at(x_m or 0.0), section.water_layers
+    thickness_m = column.base_m - column.top_m
+    rise = column.base_velocity_m_s / column.top_velocity_m_s - 1
+    factor = np.divide(rise, np.log1p(rise), out=np.ones(len(rise)), where=rise != 0)
+    mean_m_s = column.top_velocity_m_s * factor
+    water_s = np.sum(thickness_m[:floor] / mean_m_s[:floor])
+    water_m_s = thickness_m[:floor].sum() / water_s if water_s else _NOMINAL_WATER_M_S
+    layers = np.column_stack([mean_m_s, thickness_m])[floor:].round(3).tolist()
+    profile = np.column_stack(section.profile_at(x_m or 0.0, below_sea_floor=True)).round(3)
+    model = _Model(
+        _Water(round(float(water_m_s), 3), round(max(float(column.top_m[floor]), 0.0), 3)),
+        [_Layer(*layer) for layer in layers if layer[1]],
+        [_Point(depth_m, velocity_m_s, None) for depth_m, velocity_m_s in profile.tolist()],
+    )
+    return dict(msgspec.to_builtins(model))
 
 
 def _is_quicklook_profile(profile: object) -> bool:

@@ -1,5 +1,6 @@
 """The pick file `tx.in` and the model file `v.in` of rayinvr (Zelt and Smith, 1992)."""
 
+import logging
 import math
 import re
 from collections.abc import Iterator, Sequence
@@ -10,6 +11,7 @@ import numpy as np
 
 from daq.arrays import Floats, Ints
 from daq.errors import InputError
+from daq.formats.choices import chosen_station
 from daq.formats.output import new_file
 from daq.formats.source import read_lines
 
@@ -23,6 +25,7 @@ _MOST_NODES = 300
 _NODE_STEP_M = 100.0
 _NODES_PER_LINE = 10
 _CLOSING_LAYER_M = 1000.0
+_log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +42,24 @@ class Arrivals:
     def offset_m(self) -> Floats:
         return self.x_m - self.shot_x_m
 
+    def by_station(self) -> dict[str, "Arrivals"]:
+        """The picks of each of rayinvr's shots, named by its distance along the line in km."""
+        order = np.argsort(self.shot_x_m, kind="stable")
+        places_m, firsts = np.unique(self.shot_x_m[order], return_index=True)
+        return {
+            f"{x_m / 1000 + 0.0:.10g}": self._select(rows)
+            for x_m, rows in zip(places_m, np.split(order, firsts[1:]), strict=True)
+        }
+
+    def of_stations(self, path: Path, wanted: Sequence[str | None]) -> "Arrivals":
+        """The picks of the stations that the user named. None will do if there is only one."""
+        stations = self.by_station()
+        places_m = [stations[chosen_station(path, stations, name)].shot_x_m[0] for name in wanted]
+        return self._select(np.flatnonzero(np.isin(self.shot_x_m, places_m)))
+
+    def _select(self, rows: Ints) -> "Arrivals":
+        return Arrivals(*(values[rows] for values in vars(self).values()))
+
 
 def is_tx(lines: Sequence[str]) -> bool:
     """Whether the first line is a shot's: position, direction of ±1, and two zeros."""
@@ -47,10 +68,34 @@ def is_tx(lines: Sequence[str]) -> bool:
     return values is not None and abs(values[1]) == 1 and values[2:] == [0, _SHOT]
 
 
+def read_tx_stations(path: Path | str) -> dict[str, Arrivals]:
+    """Read a rayinvr `tx.in` as separate stations.
+
+    A station is one of rayinvr's shots, with the picks on both of its sides.
+
+    Parameters
+    ----------
+    path
+        The file, with distances in km and times in s.
+
+    Returns
+    -------
+    Each station's picks, in order along the line. The key is its distance in km, as "78.859".
+    """
+    return read_tx(Path(path)).by_station()
+
+
+def read_tx_station(path: Path, station: str | None) -> Arrivals:
+    """The picks of the station at a distance in km, which may be None if there is only one."""
+    return read_tx(path).of_stations(path, [station])
+
+
 def read_tx(path: Path) -> Arrivals:
+    """Every pick of every station, in the order of the file."""
     picks: list[tuple[float, ...]] = []
     shot_km = None
-    for number, line in enumerate(read_lines(path), 1):
+    lines = read_lines(path)
+    for number, line in enumerate(lines, 1):
         if not line.strip() or line.lstrip().startswith(("#", "!")):
             continue
         values = _values(line)
@@ -59,6 +104,8 @@ def read_tx(path: Path) -> Arrivals:
             raise InputError(f"{place}: expected x (km), time (s), error (s) and a whole phase.")
         x_km, time_s, sigma_s, phase = values
         if phase == _END:
+            if any(map(_values, lines[number:])):
+                _log.warning("%s: Phase -1 ends the file, so the picks below are left out.", place)
             break
         if phase == _SHOT:
             shot_km = x_km

@@ -6,6 +6,7 @@ from .layered_models import herglotz_figure as herglotz_figure
 from .layered_models import reflections_figure as reflections_figure
 from .layered_models import refractions_figure as refractions_figure
 from .layered_models import squares_figure as squares_figure
+from .node_models import node_model_figure as node_model_figure
 from .regions import cores_figure as cores_figure
 from .regions import fence_figure as fence_figure
 from .regions import functions_figure as functions_figure

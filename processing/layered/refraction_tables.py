@@ -7,6 +7,7 @@ import numpy as np
 
 from daq.arrays import Floats
 from daq.errors import InputError
+from daq.formats.choices import listed
 from daq.formats.rayinvr import Arrivals
 from daq.formats.tables import Table
 from processing.deep.curve import legs_of
@@ -118,7 +119,8 @@ def ends_of_arrivals(arrivals: Arrivals) -> tuple[list[list[Branch]], float | No
     shots_m = np.unique(arrivals.shot_x_m)
     if len(shots_m) > 2:
         raise InputError(
-            f"there are {len(shots_m)} shots. Keep one, or the two of a reversed line."
+            f"there are {len(shots_m)} shots, at {listed(arrivals.by_station())} km. Choose one "
+            "with --station, or the two of a reversed line."
         )
     sigma_s = arrivals.sigma_s if np.all(arrivals.sigma_s > 0) else None
     picks = Branch("", arrivals.offset_m, arrivals.time_s, sigma_s)
@@ -127,6 +129,11 @@ def ends_of_arrivals(arrivals: Arrivals) -> tuple[list[list[Branch]], float | No
         return [_branches(picks, labels)], None
     sides = zip(shots_m, (1, -1), strict=True)
     rows = [(arrivals.shot_x_m == x_m) & (side * arrivals.offset_m >= 0) for x_m, side in sides]
+    if not all(map(np.any, rows)):
+        raise InputError(
+            f"the stations at {listed(arrivals.by_station())} km are not a reversed line, as one "
+            "has no pick toward the other. Choose one with --station."
+        )
     return [_branches(picks.select(r), labels[r]) for r in rows], float(np.ptp(shots_m))
 
 

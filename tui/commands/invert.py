@@ -20,6 +20,9 @@ def _sea_water(speed_m_s: float | None) -> float | None:
     return speed_m_s
 
 
+TxStation = Annotated[
+    str | None, typer.Option(metavar="KM", help="Which station of a tx.in, by its distance.")
+]
 WaterSpeed = Annotated[
     float | None,
     typer.Option(metavar="M/S", callback=_sea_water, help="The speed of sound at the surface."),

@@ -19,7 +19,8 @@ from daq.formats.picks.columns import (
     sigma_columns,
     timed_columns,
 )
-from daq.formats.rayinvr import Arrivals, is_tx, read_tx, write_tx
+from daq.formats.rayinvr import Arrivals, is_tx, read_tx_station, write_tx
+from daq.formats.rayinvr_model import is_v
 from daq.formats.source import opening_lines
 from daq.formats.tables import Table, read_table, write_table
 
@@ -59,17 +60,22 @@ class _Document(msgspec.Struct, omit_defaults=True):
     direct_s: list[float | None] | None = None
 
 
-def read_reflection_picks(path: Path | str) -> ReflectionPicks:
+def read_reflection_picks(path: Path | str, station: str | None = None) -> ReflectionPicks:
     """Columns `direct_s` or `range_m` and one for each horizon; or JSON, or `tx.in`.
 
-    Ranges lose their sign. In `tx.in` every phase is taken for a horizon.
+    Ranges lose their sign. In `tx.in` every phase is taken for a horizon, and if it holds several
+    stations, `station` must give the distance of one in km.
     """
     path = Path(path)
-    if is_json(path):
-        picks = _from_json(path)
-    elif is_tx(opening_lines(path)):
-        picks = _from_arrivals(read_tx(path))
+    if is_tx(lines := opening_lines(path)):
+        picks = _from_arrivals(read_tx_station(path, station))
         _log.warning("%s: Taken as reflections: %s.", path, ", ".join(picks.horizons))
+    elif station is not None:
+        raise InputError(f"{path}: only a tx.in holds several stations. Leave out --station.")
+    elif is_v(lines):
+        raise InputError(f"{path} is a rayinvr model (v.in), not picks. Give its tx.in.")
+    elif is_json(path):
+        picks = _from_json(path)
     else:
         picks = _from_table(read_table(path))
     return _tidied(picks, path)
@@ -157,17 +163,17 @@ def _from_json(path: Path) -> ReflectionPicks:
 def _from_arrivals(arrivals: Arrivals) -> ReflectionPicks:
     """One trace for each place; a second pick of a phase there starts another."""
     phases, horizon = np.unique(arrivals.phase, return_inverse=True)
-    seen: Counter[tuple[float, float, int]] = Counter()
+    seen: Counter[tuple[float, int]] = Counter()
     places = []
-    for pick in zip(arrivals.shot_x_m, arrivals.offset_m, arrivals.phase, strict=True):
-        places.append((pick[0], pick[1], seen[pick]))
+    for pick in zip(arrivals.offset_m, arrivals.phase, strict=True):
+        places.append((pick[0], seen[pick]))
         seen[pick] += 1
     traces, trace = np.unique(places, axis=0, return_inverse=True)
     time_s, sigma_s = np.full((2, len(phases), len(traces)), np.nan)
     time_s[horizon, trace.ravel()] = arrivals.time_s
     sigma_s[horizon, trace.ravel()] = arrivals.sigma_s
     names = tuple(f"phase {phase}" for phase in phases)
-    return ReflectionPicks(names, time_s, traces[:, 1].round(3), None, sigma_s)
+    return ReflectionPicks(names, time_s, traces[:, 0].round(3), None, sigma_s)
 
 
 def _to_arrivals(picks: ReflectionPicks, path: Path) -> Arrivals:

@@ -15,6 +15,7 @@ from daq.formats.casts import extend_cast, read_cast
 from daq.formats.kinds import kind_of
 from daq.formats.models import read_model
 from daq.formats.picks import read_reflection_picks
+from daq.formats.rayinvr_model import read_v
 from daq.formats.shots import read_shots
 from daq.formats.streams import open_stream
 from daq.formats.traces import read_gather
@@ -81,6 +82,7 @@ FILES = {
     "picks.txt": (samples.PICKS.replace(";", " ").encode()[:-9], picks),
     "picks.xlsx": (workbook(), picks),
     "tx.in": (samples.TX.encode(), picks),
+    "v.in": (samples.V.encode(), lambda path: read_v(path).profile_at(read_v(path).x_m[0])),
     "a.p190": (samples.P190.encode(), shots),
     "shots.csv": (samples.SHOTS.encode(), shots),
     "model.json": (json.dumps(MODEL).encode(), lambda path: read_model(path)["water"]["depth_m"]),

@@ -5,6 +5,7 @@ import typer
 from tui.commands.analysis import (
     cruise,
     layers,
+    models,
     process,
     reflections,
     regional,
@@ -20,10 +21,11 @@ app.command()(process.process)
 plot = typer.Typer(no_args_is_help=True)
 for command in (traces.section, traces.power, traces.velocities, traces.slant, synthetic.synthetic):
     plot.command()(command)
+plot.command()(models.model)
 app.add_typer(
     plot,
     name="plot",
-    help="Record sections, spectra, slant stacks and synthetics of a gather.",
+    help="Record sections, spectra, slant stacks and synthetics of a gather; velocity models.",
 )
 
 app.command()(cruise.cruise)

@@ -1,5 +1,6 @@
 """`timebreak invert refractions` and `herglotz`."""
 
+from collections.abc import Sequence
 from enum import StrEnum
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Literal
@@ -67,6 +68,10 @@ def refractions(
         Literal["surface", "sea-floor"], typer.Option(help="Where the receiver is.")
     ] = "surface",
     reduce: Annotated[Number, bounded("M/S", "Draw time less range over this.", 1e3, 2e4)] = None,
+    station: Annotated[
+        list[str] | None,
+        typer.Option(metavar="KM", help="Which station of a tx.in; twice for a reversed line."),
+    ] = None,
 ) -> None:
     """Layers from the slopes and intercepts of refractions, with dips if the line is reversed."""
     from daq.formats.models import read_model
@@ -74,7 +79,7 @@ def refractions(
     from processing.layered.refraction_tables import on_one_side, skipping
     from processing.layered.refractions import Setting, invert_refractions
 
-    ends, apart_m = _read_ends(picks, water_speed)
+    ends, apart_m = _read_ends(picks, water_speed, station or ())
     ends += _read_ends(reverse, water_speed)[0] if reverse else []
     if len(ends) > 2:
         raise InputError(f"{picks} and {reverse} hold {len(ends)} ends. Give one in each file.")
@@ -119,7 +124,9 @@ def herglotz(
     )
 
 
-def _read_ends(path: Path, speed_m_s: Number) -> tuple[list[list["Branch"]], Number]:
+def _read_ends(
+    path: Path, speed_m_s: Number, stations: Sequence[str] = ()
+) -> tuple[list[list["Branch"]], Number]:
     from daq.formats.rayinvr import is_tx, read_tx
     from daq.formats.source import read_lines
     from daq.formats.tables import read_table
@@ -127,7 +134,10 @@ def _read_ends(path: Path, speed_m_s: Number) -> tuple[list[list["Branch"]], Num
 
     with blaming(path):
         if path.suffix.lower() != ".xlsx" and is_tx(read_lines(path)):
-            return ends_of_arrivals(read_tx(path))
+            arrivals = read_tx(path)
+            return ends_of_arrivals(arrivals.of_stations(path, stations) if stations else arrivals)
+        if stations:
+            raise InputError("only a tx.in holds several stations. Leave out --station.")
         return ends_of(read_table(path, ("range_m", "time_s")), speed_m_s), None
 
 

@@ -14,7 +14,7 @@ from tui.commands.analysis.delivery import (
     print_rows,
 )
 from tui.commands.analysis.options import blaming
-from tui.commands.invert import WaterSpeed
+from tui.commands.invert import TxStation, WaterSpeed
 from tui.model_table import print_model
 from tui.output import say
 
@@ -37,13 +37,14 @@ def reflections(
         Method, typer.Option(help="Exact rays, or Dix, which reads high at long range.")
     ] = Method.RAYS,
     water_speed: WaterSpeed = None,
+    station: TxStation = None,
 ) -> None:
     """Velocities and thicknesses of the water and the layers, from wide-angle reflection picks."""
     from daq.formats.picks import read_reflection_picks
     from processing.inversion.pick_tables import horizons_of
     from processing.inversion.reflections import invert_reflections
 
-    table = read_reflection_picks(picks)
+    table = read_reflection_picks(picks, station)
     with blaming(picks):
         horizons = horizons_of(table, water_speed)
         model = invert_reflections(horizons, table.horizons, method.value)
@@ -52,13 +53,15 @@ def reflections(
 
 
 @delivering(out_help=None)
-def squares(delivery: Delivery, picks: Picks, water_speed: WaterSpeed = None) -> None:
+def squares(
+    delivery: Delivery, picks: Picks, water_speed: WaterSpeed = None, station: TxStation = None
+) -> None:
     """The T²-X² line of each reflection, Dix's layers, and each pair of layers as one."""
     from daq.formats.picks import read_reflection_picks
     from processing.inversion.pick_tables import horizons_of
     from processing.layered.squares import squares_sheet
 
-    table = read_reflection_picks(picks)
+    table = read_reflection_picks(picks, station)
     with blaming(picks):
         sheet = squares_sheet(horizons_of(table, water_speed), table.horizons)
     delivery.draw(lambda: figures.squares_figure(sheet, picks.name))

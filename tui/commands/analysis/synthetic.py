@@ -108,13 +108,15 @@ def _with_depths(gather: "Gather", source_m: Number, receiver_m: Number) -> "Gat
 def _read_medium(path: Path, half_space_m_s: Number) -> tuple["Medium", list[str]]:
     from daq.formats.documents import read_json
     from daq.formats.models import read_model
+    from daq.formats.rayinvr_model import is_v
+    from daq.formats.source import opening_lines
     from daq.formats.tables import read_table
     from processing.layered.model_tables import Below, medium_of_model, medium_of_profile
 
     if path.suffix.lower() == ".json":
         model = read_model(path)
         half_space_m_s = half_space_m_s or read_json(path, Below).velocity_under(model)
-    elif (table := read_table(path, quiet=True)).has("thickness_m"):
+    elif is_v(opening_lines(path)) or (table := read_table(path, quiet=True)).has("thickness_m"):
         model = read_model(path)
     else:
         return medium_of_profile(table, half_space_m_s), []

@@ -20,6 +20,13 @@ _Interval = Annotated[
     float | None,
     typer.Option(metavar="SECONDS", help="Overrule the sample interval in SEG-Y or SU headers."),
 ]
+_Station = Annotated[
+    str | None, typer.Option(help="Take one station of a recording, of traces or of a tx.in.")
+]
+_At = Annotated[
+    float | None,
+    typer.Option(metavar="KM", help="Take the layers of a rayinvr v.in at this place."),
+]
 
 
 @app.command()
@@ -28,12 +35,17 @@ def info(
     layout: _Layout = None,
     year: _Year = None,
     sample_interval: _Interval = None,
+    station: _Station = None,
+    at: _At = None,
     as_json: JsonFlag = False,
 ) -> None:
     """Say what a file holds: traces, audio, a cast, picks, shots, a model or a recording."""
     from tui.commands.files.describing import describe, print_description
 
-    facts = describe(Request(file, layout=layout, year=year, sample_interval_s=sample_interval))
+    request = Request(
+        file, station=station, at_km=at, layout=layout, year=year, sample_interval_s=sample_interval
+    )
+    facts = describe(request)
     if as_json:
         print_json(facts)
     else:
@@ -55,7 +67,7 @@ def convert(
     channel: Annotated[
         list[str] | None, typer.Option(help="Take this channel. Repeatable.")
     ] = None,
-    station: Annotated[str | None, typer.Option(help="Take one station of a recording.")] = None,
+    station: _Station = None,
     table: Annotated[
         TableChoice | None, typer.Option(help="Which table of a recording; by default its shots.")
     ] = None,
@@ -71,6 +83,7 @@ def convert(
     depth: Annotated[
         float | None, typer.Option(metavar="METRES", help="Extend a cast to this depth.")
     ] = None,
+    at: _At = None,
     layout: _Layout = None,
     year: _Year = None,
     sample_interval: _Interval = None,
@@ -89,6 +102,7 @@ def convert(
         length_s=length,
         water_speed_m_s=water_speed,
         depth_m=depth,
+        at_km=at,
         layout=layout,
         year=year,
         sample_interval_s=sample_interval,

@@ -13,7 +13,8 @@ from daq.formats.kinds import Kind, kind_of
 from daq.formats.models import read_model, write_model
 from daq.formats.output import check_free
 from daq.formats.picks import read_reflection_picks, write_reflection_picks
-from daq.formats.rayinvr import is_tx, read_tx, write_tx
+from daq.formats.rayinvr import is_tx, read_tx, read_tx_station, write_tx
+from daq.formats.rayinvr_model import is_v, read_v
 from daq.formats.shots import ShotLog, read_shots, write_shots
 from daq.formats.source import opening_lines
 from daq.formats.streams import (
@@ -122,11 +123,13 @@ def _cast(request: Request, target: Path) -> list[str]:
 
 
 def _picks(request: Request, target: Path) -> list[str]:
-    request.allow("water_speed_m_s")
+    request.allow("water_speed_m_s", "station")
     if target.suffix.lower() == ".in" and is_tx(opening_lines(request.source)):
-        write_tx(target, read_tx(request.source), request.overwrite)
+        source, station = request.source, request.station
+        arrivals = read_tx(source) if station is None else read_tx_station(source, station)
+        write_tx(target, arrivals, request.overwrite)
         return []
-    picks = read_reflection_picks(request.source)
+    picks = read_reflection_picks(request.source, request.station)
     if request.water_speed_m_s:
         if picks.direct_s is None:
             raise InputError(f"{request.source} has no direct times. Leave out --water-speed.")
@@ -143,9 +146,9 @@ def _shots(request: Request, target: Path) -> list[str]:
 
 
 def _model(request: Request, target: Path) -> list[str]:
-    request.allow()
-    write_model(target, read_model(request.source), request.overwrite)
-    return []
+    request.allow("at_km")
+    write_model(target, read_model(request.source, request.x_m), request.overwrite)
+    return [read_v(request.source).water_note] if is_v(opening_lines(request.source)) else []
 
 
 def _recording(request: Request, target: Path) -> list[str]:

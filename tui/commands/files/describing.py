@@ -2,6 +2,7 @@
 
 import sys
 from collections.abc import Callable
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -9,9 +10,12 @@ import numpy as np
 from daq.arrays import Floats, Ints
 from daq.formats.casts import cast_kind, read_cast
 from daq.formats.kinds import Kind, kind_of
-from daq.formats.models import read_model
+from daq.formats.models import model_under, read_model
 from daq.formats.picks import read_reflection_picks
+from daq.formats.rayinvr import is_tx, read_tx
+from daq.formats.rayinvr_model import is_v, read_v
 from daq.formats.shots import precise_utc, read_shots
+from daq.formats.source import opening_lines
 from daq.formats.streams import open_stream, read_tape_layout
 from daq.formats.tables import read_table
 from daq.formats.traces import TraceFile
@@ -128,17 +132,42 @@ def _cast(request: Request) -> Facts:
 
 
 def _picks(request: Request) -> Facts:
-    request.allow()
-    picks = read_reflection_picks(request.source)
+    request.allow("station")
+    if request.station is None and is_tx(opening_lines(request.source)):
+        return _tx_stations(request)
+    picks = read_reflection_picks(request.source, request.station)
     return {
         "picks": int(np.isfinite(picks.time_s).sum()),
         "range_m": _span(picks.range_m),
         "direct_s": _span(picks.direct_s),
-        "horizons": [
-            {"name": name, "picks": int(np.isfinite(times).sum()), "time_s": _span(times)}
-            for name, times in zip(picks.horizons, picks.time_s, strict=True)
-        ],
+        "horizons": list(map(_horizon, picks.horizons, picks.time_s)),
     }
+
+
+def _horizon(name: str, time_s: Floats) -> Facts:
+    return {"name": name, "picks": int(np.isfinite(time_s).sum()), "time_s": _span(time_s)}
+
+
+def _tx_stations(request: Request) -> Facts:
+    arrivals = read_tx(request.source)
+    stations = arrivals.by_station()
+    if len(stations) == 1:
+        facts = _picks(replace(request, station=next(iter(stations))))
+    else:
+        facts = {
+            "picks": len(arrivals.time_s),
+            "range_m": _span(np.abs(arrivals.offset_m).round(3)),
+            "direct_s": None,
+            "horizons": [
+                _horizon(f"phase {phase}", arrivals.time_s[arrivals.phase == phase])
+                for phase in np.unique(arrivals.phase)
+            ],
+        }
+    facts["stations"] = [
+        {"name": name, "picks": len(own.time_s), "offset_m": _span(own.offset_m.round(3))}
+        for name, own in stations.items()
+    ]
+    return facts
 
 
 def _shots(request: Request) -> Facts:
@@ -156,9 +185,20 @@ def _shots(request: Request) -> Facts:
 
 
 def _model(request: Request) -> Facts:
-    request.allow()
-    model = read_model(request.source)
-    return {key: model[key] for key in ("water", "layers")}
+    request.allow("at_km")
+    if not is_v(opening_lines(request.source)):
+        model = read_model(request.source, request.x_m)
+        return {key: model[key] for key in ("water", "layers")}
+    section = read_v(request.source)
+    x_m, notes = section.place(request.x_m)
+    model = model_under(section, x_m)
+    return {
+        "format": "rayinvr v.in",
+        "distance_m": _span(section.x_m),
+        "at_m": x_m,
+        **{key: model[key] for key in ("water", "layers")},
+        "notes": notes,
+    }
 
 
 def _table(request: Request) -> Facts:

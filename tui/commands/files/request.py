@@ -14,6 +14,7 @@ _FLAGS = {
     "length_s": "--length",
     "water_speed_m_s": "--water-speed",
     "depth_m": "--depth",
+    "at_km": "--at",
     "layout": "--layout",
     "year": "--year",
     "sample_interval_s": "--sample-interval",
@@ -42,6 +43,7 @@ class Request:
     length_s: float | None = None
     water_speed_m_s: float | None = None
     depth_m: float | None = None
+    at_km: float | None = None
     layout: Path | None = None
     year: int | None = None
     sample_interval_s: float | None = None
@@ -50,6 +52,10 @@ class Request:
         for name, (low, high, unit) in _BOUNDS.items():
             if (value := getattr(self, name)) is not None and not low <= value <= high:
                 raise InputError(f"{_FLAGS[name]} {value:g}: give {low:g} to {high:g} {unit}.")
+
+    @property
+    def x_m(self) -> float | None:
+        return None if self.at_km is None else 1000 * self.at_km
 
     def allow(self, *names: str) -> None:
         """Refuse any other option, so that none is ignored in silence."""
