@@ -6,7 +6,7 @@ from typing import Any, Literal
 
 from daq.errors import InputError
 from daq.formats.casts import cast_kind
-from daq.formats.casts.layouts import holds_cast
+from daq.formats.casts.plain import holds_cast
 from daq.formats.documents import is_json, read_json
 from daq.formats.picks import holds_picks
 from daq.formats.rayinvr import is_tx

@@ -3,6 +3,8 @@
 TEXT_BYTES = 256 * 2**20
 """A table, cast, pick file or shot log; also a workbook once it is unpacked."""
 TABLE_CELLS = 20_000_000
+CAST_LINES = 2_000_000
+"""An instrument's file: nearly a day at 24 rows a second."""
 SAMPLES_PER_TRACE = 50_000_000
 GATHER_SAMPLES = 1_000_000_000
 """A gather that is read whole. Conversion streams, and has no such limit."""

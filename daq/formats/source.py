@@ -55,14 +55,19 @@ def read_lines(path: Path) -> list[str]:
     return decode_lines(read_bytes(path), path)
 
 
-def opening_lines(path: Path) -> list[str]:
-    """The first lines that are not blank or comments, to tell a format by. Binary has none."""
+def opening_text(path: Path) -> str:
+    """The start of a text, to tell a format by. Binary has none."""
     with open_input(path) as file:
         opening = file.read(1 << 16)
     try:
-        return [line for line in decode_lines(opening, path) if line.strip()[:1] not in "#!"]
+        return "\n".join(decode_lines(opening, path)).lstrip("\n")
     except InputError:
-        return []
+        return ""
+
+
+def opening_lines(path: Path) -> list[str]:
+    """The first lines that are not blank or comments."""
+    return [line for line in opening_text(path).split("\n") if line.strip()[:1] not in "#!"]
 
 
 def decode_lines(raw: bytes, path: Path) -> list[str]:

@@ -25,10 +25,10 @@ def extend_cast(cast: Cast, depth_m: float) -> Cast:
     last_m = float(depths[-1])
     if depth_m > last_m:
         added = np.linspace(last_m, depth_m, int(np.ceil((depth_m - last_m) / _STEP_M)) + 1)[1:]
-        excess = speeds - _abyssal_speed_m_s(depths)
+        excess = speeds - abyssal_speed_m_s(depths)
         fading = np.exp(-(added - last_m) * _fading_per_m(depths, excess))
         depths = np.append(depths, added)
-        speeds = np.append(speeds, _abyssal_speed_m_s(added) + excess[-1] * fading)
+        speeds = np.append(speeds, abyssal_speed_m_s(added) + excess[-1] * fading)
         notes += (
             f"The cast ends at {last_m:.0f} m, and is extended to {depth_m:.0f} m "
             "toward the speed of abyssal water.",
@@ -36,7 +36,7 @@ def extend_cast(cast: Cast, depth_m: float) -> Cast:
     return Cast(depths, speeds, notes)
 
 
-def _abyssal_speed_m_s(depth_m: Floats) -> Floats:
+def abyssal_speed_m_s(depth_m: Floats) -> Floats:
     pressure_dbar = gsw.p_from_z(-depth_m, 30.0)
     return np.asarray(
         gsw.sound_speed(_ABYSSAL_SALINITY_G_KG, _ABYSSAL_TEMPERATURE_C, pressure_dbar)

@@ -1,49 +1,76 @@
 """Reading a cast whatever its layout, and writing one."""
 
+import math
 import re
 from pathlib import Path
 
-import numpy as np
-
 from daq.cast import Cast
 from daq.errors import InputError
-from daq.formats.casts import layouts
+from daq.formats import limits
 from daq.formats.casts.cleaning import clean
+from daq.formats.casts.layouts import Layout, layout_of
+from daq.formats.casts.plain import json_scans, refuse_kilometres, table_scans
+from daq.formats.casts.scans import Scans
+from daq.formats.casts.text import latitude_in
+from daq.formats.choices import chosen_station
 from daq.formats.documents import is_json, write_json
-from daq.formats.source import opening_lines, read_lines
+from daq.formats.foreign import naming_foreign
+from daq.formats.source import read_lines
 from daq.formats.tables import read_table, write_table
-
-_INSTRUMENTS = {
-    "Sippican EDF": (r"//.*EXPORT DATA FILE|Probe Type\s*:", layouts.edf_scans),
-    "Sea-Bird CNV": (r"\* Sea-Bird|\*END\*", layouts.cnv_scans),
-    "ASVP": (r"\(\s*SoundVelocity", layouts.asvp_scans),
-}
 
 
 def cast_kind(path: Path) -> str | None:
     """The name of the instrument's layout, or None for anything else, such as a plain table."""
-    lines = opening_lines(path)
-    for kind, (sign, _) in _INSTRUMENTS.items():
-        if any(re.match(sign, line.strip(), re.IGNORECASE) for line in lines):
-            return kind
-    return None
+    layout = layout_of(path)
+    return layout.name if layout else None
 
 
-def read_cast(path: Path | str) -> Cast:
-    """The water's sound speed, without rows taken in air or filler. The notes say what was done."""
+def read_cast(path: Path | str, station: str | None = None) -> Cast:
+    """Read a sound-speed profile.
+
+    Parameters
+    ----------
+    path
+        An instrument's text file, a table or JSON.
+    station
+        Which profile of a file that holds several, counted from 1. By default it is the first.
+
+    Returns
+    -------
+    The water's sound speed, without rows taken in air or filler. The notes say what was done.
+    """
     path = Path(path)
-    if kind := cast_kind(path):
-        return clean(_INSTRUMENTS[kind][1](read_lines(path), path), path)
-    if is_json(path):
-        cast = clean(layouts.json_scans(path), path)
-    else:
-        cast = clean(layouts.table_scans(read_table(path, ("depth_m", "velocity_m_s"))), path)
-    if cast.depth_m[-1] < 12 and np.ptp(cast.velocity_m_s) > 12:
-        raise InputError(
-            f"{path}: the speed changes by {np.ptp(cast.velocity_m_s):.0f} m/s within "
-            f"{cast.depth_m[-1]:g} m. If the depths are kilometres, name the column depth_km."
-        )
+    if layout := layout_of(path):
+        return clean(_instrument_scans(layout, path, station), path)
+    chosen_station(path, ["1"], station)
+    with naming_foreign(path):
+        if is_json(path):
+            cast = clean(json_scans(path), path)
+        else:
+            cast = clean(table_scans(read_table(path, ("depth_m", "velocity_m_s"))), path)
+    refuse_kilometres(cast, path)
     return cast
+
+
+def _instrument_scans(layout: Layout, path: Path, station: str | None) -> Scans:
+    lines = read_lines(path)
+    if len(lines) > limits.CAST_LINES:
+        raise InputError(f"{path} has over {limits.CAST_LINES:,} lines. Export a single cast.")
+    opens = re.compile(rf'[\s"]*(?:{layout.profile_start or "(?!)"})', re.IGNORECASE)
+    starts = [0, *[at for at, line in enumerate(lines) if opens.match(line)][1:]]
+    number = int(chosen_station(path, [str(n + 1) for n in range(len(starts))], station or "1"))
+    first, end = [*starts, len(lines)][number - 1 : number + 1]
+    # The other profiles become empty lines, so that messages give the true line numbers.
+    scans = layout.read([""] * first + lines[first:end] + [""] * (end < len(lines)), path)
+    scans.expendable = layout.expendable
+    if math.isnan(scans.latitude_deg):
+        scans.latitude_deg = latitude_in(lines[first:end])
+    if len(starts) > 1 and station is None:
+        scans.notes.append(
+            f"The file holds {len(starts)} profiles, and the first is read. `timebreak convert "
+            "--station NUMBER` saves another."
+        )
+    return scans
 
 
 def write_cast(path: Path | str, cast: Cast, overwrite: bool = False) -> None:

@@ -115,8 +115,8 @@ def _stream(request: Request, target: Path) -> list[str]:
 
 
 def _cast(request: Request, target: Path) -> list[str]:
-    request.allow("depth_m")
-    cast = read_cast(request.source)
+    request.allow("depth_m", "station")
+    cast = read_cast(request.source, request.station)
     cast = extend_cast(cast, request.depth_m) if request.depth_m else cast
     write_cast(target, cast, request.overwrite)
     return list(cast.notes)

@@ -119,8 +119,8 @@ def _stream(request: Request) -> Facts:
 
 
 def _cast(request: Request) -> Facts:
-    request.allow()
-    cast = read_cast(request.source)
+    request.allow("station")
+    cast = read_cast(request.source, request.station)
     return {
         "format": cast_kind(request.source) or "table",
         "points": len(cast.depth_m),
