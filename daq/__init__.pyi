@@ -18,7 +18,7 @@ from .formats.streams import (
     write_stream,
 )
 from .formats.tables import Table, read_table, write_table
-from .formats.traces import read_gather, write_gather
+from .formats.traces import TraceOptions, read_gather, write_gather
 from .gather import Gather
 from .messages import (
     Alarm,
@@ -75,6 +75,7 @@ __all__ = [
     "TimeBreak",
     "TimeReport",
     "Timebase",
+    "TraceOptions",
     "Tuning",
     "Verdict",
     "extend_cast",

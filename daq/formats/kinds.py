@@ -8,6 +8,7 @@ from daq.errors import InputError
 from daq.formats.casts import cast_kind
 from daq.formats.casts.plain import holds_cast
 from daq.formats.documents import is_json, read_json
+from daq.formats.foreign import naming_foreign, refuse_foreign
 from daq.formats.picks import holds_picks
 from daq.formats.rayinvr import is_tx
 from daq.formats.rayinvr_model import is_v
@@ -15,8 +16,10 @@ from daq.formats.shots.files import holds_shots
 from daq.formats.shots.p190 import is_p190
 from daq.formats.source import open_input, opening_lines, wide_encoding
 from daq.formats.streams import is_stream
+from daq.formats.streams.folders import sound_files
 from daq.formats.tables import read_table
 from daq.formats.traces import TRACE_SUFFIXES, TraceFile
+from daq.formats.traces.sac import is_sac, sac_files
 
 Kind = Literal["recording", "traces", "stream", "cast", "picks", "shots", "model", "table"]
 
@@ -31,8 +34,28 @@ _TEXT_SUFFIXES = (
 
 def kind_of(path: Path) -> Kind:
     if path.is_dir():
-        return "recording"
+        return folder_kind(path)
     refuse_settings(path)
+    with naming_foreign(path):
+        kind = _file_kind(path)
+    # Other programs' files may be HDF5, or look like a table.
+    if kind == "table" or (kind == "recording" and path.suffix.lower() != ".h5"):
+        refuse_foreign(path)
+    return kind
+
+
+def folder_kind(folder: Path) -> Kind:
+    """A recording, unless it has no HDF5 file and has SAC files or sound files."""
+    if any(folder.glob("*.h5")):
+        return "recording"
+    return "traces" if sac_files(folder) else "stream" if sound_files(folder) else "recording"
+
+
+def holds_recording(path: Path) -> bool:
+    return folder_kind(path) == "recording" if path.is_dir() else path.suffix.lower() == ".h5"
+
+
+def _file_kind(path: Path) -> Kind:
     with open_input(path) as file:
         opening = file.read(8192)
     suffix = path.suffix.lower()
@@ -42,7 +65,7 @@ def kind_of(path: Path) -> Kind:
         return "recording"
     if is_stream(path):
         return "stream"
-    if suffix in (*TRACE_SUFFIXES, ".tap"):
+    if suffix in (*TRACE_SUFFIXES, ".tap", ".sac") or is_sac(path):
         return "traces"
     if 0 in opening:
         try:

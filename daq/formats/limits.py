@@ -5,6 +5,8 @@ TEXT_BYTES = 256 * 2**20
 TABLE_CELLS = 20_000_000
 CAST_LINES = 2_000_000
 """An instrument's file: nearly a day at 24 rows a second."""
+FOLDER_FILES = 100_000
+"""A folder of SAC files or of sound files."""
 SAMPLES_PER_TRACE = 50_000_000
 GATHER_SAMPLES = 1_000_000_000
 """A gather that is read whole. Conversion streams, and has no such limit."""

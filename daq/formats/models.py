@@ -15,6 +15,7 @@ import numpy as np
 
 from daq.errors import InputError
 from daq.formats.documents import is_json, read_json, write_json
+from daq.formats.foreign import naming_foreign
 from daq.formats.rayinvr import write_v
 from daq.formats.rayinvr_model import NodeModel, is_v, read_v
 from daq.formats.source import opening_lines
@@ -120,9 +121,9 @@ def read_model(path: Path | str, x_m: float | None = None) -> dict[str, Any]:
         return model_under(read_v(path), x_m)
     if x_m is not None:
         raise InputError(f"{path} is the same all along the line. Leave out --at.")
-    model = dict(
-        msgspec.to_builtins(read_json(path, _Model) if is_json(path) else _from_table(path))
-    )
+    with naming_foreign(path):
+        stored = read_json(path, _Model) if is_json(path) else _from_table(path)
+    model = dict(msgspec.to_builtins(stored))
     if _is_quicklook_profile(model.pop("profile")):
         points = read_json(path, _Profile).profile
         if any(upper.depth_m > lower.depth_m for upper, lower in itertools.pairwise(points)):

@@ -1,6 +1,8 @@
 """Opening input files, and decoding text however it was saved."""
 
 import codecs
+import itertools
+import os
 import re
 from pathlib import Path
 from typing import BinaryIO
@@ -38,6 +40,18 @@ def open_input(path: Path) -> BinaryIO:
     if opening.startswith(_PACKED):
         raise InputError(f"{path} is compressed. Unpack it first.")
     return path.open("rb")
+
+
+def folder_files(folder: Path) -> list[Path]:
+    """The files directly in a folder, without hidden ones, with shot 9 before shot 10."""
+    with os.scandir(folder) as entries:
+        shown = (Path(e.path) for e in entries if not e.name.startswith(".") and e.is_file())
+        files = list(itertools.islice(shown, limits.FOLDER_FILES + 1))
+    if len(files) > limits.FOLDER_FILES:
+        raise InputError(
+            f"{folder} has over {limits.FOLDER_FILES:,} files. Split it by line or day."
+        )
+    return sorted(files, key=lambda p: re.sub("[0-9]+", lambda n: n[0].zfill(20), p.name))
 
 
 def read_bytes(path: Path) -> bytes:

@@ -1,11 +1,12 @@
 """What the user may say of a tape, beyond naming it."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal
 
 from daq.errors import InputError
 from daq.formats.streams.stream import Progress
+from daq.formats.traces import TraceOptions
 from daq.geodesy import Place
 
 _FLAGS = {
@@ -15,6 +16,7 @@ _FLAGS = {
     "layout": "--layout",
     "shots": "--shots",
     "year": "--year",
+    "start_time": "--start-time",
     "receiver": "--receiver",
     "receiver_depth_m": "--receiver-depth",
 }
@@ -37,6 +39,8 @@ class ReplayOptions:
     water_profile: Path | None = None
     ranges: Literal["direct", "headers"] | None = None
     window_s: float | None = None
+    start_time: str | None = None
+    reading: TraceOptions = field(default_factory=TraceOptions)
     scratch: Path | None = None
     """A directory with room for a corrected analogue tape, in a file that has no name."""
     progress: Progress | None = None

@@ -11,9 +11,11 @@ from daq.errors import InputError
 from tui.activity import busy
 from tui.commands.quicklook import Ranges
 from tui.output import JsonFlag, has_terminal, print_json, say, tell
+from tui.trace_flags import reading_traces
 from tui.typed_lines import follow_typing
 
 if TYPE_CHECKING:
+    from daq.formats.traces import TraceOptions
     from daq.geodesy import Place
     from simulator.replay.options import ReplayOptions
     from tui.system.replay import Replay
@@ -31,10 +33,11 @@ def _survey(text: str, **options: Any) -> Any:
 
 
 @app.command()
+@reading_traces
 def replay(
     file: Annotated[
         Path,
-        typer.Argument(help="A recording, SEG-Y, SU, miniSEED, WAV, FLAC, or a nine-track image."),
+        typer.Argument(help="A recording, SEG-Y, SU, SAC, miniSEED, sound files, or a tape image."),
     ],
     headless: Annotated[
         bool,
@@ -66,7 +69,10 @@ def replay(
     water_profile: Annotated[Path | None, _survey("A cast.")] = None,
     ranges: Annotated[Ranges | None, _survey("From the direct wave, or the navigation.")] = None,
     length: Annotated[float | None, _survey("Of each trace, in seconds.", min=0.1, max=120)] = None,
+    start_time: Annotated[str | None, _survey("Of the first sample.", metavar="UTC")] = None,
     as_json: JsonFlag = False,
+    *,
+    reading: "TraceOptions",
 ) -> None:
     """Play recorded data through the emulators and the live system."""
     from simulator.replay.options import ReplayOptions
@@ -90,6 +96,8 @@ def replay(
         water_profile=water_profile,
         ranges=None if ranges is None else "direct" if ranges is Ranges.DIRECT else "headers",
         window_s=length,
+        start_time=start_time,
+        reading=reading,
         scratch=next(each for each in (directory, *directory.parents) if each.is_dir()),
         progress=with_progress,
     )

@@ -32,7 +32,7 @@ def clean(scans: Scans, path: Path) -> Cast:
     filler = ~in_air & ~((velocity_m_s > low) & (velocity_m_s < high) & (depth_m < _DEEPEST_M))
     _count(notes, in_air.sum(), "taken in air")
     _count(notes, filler.sum(), f"of filler, or with no speed between {low:g} and {high:g} m/s")
-    rows = np.flatnonzero(~in_air & ~filler)
+    rows: Ints = np.flatnonzero(~in_air & ~filler)
     if len(np.unique(depth_m[rows])) < 2:
         raise InputError(
             f"{path}: fewer than two depths have a sound speed between {low:g} and {high:g} m/s. "

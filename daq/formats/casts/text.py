@@ -115,6 +115,8 @@ def _apart(line: str) -> list[str]:
 
 
 def _ends_within_a_number(rows: Sequence[Row]) -> bool:
-    """Whether a last line with no line end has fewer decimals than the lines above it."""
-    *above, last = (len(re.split("[.,]", f"{cells[-1]}.")[1]) for _, cells in rows[-20:] if cells)
-    return len(set(above)) == 1 and last < above[0]
+    """Whether a last line with no line end has fewer decimals there than every line above it."""
+    column = len(rows[-1].cells) - 1
+    cells = [row.cells[column] for row in rows[-20:] if 0 <= column < len(row.cells)]
+    decimals = [len(re.split("[.,]", f"{cell}.")[1]) for cell in cells]
+    return len(decimals) > 1 and decimals[-1] < min(decimals[:-1])

@@ -12,6 +12,7 @@ import numpy as np
 from daq.arrays import Bools, Floats
 from daq.errors import InputError
 from daq.formats.documents import is_json, read_json, write_json
+from daq.formats.foreign import naming_foreign
 from daq.formats.picks.columns import (
     SIGMAS_S,
     TIMES_S,
@@ -77,7 +78,8 @@ def read_reflection_picks(path: Path | str, station: str | None = None) -> Refle
     elif is_json(path):
         picks = _from_json(path)
     else:
-        picks = _from_table(read_table(path))
+        with naming_foreign(path):
+            picks = _from_table(read_table(path))
     return _tidied(picks, path)
 
 

@@ -8,7 +8,7 @@ import struct
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator
 from pathlib import Path
-from typing import Any, BinaryIO
+from typing import Any, BinaryIO, NamedTuple
 
 import numpy as np
 import soundfile
@@ -18,33 +18,50 @@ from daq.formats import limits
 from daq.formats.output import new_file
 from daq.formats.shots import precise_utc
 from daq.formats.source import open_input
+from daq.formats.streams.file_names import start_in_name
 from daq.formats.streams.stream import Block, Frames, Signal, Stream, single_precision
 from daq.formats.tables.times import parse_utc_ns
 from daq.timebase import NS_PER_S, UNKNOWN_TIME_NS
 
 AUDIO_SUFFIXES = (".wav", ".rf64", ".flac")
 AUDIO_SIGNS = (b"RIFF", b"RIFX", b"RF64", b"riff", b"fLaC", b"FORM", b"caff")
+START_NOTE = "The start"
+"""Opens each note about the start time, which a caller that sets another leaves out."""
 _BITS = {"PCM_S8": 8, "PCM_U8": 8, "PCM_16": 16, "PCM_24": 24, "PCM_32": 32}
 _LARGEST_WAV_BYTES = 2**32 - 2**20
 _OPEN_ENDED_BYTES = 0x7FFF0000
 """Recorders that write to a pipe put about 2³¹ or 2³² where the length belongs."""
+_WRAP_BYTES = 2**32
+_CLOSING_CHUNKS_BYTES = 2**20
 _MOST_FLAC_FRAMES = 2**36
 _COMMENT = re.compile(r"Timebreak; sample rate (\d+\.?\d*) Hz; channels (.*)")
 
 
+class _Bare(NamedTuple):
+    """The samples of a WAV file whose header has a wrong length, to be read without it."""
+
+    first_byte: int
+    size: int
+    rate_hz: int
+    channels: int
+    subtype: str
+
+
 def read_audio(path: Path, *, may_be_empty: bool = False) -> Stream:
-    chunks, notes, blank_at = _wave_chunks(path)
-    with _opened(path, blank_at) as file:
-        bits, frames, kind = _BITS.get(file.subtype), file.frames, file.format
+    chunks, notes, true_span = _wave_chunks(path)
+    with _opened(path) as file:
+        bits, kind = _BITS.get(file.subtype), file.format
         floats = "float64" if file.subtype == "DOUBLE" else "float32"
         rate_hz, names = _rate_and_names(file)
-        start_ns = _tagged_start(file.date, chunks.get(b"bext", b""), rate_hz, notes)
-    frames = frames if blank_at else _frames_held(path, frames, notes)
+        start_ns = _start(path, file.date, chunks.get(b"bext", b""), rate_hz, notes)
+        bare = true_span and _Bare(*true_span, file.samplerate, file.channels, file.subtype)
+    with _opened(path, bare) as file:
+        frames = file.frames if bare else _frames_held(path, file.frames, notes)
     if not frames and not may_be_empty:
         raise InputError(f"{path} has no samples that can be read. Copy it again.")
 
     def read(first: int, count: int) -> Frames:
-        with _opened(path, blank_at) as file:
+        with _opened(path, bare) as file:
             file.seek(first)
             samples: Frames = file.read(count, "int32" if bits else floats, always_2d=True)
         if len(samples) < count:
@@ -143,32 +160,36 @@ def _write_blocks(
     return filled
 
 
-class _OpenEnded(io.RawIOBase):
-    """A WAV file whose recorder died before it wrote the length, shown as of unknown length."""
+class _Span(io.RawIOBase):
+    """A stretch of a file, shown as a file of its own."""
 
-    def __init__(self, file: BinaryIO, length_at: int) -> None:
-        self._file, self._unknown = file, range(length_at, length_at + 4)
+    def __init__(self, file: BinaryIO, first_byte: int, size: int) -> None:
+        self._file, self._first, self._size, self._at = file, first_byte, size, 0
 
     def seek(self, offset: int, whence: int = 0, /) -> int:
-        return self._file.seek(offset, whence)
+        self._at = offset + (0, self._at, self._size)[whence]
+        return self._at
 
     def readinto(self, buffer: Any, /) -> int:
-        start = self._file.tell()
-        data = bytearray(self._file.read(len(buffer)))
-        for at in self._unknown:
-            if 0 <= at - start < len(data):
-                data[at - start] = 0xFF
+        self._file.seek(self._first + self._at)
+        data = self._file.read(max(min(len(buffer), self._size - self._at), 0))
         buffer[: len(data)] = data
+        self._at += len(data)
         return len(data)
 
 
 @contextlib.contextmanager
-def _opened(path: Path, blank_at: int | None = None) -> Iterator[soundfile.SoundFile]:
-    """`blank_at` is where a WAV file's length was left at zero."""
+def _opened(path: Path, bare: _Bare | None = None) -> Iterator[soundfile.SoundFile]:
+    if bare and not soundfile.check_format("RAW", bare.subtype, "LITTLE"):
+        raise InputError(f"{path} is compressed, and its length is wrong. Convert it with sox.")
     try:
         with open_input(path) as raw:
-            source = raw.fileno() if blank_at is None else _OpenEnded(raw, blank_at)
-            with soundfile.SoundFile(source, closefd=False) as file:
+            if bare:
+                span, form = _Span(raw, bare.first_byte, bare.size), bare[2:]
+                opened = soundfile.SoundFile(span, "r", *form, endian="LITTLE", format="RAW")
+            else:
+                opened = soundfile.SoundFile(raw.fileno(), closefd=False)
+            with opened as file:
                 yield file
     except soundfile.LibsndfileError as error:
         raise InputError(
@@ -177,10 +198,9 @@ def _opened(path: Path, blank_at: int | None = None) -> Iterator[soundfile.Sound
         ) from error
 
 
-def _wave_chunks(path: Path) -> tuple[dict[bytes, bytes], list[str], int | None]:
-    """The openings of the chunks before the samples, notes, and the place of a blank length.
-
-    libsndfile hides a wrong length.
+def _wave_chunks(path: Path) -> tuple[dict[bytes, bytes], list[str], tuple[int, int] | None]:
+    """The openings of the chunks before the samples, and notes. If the header's length is wrong,
+    which libsndfile hides, also the first byte of the samples and their true size.
     """
     chunks: dict[bytes, bytes] = {}
     with open_input(path) as file:
@@ -191,11 +211,17 @@ def _wave_chunks(path: Path) -> tuple[dict[bytes, bytes], list[str], int | None]
             file.seek(position)
             name, length = struct.unpack("<4sI", file.read(8).ljust(8, b"\0"))
             chunks[name] = file.read(min(length, 400))
-            if name == b"data" and not length and b"ds64" not in chunks:
+            held, plain = size - position - 8, name == b"data" and b"ds64" not in chunks
+            if plain and held >= _WRAP_BYTES:
+                after = (held - length) % _WRAP_BYTES
+                held -= after if after < _CLOSING_CHUNKS_BYTES else 0
+                note = "It is over 4 GiB, so its header's length has wrapped. It is read whole."
+                return chunks, [note], (position + 8, held)
+            if plain and not length:
                 note = "Its header gives no length, so it is read to its end."
-                return chunks, [note], position + 4
+                return chunks, [note], (position + 8, held)
             if name == b"data":
-                return chunks, _length_notes(length, size - position - 8, chunks), None
+                return chunks, _length_notes(length, held, chunks), None
             position += 8 + length + length % 2
     return chunks, [], None
 
@@ -211,7 +237,8 @@ def _length_notes(claimed: int, held: int, chunks: dict[bytes, bytes]) -> list[s
             "What is left is read."
         ]
     unread = held - claimed
-    return [f"{unread} bytes after the stated end are not read."] * (claimed and unread > 2**20)
+    note = f"{unread} bytes after the stated end are not read."
+    return [note] * (claimed and unread > _CLOSING_CHUNKS_BYTES)
 
 
 def _rate_and_names(file: soundfile.SoundFile) -> tuple[float, tuple[str, ...]]:
@@ -222,6 +249,23 @@ def _rate_and_names(file: soundfile.SoundFile) -> tuple[float, tuple[str, ...]]:
         rate_hz = float(ours[1]) or rate_hz if max(round(float(ours[1])), 1) == rate_hz else rate_hz
         names = listed if len(listed) == file.channels else names
     return rate_hz, names
+
+
+def _start(path: Path, date: str, bext: bytes, rate_hz: float, notes: list[str]) -> int:
+    """From the file's tags, or else from its name."""
+    tagged_ns, named = _tagged_start(date, bext, rate_hz, notes), start_in_name(path.stem)
+    if named and tagged_ns == UNKNOWN_TIME_NS:
+        notes.append(
+            f"{START_NOTE}, {precise_utc(named.utc_ns)}, is from the file's name. It is taken "
+            "as UTC unless the name gives a zone. --start-time sets another."
+        )
+        return named.utc_ns
+    if named and abs(named.utc_ns - tagged_ns) > 2 * NS_PER_S:
+        notes.append(
+            f"{START_NOTE} in the file's name, {precise_utc(named.utc_ns)}, is not that of its "
+            f"header, {precise_utc(tagged_ns)}, which is used. --start-time sets another."
+        )
+    return tagged_ns
 
 
 def _tagged_start(date: str, bext: bytes, rate_hz: float, notes: list[str]) -> int:
@@ -236,6 +280,6 @@ def _tagged_start(date: str, bext: bytes, rate_hz: float, notes: list[str]) -> i
             start_ns = parse_utc_ns(f"{day} 0:00") + round(since_midnight_s * NS_PER_S)
         else:
             start_ns = parse_utc_ns(f"{day} {clock}")
-        notes.append("The start is by the audio recorder's clock, which is taken as UTC.")
+        notes.append(f"{START_NOTE} is by the audio recorder's clock, which is taken as UTC.")
         return start_ns
     return UNKNOWN_TIME_NS

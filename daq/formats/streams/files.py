@@ -5,12 +5,21 @@ from dataclasses import replace
 from pathlib import Path
 
 from daq.errors import InputError
+from daq.formats.foreign import naming_foreign
 from daq.formats.source import open_input
-from daq.formats.streams.audio import AUDIO_SIGNS, AUDIO_SUFFIXES, read_audio, write_audio
+from daq.formats.streams.audio import (
+    AUDIO_SIGNS,
+    AUDIO_SUFFIXES,
+    START_NOTE,
+    read_audio,
+    write_audio,
+)
+from daq.formats.streams.folders import read_folder
 from daq.formats.streams.miniseed import RECORD_START, read_miniseed
 from daq.formats.streams.miniseed_writer import MINISEED_SUFFIXES, write_miniseed
 from daq.formats.streams.multiplexed import TapeLayout, read_multiplexed
 from daq.formats.streams.stream import Block, Progress, Signal, Stream
+from daq.formats.tables.times import parse_utc_ns
 from daq.settings import suggestion
 
 STREAM_SUFFIXES = AUDIO_SUFFIXES + MINISEED_SUFFIXES
@@ -26,15 +35,29 @@ def open_stream(
     layout: TapeLayout | None = None,
     channels: Sequence[str] = (),
     progress: Progress | None = None,
+    start_time: str | None = None,
 ) -> Stream:
-    """Audio, miniSEED, or with a `layout` a multiplexed tape; all channels, or those named.
+    """Open continuous samples.
 
-    Opening miniSEED reads every record once, which `progress` can show.
+    Parameters
+    ----------
+    path
+        A sound file, a folder of consecutive sound files, miniSEED, or a multiplexed tape.
+    layout
+        How a multiplexed tape is laid out.
+    channels
+        The channels to take. By default all are taken.
+    progress
+        Shows how far the opening of miniSEED is, which reads every record once.
+    start_time
+        The date and time of the first sample, in place of the file's own.
     """
     path = Path(path)
-    if layout is None and not _is_audio(path):
-        return read_miniseed(path, channels, progress)
-    stream = read_multiplexed(path, layout) if layout else read_audio(path)
+    with naming_foreign(path):
+        if layout is None and not (path.is_dir() or _is_audio(path)):
+            return _started_at(read_miniseed(path, channels, progress), start_time)
+        read = read_folder if path.is_dir() else read_audio
+        stream = _started_at(read_multiplexed(path, layout) if layout else read(path), start_time)
     if not channels:
         return stream
     columns = column_numbers(stream.channels, channels, path)
@@ -61,6 +84,20 @@ def column_numbers(names: Sequence[str], wanted: Sequence[str], path: Path) -> l
         if name not in names:
             raise InputError(f"{path} has no channel {name}. {suggestion(name, names)}")
     return [names.index(name) for name in wanted]
+
+
+def _started_at(stream: Stream, start_time: str | None) -> Stream:
+    if start_time is None:
+        return stream
+    try:
+        start_ns = parse_utc_ns(start_time)
+    except ValueError as problem:
+        raise InputError(
+            f"--start-time {start_time} {problem}. Write it as 2025-07-04T18:00:00.250Z."
+        ) from None
+    stamps = stream.stamps and (stream.stamps[0], stream.stamps[1] - stream.start_utc_ns + start_ns)
+    notes = tuple(note for note in stream.notes if not note.startswith(START_NOTE))
+    return replace(stream, start_utc_ns=start_ns, stamps=stamps, notes=notes)
 
 
 def _opening(path: Path) -> bytes:

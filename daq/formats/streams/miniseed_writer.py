@@ -1,6 +1,9 @@
 """Writing miniSEED 2, the version that ObsPy and most archives read."""
 
+import itertools
+import math
 import re
+import struct
 from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import NamedTuple
@@ -16,6 +19,10 @@ from daq.timebase import NS_PER_S, UNKNOWN_TIME_NS
 MINISEED_SUFFIXES = (".mseed", ".miniseed", ".msd", ".ms")
 _BANDS = ((5000, "J"), (1000, "G"), (250, "D"), (80, "E"), (10, "S"), (0, "M"))
 _LARGEST_STEIM_COUNT = 2**28
+_LARGEST_FACTOR = 32_767
+_RECORD_BYTES = 4096
+_SAMPLE_COUNT, _FIRST_BLOCKETTE = slice(30, 32), slice(46, 48)
+_RATE_BLOCKETTE = 100
 
 
 class Piece(NamedTuple):
@@ -59,8 +66,36 @@ def write_pieces(
 
 
 def _pack(piece: Piece, sample_rate_hz: float) -> Iterator[bytes]:
+    """libmseed refuses a high rate that is not whole hertz, though blockette 100 can hold it.
+
+    It writes that blockette for a prime rate, which has no 16-bit factors. So each record is
+    packed at the next prime, and then given the true rate.
+    """
+    if sample_rate_hz < _LARGEST_FACTOR or sample_rate_hz == round(sample_rate_hz):
+        yield from _records(piece, sample_rate_hz)
+        return
+    above = itertools.count(math.ceil(sample_rate_hz) + 1)
+    prime = next(n for n in above if all(n % d for d in range(2, math.isqrt(n) + 1)))
+    first = 0
+    while first < len(piece.samples):
+        utc_ns = piece.utc_ns + round(first * NS_PER_S / sample_rate_hz)
+        part = piece._replace(
+            utc_ns=utc_ns, samples=piece.samples[first : first + 2 * _RECORD_BYTES]
+        )
+        record = bytearray(next(_records(part, prime)))
+        at = int.from_bytes(record[_FIRST_BLOCKETTE])
+        while at and int.from_bytes(record[at : at + 2]) != _RATE_BLOCKETTE:
+            at = int.from_bytes(record[at + 2 : at + 4])
+        if not at:
+            raise InputError(f"miniSEED cannot hold a rate of {sample_rate_hz:g} Hz. Write .wav.")
+        struct.pack_into(">f", record, at + 4, sample_rate_hz)
+        first += int.from_bytes(record[_SAMPLE_COUNT])
+        yield bytes(record)
+
+
+def _records(piece: Piece, sample_rate_hz: float) -> Iterator[bytes]:
     record = pymseed.MS3Record()
-    record.formatversion, record.reclen = 2, 4096
+    record.formatversion, record.reclen = 2, _RECORD_BYTES
     record.sourceid = _source_id(piece, sample_rate_hz)
     record.starttime, record.samprate = piece.utc_ns, sample_rate_hz
     if piece.samples.dtype.kind == "f":

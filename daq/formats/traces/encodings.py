@@ -15,10 +15,12 @@ class Encoding(NamedTuple):
     kind: str
 
 
-IBM_FLOAT, FIXED_POINT, IEEE_FLOAT = 1, 4, 5
+IBM_FLOAT, _INTEGER, FIXED_POINT, IEEE_FLOAT = 1, 2, 4, 5
+_FEWEST_WORDS = 200
+"""Fewer different values than this prove nothing about their format."""
 ENCODINGS = {
     IBM_FLOAT: Encoding("IBM float", 4, "u"),
-    2: Encoding("32-bit integer", 4, "i"),
+    _INTEGER: Encoding("32-bit integer", 4, "i"),
     3: Encoding("16-bit integer", 2, "i"),
     FIXED_POINT: Encoding("fixed point with gain", 4, "u"),
     IEEE_FLOAT: Encoding("32-bit IEEE float", 4, "f"),
@@ -46,6 +48,26 @@ def decode_samples(data: NDArray[np.uint8], code: int, order: ByteOrder) -> Floa
         gain = ((words >> 16) & 0xFF).astype(np.int32)
         return np.asarray(np.ldexp(words.astype(np.int16).astype(np.float64), -gain))
     return words.astype(np.result_type(words.dtype, np.float32))
+
+
+def likelier_format(words: NDArray[np.uint32], code: int) -> int | None:
+    """The format that 32-bit samples seem to have, if it is not the float that `code` states.
+
+    The first hexadecimal digit of an IBM fraction is never 0. In the same four bits, IEEE floats
+    have 0 about one time in twelve, and 8 or more half the time. Integers have no exponent.
+    """
+    words = np.unique(words[words << 8 != 0])
+    if code not in (IBM_FLOAT, IEEE_FLOAT) or len(words) < _FEWEST_WORDS // 10:
+        return None
+    if np.isin(words >> 24, (0, 0xFF)).all() and (words >> 24 == 0xFF).any():
+        return _INTEGER
+    digit, exponent = (words >> 20) & 0xF, (words >> 24) & 0x7F
+    if code == IBM_FLOAT:
+        return IEEE_FLOAT if 0.01 < np.mean(digit == 0) < 0.3 < np.mean(digit >= 8) else None
+    # Only the values between the extreme exponents are sure to cover every digit.
+    inner = (exponent > exponent.min()) & (exponent < exponent.max())
+    covered = inner.sum() > _FEWEST_WORDS and len(np.unique(digit[inner])) == 15
+    return IBM_FLOAT if covered and digit[inner].all() else None
 
 
 def _from_ibm(words: NDArray[np.uint32]) -> Floats:

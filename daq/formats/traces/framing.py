@@ -22,6 +22,7 @@ from daq.formats.traces.headers import (
 )
 
 _PROBES = 24
+_WRAP = 1 << 16
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +38,8 @@ class Framing:
     """Where traces are not evenly spaced: each one's header byte, first sample byte and length."""
     confirmed: bool = True
     """Trace headers, and not the file's size alone, bear the spacing out."""
+    wrapped: bool = False
+    """The headers hold only the last 16 bits of `samples`."""
 
     @property
     def header_bytes(self) -> int:
@@ -72,6 +75,22 @@ class Body:
             probes = self.probes(framing)
             if len(probes) > 1 and self._alike(probes, framing.samples).all():
                 return framing
+        return None
+
+    def wrapped(self, counts: Iterable[int]) -> Framing | None:
+        """Traces too long for a 16-bit count, which holds only the remainder."""
+        remainders = {count % _WRAP for count in counts}
+        for framing in self._divisions(remainders):
+            if len(probes := self.probes(framing)) > 1 and self._alike(probes[:2], 0).all():
+                return None
+        most = min((self.end - self.start) // self.width, limits.SAMPLES_PER_TRACE)
+        longer = [n for first in remainders for n in range(first + _WRAP, most + 1, _WRAP)]
+        for framing in self._divisions(longer):
+            probes = self.probes(framing)
+            settled = len(probes) > 1 or not framing.spare_bytes
+            stated = probes["samples"][0] == framing.samples % _WRAP
+            if settled and stated and self._alike(probes, framing.samples).all():
+                return replace(framing, wrapped=True)
         return None
 
     def unevenly(self) -> Framing | None:

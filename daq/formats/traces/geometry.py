@@ -3,6 +3,7 @@
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
 from daq.arrays import Floats, Ints
 from daq.formats.traces.headers import TIMEBREAK_MARK, UNKNOWN_OFFSET, Headers
@@ -10,7 +11,7 @@ from daq.formats.traces.layout import Layout
 from daq.geodesy import Place, east_north_m
 from daq.timebase import NS_PER_S, UNKNOWN_TIME_NS
 
-ARC_SECONDS, _DEGREES, _DEGREES_MINUTES_SECONDS = 2, 3, 4
+ARC_SECONDS, _DEGREES, _DEGREES_MINUTES_SECONDS = _ANGLES = 2, 3, 4
 _LOCAL_TIME, _GPS_TIME = 1, 5
 _LONGEST_OFFSET_M = 1_000_000
 _JULY_LEAPS = (1981, 1982, 1983, 1985, 1992, 1993, 1994, 1997, 2012, 2015)
@@ -25,10 +26,7 @@ def trace_geometry(
     headers: Headers, extension: Headers, layout: Layout, notes: list[str]
 ) -> dict[str, Floats | Ints]:
     """The per-trace fields of a `Gather`. What had to be assumed is added to `notes`."""
-    coordinates = _either(
-        extension["coordinates"],
-        scaled(headers["coordinates"], headers["coordinate_scalar"][:, None]),
-    )
+    coordinates = _coordinates(headers, extension)
     degrees = _degrees(coordinates, headers["coordinate_units"])
     shots = extension["field_record"], headers["field_record"], headers["source_point"]
     return {
@@ -42,6 +40,21 @@ def trace_geometry(
         "shot_number": np.select([numbers != 0 for numbers in shots], list(shots)),
         "shot_utc_ns": _shot_utc_ns(headers, extension, notes),
     }
+
+
+def grid_places_m(
+    headers: Headers, extension: Headers, metres_per_unit: float
+) -> NDArray[np.complex128]:
+    """(Source, receiver) × traces: grid coordinates as east + i north, or NaN."""
+    coordinates_m = _coordinates(headers, extension) * metres_per_unit
+    places_m = (coordinates_m[:, ::2] + 1j * coordinates_m[:, 1::2]).T
+    on_grid = ~np.isin(headers["coordinate_units"], _ANGLES) & coordinates_m.any(axis=1)
+    return np.where(on_grid, places_m, np.nan)
+
+
+def _coordinates(headers: Headers, extension: Headers) -> Floats:
+    plain = scaled(headers["coordinates"], headers["coordinate_scalar"][:, None])
+    return _either(extension["coordinates"], plain)
 
 
 def scaled(values: Ints | Floats, scalar: Ints) -> Floats:
@@ -95,7 +108,7 @@ def _degrees(coordinates: Floats, units: Ints) -> Floats:
     size = np.abs(coordinates)
     sexagesimal = size // 10_000 + size // 100 % 100 / 60 + size % 100 / 3600
     degrees = np.select(
-        [units[:, None] == unit for unit in (ARC_SECONDS, _DEGREES, _DEGREES_MINUTES_SECONDS)],
+        [units[:, None] == unit for unit in _ANGLES],
         [coordinates / 3600, coordinates, np.sign(coordinates) * sexagesimal],
         np.nan,
     ).reshape(-1, 2)
@@ -115,8 +128,8 @@ def _offset_m(
     field_in_use = layout.has_offsets or bool(offset_m.any())
     for trace in np.flatnonzero(empty):
         source, receiver = coordinates[trace].reshape(2, 2)
-        if headers["coordinate_units"][trace] in (ARC_SECONDS, _DEGREES, _DEGREES_MINUTES_SECONDS):
-            distance_m = _geodesic_m(degrees[trace])
+        if headers["coordinate_units"][trace] in _ANGLES:
+            distance_m = geodesic_m(degrees[trace])
         elif (source.any() and receiver.any()) or (coordinates[trace].any() and not field_in_use):
             distance_m = math.dist(source, receiver) * layout.metres_per_unit
         else:
@@ -128,7 +141,7 @@ def _offset_m(
     return np.asarray(offset_m)
 
 
-def _geodesic_m(degrees: Floats) -> float:
+def geodesic_m(degrees: Floats) -> float:
     if np.isnan(degrees).any():
         return math.nan
     source, receiver = (Place(north, east) for east, north in degrees.reshape(2, 2).tolist())

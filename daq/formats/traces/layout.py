@@ -42,19 +42,26 @@ class FileHeader:
     text: str
 
     @classmethod
-    def parse(cls, raw: bytes) -> "FileHeader":
+    def parse(
+        cls, raw: bytes, code: int | None = None, order: ByteOrder | None = None
+    ) -> "FileHeader":
+        """`code` overrules the sample format. `order` is used only if that gives no byte order."""
         if len(raw) < FILE_HEADER_BYTES:
             raise LayoutError(f"its {len(raw)} bytes are too few for a SEG-Y header")
         if raw[3296:3300] == b"\x02\x01\x04\x03":
             raise LayoutError("its bytes are swapped in pairs; undo that with `dd conv=swab`")
-        for order, dtype in headers.FILE_HEADER.items():
-            header = np.frombuffer(raw, dtype, 1)[0]
-            if int(header["format"]) in ENCODINGS:
-                values = {name: header[name].item() for name in dtype.names or ()}
-                exact_us = values.pop("exact_interval_us")
-                return cls(order, values, exact_us, headers.decode_text(raw[:TEXT_BYTES]))
-        code = int.from_bytes(raw[3224:3226])
-        raise LayoutError(f"bytes 3225-3226 hold {code}, which is no SEG-Y sample format")
+        readings = {o: np.frombuffer(raw, dtype, 1)[0] for o, dtype in headers.FILE_HEADER.items()}
+        valid = [each for each, header in readings.items() if int(header["format"]) in ENCODINGS]
+        if not valid and code is None:
+            raise LayoutError(
+                f"bytes 3225-3226 hold {int.from_bytes(raw[3224:3226])}, which is no SEG-Y sample "
+                "format (--sample-format gives one)"
+            )
+        order = valid[0] if valid else order or ">"
+        values = {name: readings[order][name].item() for name in readings[order].dtype.names}
+        values["format"] = code or values["format"]
+        exact_us = values.pop("exact_interval_us")
+        return cls(order, values, exact_us, headers.decode_text(raw[:TEXT_BYTES]))
 
     @property
     def is_revision_2(self) -> bool:
@@ -71,11 +78,11 @@ class FileHeader:
         return self.newer("long_samples") or self.values["samples"]
 
 
-def segy_layout(file: BinaryIO, size: int) -> Layout:
+def segy_layout(file: BinaryIO, size: int, code: int | None, order: ByteOrder | None) -> Layout:
     file.seek(0)
     base = _TAPE_LABEL_BYTES if file.read(9)[4:] in (b"SY1.0", b"SY2.0", b"SY2.1") else 0
     file.seek(base)
-    header = FileHeader.parse(file.read(FILE_HEADER_BYTES))
+    header = FileHeader.parse(file.read(FILE_HEADER_BYTES), code, order)
     bodies = list(_bodies(file, size, header, base + FILE_HEADER_BYTES))
     body, framing = _frame(bodies, header)
     if header.newer("traces") > framing.traces + 1:
@@ -119,24 +126,27 @@ def layout_of(header: FileHeader, body: Body, framing: Framing) -> Layout:
     )
 
 
-def su_layout(file: BinaryIO, size: int) -> Layout:
+def su_layout(file: BinaryIO, size: int, code: int | None, wanted: ByteOrder | None) -> Layout:
     """SU has no file header, and is in the byte order of the computer that wrote it."""
-    found = []
+    found, code = [], code or IEEE_FLOAT
     for order in headers.TRACE_HEADER:
-        body = Body(file, order, 4, 0, size)
+        body = Body(file, order, ENCODINGS[code].width, 0, size)
         counts = [body.claimed_samples(0)]
-        framing = body.evenly(counts) or body.unevenly() or body.by_size(counts)
+        framing = body.evenly(counts) or body.wrapped(counts) or body.unevenly()
+        framing = framing or body.by_size(counts)
         if framing and body.header(0).tobytes().count(0) >= 20:  # text has no zero bytes
             found.append((body, framing))
     if not found:
         raise LayoutError("the trace length at bytes 115-116 does not fit it in either byte order")
-    body, framing = max(found, key=lambda pair: _su_likelihood(*pair))
+    body, framing = max(
+        found, key=lambda pair: (pair[1].confirmed, pair[0].order == wanted, _su_likelihood(*pair))
+    )
     probes = body.probes(framing)
     interval_s, exact_s = int(probes["interval_us"][0]) / 1e6, float(probes["su_interval_s"][0])
     if probes["mark"][0] == headers.TIMEBREAK_MARK and 1e-9 < exact_s < 1e4:
         interval_s = float(f"{exact_s:.7g}")
     notes = tuple(_framing_notes(framing))
-    return Layout("SU", body.order, IEEE_FLOAT, framing, interval_s, *_in_use(probes), notes=notes)
+    return Layout("SU", body.order, code, framing, interval_s, *_in_use(probes), notes=notes)
 
 
 def _in_use(probes: Headers) -> tuple[bool, bool]:
@@ -145,16 +155,18 @@ def _in_use(probes: Headers) -> tuple[bool, bool]:
     return bool(probes["offset"].any()), bool(numbered)
 
 
-def _su_likelihood(body: Body, framing: Framing) -> tuple[bool, bool, float, int]:
+def _su_likelihood(body: Body, framing: Framing) -> tuple[bool, float, int]:
     """Some lengths read the same both ways. The wrong way gives wild samples and huge integers."""
     body.file.seek(headers.TRACE_HEADER_BYTES)
-    words = np.frombuffer(body.file.read(4 * min(framing.samples, 4096)), f"{body.order}u4")
+    words = np.frombuffer(
+        body.file.read(4 * min(framing.samples * body.width // 4, 4096)), f"{body.order}u4"
+    )
     exponent = (words >> 23) & 0xFF
-    tame = float(np.mean((words == 0) | ((exponent > 60) & (exponent < 190))))
+    tame = np.sum((words == 0) | ((exponent > 60) & (exponent < 190))) / max(len(words), 1)
     integers = np.frombuffer(body.header(0).tobytes()[:88], f"{body.order}i4")
     digits = sum(abs(value).bit_length() for value in integers.tolist())
     round_interval = int(body.header(0)["interval_us"][0]) % 25 == 0
-    return framing.confirmed, not framing.spare_bytes, round(tame, 1), 8 * round_interval - digits
+    return not framing.spare_bytes, round(tame, 1), 8 * round_interval - digits
 
 
 def _bodies(file: BinaryIO, size: int, header: FileHeader, first: int) -> Iterator[Body]:
@@ -195,6 +207,7 @@ def _frame(bodies: list[Body], header: FileHeader) -> tuple[Body, Framing]:
 
     attempts: tuple[Callable[[Body], Framing | None], ...] = (
         lambda body: body.evenly(counts(body)),
+        lambda body: body.wrapped(counts(body)),
         lambda body: body.unevenly(),
         lambda body: body.by_size(counts(body)),
         lambda body: body.cut_short(undisputed(body)),
@@ -233,6 +246,10 @@ def _interval_us(
 
 def _framing_notes(framing: Framing) -> list[str]:
     notes = []
+    if framing.wrapped:
+        notes.append(
+            f"The headers' 16-bit count of samples has wrapped; the traces have {framing.samples}."
+        )
     if framing.spare_bytes:
         notes.append(
             f"Trace {framing.traces + 1} is truncated after {framing.spare_bytes} bytes, "

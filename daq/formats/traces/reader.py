@@ -5,21 +5,21 @@ extra trace headers; ObsPy trusts the trace headers and reads five sample format
 break all of these, so the reader is our own, and is tested against both.
 """
 
-import logging
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
+from dataclasses import replace
 from pathlib import Path
-from typing import BinaryIO
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from daq.arrays import Bools, Floats
+from daq.arrays import Bools, Ints
 from daq.errors import InputError
-from daq.formats import limits
 from daq.formats.simh import is_tape_image
 from daq.formats.source import open_input
-from daq.formats.traces.encodings import ENCODINGS, decode_samples
-from daq.formats.traces.geometry import trace_geometry
+from daq.formats.traces.components import component_names
+from daq.formats.traces.encodings import ENCODINGS, decode_samples, likelier_format
+from daq.formats.traces.geometry import grid_places_m, trace_geometry
 from daq.formats.traces.headers import (
     EXTENSION_HEADER,
     TRACE_HEADER,
@@ -28,159 +28,193 @@ from daq.formats.traces.headers import (
     is_extension,
 )
 from daq.formats.traces.layout import Layout, LayoutError, segy_layout, su_layout
+from daq.formats.traces.options import SAMPLE_FORMATS, TraceOptions
+from daq.formats.traces.source import Identities, TraceSource, places_m
 from daq.formats.traces.tape import tape_layout
 from daq.gather import Gather
 
-_MOST_BLOCK_TRACES = 10_000
-_log = logging.getLogger(__name__)
+_HEADERS_AT_A_TIME = 10_000
+_PROBED_TRACES, _PROBED_SAMPLES = 12, 8192
 
 
-def read_gather(path: Path | str) -> Gather:
-    """All the traces of a SEG-Y or SU file. What was repaired or assumed is logged as a warning."""
-    path = Path(path)
-    file = TraceFile(path)
-    gather = file.read()
-    for note in file.notes:
-        _log.warning("%s: %s", path, note)
-    return gather
-
-
-class TraceFile:
+class TraceFile(TraceSource):
     """A SEG-Y or SU file, or a tape image of SEG-Y. Opening it reads only a few headers."""
 
-    def __init__(self, path: Path, sample_interval_s: float | None = None) -> None:
-        """`sample_interval_s` overrules the headers."""
-        self.path = path
-        self.layout = _find_layout(path)
-        self.traces = self.layout.framing.traces
-        self.samples = self.layout.framing.samples
-        self.sample_interval_s = sample_interval_s or self.layout.sample_interval_s
-        self._notes = list(self.layout.notes)
-        self._first_interval_us = 0
-        self._overruled = sample_interval_s is not None
-        if not self.sample_interval_s:
+    def __init__(
+        self,
+        path: Path,
+        sample_interval_s: float | None = None,
+        options: TraceOptions | None = None,
+    ) -> None:
+        """`sample_interval_s` overrules the headers. Of `options`, those about the layout apply."""
+        options = options or TraceOptions()
+        self._words = options.header_words
+        layout = _find_layout(path, options)
+        self.layout = replace(
+            layout,
+            has_offsets=layout.has_offsets or "offset" in self._words,
+            has_shot_numbers=layout.has_shot_numbers or "field_record" in self._words,
+        )
+        interval_s = sample_interval_s or layout.sample_interval_s
+        super().__init__(path, layout.framing.traces, layout.framing.samples, interval_s)
+        if not interval_s:
             raise InputError(
                 f"{path}: no header gives the sample interval (trace bytes 117-118). Supply it "
                 "with `timebreak convert --sample-interval SECONDS`."
             )
-
-    @property
-    def notes(self) -> list[str]:
-        """What has been repaired or assumed in the traces read so far."""
-        return list(dict.fromkeys(self._notes))
-
-    @property
-    def lost(self) -> Bools:
-        """Which traces stand for bad tape blocks."""
-        spans = self.layout.framing.spans
-        return np.zeros(self.traces, bool) if spans is None else spans[:, 2] == 0
-
-    def read(self) -> Gather:
-        if self.traces * self.samples > limits.GATHER_SAMPLES:
-            raise InputError(
-                f"{self.path}: {self.traces} traces of {self.samples} samples are over the limit "
-                f"of {limits.GATHER_SAMPLES:,} samples in one gather. Split the file by station."
+        self.kind, self.text, self.metres_per_unit = (
+            layout.kind,
+            layout.text,
+            layout.metres_per_unit,
+        )
+        self.encoding = ENCODINGS[layout.format_code].name
+        self._sample_order = options.order or layout.order
+        self.byte_order = "big" if self._sample_order == ">" else "little"
+        self._overruled = sample_interval_s is not None
+        self._first_interval_us = int(
+            self._headers(self._bytes(np.arange(1), 0))[0]["interval_us"][0]
+        )
+        self.note(*layout.notes)
+        if self._sample_order != layout.order:
+            self.note(
+                f"Only the samples are read as {self.byte_order}-endian; the headers are not."
             )
-        samples: Floats = np.zeros((self.traces, self.samples), np.float32)
-        columns: dict[str, list[Floats]] = {}
-        first = 0
-        for block in self.blocks():
-            samples = samples.astype(np.result_type(samples, block.samples), copy=False)
-            samples[first : first + len(block)] = block.samples
-            first += len(block)
-            for name in vars(block).keys() - {"samples", "sample_interval_s"}:
-                columns.setdefault(name, []).append(getattr(block, name))
-        joined = {name: np.concatenate(parts) for name, parts in columns.items()}
-        return Gather.of(samples, self.sample_interval_s, **joined)
+        if options.format_code is None:
+            self._check_format()
 
-    def blocks(self) -> Iterator[Gather]:
-        """The traces in order, a few megabytes at a time."""
-        return (gather for gather, _ in self.blocks_with_headers())
+    def identities(self) -> Identities:
+        starts = range(0, self.stored_traces, _HEADERS_AT_A_TIME)
+        ends = [*starts[1:], self.stored_traces]
+        return Identities.joined(map(self._identities, map(np.arange, starts, ends)))
 
-    def trace(self, index: int) -> Floats:
-        """The samples of one trace."""
-        with open_input(self.path) as file:
-            samples: Floats = self._decode(self._rows(file, index, 1), index)[0].samples[0]
-        return samples
+    def _identities(self, rows: Ints) -> Identities:
+        headers, extension = self._headers(self._bytes(rows, 0))
+        fields = self._geometry(headers, extension, rows, [])
+        on_grid_m = grid_places_m(headers, extension, self.metres_per_unit)
+        on_globe_m = [
+            places_m(fields[f"{end}_latitude_deg"], fields[f"{end}_longitude_deg"])
+            for end in ("source", "receiver")
+        ]
+        return Identities(
+            component_names(np.where(self._lost(rows), 2, headers["trace_kind"])),
+            fields["shot_number"].astype(np.int64),
+            headers["channel"].astype(np.int64),
+            headers["ensemble"][:, 0].astype(np.int64),
+            fields["offset_m"],
+            fields["receiver_depth_m"],
+            *np.where(np.isnan(on_globe_m), on_grid_m, on_globe_m),
+        )
 
-    def blocks_with_headers(self) -> Iterator[tuple[Gather, Headers]]:
-        framing = self.layout.framing
-        words = self.samples + framing.header_bytes // 4
-        step = min(max(limits.BLOCK_SAMPLES // words, 1), _MOST_BLOCK_TRACES)
-        with open_input(self.path) as file:
-            for first in range(0, self.traces, step):
-                yield self._decode(self._rows(file, first, min(step, self.traces - first)), first)
+    def _lost(self, rows: Ints) -> Bools:
+        spans = self.layout.framing.spans
+        return np.zeros(len(rows), bool) if spans is None else spans[rows, 2] == 0
 
-    def _rows(self, file: BinaryIO, first: int, count: int) -> NDArray[np.uint8]:
-        """One row of bytes for each trace, headers first, padded to one length."""
-        framing = self.layout.framing
-        head, width = framing.header_bytes, ENCODINGS[self.layout.format_code].width
-        rows = np.zeros((count, head + self.samples * width), np.uint8)
-
-        def fill(target: NDArray[np.uint8], byte: int) -> None:
-            file.seek(byte)
-            data = file.read(target.size)
-            if len(data) < target.size:
-                raise InputError(f"{self.path} shrank while it was being read. Try again.")
-            target[:] = np.frombuffer(data, np.uint8)
-
-        if framing.spans is None:
-            fill(rows.reshape(-1), framing.first_byte + first * rows.shape[1])
-            return rows
-        for row, (header, data, samples) in zip(rows, framing.spans[first:], strict=False):
-            fill(row[: min(head, data - header)], header)
-            fill(row[head : head + samples * width], data)
-        return rows
-
-    def _decode(self, rows: NDArray[np.uint8], first: int) -> tuple[Gather, Headers]:
-        layout, size = self.layout, TRACE_HEADER_BYTES
-        headers = rows[:, :size].copy().view(TRACE_HEADER[layout.order])[:, 0]
-        extra = rows[:, size : 2 * size] if layout.framing.extra_headers else 0 * rows[:, :size]
-        extra = extra.copy()
-        extension = extra.view(EXTENSION_HEADER[layout.order])[:, 0]
-        extra[~is_extension(extension)] = 0
-        self._check_intervals(headers, first)
-        data = rows[:, layout.framing.header_bytes :]
+    def _load(self, rows: Ints) -> tuple[Gather, Headers]:
+        raw, notes = self._bytes(rows, self.samples), list[str]()
+        headers, extension = self._headers(raw)
+        self._check_intervals(headers, rows)
+        data = raw[:, self.layout.framing.header_bytes :]
         with np.errstate(invalid="ignore"):
-            samples = decode_samples(data, layout.format_code, layout.order)
-            finite = np.isfinite(samples)
-        if not finite.all():
-            samples[~finite] = 0
-            self._notes.append("Samples that are NaN or infinite are set to zero.")
-        fields = trace_geometry(headers, extension, layout, self._notes)
-        if not (layout.has_shot_numbers or fields["shot_number"].any()):
-            fields["shot_number"] = first + 1 + np.arange(len(rows))
-        self._notes = self.notes
+            samples = decode_samples(data, self.layout.format_code, self._sample_order)
+        fields = self._geometry(headers, extension, rows, notes)
+        self.note(*notes)
         return Gather.of(samples, self.sample_interval_s, **fields), headers
 
-    def _check_intervals(self, headers: Headers, first: int) -> None:
+    def _bytes(self, rows: Ints, samples: int) -> NDArray[np.uint8]:
+        """For each trace, its headers and then its first `samples`, padded to one length."""
+        framing = self.layout.framing
+        head, width = framing.header_bytes, ENCODINGS[self.layout.format_code].width
+        stride = head + self.samples * width
+        raw = np.zeros((len(rows), head + samples * width), np.uint8)
+        with open_input(self.path) as file:
+
+            def fill(target: NDArray[np.uint8], byte: int) -> None:
+                file.seek(byte)
+                data = file.read(target.size)
+                if len(data) < target.size:
+                    raise InputError(f"{self.path} shrank while it was being read. Try again.")
+                target[:] = np.frombuffer(data, np.uint8)
+
+            if framing.spans is not None:
+                for row, (header, data, held) in zip(raw, framing.spans[rows], strict=True):
+                    fill(row[: min(head, data - header)], header)
+                    fill(row[head : head + held * width], data)
+            elif samples == self.samples and rows[-1] - rows[0] == len(rows) - 1:
+                fill(raw.reshape(-1), framing.first_byte + int(rows[0]) * stride)
+            else:
+                for row, at in zip(raw, rows.tolist(), strict=True):
+                    fill(row, framing.first_byte + at * stride)
+        return raw
+
+    def _headers(self, raw: NDArray[np.uint8]) -> tuple[Headers, Headers]:
+        """The trace headers, with the user's words in their standard places; and extension 1."""
+        order, size = self.layout.order, TRACE_HEADER_BYTES
+        headers = raw[:, :size].copy().view(TRACE_HEADER[order])[:, 0]
+        extra = raw[:, size : 2 * size] if self.layout.framing.extra_headers else 0 * raw[:, :size]
+        extra = extra.copy()
+        extension = extra.view(EXTENSION_HEADER[order])[:, 0]
+        extra[~is_extension(extension)] = 0
+        for name, (byte, kind) in self._words.items():
+            word = raw[:, byte - 1 : byte - 1 + int(kind[1])].copy().view(order + kind)[:, 0]
+            with np.errstate(invalid="ignore"):
+                values = np.where(np.abs(word.astype(float)) < 2**31 - 1, word, 0)
+            headers[name] = np.rint(values).astype(np.int64)
+            if name in (extension.dtype.names or ()):  # it keeps fractions, and takes no scalar
+                extension[name] = values if kind == "f4" else 0
+            if name == "offset":
+                headers["offset_hundredths"] = 0
+        return headers, extension
+
+    def _geometry(
+        self, headers: Headers, extension: Headers, rows: Ints, notes: list[str]
+    ) -> dict[str, Any]:
+        fields = trace_geometry(headers, extension, self.layout, notes)
+        if not (self.layout.has_shot_numbers or fields["shot_number"].any()):
+            fields["shot_number"] = rows + 1
+        return fields
+
+    def _check_format(self) -> None:
+        code = self.layout.format_code
+        if ENCODINGS[code].width != 4:
+            return
+        rows = np.unique(np.linspace(0, self.stored_traces - 1, _PROBED_TRACES).astype(np.int64))
+        data = self._bytes(rows, min(self.samples, _PROBED_SAMPLES))
+        words = data[:, self.layout.framing.header_bytes :].copy().view(f"{self._sample_order}u4")
+        if likelier := likelier_format(words.astype(np.uint32), code):
+            name = next(name for name, each in SAMPLE_FORMATS.items() if each == likelier)
+            self.note(
+                f"The samples are read as the header says ({self.encoding}), but their bits look "
+                f"like another format ({ENCODINGS[likelier].name}). If so, every amplitude is "
+                f"wrong: give --sample-format {name}."
+            )
+
+    def _check_intervals(self, headers: Headers, rows: Ints) -> None:
         """A gather has one sample interval; a header with another may also be no header at all."""
         intervals = headers["interval_us"]
-        if first == 0:
-            self._first_interval_us = int(intervals[0])
         usual = (0, self._first_interval_us, round(self.sample_interval_s * 1e6))
         odd = np.flatnonzero(~np.isin(intervals, usual))
         trusted = abs(self._first_interval_us - usual[2]) <= 1 or self.layout.framing.confirmed
         if len(odd) and trusted and not self._overruled:
             raise InputError(
-                f"{self.path}: trace {first + odd[0] + 1} has a sample interval of "
+                f"{self.path}: trace {rows[odd[0]] + 1} has a sample interval of "
                 f"{intervals[odd[0]]} µs, and the file one of {usual[2]} µs. Split the file "
                 "there, or if that header is wrong, use `timebreak convert --sample-interval`."
             )
 
 
-def _find_layout(path: Path) -> Layout:
+def _find_layout(path: Path, options: TraceOptions) -> Layout:
     """Try the kind that the extension suggests, then the others."""
+    code, order = options.format_code, options.order
     with open_input(path) as file:
         size = path.stat().st_size
         attempts: list[Callable[[], Layout]] = [
-            lambda: segy_layout(file, size),
-            lambda: su_layout(file, size),
+            lambda: segy_layout(file, size, code, order),
+            lambda: su_layout(file, size, code, order),
         ]
         if path.suffix.lower().startswith(".su"):
             attempts.reverse()
         if is_tape_image(path):
-            attempts.insert(0, lambda: tape_layout(path, file))
+            attempts.insert(0, lambda: tape_layout(path, file, code))
         problems = []
         for attempt in attempts:
             try:

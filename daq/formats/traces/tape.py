@@ -16,9 +16,9 @@ _BINARY_BYTES = FILE_HEADER_BYTES - TEXT_BYTES
 _LABEL_BYTES = 80
 
 
-def tape_layout(path: Path, file: BinaryIO) -> Layout:
+def tape_layout(path: Path, file: BinaryIO, code: int | None = None) -> Layout:
     """The traces of every reel on the tape. A bad record becomes a trace of no samples."""
-    header, records = _split(list(tape_records(path)), file)
+    header, records = _split(list(tape_records(path)), file, code)
     width = ENCODINGS[header.values["format"]].width
     good = [record for record in records if not record.bad]
     if not good:
@@ -42,7 +42,9 @@ def tape_layout(path: Path, file: BinaryIO) -> Layout:
     return replace(layout, framing=framing, notes=(*layout.notes, *notes))
 
 
-def _split(records: list[Record], file: BinaryIO) -> tuple[FileHeader, list[Record]]:
+def _split(
+    records: list[Record], file: BinaryIO, code: int | None
+) -> tuple[FileHeader, list[Record]]:
     """The first reel header, and the records that are neither headers nor labels."""
     found: list[FileHeader] = []
     traces: list[Record] = []
@@ -51,7 +53,7 @@ def _split(records: list[Record], file: BinaryIO) -> tuple[FileHeader, list[Reco
         if skip:
             skip -= 1
         elif record.length == TEXT_BYTES and after and after.length == _BINARY_BYTES:
-            found.append(FileHeader.parse(_read(file, record) + _read(file, after)))
+            found.append(FileHeader.parse(_read(file, record) + _read(file, after), code))
             skip = 1 + (found[-1].values["major_revision"] > 0) * max(
                 found[-1].values["text_blocks"], 0
             )

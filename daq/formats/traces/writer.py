@@ -19,7 +19,7 @@ from daq.formats.traces import headers as layout
 from daq.formats.traces.encodings import IEEE_FLOAT
 from daq.formats.traces.geometry import ARC_SECONDS, scaled
 from daq.formats.traces.headers import ByteOrder, Headers
-from daq.formats.traces.reader import TraceFile
+from daq.formats.traces.source import TraceSource
 from daq.gather import Gather
 from daq.timebase import NS_PER_S, UNKNOWN_TIME_NS
 from daq.version import VERSION
@@ -77,7 +77,7 @@ def write_gathers(
 
 def copy_traces(
     path: Path,
-    source: TraceFile,
+    source: TraceSource,
     blocks: Iterable[tuple[Gather, Headers]],
     overwrite: bool = False,
 ) -> list[str]:
@@ -87,15 +87,15 @@ def copy_traces(
     def carried() -> Iterator[tuple[Gather, tuple[Headers, float]]]:
         for gather, headers in blocks:
             filled[:] |= headers.view(np.uint8).reshape(len(headers), -1).any(axis=0)
-            yield gather, (headers, source.layout.metres_per_unit)
+            yield gather, (headers, source.metres_per_unit)
 
-    cards = [source.layout.text[at + 4 : at + 80].strip(" \0") for at in range(0, 3200, 80)]
+    cards = [source.text[at + 4 : at + 80].strip(" \0") for at in range(0, 3200, 80)]
     # The lines that every file of ours has would pile up with each conversion.
     usual = {*map(str.strip, _text_lines((), source.sample_interval_s)), *_CLOSING, ""}
     own = [card for card in cards if card not in usual]
     description = [f"From {source.path.name}", *own]
     notes = _write(path, carried(), overwrite, description)
-    if source.layout.kind == "SU":
+    if source.kind == "SU":
         filled[180:184] = False  # d1 is the sample interval
     spans = [f"{first}-{last}" for first, last in _NOT_CARRIED if filled[first - 1 : last].any()]
     if spans:

@@ -7,7 +7,7 @@ from msgspec.structs import replace
 from daq.errors import InputError
 from daq.formats.casts import read_cast
 from daq.formats.kinds import kind_of
-from daq.formats.traces import TraceFile
+from daq.formats.traces import SUPERGATHER, choose_traces, open_traces
 from simulator.replay.options import ReplayOptions
 from simulator.replay.sources.gather import gather_tape
 from simulator.replay.sources.navigation import add_logs
@@ -38,14 +38,18 @@ def open_tape(path: Path, options: ReplayOptions | None = None) -> Tape:
 def _tape_of(path: Path, options: ReplayOptions) -> Tape:
     try:
         kind = "stream" if options.layout else kind_of(path)
-        traces = TraceFile(path) if kind == "traces" else None
+        traces = open_traces(path, options.reading) if kind == "traces" else None
     except InputError as error:
         if path.is_file() and path.suffix.lower() in (".tap", ".raw", ".dat", ".bin", ".img"):
             raise InputError(f"{error} {_LAYOUT_ADVICE}") from error
         raise
     if traces:
-        options.refuse_all_but(path, "a gather", "receiver_depth_m")
+        options.refuse_all_but(path, "a gather", "receiver_depth_m", "channels")
+        if len(options.channels) > 1:
+            raise InputError(f"{path}: a replay takes one --channel of a gather. Give one.")
+        choose_traces(traces, options.reading, together=SUPERGATHER)
         return gather_tape(traces, options)
+    options.reading.refuse_all_but(path, "not a gather", "channel")
     if kind == "recording":
         options.refuse_all_but(path, "a Timebreak recording", "channels")
         return recorded_tape(path, options)

@@ -14,7 +14,7 @@ from daq.channels import Channel
 from daq.config import QuicklookSettings, ShipSettings
 from daq.errors import InputError
 from daq.formats.streams.stream import Frames
-from daq.formats.traces import TraceFile
+from daq.formats.traces import TraceSource
 from daq.gather import Gather
 from daq.geodesy import Place, displaced, east_north_m
 from daq.timebase import NS_PER_S, UNKNOWN_TIME_NS
@@ -37,7 +37,7 @@ _TYPICAL_COUNTS = 50
 _SAME_PLACE_M = 1.0
 
 
-def gather_tape(file: TraceFile, options: ReplayOptions) -> Tape:
+def gather_tape(file: TraceSource, options: ReplayOptions) -> Tape:
     traces = _Traces(file, options)
     gather, notes = traces.geometry, list(file.notes)
     _check(traces, options)
@@ -70,7 +70,7 @@ def gather_tape(file: TraceFile, options: ReplayOptions) -> Tape:
 class _Traces:
     """A file's headers, in order of time if it has times, and its traces on demand."""
 
-    def __init__(self, file: TraceFile, options: ReplayOptions) -> None:
+    def __init__(self, file: TraceSource, options: ReplayOptions) -> None:
         self.path, self.length = file.path, file.samples
         self.rate_hz = round(1 / file.sample_interval_s, 9)
         blocks = file.blocks()

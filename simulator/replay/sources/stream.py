@@ -82,11 +82,11 @@ def stream_tape(path: Path, options: ReplayOptions) -> Tape:
 
 def _opened(path: Path, options: ReplayOptions, sheet: TrackSheet) -> Stream:
     layout = read_tape_layout(options.layout) if options.layout else None
-    stream = open_stream(path, layout, progress=options.progress)
+    stream = open_stream(path, layout, (), options.progress, options.start_time)
     # Of miniSEED, the choice of channels settles the rate and the gaps.
     if options.channels and stream.kind == "miniSEED":
         wanted = list(dict.fromkeys([*options.channels, *sheet.tracks]))
-        stream = open_stream(path, None, wanted, options.progress)
+        stream = open_stream(path, None, wanted, options.progress, options.start_time)
     return replace(stream, sample_rate_hz=stream.sample_rate_hz / sheet.playback_speed)
 
 

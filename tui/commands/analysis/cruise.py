@@ -16,8 +16,10 @@ from tui.commands.analysis.options import (
 )
 from tui.commands.invert import WaterSpeed
 from tui.output import JsonFlag, print_json, print_notes, print_table, say, tell
+from tui.trace_flags import reading_traces
 
 if TYPE_CHECKING:
+    from daq.formats.traces import TraceOptions
     from tui.commands.analysis.station_jobs import Job, Outcome
 
 _MEASURES = ("velocity_m_s", "thickness_m", "velocity_sigma_m_s", "thickness_sigma_m")
@@ -29,6 +31,7 @@ _HEADINGS = (
 )
 
 
+@reading_traces
 def cruise(
     sources: Annotated[
         list[Path],
@@ -53,6 +56,8 @@ def cruise(
     timeout: Annotated[float, bounded("S", "Give up on a station after this.", 0.01, 1e6)] = 1800.0,
     overwrite: Overwrite = False,
     json: JsonFlag = False,
+    *,
+    reading: "TraceOptions",
 ) -> None:
     """Run quick-look on many stations on all cores, and write the table that regional reads."""
     from daq.formats.casts import read_cast
@@ -63,7 +68,9 @@ def cruise(
     if water_profile:
         read_cast(water_profile)  # or its one fault would fail every station
     cast = str(water_profile) if water_profile else None
-    wanted = find_jobs(sources, Job("", "", area, cast, water_speed, velocity_ratio=velocity_ratio))
+    given = {name: value for name, value in vars(reading).items() if value is not None}
+    defaults = Job("", "", area, cast, water_speed, velocity_ratio=velocity_ratio, reading=given)
+    wanted = find_jobs(sources, defaults)
     casts = [Path(job.cast) for job in wanted if job.cast]
     check_outputs(overwrite, [], out, inputs=[*sources, water_profile, *casts])
     check_table_suffix(out)

@@ -2,7 +2,7 @@
 
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -10,7 +10,11 @@ from daq.errors import InputError
 from processing import figures
 from tui.commands.analysis.delivery import Delivery, delivering
 from tui.commands.analysis.options import Number, blaming, bounded, span, time_window
-from tui.commands.analysis.traces import GatherFile, open_gather, read_wavelet
+from tui.commands.analysis.traces import ONE_SPREAD, GatherFile, open_gather, read_wavelet
+from tui.trace_flags import reading_traces
+
+if TYPE_CHECKING:
+    from daq.formats.traces import TraceOptions
 
 _FIX, _FILTER, _DECON, _STACK = "1. Corrections", "2. Filter", "3. Deconvolution", "4. Stack"
 _CUT = "5. Reduced time"
@@ -32,6 +36,7 @@ def _text(metavar: str | None, text: str, panel: str) -> Any:
 
 
 @delivering(traces=True)
+@reading_traces
 def process(
     delivery: Delivery,
     file: GatherFile,
@@ -83,6 +88,8 @@ def process(
     ] = False,
     reduce: Annotated[Number, bounded("M/S", "Store T − X/V.", 1000, 2e4, _CUT)] = None,
     window: Annotated[str | None, _text("FROM:TO", "Keep these times, in s.", _CUT)] = None,
+    *,
+    reading: "TraceOptions",
 ) -> None:
     """Correct, filter, deconvolve, stack and reduce a gather, in that order, into SEG-Y."""
     from daq.formats.tables import read_table
@@ -95,7 +102,7 @@ def process(
         "--deconvolve", deconvolve, wavelet=wavelet, wavelet_window=wavelet_window, gap=gap
     )
     _check_needed("--wavelet-window", wavelet_window or None, wavelet_trace=wavelet_trace)
-    gather, how = open_gather(file), None
+    gather, how = open_gather(file, reading, ONE_SPREAD), None
     if deconvolve:
         windows = tuple(span("--wavelet-window", text, -60, 600) for text in wavelet_window or [])
         pilot = wavelet_trace and wavelet_trace - 1

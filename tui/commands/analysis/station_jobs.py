@@ -1,11 +1,13 @@
 """Quick-look on each station in a process of its own, so that no crash or hang costs another."""
 
+import logging
 import os
 import subprocess
 import sys
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import dataclass, field, replace
+from logging.handlers import BufferingHandler
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -29,7 +31,9 @@ class Job:
     velocity_ratio: float | None = None
     place: tuple[float, float] | None = None
     recorded_as: str | None = None
-    """The station's name within a recording."""
+    """The station's name within a recording, or within a file of several."""
+    reading: dict[str, str] = field(default_factory=dict)
+    """The `TraceOptions` that the user gave."""
 
 
 @dataclass(frozen=True)
@@ -49,10 +53,6 @@ def run_jobs(jobs: Sequence[Job], workers: int, timeout_s: float) -> Iterator[tu
             yield running[future], future.result()
     finally:
         pool.shutdown(cancel_futures=True)
-
-
-def is_recording(path: Path) -> bool:
-    return path.is_dir() or path.suffix.lower() == ".h5"
 
 
 def _run(job: Job, timeout_s: float) -> Outcome:
@@ -77,22 +77,27 @@ def _run(job: Job, timeout_s: float) -> Outcome:
 
 def _analysed(job: Job) -> Outcome:
     from daq.formats.casts import read_cast
-    from daq.formats.traces import read_gather
+    from daq.formats.kinds import holds_recording
+    from daq.formats.traces import SUPERGATHER, TraceOptions, read_gather
     from processing.model.water import water_column
     from processing.quicklook import Options, analyse
 
-    if is_recording(path := Path(job.file)):
+    told = BufferingHandler(capacity=1000)
+    logging.getLogger("daq.formats").addHandler(told)
+    if holds_recording(path := Path(job.file)):
         from processing.live.recorded import recorded_station
 
-        gather, options = recorded_station(path, job.recorded_as)
+        gather, options = recorded_station(path, job.recorded_as, job.reading.get("channel"))
     else:
-        gather, options = read_gather(path), Options()
+        reading = replace(TraceOptions(**job.reading), station=job.recorded_as)
+        gather, options = read_gather(path, reading, together=SUPERGATHER), Options()
     cast = read_cast(Path(job.cast)) if job.cast else options.water_profile
     speed_m_s = job.water_speed_m_s or options.water_speed_m_s
     result = analyse(gather, replace(options, water_profile=cast, water_speed_m_s=speed_m_s))
     document = result.to_json()
     kept = "water", "layers", "profile", "quality", "refractors", "notes"
     model = {key: document[key] for key in kept}
+    model["notes"] = [*(record.getMessage() for record in told.buffer), *model["notes"]]
     if not (result.water and result.layers):
         reasons = result.quality.reasons or result.notes[-1:]
         return Outcome(" ".join(["no layer was found.", *reasons]), model)

@@ -7,12 +7,15 @@ from pathlib import Path
 
 from daq.errors import InputError
 from daq.formats.tables import read_table
-from daq.formats.traces import TRACE_SUFFIXES
+from daq.formats.traces import TRACE_SUFFIXES, TraceOptions, open_traces
+from daq.formats.traces.components import chosen_channel
+from daq.formats.traces.sac import sac_files
+from daq.formats.traces.stations import stations_of
 from processing.regional.station_tables import station_facts, station_names
-from tui.commands.analysis.station_jobs import Job, is_recording
+from tui.commands.analysis.station_jobs import Job
 
 _LIST_SUFFIXES = (".csv", ".tsv", ".txt", ".xlsx")
-_CAST_ENDINGS = (".water.csv", ".edf", ".cnv", ".asvp")
+_CAST_ENDINGS = (".water.csv", ".edf", ".cnv", ".asvp", ".vp2", ".aml", ".m1", ".s12", ".svp")
 
 
 def find_jobs(sources: Sequence[Path], defaults: Job) -> list[Job]:
@@ -24,7 +27,9 @@ def find_jobs(sources: Sequence[Path], defaults: Job) -> list[Job]:
         listed = source.is_file() and source.suffix.lower() in _LIST_SUFFIXES
         jobs = list(_listed(source, defaults) if listed else _within(source, defaults))
         if not jobs:
-            raise InputError(f"{source} holds no SEG-Y, SU or recording. Name a folder that does.")
+            raise InputError(
+                f"{source} holds no SEG-Y, SU, SAC or recording. Name a folder that does."
+            )
         for job in jobs:
             found.setdefault((Path(job.file).resolve(), job.recorded_as), job)
     named: dict[str, Job] = {}
@@ -38,17 +43,36 @@ def find_jobs(sources: Sequence[Path], defaults: Job) -> list[Job]:
 
 
 def _within(path: Path, defaults: Job) -> Iterator[Job]:
-    if not is_recording(path):
-        beside = (path.with_name(path.stem + ending) for ending in _CAST_ENDINGS)
-        cast = next((str(each) for each in beside if each.is_file()), defaults.cast)
-        yield replace(defaults, station=path.stem, file=str(path), cast=cast)
-    elif path.is_file() or any(path.glob("*.h5")):
+    if path.suffix.lower() == ".h5" or any(path.glob("*.h5")):
         yield from _recorded(path, defaults)
-    else:
+        return
+    if not path.is_dir() or sac_files(path):
+        yield from _gathers(path, defaults)
+    if path.is_dir():
         for child in sorted(child for child in path.iterdir() if not child.name.startswith(".")):
             folder = child.is_dir() and not child.is_symlink()
             if folder or child.suffix.lower() in TRACE_SUFFIXES:
                 yield from _within(child, defaults)
+
+
+def _gathers(path: Path, defaults: Job) -> list[Job]:
+    """A job for each receiver or shot. A file that cannot be read is one, whose worker says why."""
+    stem = path.resolve().name if path.is_dir() else path.stem
+    beside = (path.parent / (stem + ending) for ending in _CAST_ENDINGS)
+    cast = next((str(each) for each in beside if each.is_file()), defaults.cast)
+    whole = replace(defaults, station=stem, file=str(path), cast=cast)
+    reading = TraceOptions(**defaults.reading)
+    if reading.station:
+        return [replace(whole, recorded_as=reading.station)]
+    try:
+        traces = open_traces(path, reading).identities()
+        rows, _ = chosen_channel(path, traces, reading.channel)
+    except (InputError, OSError):
+        return [whole]
+    sorting, stations = stations_of(traces.select(rows))
+    if len(stations) == 1 or sorting == "midpoint":
+        return [whole]
+    return [replace(whole, station=f"{stem} {name}", recorded_as=name) for name in stations]
 
 
 def _recorded(path: Path, defaults: Job) -> list[Job]:
@@ -61,6 +85,8 @@ def _recorded(path: Path, defaults: Job) -> list[Job]:
         names = [recorded.label(station) for station in recorded.stations]
     except Exception:  # Damage can make HDF5 give anything, and one station must not stop all.
         names = []
+    if wanted := defaults.reading.get("station"):
+        names = [wanted]
     whole = replace(defaults, station=path.stem or "recording", file=str(path))
     return [replace(whole, station=n or whole.station, recorded_as=n) for n in names] or [whole]
 
@@ -89,7 +115,7 @@ def _listed(path: Path, defaults: Job) -> Iterator[Job]:
         placed = "lat_deg" in known and "lon_deg" in known
         jobs = list(_within(file, defaults))
         if len(jobs) > 1 and names[row]:
-            jobs = [replace(defaults, file=str(file), recorded_as=names[row])]
+            jobs = [replace(jobs[0], file=str(file), recorded_as=names[row])]
         for job in jobs or [replace(defaults, station=file.stem, file=str(file))]:
             yield replace(
                 job,

@@ -15,13 +15,16 @@ from tui.commands.analysis.delivery import (
 )
 from tui.commands.analysis.options import Number, blaming, bounded, span, time_window
 from tui.commands.analysis.traces import Balance, Reduce, Window, live_traces, read_wavelet
+from tui.trace_flags import reading_traces
 
 if TYPE_CHECKING:
+    from daq.formats.traces import TraceOptions
     from daq.gather import Gather
     from processing.layered.plane_waves import Medium
 
 
 @delivering("Write the traces.", traces=True)
+@reading_traces
 def synthetic(
     delivery: Delivery,
     model: Annotated[
@@ -51,6 +54,8 @@ def synthetic(
     reduce: Reduce = None,
     window: Window = None,
     balance: Balance = True,
+    *,
+    reading: "TraceOptions",
 ) -> None:
     """A synthetic record section by disc-ray (WKBJ) theory, with head waves and turning rays."""
     from processing.layered.disc_rays import blank_section, ricker, synthetic_section
@@ -62,10 +67,11 @@ def synthetic(
     medium, notes = _read_medium(model, half_space)
     if data:
         with blaming(data):
-            like = live_traces(data, range_window)
+            like = live_traces(data, reading, range_window)
             require_ranges(like, "a synthetic")
             frequency = frequency or power_spectrum(like.samples, like.sample_interval_s).middle_hz
     else:
+        reading.refuse_all_but(model, "a model with no --data")
         frequency = frequency or 12.0
         like = blank_section(
             medium, span("--range-window", range_window or "200:20000", 0, 1e6), traces, frequency

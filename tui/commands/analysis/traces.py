@@ -15,20 +15,24 @@ from tui.commands.analysis.delivery import (
     delivering,
 )
 from tui.commands.analysis.options import Number, blaming, bounded, span, time_window, with_error
-from tui.commands.analysis.station_jobs import is_recording
 from tui.output import print_table
+from tui.trace_flags import reading_traces
 
 if TYPE_CHECKING:
     from daq.arrays import Floats
+    from daq.formats.traces import TraceOptions
+    from daq.formats.traces.stations import Sorting
     from daq.gather import Gather
 
-GatherFile = Annotated[Path, typer.Argument(help="SEG-Y, SU, or a recording's last station.")]
+GatherFile = Annotated[Path, typer.Argument(help="SEG-Y, SU, SAC, or a recording.")]
 Window = Annotated[str | None, typer.Option(metavar="FROM:TO", help="Only these times, in s.")]
 Ranges = Annotated[str | None, typer.Option(metavar="FROM:TO", help="Only these ranges, in m.")]
 Reduce = Annotated[Number, bounded("M/S", "Show time less range over this.", 1000, 2e4)]
 Balance = Annotated[bool, typer.Option(help="Scale each trace by itself.")]
 Steps = Annotated[int, bounded("COUNT", "How many values to try.", 3, 1000)]
 _ALL_TIME_S = (0.0, 600.0)
+ONE_SPREAD: "tuple[Sorting, ...]" = ("array element", "shot", "midpoint")
+"""The gathers of one array or streamer, which a step that works trace by trace takes together."""
 
 
 class Measure(StrEnum):
@@ -43,6 +47,7 @@ class Style(StrEnum):
 
 
 @delivering(out_help=None)
+@reading_traces
 def section(
     delivery: Delivery,
     file: GatherFile,
@@ -52,12 +57,14 @@ def section(
     range_window: Ranges = None,
     style: Annotated[Style | None, typer.Option(help="By default wiggles, if few.")] = None,
     balance: Balance = True,
+    *,
+    reading: "TraceOptions",
 ) -> None:
     """Draw a record section, in reduced time if wanted."""
     from processing.reduction.chain import require_ranges
     from processing.reduction.corrections import windowed
 
-    gather, window_s = live_traces(file, range_window), time_window(window)
+    gather, window_s = live_traces(file, reading, range_window, ONE_SPREAD), time_window(window)
     with blaming(file):
         if reduce:
             require_ranges(gather, "--reduce")
@@ -74,6 +81,7 @@ def section(
 
 
 @delivering(out_help=None)
+@reading_traces
 def power(
     delivery: Delivery,
     file: GatherFile,
@@ -83,13 +91,15 @@ def power(
     reduce: Annotated[Number, bounded("M/S", "The windows are in reduced time.", 1000, 2e4)] = None,
     range_window: Ranges = None,
     segment: Annotated[float, bounded("S", "Longer resolves finer.", 1e-4, 600)] = 1.0,
+    *,
+    reading: "TraceOptions",
 ) -> None:
     """Power spectra of the traces, or of windows of signal and noise, to choose a filter by."""
     from processing.reduction.chain import require_ranges
     from processing.reduction.corrections import windowed
     from processing.reduction.spectra import power_spectrum
 
-    gather = live_traces(file, range_window)
+    gather = live_traces(file, reading, range_window, ONE_SPREAD)
     windows = {f"{text} s": time_window(text) for text in window or []} or {"all": None}
     spectra = {}
     with blaming(file):
@@ -118,6 +128,7 @@ def power(
 
 
 @delivering(out_help=None)
+@reading_traces
 def velocities(
     delivery: Delivery,
     file: GatherFile,
@@ -129,6 +140,8 @@ def velocities(
     gate: Annotated[float, bounded("S", "Average over this time.", 0, 2)] = 0.056,
     window: Window = None,
     range_window: Ranges = None,
+    *,
+    reading: "TraceOptions",
 ) -> None:
     """The velocity spectrum: coherence along hyperbolas, and its peaks."""
     import numpy as np
@@ -137,7 +150,7 @@ def velocities(
     from processing.reduction.stacks import coherence_spectrum
 
     trials = np.linspace(*span("--between", between, 300, 2e4), steps)
-    gather, window_s = live_traces(file, range_window), time_window(window) or _ALL_TIME_S
+    gather, window_s = live_traces(file, reading, range_window), time_window(window) or _ALL_TIME_S
     with blaming(file):
         require_ranges(gather, "a velocity spectrum")
         scan = coherence_spectrum(gather, trials, window_s, measure.value, gate)
@@ -154,6 +167,7 @@ def velocities(
 
 
 @delivering("Write it, with µs/km as the offsets.", traces=True)
+@reading_traces
 def slant(
     delivery: Delivery,
     file: GatherFile,
@@ -161,6 +175,8 @@ def slant(
     steps: Steps = 281,
     window: Annotated[str | None, typer.Option(metavar="FROM:TO", help="Intercepts, s.")] = None,
     range_window: Ranges = None,
+    *,
+    reading: "TraceOptions",
 ) -> None:
     """The slant stack, in which a refraction is a point at its slowness and intercept."""
     import numpy as np
@@ -170,7 +186,7 @@ def slant(
     from processing.reduction.stacks import envelope, slant_stack
 
     trials = np.linspace(*span("--between", between, -5, 5), steps) / 1000
-    gather = live_traces(file, range_window)
+    gather = live_traces(file, reading, range_window)
     with blaming(file):
         require_ranges(gather, "a slant stack")
         stack = slant_stack(gather, trials, time_window(window) or (-0.2, _ALL_TIME_S[1]))
@@ -199,22 +215,29 @@ def slant(
     delivery.show({"peaks": rows}, {"peaks": columns})
 
 
-def open_gather(file: Path) -> "Gather":
+def open_gather(file: Path, reading: "TraceOptions", together: "tuple[Sorting, ...]") -> "Gather":
+    from daq.formats.kinds import holds_recording
     from daq.formats.traces import read_gather
 
-    if not is_recording(file):
-        return read_gather(file)
+    if not holds_recording(file):
+        return read_gather(file, reading, together=together)
     from processing.live.recorded import recorded_station
 
-    return recorded_station(file)[0]
+    reading.refuse_all_but(file, "a recording", "channel", "station")
+    return recorded_station(file, reading.station, reading.channel)[0]
 
 
-def live_traces(file: Path, range_window: str | None = None) -> "Gather":
+def live_traces(
+    file: Path,
+    reading: "TraceOptions",
+    range_window: str | None = None,
+    together: "tuple[Sorting, ...]" = ("midpoint",),
+) -> "Gather":
     """Without dead traces, which would dilute every sum."""
     import numpy as np
 
     limits_m = None if range_window is None else span("--range-window", range_window, -2e6, 2e6)
-    gather = open_gather(file)
+    gather = open_gather(file, reading, together)
     gather = replace(gather, samples=np.nan_to_num(gather.samples, posinf=0, neginf=0))
     kept = np.ptp(gather.samples, axis=1) > 0
     if limits_m:
@@ -238,7 +261,7 @@ def read_wavelet(path: Path, interval_s: float) -> "Floats":
     from daq.formats.traces import TRACE_SUFFIXES, read_gather
     from processing.reduction.spectra import at_interval
 
-    if path.suffix.lower() in TRACE_SUFFIXES:
+    if path.suffix.lower() in (*TRACE_SUFFIXES, ".sac"):
         first = read_gather(path)
         wavelet, own_s = np.nan_to_num(first.samples[0].astype(float)), first.sample_interval_s
     else:

@@ -15,8 +15,10 @@ from tui.commands.analysis.delivery import (
 from tui.commands.analysis.options import WATER_DEPTHS_M, blaming, bounded
 from tui.commands.deep.inversions import ATTENUATION_COLUMNS
 from tui.commands.deep.options import AnySurfaceVelocity, Bathymetry, ReceiverDepth, WaterProfile
+from tui.trace_flags import reading_traces
 
 if TYPE_CHECKING:
+    from daq.formats.traces import TraceOptions
     from daq.gather import Gather
 
 Traces = Annotated[
@@ -31,17 +33,20 @@ AngleError = Annotated[float, bounded("DEG", "Standard error of each angle.", 0.
 
 
 @delivering("Save the refractions, for `invert`.")
+@reading_traces
 def beams(
     delivery: Delivery,
     file: Traces,
     water_profile: WaterProfile,
     water_depth: WaterDepth = None,
+    *,
+    reading: "TraceOptions",
 ) -> None:
     """Each arrival's angle, path and ray parameter; and each refraction's spectral slope."""
     from daq.formats.casts import read_cast
     from processing.array.survey import survey_shots
 
-    gathers, cast = _read_shots(file, water_depth), read_cast(water_profile)
+    gathers, cast = _read_shots(file, reading, water_depth), read_cast(water_profile)
     with blaming(file):
         survey = survey_shots(gathers, cast)
     rows = [arrival.to_json() for arrival in survey.arrivals]
@@ -135,6 +140,7 @@ def reduce(
 
 
 @delivering()
+@reading_traces
 def profile(
     delivery: Delivery,
     file: Traces,
@@ -145,12 +151,14 @@ def profile(
         float | None, bounded("M", "Of the layers of attenuation.", 10, 20_000)
     ] = None,
     water_depth: WaterDepth = None,
+    *,
+    reading: "TraceOptions",
 ) -> None:
     """All the steps, hands off: from traces to velocity and 1/Q against depth."""
     from daq.formats.casts import read_cast
     from processing.array.chain import array_profile
 
-    gathers, cast = _read_shots(file, water_depth), read_cast(water_profile)
+    gathers, cast = _read_shots(file, reading, water_depth), read_cast(water_profile)
     with blaming(file):
         found = array_profile(gathers, cast, surface_velocity, layers, layer_thickness)
     delivery.draw(lambda: figures.array_figure(found, file.name))
@@ -162,14 +170,14 @@ def profile(
     )
 
 
-def _read_shots(path: Path, water_depth_m: float | None) -> list["Gather"]:
+def _read_shots(path: Path, reading: "TraceOptions", water_depth_m: float | None) -> list["Gather"]:
     from dataclasses import replace
 
     import numpy as np
 
     from daq.formats.traces import read_gather
 
-    gather = read_gather(path)
+    gather = read_gather(path, replace(reading, station=reading.station or "all"))
     if water_depth_m:
         level = np.full(len(gather), water_depth_m)
         gather = replace(gather, water_depth_m=level, receiver_water_depth_m=level)

@@ -2,7 +2,7 @@
 
 from dataclasses import asdict, replace
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -22,6 +22,10 @@ from tui.commands.deep.options import (
     SurfaceVelocity,
     WaterProfile,
 )
+from tui.trace_flags import reading_traces
+
+if TYPE_CHECKING:
+    from daq.formats.traces import TraceOptions
 
 _WAVES = ("direct_s", "surface_s", "floor_surface_s")
 
@@ -217,14 +221,17 @@ def properties(
 
 
 @delivering()
+@reading_traces
 def profile(
     delivery: Delivery,
-    file: Annotated[Path, typer.Argument(help="SEG-Y or SU: one hydrophone, a trace a shot.")],
+    file: Annotated[Path, typer.Argument(help="SEG-Y, SU or SAC: one hydrophone, a trace a shot.")],
     water_profile: WaterProfile,
     surface_velocity: AnySurfaceVelocity = None,
     receiver_depth: Annotated[
         float | None, bounded("M", "By default that in the headers.", *WATER_DEPTHS_M)
     ] = None,
+    *,
+    reading: "TraceOptions",
 ) -> None:
     """All the steps, hands off: from traces of unknown origin time to velocity against depth."""
     import numpy as np
@@ -233,7 +240,7 @@ def profile(
     from daq.formats.traces import read_gather
     from processing.deep.chain import seafloor_profile
 
-    gather, cast = read_gather(file), read_cast(water_profile)
+    gather, cast = read_gather(file, reading, together=()), read_cast(water_profile)
     if receiver_depth:
         gather = replace(gather, receiver_depth_m=np.full(len(gather), receiver_depth))
     with blaming(file):

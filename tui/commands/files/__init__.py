@@ -1,12 +1,16 @@
 """`timebreak info` and `timebreak convert`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import TYPE_CHECKING, Annotated
 
 import typer
 
 from tui.commands.files.request import Request, TableChoice
 from tui.output import JsonFlag, print_json, tell
+from tui.trace_flags import reading_traces
+
+if TYPE_CHECKING:
+    from daq.formats.traces import TraceOptions
 
 app = typer.Typer()
 
@@ -23,6 +27,9 @@ _Interval = Annotated[
 _Station = Annotated[
     str | None, typer.Option(help="Take one station of a recording, of traces or of a tx.in.")
 ]
+_StartTime = Annotated[
+    str | None, typer.Option(metavar="UTC", help="Date and time of a sound file's first sample.")
+]
 _At = Annotated[
     float | None,
     typer.Option(metavar="KM", help="Take the layers of a rayinvr v.in at this place."),
@@ -30,6 +37,7 @@ _At = Annotated[
 
 
 @app.command()
+@reading_traces
 def info(
     file: Annotated[Path, typer.Argument(help="A file, or a recording's directory.")],
     layout: _Layout = None,
@@ -37,13 +45,24 @@ def info(
     sample_interval: _Interval = None,
     station: _Station = None,
     at: _At = None,
+    start_time: _StartTime = None,
     as_json: JsonFlag = False,
+    *,
+    reading: "TraceOptions",
 ) -> None:
     """Say what a file holds: traces, audio, a cast, picks, shots, a model or a recording."""
     from tui.commands.files.describing import describe, print_description
 
     request = Request(
-        file, station=station, at_km=at, layout=layout, year=year, sample_interval_s=sample_interval
+        file,
+        channels=(reading.channel,) if reading.channel else (),
+        station=station,
+        at_km=at,
+        start_time=start_time,
+        reading=reading,
+        layout=layout,
+        year=year,
+        sample_interval_s=sample_interval,
     )
     facts = describe(request)
     if as_json:
@@ -53,6 +72,7 @@ def info(
 
 
 @app.command()
+@reading_traces
 def convert(
     source: Annotated[
         Path, typer.Argument(metavar="IN", help="A file, or a recording's directory.")
@@ -65,7 +85,7 @@ def convert(
     ],
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace OUT.")] = False,
     channel: Annotated[
-        list[str] | None, typer.Option(help="Take this channel. Repeatable.")
+        list[str] | None, typer.Option(help="Take this channel or component. Repeatable.")
     ] = None,
     station: _Station = None,
     table: Annotated[
@@ -87,7 +107,10 @@ def convert(
     layout: _Layout = None,
     year: _Year = None,
     sample_interval: _Interval = None,
+    start_time: _StartTime = None,
     as_json: JsonFlag = False,
+    *,
+    reading: "TraceOptions",
 ) -> None:
     """Write a file or a recording in another format, chosen by the extension of OUT."""
     from tui.commands.files.converting import convert_file
@@ -103,6 +126,8 @@ def convert(
         water_speed_m_s=water_speed,
         depth_m=depth,
         at_km=at,
+        start_time=start_time,
+        reading=reading,
         layout=layout,
         year=year,
         sample_interval_s=sample_interval,

@@ -27,10 +27,11 @@ from daq.formats.streams import (
 )
 from daq.formats.streams.cutting import at_their_times, end_to_end
 from daq.formats.streams.miniseed_writer import MINISEED_SUFFIXES, write_pieces
-from daq.formats.traces import TRACE_SUFFIXES, TraceFile, copy_traces, write_gathers
+from daq.formats.traces import TRACE_SUFFIXES, copy_traces, write_gathers
 from daq.timebase import UNKNOWN_TIME_NS
 from tui.commands.files.progress import with_progress
 from tui.commands.files.request import Request
+from tui.commands.files.trace_files import requested_traces
 
 _TABLES = (".csv", ".json")
 _TRACE_LENGTH_S = 12.0
@@ -57,8 +58,7 @@ def convert_file(request: Request, target: Path) -> list[str]:
 
 
 def _traces(request: Request, target: Path) -> list[str]:
-    request.allow("sample_interval_s")
-    file, suffix = TraceFile(request.source, request.sample_interval_s), target.suffix.lower()
+    file, suffix = requested_traces(request), target.suffix.lower()
     blocks = with_progress(file.blocks_with_headers(), file.traces, lambda pair: len(pair[0]))
     gathers = (gather for gather, _ in blocks)
     rate_hz, notes = float(f"{1 / file.sample_interval_s:.14g}"), []
@@ -79,15 +79,17 @@ def _traces(request: Request, target: Path) -> list[str]:
 
 def _stream(request: Request, target: Path) -> list[str]:
     layout = read_tape_layout(request.layout) if request.layout else None
-    stream = open_stream(request.source, layout, request.channels, with_progress)
+    stream = open_stream(
+        request.source, layout, request.channels, with_progress, request.start_time
+    )
     notes = list(stream.notes)
     if target.suffix.lower() in STREAM_SUFFIXES:
-        request.allow("layout", "channels")
+        request.allow("layout", "channels", "start_time")
         blocks = with_progress(stream.blocks(), stream.samples, lambda block: len(block.samples))
         if stops := sum(not gap.samples for gap in stream.gaps):
             notes.append(f"The tape's {stops + 1} files are joined; `info` says where.")
         return notes + write_stream(target, stream, blocks, request.overwrite)
-    request.allow("layout", "channels", "shots", "length_s", "year")
+    request.allow("layout", "channels", "shots", "length_s", "year", "start_time")
     if request.shots is None:
         raise InputError(
             f"{request.source} holds continuous samples. To cut traces from it, give the times "
@@ -96,7 +98,7 @@ def _stream(request: Request, target: Path) -> list[str]:
     if stream.start_utc_ns == UNKNOWN_TIME_NS:
         raise InputError(
             f"{request.source} does not say when it starts, so shot times cannot be found in it. "
-            "`timebreak replay` reads a recorded time code."
+            "Give --start-time, or use `timebreak replay`, which reads a recorded time code."
         )
     length_s = request.length_s or _TRACE_LENGTH_S
     if length_s * stream.sample_rate_hz * len(stream.channels) > limits.SAMPLES_PER_TRACE:

@@ -18,11 +18,10 @@ from daq.formats.shots import precise_utc, read_shots
 from daq.formats.source import opening_lines
 from daq.formats.streams import open_stream, read_tape_layout
 from daq.formats.tables import read_table
-from daq.formats.traces import TraceFile
-from daq.formats.traces.encodings import ENCODINGS
 from daq.timebase import UNKNOWN_TIME_NS
 from tui.commands.files.progress import with_progress
 from tui.commands.files.request import Request
+from tui.commands.files.trace_files import contents_of, requested_traces
 from tui.output import printable, say
 
 Facts = dict[str, Any]
@@ -74,8 +73,7 @@ def _period(utc_ns: Ints) -> Facts:
 
 
 def _traces(request: Request) -> Facts:
-    request.allow("sample_interval_s")
-    file = TraceFile(request.source, request.sample_interval_s)
+    file = requested_traces(request)
     extremes: dict[str, list[float]] = {name: [] for name in (*_TRACE_SPANS, "amplitude")}
     times_ns: list[int] = []
     dead = 0
@@ -87,23 +85,26 @@ def _traces(request: Request) -> Facts:
         times_ns += [*known[:1], *known[-1:]]
         dead += int(np.count_nonzero(~block.samples.any(axis=1)))
     return {
-        "format": file.layout.kind,
-        "encoding": ENCODINGS[file.layout.format_code].name,
-        "byte_order": "big" if file.layout.order == ">" else "little",
+        "format": file.kind,
+        "encoding": file.encoding,
+        "byte_order": file.byte_order,
         "traces": file.traces,
         "samples": file.samples,
         "sample_interval_s": file.sample_interval_s,
         "dead_traces": dead,
         **{name: _span(np.array(found)) for name, found in extremes.items()},
         **_period(np.array(times_ns, np.int64)),
+        **contents_of(file, next(iter(request.channels), None)),
         "notes": file.notes,
     }
 
 
 def _stream(request: Request) -> Facts:
-    request.allow("layout")
+    request.allow("layout", "channels", "start_time")
     layout = read_tape_layout(request.layout) if request.layout else None
-    stream = open_stream(request.source, layout, progress=with_progress)
+    stream = open_stream(
+        request.source, layout, request.channels, with_progress, request.start_time
+    )
     return {
         "format": stream.kind,
         "channels": stream.channels,

@@ -3,8 +3,12 @@
 from dataclasses import dataclass
 from enum import StrEnum
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from daq.errors import InputError
+
+if TYPE_CHECKING:
+    from daq.formats.traces import TraceOptions
 
 _FLAGS = {
     "channels": "--channel",
@@ -15,6 +19,7 @@ _FLAGS = {
     "water_speed_m_s": "--water-speed",
     "depth_m": "--depth",
     "at_km": "--at",
+    "start_time": "--start-time",
     "layout": "--layout",
     "year": "--year",
     "sample_interval_s": "--sample-interval",
@@ -44,6 +49,8 @@ class Request:
     water_speed_m_s: float | None = None
     depth_m: float | None = None
     at_km: float | None = None
+    start_time: str | None = None
+    reading: "TraceOptions | None" = None
     layout: Path | None = None
     year: int | None = None
     sample_interval_s: float | None = None
@@ -59,6 +66,8 @@ class Request:
 
     def allow(self, *names: str) -> None:
         """Refuse any other option, so that none is ignored in silence."""
+        if self.reading and "reading" not in names:
+            self.reading.refuse_all_but(self.source, "not a file of traces", "channel", "station")
         for name, flag in _FLAGS.items():
             if getattr(self, name) not in (None, ()) and name not in names:
                 raise InputError(

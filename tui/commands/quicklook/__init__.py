@@ -3,7 +3,7 @@
 from dataclasses import replace
 from enum import StrEnum
 from pathlib import Path
-from typing import Annotated, Any
+from typing import TYPE_CHECKING, Annotated, Any
 
 import typer
 
@@ -15,10 +15,15 @@ from tui.commands.quicklook.inputs import band_hz, edited, open_station, read_pi
 from tui.commands.quicklook.outputs import Outputs, print_findings
 from tui.model_table import print_model
 from tui.output import JsonFlag, has_terminal, print_json
+from tui.trace_flags import reading_traces
+
+if TYPE_CHECKING:
+    from daq.formats.traces import TraceOptions
 
 app = typer.Typer()
 
 _OVERRIDES = "Overrides"
+_TRACES = "Reading traces"
 _EDITS = "Horizons, named by vertical two-way time in seconds"
 _NOT_REPEATED = (
     *("file", "station", "add", "drop", "pin", "undo", "review"),
@@ -49,9 +54,12 @@ def _horizon(text: str) -> Any:
 
 
 @app.command()
+@reading_traces
 def quicklook(
     context: typer.Context,
-    file: Annotated[Path, typer.Argument(help="SEG-Y, SU, or a recording's directory or file.")],
+    file: Annotated[
+        Path, typer.Argument(help="SEG-Y, SU, SAC, or a recording's directory or file.")
+    ],
     water_speed: WaterSpeed = None,
     water_profile: Annotated[
         Path | None, typer.Option(metavar="CAST", help="Sound speed against depth.")
@@ -72,8 +80,13 @@ def quicklook(
         Path | None,
         typer.Option(metavar="FILE", help="Write the model: .csv, .json, or .in for rayinvr."),
     ] = None,
-    station: Annotated[str | None, _setting("NAME", "By default the last.", "Recordings")] = None,
-    channel: Annotated[str | None, _setting("NAME", "By default the ship's.", "Recordings")] = None,
+    station: Annotated[
+        str | None,
+        _setting("NAME", "As `info` lists; of a recording, by default the last.", _TRACES),
+    ] = None,
+    channel: Annotated[
+        str | None, _setting("NAME", "Component or channel; by default the hydrophone.", _TRACES)
+    ] = None,
     receiver: Annotated[Receiver | None, _setting(None, "Where the receiver is.")] = None,
     source_depth: Annotated[Number, _override("M", "Below the surface.", 0, 400)] = None,
     receiver_depth: Annotated[Number, _override("M", "Below the surface.", 0, 11000)] = None,
@@ -109,6 +122,8 @@ def quicklook(
     ] = None,
     overwrite: Annotated[bool, typer.Option("--overwrite", help="Replace files.")] = False,
     json: JsonFlag = False,
+    *,
+    reading: "TraceOptions",
 ) -> None:
     """Find the water, the layers and the refractors of a wide-angle station, with error bars."""
     from daq.formats.casts import read_cast
@@ -133,7 +148,7 @@ def quicklook(
         "penetration_s": penetration,
         "sea_floor_s": sea_floor,
     }
-    opened = open_station(file, station, channel)
+    opened = open_station(file, reading)
     unedited = replace(opened.options, **{k: v for k, v in given.items() if v is not None})
     options = edited(unedited, undo or [], add or [], drop or [], pin or [])
     if picks:
@@ -145,7 +160,8 @@ def quicklook(
         from tui.console import review_gather
 
         # By the time of the next run, a recording's last station may be another.
-        chosen = [f"--station={opened.title}"] if opened.recorded else []
+        name = opened.title if opened.recorded else station
+        chosen = [f"--station={name}"] if name else []
         arguments = [str(file), *chosen, *_settings_given(context)]
         options = review_gather(opened.title, opened.gather, options, unedited, arguments)
     with busy("Finding the layers..."):

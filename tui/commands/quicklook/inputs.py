@@ -9,6 +9,7 @@ from tui.edit_flags import edit_flags
 from tui.output import tell
 
 if TYPE_CHECKING:
+    from daq.formats.traces import TraceOptions
     from daq.gather import Gather
     from processing.inversion.picks import HorizonPicks
     from processing.live.recorded import RecordedChannel
@@ -23,20 +24,19 @@ class Opened(NamedTuple):
     recorded: "tuple[RecordedChannel, Station] | None" = None
 
 
-def open_station(file: Path, station: str | None, channel: str | None) -> Opened:
-    from daq.formats.kinds import refuse_settings
-    from daq.formats.traces import read_gather
+def open_station(file: Path, reading: "TraceOptions") -> Opened:
+    from daq.formats.kinds import holds_recording, refuse_settings
+    from daq.formats.traces import SUPERGATHER, read_gather
     from processing.quicklook import Options
 
-    if not (file.is_dir() or file.suffix.lower() == ".h5"):
-        if station or channel:
-            raise InputError(f"{file}: --station and --channel are for recordings. Leave them out.")
+    if not holds_recording(file):
         refuse_settings(file)
-        return Opened(file.name, read_gather(file), Options())
+        return Opened(file.name, read_gather(file, reading, together=SUPERGATHER), Options())
     from daq.archive.recording import Recording
     from processing.live.recorded import RecordedChannel
 
-    recorded = RecordedChannel(Recording(file), channel)
+    reading.refuse_all_but(file, "a recording", "channel", "station")
+    recorded, station = RecordedChannel(Recording(file), reading.channel), reading.station
     chosen = recorded.station(station)
     label = recorded.label(chosen)
     if label != station and (

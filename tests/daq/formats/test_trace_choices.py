@@ -1,0 +1,255 @@
+"""Files of traces that are more than one gather, or whose headers do not say enough."""
+
+import numpy as np
+import pytest
+import segyio
+
+from daq.errors import InputError
+from daq.formats.traces import TraceOptions, open_traces, read_gather
+from daq.formats.traces.stations import stations_of
+from tests.commands import json_of
+from tests.daq.formats.builders import ramp, segy, su
+from tui.commands.analysis.station_jobs import Job
+from tui.commands.analysis.station_lists import find_jobs
+
+BYTES = {"shot": 9, "channel": 13, "cdp": 21, "offset": 37, "z": 41, "sx": 73, "gx": 81}
+SHOTS = range(1, 13)
+NOISE = np.random.default_rng(1).normal(0, 300, (4, 500)).astype(np.float32)
+
+
+def line(rows):
+    """Trace n holds the value n, and the headers of row n."""
+
+    def header(n):
+        fields = {BYTES[name]: ("i", value) for name, value in rows[n].items() if name != "kind"}
+        return fields | {29: ("h", rows[n].get("kind", 1))}
+
+    return segy(np.arange(len(rows))[:, None] + 0.1 * np.eye(1, 8, 7), header=header)
+
+
+def taken(path, **options):
+    return read_gather(path, TraceOptions(**options), together=()).samples[:, 0].tolist()
+
+
+def components(codes):
+    return [
+        {"shot": n, "channel": at, "offset": 100 * n, "kind": code}
+        for n in SHOTS
+        for at, code in enumerate(codes, 1)
+    ]
+
+
+@pytest.mark.parametrize("auxiliary", [4, 7, 8, 9, -1])
+def test_auxiliary_traces_are_left_out_and_kept_by_convert(saved, tmp_path, caplog, auxiliary):
+    path = saved(line(components([auxiliary, 1])), "a.sgy")
+    assert taken(path) == list(range(1, 24, 2))
+    assert "Left out: 12 " in caplog.text
+    json_of("convert", path, tmp_path / "b.sgy")
+    with segyio.open(tmp_path / "b.sgy", ignore_geometry=True) as copy:
+        assert copy.attributes(29)[:].tolist() == [auxiliary, 1] * 12
+
+
+@pytest.mark.parametrize(
+    ("channel", "first"),
+    [(None, 3), ("vertical", 0), ("Z", 0), ("13", 1), ("In-line", 2), ("2", 1), ("hydrophone", 3)],
+)
+def test_hydrophone_is_the_default_component(saved, channel, first):
+    path = saved(line(components([12, 13, 14, 11])), "a.sgy")
+    assert taken(path, channel=channel) == list(range(first, 48, 4))
+
+
+def test_every_command_takes_a_component(saved, tmp_path):
+    path, out = saved(line(components([12, 11])), "a.sgy"), tmp_path / "out.sgy"
+    assert [c["name"] for c in json_of("info", path)["components"]] == ["hydrophone", "vertical"]
+    for command in ("convert", "process"):
+        json_of(command, path, out, "--channel", "vertical", "--overwrite")
+        assert taken(out) == list(range(0, 24, 2))
+    figure = ["--figure", tmp_path / "a.png"]
+    for command in (["quicklook"], ["plot", "section", *figure], ["plot", "slant"], ["replay"]):
+        with pytest.raises(
+            InputError, match=r"no channel radial\. Choose from: hydrophone, vertical"
+        ):
+            json_of(*command, path, "--channel", "radial")
+
+
+LAYOUTS = {
+    "buoys in turn": (
+        [{"shot": n, "channel": c, "offset": 100 * n + 900 * c} for n in SHOTS for c in (3, 5)],
+        ("receiver", ["3", "5"]),
+    ),
+    "buoys one after the other": (
+        [{"shot": n + 20 * c, "channel": c, "offset": 100 * n} for c in (1, 2) for n in SHOTS],
+        ("receiver", ["1", "2"]),
+    ),
+    "files joined": (
+        [{"shot": n, "channel": 1, "offset": 100 * n + c} for c in (1, 2) for n in SHOTS],
+        ("receiver", ["1", "2"]),
+    ),
+    "drifting buoys known by their places": (
+        [
+            {"shot": n + x, "gx": x + 9 * n, "sx": x + 200 * n}
+            for x in (1000, 51_000)
+            for n in SHOTS
+        ],
+        ("receiver", ["1", "2"]),
+    ),
+    "instruments as field records": (
+        [{"shot": s, "channel": n, "offset": 100 * n + s} for s in (22, 57) for n in SHOTS],
+        ("shot", ["22", "57"]),
+    ),
+    "streamer": (
+        [{"shot": n, "channel": c, "offset": 25 * c} for n in SHOTS for c in range(1, 7)],
+        ("shot", list(map(str, SHOTS))),
+    ),
+    "vertical array": (
+        [{"shot": n, "offset": 500 * n, "z": -100 * c} for n in (1, 2) for c in (1, 2, 3)],
+        ("array element", ["1", "2", "3"]),
+    ),
+    "midpoints": (
+        [
+            {"cdp": m, "shot": n + m, "channel": n, "offset": 50 * n + 25 * m}
+            for m in (1, 2, 3)
+            for n in SHOTS
+        ],
+        ("midpoint", ["1", "2", "3"]),
+    ),
+    "one buoy that changed channel": (
+        [{"shot": n, "channel": 1 + (n > 6), "offset": 100 * n} for n in SHOTS],
+        ("receiver", ["1"]),
+    ),
+    "one instrument over two field records": (
+        [{"shot": 1 + (n > 6), "channel": n, "offset": 100 * n} for n in SHOTS],
+        ("receiver", ["1"]),
+    ),
+    "one buoy with a shot twice": (
+        [{"shot": n, "offset": 100 * n} for n in (*SHOTS, 12)],
+        ("receiver", ["1"]),
+    ),
+    "one buoy with two fixes": (
+        [{"shot": n, "gx": 1000 + 400 * (n > 6), "sx": 1000 * n + 1000} for n in SHOTS],
+        ("receiver", ["1"]),
+    ),
+    "one instrument with source and receiver exchanged": (
+        [{"shot": n, "sx": 1, "gx": 100 * n + 3000 * (n > 6)} for n in SHOTS],
+        ("receiver", ["1"]),
+    ),
+}
+
+
+@pytest.mark.parametrize("name", LAYOUTS)
+def test_gathers_of_one_file_are_told_apart(saved, name):
+    rows, expected = LAYOUTS[name]
+    sorting, stations = stations_of(open_traces(saved(line(rows), "a.sgy")).identities())
+    assert (sorting, list(stations)) == expected
+    assert {len(own) for own in stations.values()} == {len(rows) // len(stations)}
+
+
+def test_stations_are_listed_chosen_and_never_pooled(saved, tmp_path, caplog):
+    path = saved(line(LAYOUTS["buoys in turn"][0]), "two.sgy")
+    listed = json_of("info", path)["stations"]
+    assert [(each["name"], each["offset_m"]["min"]) for each in listed] == [
+        ("3", 2800),
+        ("5", 4600),
+    ]
+    for command in (["quicklook", path], ["process", path, tmp_path / "a.sgy"], ["replay", path]):
+        with pytest.raises(InputError, match=r"2 gathers, one for each receiver: 3, 5\. Choose"):
+            json_of(*command)
+    assert taken(path, station="5") == list(range(1, 24, 2))
+    assert len(taken(path, station="all")) == len(read_gather(path)) == 24
+    assert "taken together" in caplog.text
+    jobs = find_jobs([path], Job("", ""))
+    assert [(job.station, job.recorded_as) for job in jobs] == [("two 3", "3"), ("two 5", "5")]
+
+
+def test_converting_one_station_keeps_all_its_components(saved, tmp_path):
+    rows = [
+        {"shot": n, "channel": c, "offset": 100 * n + 900 * (c > 2), "kind": 12 - c % 2}
+        for n in SHOTS
+        for c in (1, 2, 3, 4)
+    ]
+    json_of("convert", saved(line(rows), "a.sgy"), tmp_path / "b.sgy", "--station", 3)
+    assert taken(tmp_path / "b.sgy", channel="all") == [n for n in range(48) if n % 4 > 1]
+
+
+def test_field_gathers_are_one_station_or_neighbouring_midpoints(shared):
+    found = {
+        path.name: stations_of(open_traces(path).identities())
+        for path in (shared / "field/gathers").glob("*.s[ue]*")
+    }
+    sorting, midpoints = found.pop("cwp_cdp601to610.su")
+    assert (sorting, list(midpoints)) == ("midpoint", [str(n) for n in range(601, 611)])
+    assert [len(stations) for _, stations in found.values()] == [1] * 5
+
+
+@pytest.mark.parametrize(
+    ("table", "expected_m"),
+    [
+        ("150\n175\n200\n", [150, 175, 200]),
+        ("shot,Offset (km)\n13,0.3\n11,0.1\n", [100, np.nan, 300]),
+        ("trace;range_m\n3;50,5\n2;60\n1;70\n", [70, 60, 50.5]),
+        (None, [-150, -162.5, -175]),
+    ],
+)
+def test_offsets_from_a_table_or_from_first_and_spacing(saved, table, expected_m):
+    rows = [{"shot": n, "kind": kind} for n in (11, 12, 13) for kind in (4, 1)]
+    options = TraceOptions(offsets=saved(table) if table else "-150:-12.5")
+    np.testing.assert_array_equal(
+        read_gather(saved(line(rows), "a.sgy"), options).offset_m, expected_m
+    )
+
+
+@pytest.mark.parametrize("order", "<>")
+def test_fields_at_other_header_bytes(saved, order):
+    def header(n):
+        return {37: ("i", 7), 181: ("f", 12.5 * n), 201: ("h", 40 + n)}
+
+    path = saved(segy(ramp(3), order=order, header=header), "a.sgy")
+    gather = read_gather(path, TraceOptions(header_bytes="offset=181:float32, shot=201:int16"))
+    assert (gather.offset_m.tolist(), gather.shot_number.tolist()) == ([0, 12.5, 25], [40, 41, 42])
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"header_bytes": "offset=239"}, "outside the trace header"),
+        ({"header_bytes": "range=37"}, "The fields are offset, shot"),
+        ({"sample_format": "vax"}, "Give ibm, ieee"),
+        ({"byte_order": "middle"}, "Give big or little"),
+        ({"offsets": "150"}, "as in 150:25"),
+        ({"station": "9"}, "no station 9. Choose from: 1"),
+    ],
+)
+def test_mistakes_in_options_are_named(saved, options, message):
+    with pytest.raises(InputError, match=message):
+        taken(saved(segy(ramp()), "a.sgy"), **options)
+
+
+@pytest.mark.parametrize(
+    ("stored", "stated", "name"), [(5, 1, "ieee"), (1, 5, "ibm"), (2, 1, "int32")]
+)
+def test_wrong_sample_format_is_noticed_and_can_be_overruled(saved, caplog, stored, stated, name):
+    read_gather(saved(segy(NOISE, stored), "a.sgy"))
+    assert not caplog.text
+    path = saved(segy(NOISE, stored, binary={3225: ("h", stated)}), "a.sgy")
+    read_gather(path)
+    assert f"give --sample-format {name}." in caplog.text
+    samples = read_gather(path, TraceOptions(sample_format=name)).samples
+    np.testing.assert_allclose(samples, NOISE, atol=1 if stored == 2 else 1e-3)
+
+
+def test_byte_order_and_format_where_the_headers_cannot_give_them(saved):
+    swapped = saved(segy(NOISE.byteswap()), "a.sgy")
+    np.testing.assert_array_equal(
+        read_gather(swapped, TraceOptions(byte_order="little")).samples, NOISE
+    )
+    blank = saved(segy(ramp(), 3, "<", {3225: ("h", 0)}), "a.sgy")
+    options = TraceOptions(sample_format="int16", byte_order="little")
+    np.testing.assert_array_equal(read_gather(blank, options).samples, ramp())
+
+
+@pytest.mark.parametrize(("traces", "samples"), [(3, 300_000), (1, 70_000), (2, 65_536)])
+@pytest.mark.parametrize(("build", "name"), [(segy, "a.sgy"), (su, "a.su")])
+def test_count_of_samples_that_has_wrapped(saved, caplog, build, name, traces, samples):
+    stored = ramp(traces, samples)
+    np.testing.assert_array_equal(read_gather(saved(build(stored), name)).samples, stored)
+    assert f"has wrapped; the traces have {samples}" in caplog.text
