@@ -74,6 +74,7 @@ def _file_kind(path: Path) -> Kind:
             if (
                 suffix in _TEXT_SUFFIXES
                 or wide_encoding(opening)
+                or cast_kind(path)
                 or opening.startswith(b"PK\x03\x04")
             ):
                 return _text_kind(path)

@@ -19,6 +19,7 @@ from daq import (
 )
 from daq.config import QuicklookSettings, RecordingSettings, ShipSettings
 from simulator import load_scenario, station_gather
+from tests.daq.formats.samples import V
 from tests.manual.pages import ROOT
 from tests.processing.tape import synthesis
 from tests.records import START_NS, Stream, write_recording
@@ -67,6 +68,8 @@ def _tables(scenario, gather):
             "Depth (m) - Temperature (°C) - Sound Velocity (m/s)",
             *(f"{depth_m:.1f}\t10.00\t{speed:.2f}" for depth_m, speed in cast),
         ],
+        "v.in": V.splitlines(),
+        "result.csv": ["layer,velocity_m_s,thickness_m", "water,1500,3000", "1,2100,500"],
         "breaks.csv": [
             "range_m,time_s",
             *(f"{x},{2.2 + x / 4400:.3f}" for x in range(5000, 12_000, 500)),

@@ -45,7 +45,7 @@ def clean(scans: Scans, path: Path) -> Cast:
 
     rows = keep(~summary_rows(depth_m[rows]), "of summary, such as the minimum and the maximum")
     descent = _in_order(depth_m[rows], scans.any_order)
-    rows = keep(descent, "that repeat a depth or are not on the main descent")
+    rows = keep(descent, "at a repeated depth or off the main descent")
     if len(rows) < 2:
         raise InputError(f"{path}: the probe never moved down or up. Check the column of depths.")
     temperature_c = depth_m * np.nan if scans.temperature_c is None else scans.temperature_c
@@ -151,8 +151,9 @@ def _dry(depth_m: Floats, salinity: Floats | None) -> Bools:
         return np.zeros(len(depth_m), bool)
     known = np.isfinite(salinity + depth_m)
     below_top_m = depth_m - max(depth_m[known].min(initial=_DEEPEST_M), 0)
-    below = salinity[known & (depth_m >= _SPLASH_DEPTH_M) & (depth_m < 10)]
-    wet = np.median(below) if len(below) else np.nanpercentile(salinity, 95)
+    shallow = known & (depth_m < 10)
+    below = salinity[shallow & (depth_m >= _SPLASH_DEPTH_M)]
+    wet = np.median(below) if len(below) else salinity[shallow].max(initial=0)
     # Rows in air share one depth, where a layer of river water has some thickness.
     if len(just_below := salinity[known & (below_top_m >= 0.5) & (below_top_m <= 1.0)]):
         wet = min(wet, just_below.max())

@@ -2,6 +2,7 @@
 
 import math
 import re
+import unicodedata
 from collections.abc import Sequence
 from pathlib import Path
 from typing import NamedTuple
@@ -59,7 +60,7 @@ class Heading(NamedTuple):
     @classmethod
     def of(cls, text: str) -> "Heading":
         """`Depth (m)`, `DEPTH;M`, or with the unit last in brackets: `Depth [salt water, m]`."""
-        name, _, rest = re.sub(r"[\[(;]", "(", text).partition("(")
+        name, _, rest = re.sub(r"[\[(;]", "(", unicodedata.normalize("NFKC", text)).partition("(")
         unit = re.split(r"[\])(]", rest)[0].split(",")[-1].strip()
         return cls(name.strip(), "" if unit.lower() in _NOT_UNITS else unit)
 
@@ -138,9 +139,9 @@ def _converted(
     _, sizes, usual_unit = _MEASURES[measure]
     if sizes is None:
         return celsius(values, heading.unit) if measure == "temperature_c" else values
-    if not heading.unit:
+    if not units.compact(heading.unit):
         notes.append(f"Column {heading.name[:40]} has no unit; it is taken as {usual_unit}.")
-    unit = units.compact((heading.unit or usual_unit).lower())
+    unit = units.compact(heading.unit.lower()) or units.compact(usual_unit.lower())
     if unit not in sizes:
         raise InputError(
             f"{path}: the unit of {heading.name[:60]!r}, {heading.unit[:20]!r}, is not known. "

@@ -12,7 +12,8 @@ from daq.formats.source import opening_text
 
 _Reader = Callable[[list[str], Path], Scans]
 _DEPTH_AND_SPEED = "Depth (m),SV (m/s)"
-_TWO_NUMBERS = r"[-+]?[\d.,]+[\s,;]+1\d{3}\b"
+_GAP = r'[ "]*[,;\t][ "]*'
+_TWO_NUMBERS = r'[-+]?[\d.,]+(e[-+]\d+)?[\s,;"]+[-+]?\d'
 
 
 class Layout(NamedTuple):
@@ -38,7 +39,7 @@ _LAYOUTS = (
     ),
     Layout(
         "Oceanscience UCTD",
-        r"\* *(scan#|DeviceType *= *UCTD)|\*Lat .*\n\*Lon ",
+        r"\* *(scan#|UCTD Data|DeviceType *=.*UCTD)",
         _rows(r"\d+[\s,]+[-\d]", "Scan,Conductivity (S/m),Temperature (C),Pressure (dbar)"),
     ),
     Layout("Sea-Bird CNV", r"\* Sea-Bird|\*END\*", instruments.sea_bird),
@@ -60,7 +61,7 @@ _LAYOUTS = (
     Layout("Sea & Sun TOB", r"; *Datasets ", instruments.sea_and_sun),
     Layout("SAIV", r"Ser[\t;]Meas[\t;]", headed_scans),
     Layout("Idronaut", r"cast (start time|probe type)", headed_scans),
-    Layout("RBR", r"Time,(.*,)?(Sea pressure|Speed of sound)(,|$)", headed_scans),
+    Layout("RBR", r'(.*[,;\t][ "]*)?Sea pressure[ "]*([,;\t]|$)', headed_scans),
     Layout(
         "AOML AMVERSEAS",
         r"SEAS (ID|Version) *\|",
@@ -76,7 +77,7 @@ _LAYOUTS = (
     ),
     Layout(
         "Digibar S",
-        r"\A\d+[-/]\d+[-/]\d+, *\d+:\d+:\d+, *\d{4}\.\d+(, *[-\d.]+){3},? *$",
+        rf"\A\W?\d+[-/]\d+[-/]\d+{_GAP}\d+:\d+:\d+{_GAP}\d{{4}}\.\d+({_GAP}[-\d.]+){{3}}\W*$",
         _rows(r"\d", "Date,Time,SV (m/s),Depth (m),Temperature (C)"),
     ),
     Layout("CARIS SVP", r"\[SVP_VERSION_2\]", _rows(), "Section "),

@@ -41,8 +41,9 @@ def table_scans(table: Table) -> Scans:
     scans = Scans(any_order=True)
     if _has_depth(table) or not table.has("pressure_dbar", _PRESSURE_NAMES):
         scans.depth_m = table.numbers("depth_m", ("z", "d"), within=(-12_500, 12_500))
-    else:
-        scans.pressure_dbar = table.numbers("pressure_dbar", _PRESSURE_NAMES, within=(-20, 12_500))
+    else:  # beside sea pressure, a plain pressure includes the air's
+        name = "sea_pressure_dbar" if table.has("sea_pressure_dbar") else "pressure_dbar"
+        scans.pressure_dbar = table.numbers(name, _PRESSURE_NAMES, within=(-20, 12_500))
     if table.has("velocity_m_s", _SPEED_NAMES) or not _heading(table, _TEMPERATURE):
         scans.velocity_m_s = table.numbers("velocity_m_s", _SPEED_NAMES, reaching=100)
         with suppress(InputError):  # these only check the speed

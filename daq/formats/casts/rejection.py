@@ -9,8 +9,8 @@ _LEAP = 0.2
 """Of the range of depths. No probe moves so far between two rows."""
 _FEWEST_DENSE_ROWS = 50
 _ROW_SPACING_M = 1.5
-_SHARPEST_STEP_M_S, _SHARPEST_DEEP_STEP_M_S = 25.0, 6.0
-"""From one row to the next: in a thermocline, and in the quiet water below it."""
+_SHARPEST_STEP_M_S, _SHARPEST_DEEP_RISE_M_S = 25.0, 6.0
+"""From one row to the next: in a thermocline, and for deep water that warms with depth."""
 _SURFACE_M, _THERMOCLINE_M = 5.0, 200.0
 _SPIKE_M = 10.0
 _SMOOTH_STEP_M_S = 0.5
@@ -102,15 +102,13 @@ def _before_scale_end(depth_m: Floats, temperature_c: Floats) -> int:
 
 
 def _impossible_steps(depth_m: Floats, velocity_m_s: Floats, expendable: bool) -> list[int]:
-    limit_m_s = np.where(depth_m[1:] > _THERMOCLINE_M, _SHARPEST_STEP_M_S, np.inf)
-    if expendable:
-        limit_m_s = np.select(
-            [depth_m[1:] > _THERMOCLINE_M, depth_m[1:] > _SURFACE_M],
-            [_SHARPEST_DEEP_STEP_M_S, _SHARPEST_STEP_M_S],
-            np.inf,
-        )
+    rise_m_s, deep = np.diff(velocity_m_s), depth_m[1:] > _THERMOCLINE_M
+    limit_m_s = np.where(
+        deep | (expendable & (depth_m[1:] > _SURFACE_M)), _SHARPEST_STEP_M_S, np.inf
+    )
+    limit_m_s[deep & expendable & (rise_m_s > 0)] = _SHARPEST_DEEP_RISE_M_S
     limit_m_s *= np.maximum(np.diff(depth_m) / _ROW_SPACING_M, 1)
-    return list(np.flatnonzero(np.abs(np.diff(velocity_m_s)) > limit_m_s) + 1)
+    return list(np.flatnonzero(np.abs(rise_m_s) > limit_m_s) + 1)
 
 
 def _before_last_spike(depth_m: Floats, velocity_m_s: Floats) -> int:

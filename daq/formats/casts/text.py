@@ -14,9 +14,9 @@ from daq.formats.tables.numbers import parse_degrees
 SEPARATORS = ("\t", ";", ",", " ")
 _LONGEST_HEADER = 2000
 _LONGEST_HEADING_LINE = 4000
-_DATA = re.compile(r'[\s"]*[-+]?\.?\d')
+_DATA = re.compile(r'[\s",;]*[-+]?\.?\d')
 _SPACED_HEADING = re.compile(r"[^\s(\[]+(?:\s*[(\[][^)\]]*[)\]])?")
-_DECIMAL_COMMAS = re.compile(r"[^.]*\d,\d+[\s;]+[-+]?\d[^.]*")
+_DECIMAL_COMMAS = re.compile(r".*[;\t].*|[^.]*\d,\d+ +[-+]?\d[^.]*")
 
 
 def is_data(line: str) -> bool:
@@ -110,7 +110,7 @@ def _names(line: str, separator: str) -> list[str]:
 
 
 def _apart(line: str) -> list[str]:
-    marks = r'[\s;"]+' if _DECIMAL_COMMAS.fullmatch(line[:200]) else r'[\s;,"]+'
+    marks = r',?[\s;"]+' if _DECIMAL_COMMAS.fullmatch(line[:200]) else r'[\s;,"]+'
     return [cell for cell in re.split(marks, line) if cell]
 
 

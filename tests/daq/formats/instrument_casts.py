@@ -75,7 +75,8 @@ CASTS = {
     "Depth\tTemperature\tSalinity\tSound Velocity (calc)\n" + rows("{z}\t{t}\t35\t{c}"),
     "rbr.txt": "Time,Temperature,Pressure,Sea pressure,Speed of sound\n"
     + rows("2025-02-01 08:00:0{n}.000,{t},1{p:.2f},{p:.2f},{c}"),
-    "uctd.asc": "*scan# C[S/m]  T[degC]  P[dbar]\n" + rows("{n}  {k:.5f} {t:.3f}  {p:.3f}"),
+    "uctd.asc": "*UCTD Data File:\n*Cast 1 1 Feb 2025 08:00:00\n*\n"
+    + rows("{n}  {k:.5f} {t:.3f}  {p:.3f}"),
     "amverseas.txt": "Latitude | 45 00.00 N\nSEAS Version | 930\n=====\n   Depth\t Temperature\n"
     + rows("  {z:.2f}\t {t:.2f}"),
     "tsk.xbt": "A,1,20250201,080000,,,,,,,,,,\n" + rows("{z:.1f},{t},0"),

@@ -1,5 +1,7 @@
 """The sound-speed files of other people's instruments, and the rows in them that are not water."""
 
+import re
+
 import numpy as np
 import pytest
 from hypothesis import given, settings
@@ -154,6 +156,16 @@ def test_profiles_of_one_file_are_not_pooled(saved):
     assert read_cast(path).depth_m.tolist() == [10, 20, 30]
     assert "holds 2 profiles" in read_cast(path).notes[0]
     assert read_cast(path, "2").velocity_m_s.tolist() == [1480, 1470]
+
+
+@pytest.mark.parametrize("name", ["logger.csv", "rbr.txt", "castaway.csv"])
+def test_file_saved_again_with_semicolons_and_decimal_commas(saved, name):
+    text = re.sub(r"(?<=;)(\d+)\.", r"\1,", CASTS[name].replace(",", ";"))
+    assert read_cast(saved(text)).depth_m == pytest.approx([10, 20, 30], abs=0.02)
+
+
+def test_zeros_that_a_logger_pads_its_file_with(saved):
+    assert kind_of(saved(CASTS["midas.000"] + "\0" * 99, "FILE1.000")) == "cast"
 
 
 def test_garbled_line_of_a_long_log_is_left_out_with_a_note(saved):

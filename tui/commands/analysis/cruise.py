@@ -78,6 +78,8 @@ def cruise(
     for number, outcome in run_jobs(wanted, jobs or _cores(), timeout):
         done[number] = outcome
         tell(f"{len(done)} of {len(wanted)}: {wanted[number].station}: {outcome.error or 'done'}")
+        for note in outcome.reading_notes:
+            tell(note)
     pairs = [(job, done[number]) for number, job in enumerate(wanted)]
     rows = [row for job, outcome in pairs for row in _rows(job, outcome)]
     if not rows:

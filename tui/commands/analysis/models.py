@@ -46,9 +46,10 @@ def model(
     under = model_under(section, x_m)
     result = read_model(compare) if compare else None
     comparison = compare_layers(earth_of(section, x_m), result) if result else []
-    summary = f"At {x_m / 1000:g} km the model has {under['water']['depth_m']:.0f} m of water."
+    floor_m = under["water"]["depth_m"]
+    summary = f"At {x_m / 1000:g} km the model's sea floor is at {floor_m:.0f} m."
     if result:
-        summary += f" The result has {result['water']['depth_m']:.0f} m."
+        summary += f" The result's is at {result['water']['depth_m']:.0f} m."
     name = compare.name if compare else ""
     delivery.draw(lambda: figures.node_model_figure(section, x_m, result, name))
     delivery.save(comparison if result else under["profile"])

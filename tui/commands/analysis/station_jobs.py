@@ -42,6 +42,8 @@ class Outcome:
     model: dict[str, Any] = field(default_factory=dict)
     place: tuple[float, float] | None = None
     surface_velocity_m_s: float | None = None
+    reading_notes: list[str] = field(default_factory=list)
+    """What was assumed, repaired or left out in reading the station's files."""
 
 
 def run_jobs(jobs: Sequence[Job], workers: int, timeout_s: float) -> Iterator[tuple[int, Outcome]]:
@@ -82,14 +84,13 @@ def _analysed(job: Job) -> Outcome:
     from processing.model.water import water_column
     from processing.quicklook import Options, analyse
 
-    told = BufferingHandler(capacity=1000)
-    logging.getLogger("daq.formats").addHandler(told)
+    reading = replace(TraceOptions(**job.reading), station=job.recorded_as)
     if holds_recording(path := Path(job.file)):
         from processing.live.recorded import recorded_station
 
-        gather, options = recorded_station(path, job.recorded_as, job.reading.get("channel"))
+        reading.refuse_all_but(path, "a recording", "channel", "station")
+        gather, options = recorded_station(path, reading.station, reading.channel)
     else:
-        reading = replace(TraceOptions(**job.reading), station=job.recorded_as)
         gather, options = read_gather(path, reading, together=SUPERGATHER), Options()
     cast = read_cast(Path(job.cast)) if job.cast else options.water_profile
     speed_m_s = job.water_speed_m_s or options.water_speed_m_s
@@ -97,7 +98,6 @@ def _analysed(job: Job) -> Outcome:
     document = result.to_json()
     kept = "water", "layers", "profile", "quality", "refractors", "notes"
     model = {key: document[key] for key in kept}
-    model["notes"] = [*(record.getMessage() for record in told.buffer), *model["notes"]]
     if not (result.water and result.layers):
         reasons = result.quality.reasons or result.notes[-1:]
         return Outcome(" ".join(["no layer was found.", *reasons]), model)
@@ -127,8 +127,11 @@ def _place(gather: "Gather") -> tuple[float, float] | None:
 
 def serve() -> None:
     """A worker: one job from standard input, and its outcome to standard output."""
+    told = BufferingHandler(capacity=1000)
+    logging.getLogger("daq.formats").addHandler(told)
     try:
         outcome = _analysed(msgspec.json.decode(sys.stdin.buffer.read(), type=Job))
     except (InputError, OSError) as error:
         outcome = Outcome(str(error))
+    outcome = replace(outcome, reading_notes=[record.getMessage() for record in told.buffer])
     sys.stdout.buffer.write(msgspec.json.encode(outcome))
