@@ -3,8 +3,8 @@
 TEXT_BYTES = 256 * 2**20
 """A table, cast, pick file or shot log; also a workbook once it is unpacked."""
 TABLE_CELLS = 20_000_000
-CAST_LINES = 2_000_000
-"""An instrument's file: nearly a day at 24 rows a second."""
+CAST_LINES = 1_000_000
+"""An instrument's file: over 11 hours at 24 rows a second."""
 FOLDER_FILES = 100_000
 """A folder of SAC files or of sound files."""
 SAMPLES_PER_TRACE = 50_000_000

@@ -15,7 +15,7 @@ from daq.formats.casts.text import latitude_in
 from daq.formats.choices import chosen_station
 from daq.formats.documents import is_json, write_json
 from daq.formats.foreign import naming_foreign
-from daq.formats.source import read_lines
+from daq.formats.source import decode_lines, read_bytes
 from daq.formats.tables import read_table, write_table
 
 
@@ -53,9 +53,10 @@ def read_cast(path: Path | str, station: str | None = None) -> Cast:
 
 
 def _instrument_scans(layout: Layout, path: Path, station: str | None) -> Scans:
-    lines = read_lines(path)
-    if len(lines) > limits.CAST_LINES:
+    raw = read_bytes(path)
+    if max(raw.count(b"\n"), raw.count(b"\r") // 2) > limits.CAST_LINES:
         raise InputError(f"{path} has over {limits.CAST_LINES:,} lines. Export a single cast.")
+    lines = decode_lines(raw, path)
     opens = re.compile(rf'[\s"]*(?:{layout.profile_start or "(?!)"})', re.IGNORECASE)
     starts = [0, *[at for at, line in enumerate(lines) if opens.match(line)][1:]]
     number = int(chosen_station(path, [str(n + 1) for n in range(len(starts))], station or "1"))

@@ -127,11 +127,8 @@ def aml_seacast(lines: list[str], path: Path) -> Scans:
 def mvp(lines: list[str], path: Path) -> Scans:
     """The `.m1` file, where blocks of minimum, maximum, mean and deviation precede the rows."""
     end = line_matching(lines, "<END_OF_HEADER>", path) + 1
-    if re.match(r"\s*[A-Z][\s,]+[-\d]", next(filter(str.strip, lines[end:]), "")):
-        raise InputError(
-            f"{path} is the raw log of a Moving Vessel Profiler. Give the .m1, .s12, .calc or "
-            ".asvp file that its software writes for the same cast."
-        )
+    if re.match(r"\s*([A-Z][\s,]+)?[-\d]", next(filter(str.strip, lines[end:]), "")):
+        return _mvp_raw(lines, end, path)
     headings, first, separator = find_headings([""] * end + lines[end:], path)
     rows = rows_from(lines, first, separator)
     starts = [0, *np.flatnonzero(np.diff([row.line for row in rows]) > 1) + 1, len(rows)]
@@ -143,6 +140,16 @@ def mvp(lines: list[str], path: Path) -> Scans:
     if summary:
         scans.notes.insert(0, f"Left out {summary} summary rows above the data.")
     return scans
+
+
+def _mvp_raw(lines: list[str], first: int, path: Path) -> Scans:
+    """The `.raw` file is the sensor's own output, whose columns depend on the sensor."""
+    if not any(re.match(r"SER1 Type:.*AML_uSVPT", line) for line in lines[:first]):
+        raise InputError(
+            f"{path} is the raw log of a Moving Vessel Profiler, from a sensor whose columns are "
+            "not known. Give the .m1, .s12, .calc or .asvp file of the same cast."
+        )
+    return unheaded_scans(lines, first, "Pressure (dbar),SV (m/s),Temperature (C)", path)
 
 
 def sea_and_sun(lines: list[str], path: Path) -> Scans:

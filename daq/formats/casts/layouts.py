@@ -13,7 +13,7 @@ from daq.formats.source import opening_text
 _Reader = Callable[[list[str], Path], Scans]
 _DEPTH_AND_SPEED = "Depth (m),SV (m/s)"
 _GAP = r'[ "]*[,;\t][ "]*'
-_TWO_NUMBERS = r'[-+]?[\d.,]+(e[-+]\d+)?[\s,;"]+[-+]?\d'
+_TWO_NUMBERS = r'[-+]?[\d.]++(,\d++)?(e[-+]\d+)?[\s,;"]++[-+]?\d'
 
 
 class Layout(NamedTuple):
@@ -103,4 +103,6 @@ def layout_of(path: Path) -> Layout | None:
     """The instrument's format, or None for anything else, such as a plain table."""
     text = opening_text(path)
     flags = re.IGNORECASE | re.MULTILINE
-    return next((x for x in _LAYOUTS if re.search(rf'^[ \t"]*(?:{x.sign})', text, flags)), None)
+    return next(
+        (x for x in _LAYOUTS if re.search(rf'(?:^[ \t"]*+|\A)(?:{x.sign})', text, flags)), None
+    )

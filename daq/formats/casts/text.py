@@ -85,7 +85,7 @@ def find_headings(lines: Sequence[str], path: Path) -> tuple[list[Heading], int,
 
 def line_matching(lines: Sequence[str], pattern: str, path: Path) -> int:
     """The index of the first line that begins with a pattern, which the format must have."""
-    wanted = re.compile(rf'[\s"]*(?:{pattern})', re.IGNORECASE)
+    wanted = re.compile(rf'[\s"]*+(?:{pattern})', re.IGNORECASE)
     for at, line in enumerate(lines):
         if wanted.match(line):
             return at

@@ -164,6 +164,11 @@ def test_file_saved_again_with_semicolons_and_decimal_commas(saved, name):
     assert read_cast(saved(text)).depth_m == pytest.approx([10, 20, 30], abs=0.02)
 
 
+def test_very_long_line_of_separators_does_not_hang(saved):
+    text = CASTS["hypack.vel"].replace("\n", "\n" + "," * 500_000 + "\n", 1)
+    assert read_cast(saved(text)).depth_m.tolist() == [10, 20, 30]
+
+
 def test_zeros_that_a_logger_pads_its_file_with(saved):
     assert kind_of(saved(CASTS["midas.000"] + "\0" * 99, "FILE1.000")) == "cast"
 
