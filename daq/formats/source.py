@@ -1,6 +1,8 @@
 """Opening input files, and decoding text however it was saved."""
 
 import codecs
+import itertools
+import os
 import re
 from pathlib import Path
 from typing import BinaryIO
@@ -40,6 +42,18 @@ def open_input(path: Path) -> BinaryIO:
     return path.open("rb")
 
 
+def folder_files(folder: Path) -> list[Path]:
+    """The files directly in a folder, without hidden ones, with shot 9 before shot 10."""
+    with os.scandir(folder) as entries:
+        shown = (Path(e.path) for e in entries if not e.name.startswith(".") and e.is_file())
+        files = list(itertools.islice(shown, limits.FOLDER_FILES + 1))
+    if len(files) > limits.FOLDER_FILES:
+        raise InputError(
+            f"{folder} has over {limits.FOLDER_FILES:,} files. Split it by line or day."
+        )
+    return sorted(files, key=lambda p: re.sub("[0-9]+", lambda n: n[0].zfill(20), p.name))
+
+
 def read_bytes(path: Path) -> bytes:
     """The whole of a file that is meant to be small."""
     with open_input(path) as file:
@@ -55,14 +69,19 @@ def read_lines(path: Path) -> list[str]:
     return decode_lines(read_bytes(path), path)
 
 
-def opening_lines(path: Path) -> list[str]:
-    """The first lines that are not blank or comments, to tell a format by. Binary has none."""
+def opening_text(path: Path) -> str:
+    """The start of a text, to tell a format by. Binary has none."""
     with open_input(path) as file:
         opening = file.read(1 << 16)
     try:
-        return [line for line in decode_lines(opening, path) if line.strip()[:1] not in "#!"]
+        return "\n".join(decode_lines(opening, path)).lstrip("\n")
     except InputError:
-        return []
+        return ""
+
+
+def opening_lines(path: Path) -> list[str]:
+    """The first lines that are not blank or comments."""
+    return [line for line in opening_text(path).split("\n") if line.strip()[:1] not in "#!"]
 
 
 def decode_lines(raw: bytes, path: Path) -> list[str]:

@@ -1,11 +1,13 @@
 """Quick-look on each station in a process of its own, so that no crash or hang costs another."""
 
+import logging
 import os
 import subprocess
 import sys
 from collections.abc import Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor, as_completed
 from dataclasses import dataclass, field, replace
+from logging.handlers import BufferingHandler
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
@@ -29,7 +31,9 @@ class Job:
     velocity_ratio: float | None = None
     place: tuple[float, float] | None = None
     recorded_as: str | None = None
-    """The station's name within a recording."""
+    """The station's name within a recording, or within a file of several."""
+    reading: dict[str, str] = field(default_factory=dict)
+    """The `TraceOptions` that the user gave."""
 
 
 @dataclass(frozen=True)
@@ -38,6 +42,8 @@ class Outcome:
     model: dict[str, Any] = field(default_factory=dict)
     place: tuple[float, float] | None = None
     surface_velocity_m_s: float | None = None
+    reading_notes: list[str] = field(default_factory=list)
+    """What was assumed, repaired or left out in reading the station's files."""
 
 
 def run_jobs(jobs: Sequence[Job], workers: int, timeout_s: float) -> Iterator[tuple[int, Outcome]]:
@@ -49,10 +55,6 @@ def run_jobs(jobs: Sequence[Job], workers: int, timeout_s: float) -> Iterator[tu
             yield running[future], future.result()
     finally:
         pool.shutdown(cancel_futures=True)
-
-
-def is_recording(path: Path) -> bool:
-    return path.is_dir() or path.suffix.lower() == ".h5"
 
 
 def _run(job: Job, timeout_s: float) -> Outcome:
@@ -77,16 +79,19 @@ def _run(job: Job, timeout_s: float) -> Outcome:
 
 def _analysed(job: Job) -> Outcome:
     from daq.formats.casts import read_cast
-    from daq.formats.traces import read_gather
+    from daq.formats.kinds import holds_recording
+    from daq.formats.traces import SUPERGATHER, TraceOptions, read_gather
     from processing.model.water import water_column
     from processing.quicklook import Options, analyse
 
-    if is_recording(path := Path(job.file)):
+    reading = replace(TraceOptions(**job.reading), station=job.recorded_as)
+    if holds_recording(path := Path(job.file)):
         from processing.live.recorded import recorded_station
 
-        gather, options = recorded_station(path, job.recorded_as)
+        reading.refuse_all_but(path, "a recording", "channel", "station")
+        gather, options = recorded_station(path, reading.station, reading.channel)
     else:
-        gather, options = read_gather(path), Options()
+        gather, options = read_gather(path, reading, together=SUPERGATHER), Options()
     cast = read_cast(Path(job.cast)) if job.cast else options.water_profile
     speed_m_s = job.water_speed_m_s or options.water_speed_m_s
     result = analyse(gather, replace(options, water_profile=cast, water_speed_m_s=speed_m_s))
@@ -122,8 +127,11 @@ def _place(gather: "Gather") -> tuple[float, float] | None:
 
 def serve() -> None:
     """A worker: one job from standard input, and its outcome to standard output."""
+    told = BufferingHandler(capacity=1000)
+    logging.getLogger("daq.formats").addHandler(told)
     try:
         outcome = _analysed(msgspec.json.decode(sys.stdin.buffer.read(), type=Job))
     except (InputError, OSError) as error:
         outcome = Outcome(str(error))
+    outcome = replace(outcome, reading_notes=[record.getMessage() for record in told.buffer])
     sys.stdout.buffer.write(msgspec.json.encode(outcome))
