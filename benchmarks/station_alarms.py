@@ -1,8 +1,8 @@
 """Count the shots until each alarm of a failing station, and any alarms on healthy stations.
 
 The stations are random ones from the simulator: shelf to deep water, drifting buoys, fading
-direct waves and noisy records. SEG-Y files that are named are added to them. The exit status is 1 if a
-healthy station raises an alarm, or a fault takes more than 12 shots or is missed.
+direct waves and noisy records. SEG-Y files that are named are added to them. The exit status is 1
+if a healthy station raises an alarm, or a fault takes more than 12 shots or is missed.
 """
 
 import argparse

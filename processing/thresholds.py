@@ -16,7 +16,7 @@ CLEAR = 10.0
 """Signal over noise above which a reflection would be obvious on the section."""
 
 ONSET = 0.4
-"""The share of its first peak at which an envelope is timed: above most noise, ahead of the coda."""
+"""The share of its first peak at which an envelope is timed: above noise, ahead of the coda."""
 
 WIDEST_SINE = 0.92
 """Of a picked ray at its reflector. Flatter rays merge with those that turn above it."""

@@ -285,7 +285,7 @@ class _Problem:
             np.log(unknowns.widths / least)[first].clip(0) @ np.minimum(freedom[first], 4.0),
             2 * np.log(self.swing).sum(),
         )
-        return float(sum(terms))
+        return float(np.sum(terms))
 
     def find_earlier_rays(self) -> bool:
         """Each ray follows its branch from step to step, and new relief may open an earlier one."""
@@ -353,7 +353,7 @@ class _Problem:
             self._whitening[number] = self._whitener(number)
 
     def _layer_priors(self, unknowns: Unknowns) -> tuple[Floats, Floats, Floats, float]:
-        """Priors and pins on the layers: rows of derivatives, misses, their errors, and the cost."""
+        """Priors and pins on the layers: derivatives, misses, their errors, and the cost."""
         index, values, reflectors = unknowns.layer_index, unknowns.values, self.observed.reflectors
         steps, by_step = velocity_steps(unknowns)
         step_priors = self.observed.step_priors(unknowns.basement)

@@ -61,8 +61,12 @@ class LevelSearch:
     def polished(self, stack: Floats) -> Floats:
         """The stack with its deepest layers fitted by robust least squares."""
         held, free = stack[:-_FREE_LAYERS], stack[-_FREE_LAYERS:]
+
+        def misses(values: Floats) -> Floats:
+            return self._misses(np.vstack([held, values.reshape(-1, 3)]))
+
         found = optimize.least_squares(
-            lambda values: self._misses(np.vstack([held, values.reshape(-1, 3)])),
+            misses,
             free.clip(_LOWEST, _HIGHEST).ravel(),
             bounds=(np.tile(_LOWEST, len(free)), np.tile(_HIGHEST, len(free))),
             loss="soft_l1",

@@ -7,6 +7,7 @@ number belong to the base of the last of these, and to the layer under it.
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
@@ -44,7 +45,7 @@ class _Phases(NamedTuple):
     first: Picks | None = None
 
     @property
-    def count(self) -> int:
+    def layers(self) -> int:
         return max([*self.reflected, *self.refracted], default=-1) + 1
 
 
@@ -97,10 +98,10 @@ def _starts(water: EarthFit, named: dict[PhaseName, Picks]) -> Iterator[tuple[_P
     first, moho, mantle = (named.get(PhaseName(w)) for w in (Wave.FIRST_ARRIVAL, Wave.PMP, Wave.PN))
     _check_order(numbered)
     stack: Floats = np.empty((0, 3))
-    for _ in range(numbered.count):
+    for _ in range(numbered.layers):
         stack = _search(water, numbered).deepened(stack)
-    closed = numbered.count - 1 in numbered.reflected
-    fewest = max(numbered.count + bool(closed and moho), bool(first or moho or mantle))
+    closed = numbered.layers - 1 in numbered.reflected
+    fewest = max(numbered.layers + bool(closed and moho), bool(first or moho or mantle))
     for crust in range(fewest, fewest + 1 + _MOST_ADDED * bool(first)):
         reflected = numbered.reflected | ({crust - 1: moho} if moho else {})
         phases = _Phases(reflected, numbered.refracted, first)
@@ -117,7 +118,7 @@ def _starts(water: EarthFit, named: dict[PhaseName, Picks]) -> Iterator[tuple[_P
 
 def _check_order(phases: _Phases) -> None:
     ordered = sorted(phases.reflected.items())
-    for (above, upper), (below, lower) in zip(ordered, ordered[1:], strict=False):
+    for (above, upper), (below, lower) in pairwise(ordered):
         lag_s = lower.time_s - np.interp(
             lower.source_m, upper.source_m, upper.time_s, *[np.nan] * 2
         )

@@ -85,7 +85,7 @@ def _path_at_zero_range_m(wave: PhasePicks) -> float:
     """From the nearest picks of a wave in the water."""
     near = np.argsort(np.abs(wave.offset_m))[:5]
     squares_m2 = (NOMINAL_SPEED_M_S * wave.time_s[near]) ** 2 - wave.offset_m[near] ** 2
-    return float(np.sqrt(max(np.median(squares_m2), 100.0)))
+    return float(np.sqrt(max(float(np.median(squares_m2)), 100.0)))
 
 
 def _is_on_floor(direct: PhasePicks | None, echo: PhasePicks | None, stated: bool | None) -> bool:

@@ -17,8 +17,10 @@ from processing.inversion import priors
 from processing.inversion.earth_fit import velocity_steps
 from processing.inversion.layering import Layering, reflector_of
 from processing.inversion.refractors import branches
+from processing.inversion.unknowns import Unknown
 from processing.model.earth import Earth
 from processing.model.events import Event
+from processing.model.paths import primary
 from processing.model.picks import FirstArrivals
 from processing.model.turning import Cover, level_turning, turning_depth_m, turning_layers
 from processing.thresholds import (
@@ -43,6 +45,8 @@ class Refracting:
     """The other readings of a branch, each with its probability against the one that was taken."""
     unfitted: FirstArrivals | None = None
     """The picks that no reading fits."""
+    refracted: FirstArrivals | None = None
+    """All the picks but those of a reflection, which may lead the sea floor's at long range."""
 
 
 class _Start(NamedTuple):
@@ -72,9 +76,12 @@ def with_refractions(
     -------
     The model, whose deepest layer may end at the deepest ray and not on a horizon.
     """
-    used = np.zeros(len(arrivals), dtype=bool)
+    used, reflected = np.zeros((2, len(arrivals)), dtype=bool)
     rivals: list[tuple[float, Earth]] = []
     for branch in branches(arrivals):
+        reflected[branch] = _is_reflected(layering, arrivals.select(branch))
+        if reflected[branch].any():
+            continue
         wanted = used.copy()
         wanted[branch] = True
         picks = arrivals.picks.select(wanted)
@@ -96,7 +103,8 @@ def with_refractions(
     if used.any():
         layering = _with_basement_reflection(_without_unseen_layer(layering), events)
         layering = replace(layering, fit=layering.fit.refitted(steps=4))
-    return Refracting(layering, tuple(rivals), None if used.all() else arrivals.select(~used))
+    unfitted, refracted = arrivals.select(~(used | reflected)), arrivals.select(~reflected)
+    return Refracting(layering, tuple(rivals), unfitted or None, refracted or None)
 
 
 def is_open(layering: Layering) -> bool:
@@ -109,6 +117,21 @@ def down_to_deepest_ray(layering: Layering) -> Layering:
     if not is_open(layering):
         return layering
     return layering.with_deepest_layer(max(_deepest_ray_m(layering), _THINNEST_M))
+
+
+def _is_reflected(layering: Layering, branch: FirstArrivals) -> bool:
+    """Whether a branch bends as a reflection does, and lies on that of a picked horizon."""
+    fit, picks = layering.fit, branch.picks
+    if np.polyfit(branch.range_m, branch.slowness_s_m, 1)[0] <= 0:
+        return False
+    for level, reflector in enumerate(fit.observed.reflectors, 1):
+        if reflector.picks:
+            paths = fit.paths(primary(level, fit.unknowns.setting.receiver_level), picks.trace)
+            miss_s = picks.time_s - paths.time_s - fit.unknowns[Unknown.DELAY_S]
+            turn = np.abs(paths.slowness_s_m[:, 0]) / branch.slowness_s_m - 1
+            if abs(np.median(miss_s)) < 8 * picks.datum_sigma_s and abs(np.median(turn)) < 0.1:
+                return True
+    return False
 
 
 def _deepest_ray_m(layering: Layering) -> float:

@@ -13,6 +13,8 @@ _SLOPE_SCATTER = 0.02
 """Of the slowness: what relief and interference add from pick to pick."""
 _BRANCH_COST = 25.0
 """In squared errors. Neighbouring picks share two thirds of their traces."""
+_RELIEF_BEND = 0.2
+"""Of the slowness: the most that a change of dip adds to it along one branch."""
 _DIP_ERROR = 0.004
 """Of the velocity. An unreversed line cannot show a refractor's own dip; this is only a floor."""
 
@@ -71,6 +73,18 @@ def fit_refractor(arrivals: FirstArrivals) -> Refractor:
         float(range_m.min()),
         float(range_m.max()),
     )
+
+
+def could_be_refracted(branch: FirstArrivals) -> bool:
+    """Whether a branch has a positive intercept time, and does not bend as a reflection does."""
+    if len(branch) < _FEWEST_PICKS:
+        return False
+    line, slope = fit_refractor(branch), branch.slowness_s_m
+    sigma = np.hypot(branch.slowness_sigma_s_m, _SLOPE_SCATTER * slope)
+    along = (branch.range_m - line.first_range_m) / (line.last_range_m - line.first_range_m + 1.0)
+    (rise, _), covariance = np.polyfit(along, slope, 1, w=1 / sigma, cov="unscaled")
+    steepens = rise > _RELIEF_BEND * slope.mean() + 2 * covariance[0, 0] ** 0.5
+    return line.intercept_s > -2 * line.intercept_sigma_s and not steepens
 
 
 def deepest_water_m(arrivals: FirstArrivals, speed_m_s: float, crossings: int) -> float:

@@ -39,7 +39,7 @@ class Line:
     @property
     def sounded_depth_m(self) -> float | None:
         """The echo sounder's depth at the receiver."""
-        return self.soundings and self.soundings.depth_at_receiver_m()[0]
+        return self.soundings.depth_at_receiver_m()[0] if self.soundings else None
 
     def moved(self, shift_m: float) -> Self:
         """With a distance added to every offset."""

@@ -55,7 +55,7 @@ class Soundings:
         return np.asarray(ndimage.gaussian_filter1d(floor_m, steps, mode="nearest"))
 
     def _trend_m(self, centre_m: float, reach_m: float, x_m: Floats) -> Floats:
-        """The straight line through the soundings near a place, and as far on as they keep to it."""
+        """The straight line through the soundings near a place, as far as they keep to it."""
         distance_m = np.abs(self.place_m - centre_m)
         near = distance_m <= max(reach_m, np.sort(distance_m)[:6][-1])
         if np.ptp(self.place_m[near]) < reach_m / 4:

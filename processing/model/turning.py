@@ -29,7 +29,7 @@ class Turning(NamedTuple):
 
 
 class Cover(NamedTuple):
-    """Level layers that a ray crosses down and up, the water first. The layers are the first axis."""
+    """Level layers that a ray crosses down and up, along the first axis, with the water first."""
 
     thickness_m: Floats
     top_m_s: Floats
@@ -122,7 +122,7 @@ def trace_refractions(
     One ray for each pair.
     """
     range_m = np.abs(source_m - receiver_m)
-    layers = np.arange(len(earth)) if layer is None else np.array([layer])
+    layers = range(len(earth)) if layer is None else range(layer, layer + 1)
     branches = [level_turning(earth, receiver_level, each, range_m) for each in layers]
     time_s, slowness_s_m, grazing = (np.array(column) for column in zip(*branches, strict=True))
     tried = (time_s < time_s.min(axis=0) + _RIVAL_S) & ~grazing
@@ -159,7 +159,7 @@ def trace_refractions(
 
 
 def turning_layers(paths: Paths) -> tuple[Floats, Floats]:
-    """For each refracted ray: the layer in which it turns, and the length of its arc there, in m."""
+    """The layer in which each refracted ray turns, and the length of its arc there, in m."""
     level = paths.level
     arc = (level[:, 1:] == level[:, :-1]) & (level[:, 1:] >= 0)
     return level.max(axis=1), np.sum(np.abs(np.diff(paths.x_m)) * arc, axis=1)

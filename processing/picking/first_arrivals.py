@@ -5,11 +5,11 @@ may bend to a higher velocity, cross a gap, and end where the phase fades. First
 concave in range, so whatever lies behind the tangent of a clear chain is a later phase.
 """
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 import numpy as np
-from scipy import ndimage
+from scipy import linalg, ndimage
 
 from daq.arrays import Bools, Floats, Ints
 from processing.model.water import NOMINAL_SPEED_M_S
@@ -32,6 +32,11 @@ class Onsets(NamedTuple):
     slowness_sigma_s_m: Floats
     signal_to_noise: Floats
     covariance_s2: Floats
+
+    @staticmethod
+    def joined(sides: Sequence["Onsets"]) -> "Onsets":
+        *columns, covariances = zip(*sides, strict=True)
+        return Onsets._make([*map(np.concatenate, columns), linalg.block_diag(*covariances)])
 
 
 class Side(NamedTuple):
@@ -176,7 +181,7 @@ def _best_chain(gain: Floats, cost: Floats) -> Ints:
 
 
 def _overtaken(section: Section, windows: list[Window], arrivals: list[Arrival]) -> Bools:
-    """Just past a crossover, the faster branch is ahead but still lost in the slower one's pulse."""
+    """Just past a crossover, the faster branch is ahead but lost in the slower one's pulse."""
     onset_s, slowness_s_m, _ = np.array(arrivals).T
     range_m = np.array([window.range_m[window.middle] for window in windows])
     overtaken = np.zeros(len(range_m), dtype=bool)

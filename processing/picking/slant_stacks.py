@@ -55,7 +55,7 @@ def arrivals_in(section: Section, window: Window, first_s: float, last_s: float)
     )
     if len(time_s) < 4 * pulse:
         return []
-    step_s_m = min(section.period_s / (2.5 * np.ptp(window.range_m) + 1.0), 5e-5)
+    step_s_m = min(section.period_s / (2.5 * float(np.ptp(window.range_m)) + 1.0), 5e-5)
     slowness_s_m = np.arange(0.0, 1.15 / SLOWEST_HEAD_WAVE_M_S + step_s_m, step_s_m)
     start = time_s[0] + slowness_s_m[:, None] * window.away_m - section.start_s[window.rows]
     length = section.samples.shape[1]

@@ -94,9 +94,10 @@ def analyse(gather: Gather, options: Options, earlier: Result | None = None) -> 
     except NotEnoughError as missing:
         return _refused(result, str(missing))
     readings = read_water(prepared, options)
-    water = readings[0]
-    noted = _noted(result, *prepared.notes)
-    result = with_water_waves(noted, prepared, water, filled_offsets(gather))
+    too_deep = readings[0].echo and floor_too_deep(prepared, options, readings)
+    water = readings[-1 if too_deep else 0]
+    result = _noted(result, *prepared.notes)
+    result = with_water_waves(result, prepared, water, filled_offsets(gather))
     arrivals = read_first_arrivals(prepared, water)
     unfloored = with_refractors(result, prepared, water.fit, arrivals and arrivals[0])
     if water.echo is None:
@@ -104,13 +105,7 @@ def analyse(gather: Gather, options: Options, earlier: Result | None = None) -> 
             "No sea floor was found. It needs traces at ranges under about the water depth, long "
             "enough to hold its echo, and a signal above the noise."
         )
-        return _refused(unfloored, f"{needs} {water.doubt}" if water.doubt else needs)
-    if too_deep := floor_too_deep(options, water, arrivals and arrivals[0]):
-        unread = with_water_waves(noted, prepared, readings[-1], filled_offsets(gather))
-        arrivals = read_first_arrivals(prepared, readings[-1])
-        return _refused(
-            with_refractors(unread, prepared, readings[-1].fit, arrivals and arrivals[0]), too_deep
-        )
+        return _refused(unfloored, too_deep or (f"{needs} {water.doubt}" if water.doubt else needs))
     rival = rival_water(readings)
     if rival and rival[0] < EVEN_ODDS:
         return _refused(unfloored, rival[1])
@@ -119,7 +114,7 @@ def analyse(gather: Gather, options: Options, earlier: Result | None = None) -> 
     result = _noted(result, *water_notes(prepared, options, water), *doubts)
     if water_interval(water.fit, 0.0) is None:
         return _refused(
-            with_refractors(result, prepared, water.fit, arrivals and arrivals[0]),
+            replace(unfloored, receiver=result.receiver, notes=result.notes),
             f"The sea floor is at about {water.fit.unknowns.earth.two_way_times_s[0]:.2f} s, but "
             "its curve does not yet give the water's speed and depth. That needs longer range, "
             "the direct wave, or a cast.",
@@ -135,7 +130,7 @@ def _edited(picked: Picked, options: Options) -> Result:
     layering = replace(
         edited.layering, fit=unaided.refitted(replace(unaided.observed, compacting=True))
     )
-    first, refracting = picked.arrivals and picked.arrivals[0], Refracting(layering)
+    refracting = Refracting(layering)
     if picked.arrivals:
         refracting = with_refractions(layering, picked.arrivals[0], edited.undropped)
         layering = with_moho(refracting.layering, picked.arrivals[1], picked.sediments.pulse_s)
@@ -150,7 +145,9 @@ def _edited(picked: Picked, options: Options) -> Result:
     result = with_earth(
         result, picked.prepared, picked.water, picked.sediments, edited, unfitted, refracting.rivals
     )
-    result = with_refractors(result, picked.prepared, fit, first, picked.sediments.static_s)
+    result = with_refractors(
+        result, picked.prepared, fit, refracting.refracted, picked.sediments.static_s
+    )
     unresolved, reach = tuple(unresolved_notes(unresolved_error)), tuple(reach_notes(result))
     result = replace(result, notes=(*unresolved, *result.notes, *reach, *edited.notes))
     if not result.profile:

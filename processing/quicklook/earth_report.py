@@ -79,7 +79,9 @@ def with_earth(
     events.sort(key=lambda event: event.time_s)
     return replace(
         result,
-        layers=layer_intervals(fit, np.hypot(unfitted, rival_errors(earth, rivals).mean(axis=0)))[:bounded],
+        layers=layer_intervals(fit, np.hypot(unfitted, rival_errors(earth, rivals).mean(axis=0)))[
+            :bounded
+        ],
         horizons=tuple(islice(_horizons(record, edited), bounded + 1)),
         profile=tuple(profile_of(fit, unfitted, rivals)),
         events=tuple(events),

@@ -7,6 +7,7 @@ import numpy as np
 
 from daq.arrays import Floats
 from processing.inversion.earth_fit import EarthFit
+from processing.inversion.multiples import Firing
 from processing.inversion.unknowns import Unknown
 from processing.model.line import Line
 from processing.model.water import NOMINAL_SPEED_M_S
@@ -57,7 +58,8 @@ def floor_candidates(prepared: Prepared, options: Options, fit: EarthFit) -> Ite
         ]
     spreads = dict.fromkeys(echoes, nearby)
     if setting.sounded_m is None and prepared.receiver != "sea-floor":
-        spreads |= _steeply_dipping(envelopes, nearby, unknowns.range_m(), echoes)
+        firing = Firing.of(prepared.shot_s, setting.line.offset_m)
+        spreads |= _steeply_dipping(envelopes, nearby, unknowns.range_m(), echoes, firing)
         echoes = sorted(spreads)
     strongest = max((echo.strength - 1 for echo in echoes), default=1.0)
     ranked = sorted(echoes, key=lambda echo: -echo.strength)
@@ -85,13 +87,23 @@ def floor_candidates(prepared: Prepared, options: Options, fit: EarthFit) -> Ite
 
 
 def _steeply_dipping(
-    envelopes: Envelopes, level: NearSpread, range_m: Floats, echoes: list[Echo]
+    envelopes: Envelopes,
+    level: NearSpread,
+    range_m: Floats,
+    echoes: list[Echo],
+    firing: Firing | None,
 ) -> dict[Echo, NearSpread]:
     """The first echo of a plane too steep for a level hyperbola, if it is the clearer reading."""
     strongest = max(echoes, key=lambda echo: echo.strength, default=Echo(np.inf, 0.0, 1.0))
     last_s = min(strongest.vertical_time_s + 0.1, envelopes.last_s)
     found = dipping_echo(envelopes, level, range_m, last_s)
     if found is None:
+        return {}
+    # An earlier shot's echo is too flat for its time, as that of a floor which shoals would be.
+    if firing and any(
+        abs(found[0].vertical_time_s + firing.interval_s - echo.vertical_time_s) < 0.15
+        for echo in echoes
+    ):
         return {}
     earlier = [e.strength for e in echoes if e.vertical_time_s < found[0].vertical_time_s + 0.2]
     clearer = found[0].strength > max(

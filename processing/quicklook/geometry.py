@@ -126,7 +126,7 @@ def _floor_relief_m(
         return np.asarray(x_m * line.sense * np.tan(np.radians(dip_deg)))
     # A wave does not feel relief that is much narrower than its Fresnel zone.
     fresnel_m = (depth_period_m_s * NOMINAL_SPEED_M_S / 2) ** 0.5
-    floor_m = line.soundings and line.soundings.floor_m(x_m, max(0.35 * fresnel_m, 60.0))
+    floor_m = line.soundings.floor_m(x_m, max(0.35 * fresnel_m, 60.0)) if line.soundings else None
     # One depth that was copied to every trace says nothing of relief.
     if floor_m is None or np.ptp(floor_m) < 1e-6:
         return None

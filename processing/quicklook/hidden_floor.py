@@ -31,7 +31,7 @@ def stated_depth_m(prepared: Prepared, options: Options) -> float | None:
 
 
 def is_hidden(prepared: Prepared, depth_m: float) -> bool:
-    """Whether a floating receiver has too few traces on which that floor is clear of the direct wave."""
+    """Whether the direct wave covers that sea floor's reflection on all but a few traces."""
     range_m = np.sort(np.abs(prepared.line.offset_m))[FEWEST_TRACES - 1]
     behind_s = (np.hypot(range_m, 2 * depth_m) - range_m) / NOMINAL_SPEED_M_S
     return prepared.receiver != "sea-floor" and bool(
@@ -62,7 +62,7 @@ def fit_without_floor(
 
 
 def _leading_edge(spread: Spread, fit: EarthFit) -> Picks | None:
-    """The direct wave, by the phase of its first cycle, as far out as that is ahead of the floor."""
+    """The direct wave, timed by the phase of its first cycle while that leads the sea floor."""
     section, range_m = spread.section, np.abs(spread.source_m)
     behind_s = (np.hypot(range_m, 2 * fit.unknowns[Unknown.DEPTH_M]) - range_m) / NOMINAL_SPEED_M_S
     least_s = np.clip(

@@ -100,16 +100,20 @@ def invert_phases(table: PhasePicks, station: Station) -> PickedModel:
         "multiple": observed.multiple,
     } | {str(name): picks for name, picks in named.items()}
     fitted = {name: picks for name, picks in events.items() if picks}
-    unresolved, unfitted = np.zeros((2, 0))
+    unresolved: Floats = np.zeros(0)
+    unfitted = rivalry = unresolved
     if named:
-        unresolved = unresolved_errors(fit.refitted(replace(observed, compacting=False), steps=1))
-        parts = [*_unseen_errors(fit), rival_errors(unknowns.earth, refracting.rivals)]
-        unfitted = np.linalg.norm([*parts, 0.8 * unresolved], axis=0)
+        unaided = fit.refitted(replace(observed, compacting=False), steps=1)
+        unresolved = unresolved_errors(unaided, fit)
+        unfitted = np.linalg.norm([*_unseen_errors(fit), 0.8 * unresolved], axis=0)
+        rivalry = rival_errors(unknowns.earth, refracting.rivals).mean(axis=0)
     reasons = (*_doubts(fit, fitted, unresolved), *refraction_doubts(refracting))
     return PickedModel(
         _water(fit),
-        layer_intervals(fit, unfitted)[: len(unfitted) - is_open(refracting.layering)],
-        tuple(profile_of(fit, unfitted)),
+        layer_intervals(fit, np.hypot(unfitted, rivalry))[
+            : len(unfitted) - is_open(refracting.layering)
+        ],
+        tuple(profile_of(fit, unfitted, refracting.rivals)),
         Quality("doubtful" if reasons else "good", reasons)
         if named
         else Quality("none", ("No pick is of a phase from below the sea floor.",)),
@@ -158,7 +162,7 @@ def _doubts(fit: EarthFit, fitted: dict[str, Picks], unresolved: Floats) -> Iter
                 "ms rms, which is more than their uncertainty allows. Check the phase's name. If "
                 "the structure changes along the line, give the bathymetry or a shorter range."
             )
-    for layer in np.flatnonzero(unresolved):
+    for layer in np.flatnonzero(unresolved).tolist():
         yield (
             f"Layer {layer + 1} is not resolved: its velocity rests on the usual rise with depth "
             "more than on the picks. It needs more range, or picks of another of its phases."
@@ -204,4 +208,4 @@ def _notes(fit: EarthFit) -> Iterator[str]:
     if setting.sounded_m is None:
         yield "No relief of the sea floor was given, so it is fitted to the picks."
     if fit.observed.refractions() and not setting.line.is_split:
-        yield "The line is shot on one side only, so a refractor's dip is hard to tell from velocity."
+        yield "The line is unreversed, so a refractor's dip is hard to tell from its velocity."

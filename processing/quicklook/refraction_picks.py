@@ -3,12 +3,12 @@
 from dataclasses import replace
 
 import numpy as np
-from scipy import linalg
 
 from daq.arrays import Bools, Floats
 from processing.inversion import priors
 from processing.inversion.earth_fit import EarthFit
 from processing.inversion.multiples import Firing
+from processing.inversion.refractors import branches, could_be_refracted
 from processing.inversion.unknowns import Unknown
 from processing.model.earth import SEA_FLOOR
 from processing.model.paths import primary
@@ -22,7 +22,7 @@ from processing.quicklook.preparation import Prepared
 from processing.quicklook.sediments import MOST_ROWS
 from processing.quicklook.water_readings import WaterReading
 from processing.signal.band import low_passed
-from processing.thresholds import STEEP_SINE
+from processing.thresholds import ROCK_M_S, STEEP_SINE
 
 _LOWEST_CORNER_HZ = 7.0
 _DATUM_ERROR = 0.15
@@ -34,16 +34,7 @@ def read_first_arrivals(
     prepared: Prepared, water: WaterReading
 ) -> tuple[FirstArrivals, LaterArrivals] | None:
     """The first arrivals and those behind them, on a section of no more rows than they need."""
-    fit, spread, floored = water.fit, water.spread, water.echo is not None
-    phase = primary(SEA_FLOOR, fit.unknowns.setting.receiver_level) if floored else None
-    if len(spread) > MOST_ROWS:
-        curve = predicted(fit, phase, spread.trace)
-        curve = (
-            curve
-            if floored
-            else curve._replace(slowness_s_m=np.full(len(spread), 1 / NOMINAL_SPEED_M_S))
-        )
-        spread = thinned(spread, curve, np.abs(fit.unknowns.range_m()), MOST_ROWS)
+    fit, spread, floored = water.fit, _fewer_rows(water), water.echo is not None
     firing = Firing.of(prepared.shot_s, fit.unknowns.setting.line.offset_m)
     best = _first_arrivals(spread, fit, floored, firing)
     # Rock absorbs the high frequencies, so the band of the water waves may hide a refraction.
@@ -51,9 +42,36 @@ def read_first_arrivals(
     if corner_hz > max(_LOWEST_CORNER_HZ, 1.3 * prepared.band.edges_hz[0]):
         low = replace(spread, section=low_passed(spread.section, prepared.band, corner_hz))
         other = _first_arrivals(low, fit, floored, firing)
-        muffled = best is not None and _frequency_hz(spread, best[0]) < corner_hz
+        muffled = best is not None and _frequency_hz(spread, best[0]) < 1.2 * corner_hz
         best = other if _covered_m(other) > (0.6 if muffled else 1.2) * _covered_m(best) else best
-    return best
+    if best is None:
+        return None
+    first, later = best
+    kept = [each for each in branches(first) if could_be_refracted(first.select(each))]
+    return (first.select(np.sort(np.concatenate(kept))), later) if kept else None
+
+
+def arrivals_before(
+    prepared: Prepared, unfloored: WaterReading, soonest_s: float
+) -> FirstArrivals | None:
+    """Waves that outrun the direct wave, and arrive too soon to have gone down for so long."""
+    fit = unfloored.fit
+    firing = Firing.of(prepared.shot_s, fit.unknowns.setting.line.offset_m)
+    found = _first_arrivals(_fewer_rows(unfloored), fit, False, firing, soonest_s)
+    return found and found[0]
+
+
+def _fewer_rows(water: WaterReading) -> Spread:
+    fit, spread = water.fit, water.spread
+    if len(spread) <= MOST_ROWS:
+        return spread
+    if water.echo is None:
+        slowness_s_m = np.full(len(spread), 1 / NOMINAL_SPEED_M_S)
+        curve = predicted(fit, None, spread.trace)._replace(slowness_s_m=slowness_s_m)
+    else:
+        phase = primary(SEA_FLOOR, fit.unknowns.setting.receiver_level)
+        curve = predicted(fit, phase, spread.trace)
+    return thinned(spread, curve, np.abs(fit.unknowns.range_m()), MOST_ROWS)
 
 
 def _frequency_hz(spread: Spread, first: FirstArrivals) -> float:
@@ -73,7 +91,7 @@ def _covered_m(found: tuple[FirstArrivals, LaterArrivals] | None) -> float:
 
 
 def _first_arrivals(
-    spread: Spread, fit: EarthFit, floored: bool, firing: Firing | None
+    spread: Spread, fit: EarthFit, floored: bool, firing: Firing | None, soonest_s: float = np.inf
 ) -> tuple[FirstArrivals, LaterArrivals] | None:
     """The refractions ahead of the sea floor's wave, or if none is known, of the direct wave."""
     unknowns, section = fit.unknowns, spread.section
@@ -82,12 +100,18 @@ def _first_arrivals(
     relief_s = _relief_s(spread, fit) * floored
     floor = predicted(fit, phase, spread.trace)
     limit_s = floor.time_s - relief_s - lead_s - section.pulse_s * (0.6 if floored else 0.0)
+    limit_s = np.minimum(limit_s, soonest_s + np.abs(range_m) / ROCK_M_S[1])
+    water_m = (
+        floored * unknowns[Unknown.DEPTH_M] * (2 if unknowns.setting.receiver_level < 0 else 1)
+    )
 
     direct = fit.observed.direct and predicted(fit, None, spread.trace)
     outward, outward_m = np.argsort(np.abs(range_m)), np.sort(np.abs(range_m))
 
     def possible(away_m: Floats, time_s: Floats, slowness_s_m: Floats) -> Bools:
-        allowed = time_s - slowness_s_m * away_m > -0.1 * time_s - 2 * section.pulse_s
+        in_water_s = water_m * np.sqrt(np.maximum(NOMINAL_SPEED_M_S**-2 - slowness_s_m**2, 0.0))
+        intercept_s = time_s - unknowns[Unknown.DELAY_S] - slowness_s_m * away_m
+        allowed = intercept_s > 0.9 * in_water_s - 0.1 * time_s - 2 * section.pulse_s
         if floored:  # a refraction parts from the sea floor's wave only past its critical angle
             close = time_s > np.interp(away_m, outward_m, limit_s[outward]) - 4 * section.pulse_s
             allowed &= ~close | (
@@ -108,13 +132,7 @@ def _first_arrivals(
     sides = list(pick_first_arrivals(flattened, range_m, limit_s, possible))
     if not sides:
         return None
-    onsets = Onsets(
-        *(
-            np.concatenate(column)
-            for column in list(zip(*(side.first for side in sides), strict=True))[:-1]
-        ),
-        linalg.block_diag(*(side.first.covariance_s2 for side in sides)),
-    )
+    onsets = Onsets.joined([side.first for side in sides])
     lead_s -= _DATUM_ERROR * section.pulse_s
     rows, source_m = onsets.rows, spread.source_m[onsets.rows]
     level_s = onsets.time_s + lead_s + spread.hydrophone.rise_s(onsets.slowness_s_m)
@@ -149,7 +167,7 @@ def _first_arrivals(
 
 
 def _relief_s(spread: Spread, fit: EarthFit) -> Floats:
-    """Roughly what the sea floor adds, where a ray leaves it, by being deeper than the receiver's."""
+    """Roughly the delay where a ray leaves a sea floor that is deeper than at the receiver."""
     earth, depth_m = fit.unknowns.earth, fit.unknowns[Unknown.DEPTH_M]
     leaves_m = spread.source_m - np.clip(spread.source_m, -0.35 * depth_m, 0.35 * depth_m)
     deeper_m = np.interp(leaves_m, earth.x_m, earth.depth_m[0]) - depth_m
@@ -169,7 +187,7 @@ def _lead_s(spread: Spread, fit: EarthFit) -> float:
         curve = predicted(fit, None, spread.trace)._replace(rows=np.arange(len(spread)))
         curve = curve.select(np.argsort(curve.time_s)[:12])
     else:
-        return section.pulse_s
+        return _DATUM_ERROR * section.pulse_s
     lags = section.lags(3 * section.pulse_s, 2 * section.pulse_s)
     cut = np.abs(section.windows(curve.rows, curve.time_s, lags))
     envelope = np.median(cut / (cut.max(axis=1, keepdims=True) + 1e-30), axis=0)

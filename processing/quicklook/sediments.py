@@ -39,7 +39,7 @@ def read_sediments(prepared: Prepared, options: Options, water: WaterReading) ->
     floor = predicted(fit, primary(SEA_FLOOR, unknowns.setting.receiver_level), spread.trace)
     rise_s = spread.hydrophone.rise_s(floor.slowness_s_m)
     ghost_s = 2 * rise_s if spread.hydrophone.ghosted else None
-    static_s = np.zeros(len(spread))
+    static_s: Floats = np.zeros(len(spread))
     if picks := fit.observed.floor.picks:
         static_s = trim_times(spread.section, floor.rows, floor.time_s - rise_s, ghost_s, 15)
         static_s *= np.abs(spread.source_m) <= np.abs(picks.source_m).max()

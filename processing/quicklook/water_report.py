@@ -11,13 +11,14 @@ from processing.inversion.picks import Interval
 from processing.inversion.refractors import deepest_water_m
 from processing.inversion.unknowns import Unknown
 from processing.model.earth import SEA_FLOOR
-from processing.model.picks import FirstArrivals, Picks
+from processing.model.picks import Picks
 from processing.quicklook.geometry import predicted
 from processing.quicklook.options import Options
 from processing.quicklook.preparation import Prepared
+from processing.quicklook.refraction_picks import arrivals_before
 from processing.quicklook.result import Drift, ProcessedSection, Result
 from processing.quicklook.water_readings import WaterReading, water_speed_excess
-from processing.thresholds import DISAGREEMENT, WATER_RESOLVED
+from processing.thresholds import CLEAR, DISAGREEMENT, WATER_RESOLVED
 
 _UNSEEN_DRIFT = 0.02
 """Of the ranges: what a buoy may drift without giving the water an impossible speed."""
@@ -184,25 +185,27 @@ def water_doubts(prepared: Prepared, options: Options, reading: WaterReading) ->
 
 
 def floor_too_deep(
-    options: Options, reading: WaterReading, first: FirstArrivals | None
+    prepared: Prepared, options: Options, readings: list[WaterReading]
 ) -> str | None:
     """Why the echo cannot be the sea floor, if waves arrive sooner than any path by way of it."""
-    unknowns = reading.fit.unknowns
+    unknowns, crossings = readings[0].fit.unknowns, 1 if readings[0].on_floor else 2
     depth_m, sounded_m = unknowns[Unknown.DEPTH_M], unknowns.setting.line.sounded_depth_m
     confirmed = sounded_m and abs(sounded_m - depth_m) < 2 * DISAGREEMENT * depth_m + 10
-    if first is None or confirmed or options.sea_floor_s is not None:
+    if confirmed or options.sea_floor_s is not None:
         return None
     speed_m_s = unknowns.earth.water.mean_speed_to(depth_m)
-    most_m = deepest_water_m(first, speed_m_s, 1 if reading.on_floor else 2)
+    first = arrivals_before(prepared, readings[-1], 0.8 * crossings * depth_m / speed_m_s)
+    if first is None or np.linalg.norm(first.signal_to_noise) < CLEAR:
+        return None
     # Refractions part from the direct wave. Other shots, which would mislead here, need not.
     nearest = first.range_m.argmin()
-    parted = first.level_s[nearest] > 0.7 * first.range_m[nearest] / speed_m_s
-    if most_m > 0.8 * depth_m or not parted:
+    if first.level_s[nearest] < 0.7 * first.range_m[nearest] / speed_m_s:
         return None
+    most_m = 10 * np.ceil(max(deepest_water_m(first, speed_m_s, crossings), 10) / 10)
     return (
         f"The reflection at {unknowns.earth.two_way_times_s[0]:.2f} s is not the sea floor: the "
-        f"first arrivals show that the water is under {10 * np.ceil(max(most_m, 10) / 10):.0f} m deep. Give the "
-        "sea floor's two-way time, or the echo sounder's depth."
+        f"first arrivals show that the water is under {most_m:.0f} m deep. Give the sea floor's "
+        "two-way time, or the echo sounder's depth."
     )
 
 
