@@ -124,12 +124,12 @@ def _is_reflected(layering: Layering, branch: FirstArrivals) -> bool:
     fit, picks = layering.fit, branch.picks
     if np.polyfit(branch.range_m, branch.slowness_s_m, 1)[0] <= 0:
         return False
-    for level, reflector in enumerate(fit.observed.reflectors, 1):
+    for level, reflector in enumerate((fit.observed.floor, *fit.observed.reflectors)):
         if reflector.picks:
             paths = fit.paths(primary(level, fit.unknowns.setting.receiver_level), picks.trace)
             miss_s = picks.time_s - paths.time_s - fit.unknowns[Unknown.DELAY_S]
-            turn = np.abs(paths.slowness_s_m[:, 0]) / branch.slowness_s_m - 1
-            if abs(np.median(miss_s)) < 8 * picks.datum_sigma_s and abs(np.median(turn)) < 0.1:
+            turn = np.polyfit(branch.range_m, miss_s, 1)[0] / branch.slowness_s_m.mean()
+            if abs(np.median(miss_s)) < 8 * picks.datum_sigma_s and abs(turn) < 0.1:
                 return True
     return False
 

@@ -22,7 +22,7 @@ from processing.quicklook.preparation import Prepared
 from processing.quicklook.sediments import MOST_ROWS
 from processing.quicklook.water_readings import WaterReading
 from processing.signal.band import low_passed
-from processing.thresholds import ROCK_M_S, STEEP_SINE
+from processing.thresholds import CLEAR, ROCK_M_S, STEEP_SINE
 
 _LOWEST_CORNER_HZ = 7.0
 _DATUM_ERROR = 0.15
@@ -47,8 +47,11 @@ def read_first_arrivals(
     if best is None:
         return None
     first, later = best
-    kept = [each for each in branches(first) if could_be_refracted(first.select(each))]
-    return (first.select(np.sort(np.concatenate(kept))), later) if kept else None
+    kept = np.zeros(len(first), dtype=bool)
+    for branch in branches(first):
+        kept[branch] = could_be_refracted(first.select(branch))
+    first = first.select(kept)
+    return (first, later) if np.linalg.norm(first.signal_to_noise) > CLEAR else None
 
 
 def arrivals_before(
@@ -106,6 +109,7 @@ def _first_arrivals(
     )
 
     direct = fit.observed.direct and predicted(fit, None, spread.trace)
+    direct_m_s = unknowns.setting.direct_speed_m_s * (1 + unknowns[Unknown.DIRECT_SPEED])
     outward, outward_m = np.argsort(np.abs(range_m)), np.sort(np.abs(range_m))
 
     def possible(away_m: Floats, time_s: Floats, slowness_s_m: Floats) -> Bools:
@@ -119,7 +123,7 @@ def _first_arrivals(
             )
         if direct:
             due_s = np.interp(away_m, outward_m, direct.time_s[outward])
-            along = np.abs(slowness_s_m * away_m / due_s - 1) < 0.07
+            along = np.abs(slowness_s_m * direct_m_s - 1) < 0.07
             allowed &= ~along | (time_s < due_s - lead_s - section.pulse_s)
         for shots in (1, 2) if firing else ():
             assert firing
