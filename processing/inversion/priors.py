@@ -95,6 +95,8 @@ CRACKS_CLOSED_M_S = 7100.0
 UNSEEN_STRUCTURE_S, UNSEEN_STRUCTURE_M = 0.003, 3000.0
 """What structure outside the model adds to a refraction for each second of its time, and the
 distance over which that changes."""
+MISREAD_DEEPEST = 0.2
+"""If the deepest horizon is a multiple, its layer is basement, and faster by about a half."""
 HIDDEN_LAYERS = 0.015
 """The error in a velocity from refractions alone, for the thin or slow layers that turn no ray."""
 

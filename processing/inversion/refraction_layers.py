@@ -6,7 +6,7 @@ starts from a search in the level earth, is fitted with every other phase, and i
 evidence.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, replace
 from typing import NamedTuple
 
@@ -14,14 +14,14 @@ import numpy as np
 
 from daq.arrays import Bools, Floats
 from processing.inversion import priors
-from processing.inversion.earth_fit import velocity_steps
+from processing.inversion.earth_fit import Reflector, velocity_steps
 from processing.inversion.layering import Layering, reflector_of
 from processing.inversion.refractors import branches
 from processing.inversion.unknowns import Unknown
 from processing.model.earth import Earth
 from processing.model.events import Event
 from processing.model.paths import primary
-from processing.model.picks import FirstArrivals
+from processing.model.picks import FirstArrivals, Picks
 from processing.model.turning import Cover, level_turning, turning_depth_m, turning_layers
 from processing.thresholds import (
     CLEAR,
@@ -47,6 +47,8 @@ class Refracting:
     """The picks that no reading fits."""
     refracted: FirstArrivals | None = None
     """All the picks but those of a reflection, which may lead the sea floor's at long range."""
+    overruled: tuple[Event, ...] = ()
+    """Horizons that lay under the top of a refractor, with a moveout too slow for that."""
 
 
 class _Start(NamedTuple):
@@ -59,7 +61,10 @@ class _Start(NamedTuple):
 
 
 def with_refractions(
-    layering: Layering, arrivals: FirstArrivals, events: Sequence[Event] = ()
+    layering: Layering,
+    arrivals: FirstArrivals,
+    events: Sequence[Event] = (),
+    held: Container[Reflector] = (),
 ) -> Refracting:
     """Fit first arrivals together with the phases that a model already has.
 
@@ -71,6 +76,8 @@ def with_refractions(
         The picks.
     events
         Picked reflections, one of which may prove to come from the top of the basement.
+    held
+        The horizons that the user chose, which no refraction overrules.
 
     Returns
     -------
@@ -78,6 +85,7 @@ def with_refractions(
     """
     used, reflected = np.zeros((2, len(arrivals)), dtype=bool)
     rivals: list[tuple[float, Earth]] = []
+    overruled: list[Event] = []
     for branch in branches(arrivals):
         reflected[branch] = _is_reflected(layering, arrivals.select(branch))
         if reflected[branch].any():
@@ -85,17 +93,14 @@ def with_refractions(
         wanted = used.copy()
         wanted[branch] = True
         picks = arrivals.picks.select(wanted)
-        trials = []
-        for start in _readings(layering, arrivals.select(branch)):
-            fit = start.fit.refitted(
-                replace(start.fit.observed, first_arrivals=picks), steps=_STEPS
-            )
-            if _fits(start, replace(start, fit=fit)) and _is_consistent(replace(start, fit=fit)):
-                trial = down_to_deepest_ray(replace(start, fit=fit))
-                cost = fit.cost + _cost_of_basement(trial, events) + EVEN_ODDS * len(trial.bases)
-                trials.append((cost, trial))
+        trials = _trials(layering, arrivals.select(branch), picks, events)
+        if not trials and np.linalg.norm(arrivals.signal_to_noise[branch]) > CLEAR:
+            for upper in _above_false_horizons(layering, held):
+                if trials := _trials(upper, arrivals.select(branch), picks, events):
+                    overruled += [base for base in layering.bases[len(upper.bases) :] if base]
+                    break
         if trials:
-            (least, layering), *others = sorted(trials, key=lambda trial: trial[0])
+            (least, layering), *others = trials
             rivals += [
                 (float(np.exp(least - cost)), each.fit.unknowns.earth) for cost, each in others
             ]
@@ -104,7 +109,33 @@ def with_refractions(
         layering = _with_basement_reflection(_without_unseen_layer(layering), events)
         layering = replace(layering, fit=layering.fit.refitted(steps=4))
     unfitted, refracted = arrivals.select(~(used | reflected)), arrivals.select(~reflected)
-    return Refracting(layering, tuple(rivals), unfitted or None, refracted or None)
+    return Refracting(
+        layering, tuple(rivals), unfitted or None, refracted or None, tuple(overruled)
+    )
+
+
+def _trials(
+    layering: Layering, branch: FirstArrivals, picks: Picks, events: Sequence[Event]
+) -> list[tuple[float, Layering]]:
+    """The readings of a branch that fit all the picks, with their costs, the best first."""
+    trials = []
+    for start in _readings(layering, branch):
+        fit = start.fit.refitted(replace(start.fit.observed, first_arrivals=picks), steps=_STEPS)
+        if _fits(start, replace(start, fit=fit)) and _is_consistent(replace(start, fit=fit)):
+            trial = down_to_deepest_ray(replace(start, fit=fit))
+            cost = fit.cost + _cost_of_basement(trial, events) + EVEN_ODDS * len(trial.bases)
+            trials.append((cost, trial))
+    return sorted(trials, key=lambda trial: trial[0])
+
+
+def _above_false_horizons(layering: Layering, held: Container[Reflector]) -> Iterator[Layering]:
+    """Without the horizons under the strongest, which may be multiples of the basement's top."""
+    if layering.fit.unknowns.basement is not None or not layering.bases or is_open(layering):
+        return
+    strongest = int(np.argmax([_strength(base) for base in layering.bases]))
+    while len(layering.bases) > strongest + 1 and layering.fit.observed.reflectors[-1] not in held:
+        layering = layering.without(len(layering.bases) - 1)
+        yield layering
 
 
 def is_open(layering: Layering) -> bool:

@@ -132,7 +132,9 @@ def _edited(picked: Picked, options: Options) -> Result:
     )
     refracting = Refracting(layering)
     if picked.arrivals:
-        refracting = with_refractions(layering, picked.arrivals[0], edited.undropped)
+        refracting = with_refractions(
+            layering, picked.arrivals[0], edited.undropped, edited.by_user
+        )
         layering = with_moho(refracting.layering, picked.arrivals[1], picked.sediments.pulse_s)
     fit, edited = layering.fit, replace(edited, layering=layering)
     if fit.observed.first_arrivals:
@@ -143,7 +145,7 @@ def _edited(picked: Picked, options: Options) -> Result:
     unresolved_error = unresolved_errors(unaided, fit)
     unfitted = np.hypot(errors_beyond_fit(picked.sediments, layering, unresolved_error), error)
     result = with_earth(
-        result, picked.prepared, picked.water, picked.sediments, edited, unfitted, refracting.rivals
+        result, picked.prepared, picked.water, picked.sediments, edited, unfitted, refracting
     )
     result = with_refractors(
         result, picked.prepared, fit, refracting.refracted, picked.sediments.static_s

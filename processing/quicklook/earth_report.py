@@ -1,6 +1,6 @@
 """What the fitted earth adds to a result: layers, the profile, curves, rays and the events."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
 
@@ -9,9 +9,9 @@ import numpy as np
 from daq.arrays import Floats
 from processing.inversion.earth_fit import EarthFit, water_multiple
 from processing.inversion.picks import HorizonPicks, Interval
-from processing.inversion.refraction_layers import is_open
+from processing.inversion.refraction_layers import Refracting, is_open
 from processing.inversion.unknowns import Unknown
-from processing.model.earth import SEA_FLOOR, SURFACE, Earth
+from processing.model.earth import SEA_FLOOR, SURFACE
 from processing.model.events import Kind, Reading
 from processing.model.paths import Phase, primary
 from processing.model.picks import Picks
@@ -68,20 +68,19 @@ def with_earth(
     sediments: Sediments,
     edited: Edited,
     unfitted: Floats,
-    rivals: Sequence[tuple[float, Earth]],
+    refracting: Refracting,
 ) -> Result:
     """`unfitted` is the fractional error of each layer that the fit's covariance leaves out."""
     fit, count = edited.layering.fit, len(result.ranges_m)
     earth, record = fit.unknowns.earth, _Record(prepared, fit, sediments.static_s, count)
 
-    bounded = len(earth) - is_open(edited.layering)
-    events = [*_water_events(record, water), *_events(record, sediments, edited)]
+    bounded, rivals = len(earth) - is_open(edited.layering), refracting.rivals
+    contested = rival_errors(earth, rivals).mean(axis=0)
+    events = [*_water_events(record, water), *_events(record, sediments, edited, refracting)]
     events.sort(key=lambda event: event.time_s)
     return replace(
         result,
-        layers=layer_intervals(fit, np.hypot(unfitted, rival_errors(earth, rivals).mean(axis=0)))[
-            :bounded
-        ],
+        layers=layer_intervals(fit, np.hypot(unfitted, contested))[:bounded],
         horizons=tuple(islice(_horizons(record, edited), bounded + 1)),
         profile=tuple(profile_of(fit, unfitted, rivals)),
         events=tuple(events),
@@ -166,7 +165,9 @@ def _water_events(record: _Record, water: WaterReading) -> Iterator[FoundEvent]:
             yield record.event(time_s, float(signal_to_noise), Reading(kind, 0.0, reason), picks)
 
 
-def _events(record: _Record, sediments: Sediments, edited: Edited) -> Iterator[FoundEvent]:
+def _events(
+    record: _Record, sediments: Sediments, edited: Edited, refracting: Refracting
+) -> Iterator[FoundEvent]:
     times_s, bases = record.fit.unknowns.earth.two_way_times_s, edited.layering.bases
     readings = dict(sediments.interpretation.readings)
     for event, reading in readings.items():
@@ -174,6 +175,9 @@ def _events(record: _Record, sediments: Sediments, edited: Edited) -> Iterator[F
             readings[event] = Reading(
                 Kind.REFLECTOR, 0.0, "It is a primary reflection that an edit left out."
             )
+    for event in refracting.overruled:
+        reason = "It comes from under the top of a refractor, and is too slow for a primary there."
+        readings[event] = Reading(Kind.UNEXPLAINED, 0.0, reason)
     for base, reflector in zip(bases, record.fit.observed.reflectors, strict=True):
         if base and reflector in edited.by_user:
             readings[base] = Reading(Kind.HORIZON, 0.0, "An edit made it a horizon.")

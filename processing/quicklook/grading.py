@@ -90,7 +90,7 @@ def errors_beyond_fit(sediments: Sediments, layering: Layering, unresolved: Floa
     """
     doubted = np.array([False, *map(bool, _rivals(sediments, layering))])
     misread = UNRESOLVED / 2 * (doubted[1:] | doubted[:-1])
-    misread[-1:] += 1.5 * UNRESOLVED * doubted[-1]
+    misread[-1:] += priors.MISREAD_DEEPEST * doubted[-1]
     hidden = priors.HIDDEN_LAYERS * np.array([base is None for base in layering.bases])
     hidden *= bool(layering.fit.observed.refractions())
     parts = [_unseen_relief_errors(layering.fit), 0.8 * unresolved, misread, hidden]

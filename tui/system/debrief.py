@@ -13,10 +13,7 @@ def debrief(scripts: Sequence[ScriptedWatch], directory: Path) -> dict[str, Any]
     """It reads only what a real ship would have: recordings, a cast and a shot log."""
     config, layout = scripts[0].config, scripts[0].cues.layout
     if layout is None:
-        from processing.quicklook.profile import with_depth_errors
-
-        model = final_model(config)
-        return model | {"profile": with_depth_errors(model.get("profile", []))}
+        return _with_depth_errors(final_model(config))
     from daq.formats.shots import read_shots
     from processing.live import profiles
 
@@ -27,10 +24,17 @@ def debrief(scripts: Sequence[ScriptedWatch], directory: Path) -> dict[str, Any]
         if layout == "array":
             return profiles.from_array(line, read_shots(log))
         _merge(config.directory, scripts[1].config.directory, log)
-        return profiles.from_cable(line)
+        return _with_depth_errors(profiles.from_cable(line))
     except InputError as error:
         # A run that was cut short has still left a recording.
         return {"water": None, "layers": [], "notes": [str(error)]}
+
+
+def _with_depth_errors(model: dict[str, Any]) -> dict[str, Any]:
+    """The demo's profile has the same keys for every layout."""
+    from processing.quicklook.profile import with_depth_errors
+
+    return model | {"profile": with_depth_errors(model.get("profile", []))}
 
 
 def _merge(receiver: Path, shooter: Path, log: Path) -> None:

@@ -5,6 +5,7 @@ import json
 from msgspec.structs import replace
 
 from daq.bus.requests import EditHorizon
+from daq.formats.traces import TraceOptions
 from daq.messages import Buoy, TimeBreak, Velocities
 from processing.live.recorded import recorded_station
 from tests.records import START_NS, Stream, config_for, layout, samples, write_recording
@@ -54,7 +55,7 @@ def test_stations_of_one_name_keep_their_own_traces_and_edits(tmp_path, capsys):
     for label, traces, dropped_s in [("SB1#1", 2, ()), ("SB1#2", 3, (4.5,)), ("SB1", 3, (4.5,))]:
         gather, options = recorded_station(path, label)
         assert (len(gather), options.dropped_s) == (traces, dropped_s)
-    assert open_station(path, "SB1", None).title == "SB1#2"
+    assert open_station(path, TraceOptions(station="SB1")).title == "SB1#2"
     assert "--station chooses another: SB1#1." in capsys.readouterr().err
 
 
