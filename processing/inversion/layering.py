@@ -100,6 +100,26 @@ class Layering:
         observed = replace(observed, reflectors=(*closed, Reflector(open_s=_OPEN_S)))
         return type(self)(replace(self.fit, observed=observed, unknowns=start), (*self.bases, None))
 
+    def with_step(self, layer: int, above_m: float, top_m_s: float, gradient_per_s: float) -> Self:
+        """With a layer of sediment split by a step that has no reflection. It is not fitted."""
+        unknowns, observed = self.fit.unknowns, self.fit.observed
+        index, upper_m_s = unknowns.layer_index, unknowns.earth.top_velocity_m_s[layer]
+        blocks, widths = unknowns.values[index], unknowns.widths[index]
+        upper = blocks[layer].copy()
+        mean_m_s = upper_m_s * exprel(np.log1p(max(upper[2] * above_m / upper_m_s, -0.5)))
+        upper[:2] = min(2 * above_m / mean_m_s, 0.9 * upper[0]), np.log(mean_m_s)
+        time_s = blocks[layer, 0] - upper[0]
+        mean_m_s = top_m_s * exprel(gradient_per_s * time_s / 2)
+        blocks[layer, :3] = time_s, np.log(mean_m_s), gradient_per_s
+        start = unknowns.with_layers(
+            np.insert(blocks, layer, upper, 0), np.insert(widths, layer, widths[layer], 0)
+        )
+        start = replace(start, basement=unknowns.basement and unknowns.basement + 1)
+        above, below = observed.reflectors[:layer], observed.reflectors[layer:]
+        observed = replace(observed, reflectors=(*above, Reflector(), *below))
+        bases = (*self.bases[:layer], None, *self.bases[layer:])
+        return type(self)(replace(self.fit, observed=observed, unknowns=start), bases)
+
     def with_deepest_layer(self, thickness_m: float) -> Self:
         """With its open layer cut or continued to a thickness. It is not fitted."""
         unknowns, observed = self.fit.unknowns, self.fit.observed

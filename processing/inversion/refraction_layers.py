@@ -1,7 +1,7 @@
 """The layers that first arrivals call for, added beneath those that reflections gave.
 
 The picks are taken outward, one branch at a time. A branch may turn in the layers that there are,
-in a new one under the deepest horizon, or in a new one whose top gave no reflection. Each reading
+in a new one under the deepest horizon, or under a step that gave no reflection. Each reading
 starts from a search in the level earth, is fitted with every other phase, and is ranked by its
 evidence.
 """
@@ -17,7 +17,7 @@ from processing.inversion import priors
 from processing.inversion.earth_fit import Reflector, velocity_steps
 from processing.inversion.layering import Layering, reflector_of
 from processing.inversion.refractors import branches
-from processing.inversion.unknowns import Unknown
+from processing.inversion.unknowns import Unknown, Unknowns
 from processing.model.earth import Earth
 from processing.model.events import Event
 from processing.model.paths import primary
@@ -223,17 +223,32 @@ def _readings(layering: Layering, branch: FirstArrivals) -> Iterator[Layering]:
     for standing in dict.fromkeys([layering, continued]):
         if standing.bases and _is_near(standing, branch):
             yield standing
-    starts = [(continued, _best_start(continued, branch, buried=True))]
+    yield from _splits(layering, branch)
+    starts = [(continued, _best_start(continued.fit.unknowns, branch, buried=True))]
     if sediment and not is_open(layering):
-        starts.append((layering, _best_start(continued, branch, buried=False)))
+        starts.append((layering, _best_start(continued.fit.unknowns, branch, buried=False)))
         # The slow top of the basement may turn no ray that arrives first.
         if 1 / np.median(branch.slowness_s_m) > LOWER_CRUST_M_S[0]:
             graded = _continued(layering, True)
-            starts.append((graded, _best_start(graded, branch, buried=True)))
+            starts.append((graded, _best_start(graded.fit.unknowns, branch, buried=True)))
     for above, start in starts:
         if start.cost < min(each.cost for _, each in starts) + 5 * DECISIVE_ODDS:
             cover = above.with_deepest_layer(start.above_m) if start.above_m else above
             yield cover.with_open_layer(start.top_m_s, start.gradient_per_s, start.rock)
+
+
+def _splits(layering: Layering, branch: FirstArrivals) -> Iterator[Layering]:
+    """With a step inside the sediment in which the branch would turn, above a picked horizon."""
+    unknowns, velocity_m_s = layering.fit.unknowns, 1 / np.median(branch.slowness_s_m)
+    layers, reflectors = unknowns.earth.layers, layering.fit.observed.reflectors
+    within = (layers.top_velocity_m_s < velocity_m_s) & ~unknowns.rock
+    within &= velocity_m_s < np.minimum(1.3 * layers.bottom_velocity_m_s, HARD_ROCK_M_S)
+    for layer in np.flatnonzero(within)[-1:].tolist():
+        index = unknowns.layer_index[: layer + 1]
+        upper = unknowns.with_layers(unknowns.values[index], unknowns.widths[index])
+        start = _best_start(replace(upper, basement=None), branch, buried=True)
+        if reflectors[layer].picks and start.above_m < 0.85 * layers.thickness_m[layer]:
+            yield layering.with_step(layer, start.above_m, start.top_m_s, start.gradient_per_s)
 
 
 def _basement_reflection(layering: Layering, events: Sequence[Event]) -> Event | None:
@@ -302,13 +317,12 @@ def _is_near(layering: Layering, branch: FirstArrivals) -> bool:
     return bool(np.median(np.abs(time_s - branch.level_s) / branch.level_s) < 0.08)
 
 
-def _best_start(continued: Layering, branch: FirstArrivals, buried: bool) -> _Start:
+def _best_start(unknowns: Unknowns, branch: FirstArrivals, buried: bool) -> _Start:
     """A search over the open layer's thickness and the new layer's gradient.
 
     The branch's slope at its middle fixes the new layer's velocity. Its intercept time, its
     curvature and the priors choose among the rest.
     """
-    unknowns = continued.fit.unknowns
     earth, count = unknowns.earth, len(unknowns.earth)
     middle_m = float(branch.range_m.mean())
     away_m = branch.range_m - middle_m
