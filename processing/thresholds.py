@@ -40,6 +40,10 @@ DEEPEST_FLOATING_M = 400.0
 """No sonobuoy hangs its hydrophone deeper, and no gun is towed deeper."""
 GHOST_LIKENESS = (0.45, 0.7)
 """How like the inverted sea floor a later pulse must be, at a stated depth and at any depth."""
+SHELF_PERIODS_S = (0.085, 0.9)
+"""Of water multiples. A shorter one is lost in the ghosts, and a deeper sea floor is not hidden."""
+REVERBERATION = 0.12
+"""The least trough in the cepstrum that shows multiples. Bubble pulses leave side lobes of 0.1."""
 RINGING_S = 0.8
 """The bubble pulses of the largest air guns have died away by then."""
 

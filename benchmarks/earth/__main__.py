@@ -13,7 +13,7 @@ from benchmarks.earth.models import KINDS, logged_earth, random_earth
 from benchmarks.earth.scoring import Score, summarise
 from benchmarks.earth.shooting import shoot
 from benchmarks.earth.stations import find_stations
-from benchmarks.earth.table import TARGET_KINDS, station_line, target_table
+from benchmarks.earth.table import REFLECTION_KINDS, REFRACTION_KINDS, station_line, target_table
 from benchmarks.earth.trials import Trial, run_trials
 
 ALL_KINDS = (*KINDS, "log")
@@ -37,12 +37,17 @@ def main() -> None:
     for folder in options.folders:
         if not find_stations([folder], ALL_KINDS):
             parser.error(f"There are no stations in {folder}. Make some with --shoot.")
-    if not (stems := find_stations(options.folders, kinds)):
+    if not find_stations(options.folders, kinds):
         parser.error(f"No station is of the kinds {', '.join(kinds)}. Try --kinds all.")
-    sys.exit(0 if _score(stems, options) else 1)
+    met = [
+        _score(stems, options, group is REFRACTION_KINDS)
+        for group in (REFLECTION_KINDS, REFRACTION_KINDS)
+        if (stems := find_stations(options.folders, [kind for kind in group if kind in kinds]))
+    ]
+    sys.exit(0 if all(met) else 1)
 
 
-def _score(stems: list[Path], options: argparse.Namespace) -> bool:
+def _score(stems: list[Path], options: argparse.Namespace, refraction: bool) -> bool:
     effects = USUAL_EFFECTS if options.effects == [] else tuple(options.effects or ())
     modes = {"with": [True], "without": [False], "both": [True, False]}[options.near]
     trials = [Trial(stem, near, effects, options.effects_seed) for near in modes for stem in stems]
@@ -52,7 +57,7 @@ def _score(stems: list[Path], options: argparse.Namespace) -> bool:
             print(f"\n{'With' if trial.near else 'Without'} the near-trace section")
         print(station_line(trial.stem.name, score, elapsed_s), flush=True)
         scores[trial.near].append(score)
-    table, all_met = target_table({near: summarise(scores[near]) for near in modes})
+    table, all_met = target_table({near: summarise(scores[near]) for near in modes}, refraction)
     print(f"\nStations: {len(stems)}. Added effects: {', '.join(effects) or 'none'}.\n\n{table}")
     return all_met
 
@@ -85,8 +90,8 @@ def _parser() -> argparse.ArgumentParser:
         "--kinds",
         nargs="+",
         choices=(*ALL_KINDS, "all"),
-        default=TARGET_KINDS,
-        help=f"The default is those with targets: {', '.join(TARGET_KINDS)}.",
+        default=["all"],
+        help="Score only these. Shelf, crust and sea-floor stations have a table of their own.",
     )
     add(
         "--near",

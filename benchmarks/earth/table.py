@@ -8,8 +8,8 @@ import numpy as np
 
 from benchmarks.earth.scoring import Score, Summary
 
-TARGET_KINDS = ("level", "gradient", "slope", "relief", "log")
-"""The kinds of station for which the targets are set."""
+REFLECTION_KINDS = ("level", "gradient", "slope", "relief", "log")
+REFRACTION_KINDS = ("shelf", "crust", "sea-floor")
 
 
 class Target(NamedTuple):
@@ -20,16 +20,18 @@ class Target(NamedTuple):
     relation: str
     with_near: float | None
     without_near: float | None
+    refraction: float | None
+    """For the kinds of station that refractions decide, with or without the near-trace section."""
 
 
 TARGETS = (
-    Target("Confidently wrong", "confidently_wrong", "at most", 0, 0),
-    Target("Velocity error, median", "median_error", "under", 0.015, 0.025),
-    Target("Velocity error, worst", "worst_error", "under", 0.06, None),
-    Target("Truth within 2 sigma", "within_2_sigma", "at least", 0.9, 0.9),
-    Target("Sigma, median", "median_sigma", "under", 0.03, 0.05),
-    Target("Reach, least", "least_reach", "at least", 0.85, 0.7),
-    Target("Water depth error, worst", "worst_water_error", "at most", 0.01, 0.01),
+    Target("Confidently wrong", "confidently_wrong", "at most", 0, 0, 0),
+    Target("Velocity error, median", "median_error", "under", 0.015, 0.025, 0.025),
+    Target("Velocity error, worst", "worst_error", "under", 0.06, None, 0.08),
+    Target("Truth within 2 sigma", "within_2_sigma", "at least", 0.9, 0.9, 0.9),
+    Target("Sigma, median", "median_sigma", "under", 0.03, 0.05, 0.04),
+    Target("Reach, least", "least_reach", "at least", 0.85, 0.7, 0.85),
+    Target("Water depth error, worst", "worst_water_error", "at most", 0.01, 0.01, 0.03),
 )
 _RELATIONS = {"under": operator.lt, "at most": operator.le, "at least": operator.ge}
 
@@ -49,13 +51,15 @@ def station_line(name: str, score: Score, elapsed_s: float) -> str:
     )
 
 
-def target_table(summaries: Mapping[bool, Summary]) -> tuple[str, bool]:
+def target_table(summaries: Mapping[bool, Summary], refraction: bool = False) -> tuple[str, bool]:
     """Set the figures beside their targets.
 
     Parameters
     ----------
     summaries
         The pooled scores, by whether the near-trace section was given.
+    refraction
+        Whether the stations are of the kinds that refractions decide.
 
     Returns
     -------
@@ -65,7 +69,11 @@ def target_table(summaries: Mapping[bool, Summary]) -> tuple[str, bool]:
     rows = [["", *(titles[near] for near in summaries)], ["---"] * (len(summaries) + 1)]
     all_met = True
     for target in TARGETS:
-        cells = [_cell(target, summary, near) for near, summary in summaries.items()]
+        limits = {True: target.with_near, False: target.without_near}
+        cells = [
+            _cell(target, summary, target.refraction if refraction else limits[near])
+            for near, summary in summaries.items()
+        ]
         rows.append([target.label, *(text for text, _ in cells)])
         all_met &= all(met for _, met in cells)
     widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
@@ -73,9 +81,8 @@ def target_table(summaries: Mapping[bool, Summary]) -> tuple[str, bool]:
     return "\n".join(f"| {line} |" for line in lines), all_met
 
 
-def _cell(target: Target, summary: Summary, near: bool) -> tuple[str, bool]:
+def _cell(target: Target, summary: Summary, limit: float | None) -> tuple[str, bool]:
     value = getattr(summary, target.figure)
-    limit = target.with_near if near else target.without_near
     is_count = isinstance(value, int)
     text = str(value) if is_count else "not given" if np.isnan(value) else f"{value:.2%}"
     if limit is None:

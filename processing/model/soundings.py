@@ -65,7 +65,8 @@ class Soundings:
         for factor in (2, 4, 8):
             near |= distance_m <= factor * reach_m
             longer = np.polyfit(self.place_m[near], self.depth_m[near], 1)
-            if np.std(self.depth_m[near] - np.polyval(longer, self.place_m[near])) >= 1.2 * noise_m:
+            scatter_m = np.std(self.depth_m[near] - np.polyval(longer, self.place_m[near]))
+            if scatter_m >= (1.1 + 1.5 / near.sum() ** 0.5) * noise_m:
                 break
             line = longer
         return np.asarray(np.polyval(line, x_m))

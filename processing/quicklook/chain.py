@@ -28,9 +28,9 @@ from processing.quicklook.refraction_picks import read_first_arrivals
 from processing.quicklook.refraction_report import with_refractors
 from processing.quicklook.result import Quality, Result
 from processing.quicklook.sediments import Sediments, read_sediments
+from processing.quicklook.shallow_water import checked_for_shelf
 from processing.quicklook.water_readings import WaterReading, read_water
 from processing.quicklook.water_report import (
-    floor_too_deep,
     scale_error,
     water_doubts,
     water_interval,
@@ -93,34 +93,41 @@ def analyse(gather: Gather, options: Options, earlier: Result | None = None) -> 
         prepared = prepare(gather, quality, options)
     except NotEnoughError as missing:
         return _refused(result, str(missing))
-    readings = read_water(prepared, options)
-    too_deep = readings[0].echo and floor_too_deep(prepared, options, readings)
-    water = readings[-1 if too_deep else 0]
+    readings = checked_for_shelf(prepared, options, read_water(prepared, options))
+    water = readings[0]
     result = _noted(result, *prepared.notes)
     result = with_water_waves(result, prepared, water, filled_offsets(gather))
-    arrivals = read_first_arrivals(prepared, water)
-    unfloored = with_refractors(result, prepared, water.fit, arrivals and arrivals[0])
     if water.echo is None:
         needs = (
             "No sea floor was found. It needs traces at ranges under about the water depth, long "
             "enough to hold its echo, and a signal above the noise."
         )
-        return _refused(unfloored, too_deep or (f"{needs} {water.doubt}" if water.doubt else needs))
+        reason = f"{needs} {water.doubt}" if water.doubt else needs
+        return _refractors_alone(result, prepared, water, reason)
     rival = rival_water(readings)
     if rival and rival[0] < EVEN_ODDS:
-        return _refused(unfloored, rival[1])
+        return _refractors_alone(result, prepared, readings[-1], rival[1])
     doubts = (*water_doubts(prepared, options, water), *(rival[1:] if rival else ()))
     result = replace(result, receiver="sea-floor" if water.on_floor else "surface")
     result = _noted(result, *water_notes(prepared, options, water), *doubts)
     if water_interval(water.fit, 0.0) is None:
-        return _refused(
-            replace(unfloored, receiver=result.receiver, notes=result.notes),
+        reason = (
             f"The sea floor is at about {water.fit.unknowns.earth.two_way_times_s[0]:.2f} s, but "
             "its curve does not yet give the water's speed and depth. That needs longer range, "
-            "the direct wave, or a cast.",
+            "the direct wave, or a cast."
         )
+        return _refractors_alone(result, prepared, water, reason)
     sediments = read_sediments(prepared, options, water)
+    arrivals = read_first_arrivals(prepared, water)
     return _edited(Picked(result, prepared, water, sediments, doubts, gather, arrivals), options)
+
+
+def _refractors_alone(
+    result: Result, prepared: Prepared, water: WaterReading, reason: str
+) -> Result:
+    """The apparent velocities of the first arrivals need no model."""
+    arrivals = read_first_arrivals(prepared, water)
+    return _refused(with_refractors(result, prepared, water.fit, arrivals and arrivals[0]), reason)
 
 
 def _edited(picked: Picked, options: Options) -> Result:
@@ -140,6 +147,7 @@ def _edited(picked: Picked, options: Options) -> Result:
     if fit.observed.first_arrivals:
         unaided = fit.refitted(replace(fit.observed, compacting=False), steps=1)
     error = scale_error(picked.prepared, options, picked.water.fit)
+    error = float(np.hypot(error, picked.water.contested))
     water = water_interval(fit, error) or water_interval(picked.water.fit, error)
     result = replace(picked.result, options=options, water=water, picked=picked)
     unresolved_error = unresolved_errors(unaided, fit)

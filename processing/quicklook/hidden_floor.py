@@ -1,6 +1,6 @@
 """Shallow water, where the sea floor's reflection cannot be told from the direct wave.
 
-The depth then comes from the user or the echo sounder.
+The depth then comes from the user, the echo sounder, or the period of the multiples.
 """
 
 from dataclasses import replace

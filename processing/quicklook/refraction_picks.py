@@ -22,7 +22,7 @@ from processing.quicklook.preparation import Prepared
 from processing.quicklook.sediments import MOST_ROWS
 from processing.quicklook.water_readings import WaterReading
 from processing.signal.band import low_passed
-from processing.thresholds import CLEAR, ROCK_M_S, STEEP_SINE
+from processing.thresholds import CLEAR, STEEP_SINE
 
 _LOWEST_CORNER_HZ = 7.0
 _DATUM_ERROR = 0.15
@@ -54,13 +54,11 @@ def read_first_arrivals(
     return (first, later) if np.linalg.norm(first.signal_to_noise) > CLEAR else None
 
 
-def arrivals_before(
-    prepared: Prepared, unfloored: WaterReading, soonest_s: float
-) -> FirstArrivals | None:
-    """Waves that outrun the direct wave, and arrive too soon to have gone down for so long."""
+def ahead_of_direct_wave(prepared: Prepared, unfloored: WaterReading) -> FirstArrivals | None:
+    """Whatever outruns the direct wave, whether or not it bends as a refraction does."""
     fit = unfloored.fit
     firing = Firing.of(prepared.shot_s, fit.unknowns.setting.line.offset_m)
-    found = _first_arrivals(_fewer_rows(unfloored), fit, False, firing, soonest_s)
+    found = _first_arrivals(_fewer_rows(unfloored), fit, False, firing)
     return found and found[0]
 
 
@@ -94,7 +92,7 @@ def _covered_m(found: tuple[FirstArrivals, LaterArrivals] | None) -> float:
 
 
 def _first_arrivals(
-    spread: Spread, fit: EarthFit, floored: bool, firing: Firing | None, soonest_s: float = np.inf
+    spread: Spread, fit: EarthFit, floored: bool, firing: Firing | None
 ) -> tuple[FirstArrivals, LaterArrivals] | None:
     """The refractions ahead of the sea floor's wave, or if none is known, of the direct wave."""
     unknowns, section = fit.unknowns, spread.section
@@ -103,7 +101,6 @@ def _first_arrivals(
     relief_s = _relief_s(spread, fit) * floored
     floor = predicted(fit, phase, spread.trace)
     limit_s = floor.time_s - relief_s - lead_s - section.pulse_s * (0.6 if floored else 0.0)
-    limit_s = np.minimum(limit_s, soonest_s + np.abs(range_m) / ROCK_M_S[1])
     water_m = (
         floored * unknowns[Unknown.DEPTH_M] * (2 if unknowns.setting.receiver_level < 0 else 1)
     )

@@ -67,6 +67,8 @@ class WaterReading:
     near_floor: Curve | None = None
     doubt: str | None = None
     """What speaks against the echo."""
+    contested: float = 0.0
+    """The fractional error that such a doubt adds to every velocity."""
 
 
 def read_water(prepared: Prepared, options: Options) -> list[WaterReading]:
@@ -74,7 +76,7 @@ def read_water(prepared: Prepared, options: Options) -> list[WaterReading]:
     starts = list(_direct_readings(prepared, options))
     depth_m = stated_depth_m(prepared, options)
     if depth_m and is_hidden(prepared, depth_m):
-        return [_over_hidden_floor(prepared, options, starts[0], depth_m), starts[0]]
+        return [over_hidden_floor(prepared, options, starts[0], depth_m), starts[0]]
     candidates = [
         (start, each._replace(odds=start.odds + each.odds))
         for start in starts
@@ -101,10 +103,10 @@ def water_speed_excess(fit: EarthFit) -> float:
     return abs(speed_m_s / float(np.clip(speed_m_s, slowest_m_s, SEA_WATER_M_S[1])) - 1)
 
 
-def _over_hidden_floor(
+def over_hidden_floor(
     prepared: Prepared, options: Options, start: WaterReading, depth_m: float
 ) -> WaterReading:
-    """The direct wave's signature has the sea floor in it, so no bubble filter is made from it."""
+    """A reading with a sea floor that is not seen. Its echo would spoil any bubble filter."""
     rough = before_any_pick(prepared, options, start.shift_m, start.delay_s, depth_m)
     near = _near_trace(prepared, rough, None)
     fit, near_floor = fit_without_floor(

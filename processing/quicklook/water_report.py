@@ -8,17 +8,15 @@ import numpy as np
 from daq.arrays import Bools, Floats
 from processing.inversion.earth_fit import EarthFit
 from processing.inversion.picks import Interval
-from processing.inversion.refractors import deepest_water_m
 from processing.inversion.unknowns import Unknown
 from processing.model.earth import SEA_FLOOR
 from processing.model.picks import Picks
 from processing.quicklook.geometry import predicted
 from processing.quicklook.options import Options
 from processing.quicklook.preparation import Prepared
-from processing.quicklook.refraction_picks import arrivals_before
 from processing.quicklook.result import Drift, ProcessedSection, Result
 from processing.quicklook.water_readings import WaterReading, water_speed_excess
-from processing.thresholds import CLEAR, DISAGREEMENT, WATER_RESOLVED
+from processing.thresholds import DISAGREEMENT, WATER_RESOLVED
 
 _UNSEEN_DRIFT = 0.02
 """Of the ranges: what a buoy may drift without giving the water an impossible speed."""
@@ -116,10 +114,8 @@ def water_notes(prepared: Prepared, options: Options, reading: WaterReading) -> 
     if not reading.on_floor and not fit.observed.direct:
         ranges = ", and ranges rest on the sea floor alone" * prepared.drifting
         notes.append(f"No direct wave was found, so the source's delay is less certain{ranges}.")
-    if not fit.observed.floor.picks:
-        given = (
-            "the echo sounder's" if options.sea_floor_s is None else "from the time that was given"
-        )
+    if not fit.observed.floor.picks and (options.sea_floor_s or prepared.line.soundings):
+        given = "from the time that was given" if options.sea_floor_s else "the echo sounder's"
         notes.append(
             f"The direct wave hides the sea floor's reflection, so the water depth is {given}."
         )
@@ -182,31 +178,6 @@ def water_doubts(prepared: Prepared, options: Options, reading: WaterReading) ->
             f"{given_m_s:.0f} m/s that was given. The offsets are used: check both."
         )
     return doubts
-
-
-def floor_too_deep(
-    prepared: Prepared, options: Options, readings: list[WaterReading]
-) -> str | None:
-    """Why the echo cannot be the sea floor, if waves arrive sooner than any path by way of it."""
-    unknowns, crossings = readings[0].fit.unknowns, 1 if readings[0].on_floor else 2
-    depth_m, sounded_m = unknowns[Unknown.DEPTH_M], unknowns.setting.line.sounded_depth_m
-    confirmed = sounded_m and abs(sounded_m - depth_m) < 2 * DISAGREEMENT * depth_m + 10
-    if confirmed or options.sea_floor_s is not None:
-        return None
-    speed_m_s = unknowns.earth.water.mean_speed_to(depth_m)
-    first = arrivals_before(prepared, readings[-1], 0.8 * crossings * depth_m / speed_m_s)
-    if first is None or np.linalg.norm(first.signal_to_noise) < CLEAR:
-        return None
-    # Refractions part from the direct wave. Other shots, which would mislead here, need not.
-    nearest = first.range_m.argmin()
-    if first.level_s[nearest] < 0.7 * first.range_m[nearest] / speed_m_s:
-        return None
-    most_m = 10 * np.ceil(max(deepest_water_m(first, speed_m_s, crossings), 10) / 10)
-    return (
-        f"The reflection at {unknowns.earth.two_way_times_s[0]:.2f} s is not the sea floor: the "
-        f"first arrivals show that the water is under {most_m:.0f} m deep. Give the sea floor's "
-        "two-way time, or the echo sounder's depth."
-    )
 
 
 def _floor_miss_m(fit: EarthFit) -> float:
