@@ -17,7 +17,12 @@ _WATER = "#e8f3fa"
 
 
 def draw_depth_section(
-    axes: Axes, earth: Earth, rays: Sequence[Floats], *, with_water: bool = True
+    axes: Axes,
+    earth: Earth,
+    rays: Sequence[Floats],
+    *,
+    with_water: bool = True,
+    refracted: Floats | None = None,
 ) -> AxesImage:
     """Draw a model's velocities, horizons and rays, with depth running down.
 
@@ -34,6 +39,8 @@ def draw_depth_section(
         For each horizon from the sea floor down, (distance, depth) × rays × nodes, in m.
     with_water
         Whether to show the whole of each ray, or only the part below the sea floor.
+    refracted
+        Turning rays, as (distance, depth) × rays × points, in m.
 
     Returns
     -------
@@ -43,6 +50,9 @@ def draw_depth_section(
     nodes_m = np.hstack(
         [_nodes_on(level, rays, max(level, 0)) for level in range(first, len(rays))]
     )
+    turning_m = np.empty((2, 0, 0)) if refracted is None else refracted
+    buried = turning_m[1] >= np.interp(turning_m[0], earth.x_m, earth.depth_m[0]) - 1.0
+    nodes_m = np.hstack([nodes_m, turning_m[:, buried | with_water]])
     x_m = np.linspace(*_widened(np.append(0.0, nodes_m[0]), 0.03), _COLUMNS)
     horizons_m = np.array([np.interp(x_m, earth.x_m, each) for each in earth.depth_m])
     reached_m = np.append(0.0, _nodes_on(len(earth), rays, len(earth))[0])
@@ -50,9 +60,12 @@ def draw_depth_section(
     shown_m = np.concatenate([earth.receiver_depths_m, nodes_m[1], deepest_m])
     depth_m = np.linspace(*_widened(shown_m, 0.05), _ROWS)
     velocity_m_s = np.full((_ROWS, _COLUMNS), np.nan)
+    over_turning = _over_rays(turning_m, x_m, depth_m)
     for layer in range(len(earth)):
         top_m, base_m = horizons_m[layer : layer + 2]
-        crossed = _between_rays(layer, rays, x_m, (depth_m[:, None] - top_m) / (base_m - top_m))
+        share = (depth_m[:, None] - top_m) / (base_m - top_m)
+        crossed = _between_rays(layer, rays, x_m, share) | over_turning
+        crossed &= (share >= 0) & (share < 1)
         velocity_m_s[crossed] = earth.velocity_m_s(layer, x_m, depth_m[:, None])[crossed]
 
     x_km, extent = x_m / 1000, np.array([x_m[0], x_m[-1], depth_m[-1], depth_m[0]]) / 1000
@@ -81,6 +94,7 @@ def draw_depth_section(
                 path_effects=outline,
                 zorder=3,
             )
+    axes.plot(*turning_m.transpose(0, 2, 1) / 1000, color=INK, lw=0.35, alpha=0.7)
     if starts_m := [each[:, 0, 0] for each in rays if each.size]:
         axes.plot(*starts_m[0] / 1000, "v", color=INK, ms=7, zorder=4)
     axes.set(xlim=(left, right), ylim=(bottom, top))
@@ -105,7 +119,17 @@ def _between_rays(layer: int, rays: Sequence[Floats], x_m: Floats, share: Floats
     if not base_m.size:
         return np.zeros(share.shape, dtype=bool)
     left_m, right_m = ((1 - share) * end(top_m) + share * end(base_m) for end in (np.min, np.max))
-    return np.asarray((share >= 0) & (share < 1) & (x_m >= left_m) & (x_m <= right_m))
+    return np.asarray((x_m >= left_m) & (x_m <= right_m))
+
+
+def _over_rays(rays_m: Floats, x_m: Floats, depth_m: Floats) -> Bools:
+    """The points that have one of these rays at or below them."""
+    deepest_m = np.full(len(x_m), -np.inf)
+    for along_m, down_m in zip(*rays_m, strict=True):
+        order = np.argsort(along_m, kind="stable")
+        ray_m = np.interp(x_m, along_m[order], down_m[order], -np.inf, -np.inf)
+        deepest_m = np.maximum(deepest_m, ray_m)
+    return np.asarray(depth_m[:, None] <= deepest_m)
 
 
 def _widened(values: Floats, share: float) -> tuple[float, float]:

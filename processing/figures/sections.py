@@ -7,6 +7,7 @@ from matplotlib.axes import Axes
 from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.image import AxesImage
 from numpy.typing import ArrayLike
+from scipy import ndimage
 
 from daq.arrays import Floats
 from processing.figures.style import INK, ORANGE
@@ -27,12 +28,13 @@ def draw_record_section(
     *,
     style: Literal["wiggle", "density"] | None = None,
     balance: bool = True,
+    gain_s: float | None = None,
 ) -> None:
     """Traces at their ranges in km, with time running down. A few are wiggles, many an image.
 
     `start_s` is each trace's first time after the shot, and `window_s` is in reduced time.
     `balance` scales each trace by itself; without it amplitudes can be compared.
-    Traces without a range are left out.
+    `gain_s` is the window of an automatic gain control. Traces without a range are left out.
     """
     axes.set_xlabel("Range, km")
     axes.set_ylabel(time_label(reduction_velocity_m_s))
@@ -46,6 +48,10 @@ def draw_record_section(
     length_s = max(samples.shape[1] - 1, 1) * interval_s
     top_s, bottom_s = window_s or (float(first_s.min()), float(first_s.max()) + length_s)
     time_s, shown = _on_one_grid(samples[placed], interval_s, first_s, top_s, bottom_s)
+    if gain_s:
+        steps = max(round(len(time_s) * gain_s / (bottom_s - top_s)), 1)
+        power = ndimage.uniform_filter1d(np.nan_to_num(shown, nan=0.0) ** 2.0, steps, axis=1)
+        shown = shown / np.sqrt(np.abs(power) + 1e-6 * power.mean() + 1e-30)
     shown = _scaled(shown, balance)
     range_km = range_m[placed] / 1000
     gaps_km = np.diff(np.unique(range_km))

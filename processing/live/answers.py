@@ -69,6 +69,8 @@ class Analysis(msgspec.Struct, frozen=True):
     reasons: list[str] = []
     profile: list[tuple[float, float, float]] = []
     """Depth below the sea floor, velocity and its standard error; linear between rows."""
+    first_arrivals: list[tuple[int, float]] = []
+    """The trace and the time of each pick of a refraction."""
 
 
 class Estimate(msgspec.Struct, frozen=True):

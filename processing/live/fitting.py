@@ -129,6 +129,7 @@ def _analysis(station: str, result: Result) -> Analysis:
             (float(point.depth_m), float(point.velocity_m_s), float(point.velocity_sigma_m_s))
             for point in result.profile
         ],
+        list(zip(*(column.tolist() for column in result.first_arrivals), strict=True)),
     )
 
 

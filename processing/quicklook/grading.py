@@ -203,6 +203,8 @@ def refraction_doubts(refracting: Refracting) -> Iterator[str]:
 
 def reach_notes(result: Result) -> Iterator[str]:
     """Whether the layers go as deep as the sediments do."""
+    if result.earth and result.earth.basement is not None:
+        return
     deepest_s, floor_s = result.horizons[-1].time_s, result.horizons[0].time_s
     primaries = [event for event in result.events if event.time_s in result.reflectors_s]
     deepest = [e for e in primaries if e.time_s - floor_s > 0.85 * (deepest_s - floor_s)]

@@ -12,13 +12,14 @@ from processing.inversion.refractors import Refractor, branches, fit_refractor
 from processing.inversion.unknowns import Unknown
 from processing.model.events import Kind
 from processing.model.picks import FirstArrivals
-from processing.model.turning import turning_layers
+from processing.model.turning import turning_depth_m, turning_layers
 from processing.quicklook.preparation import Prepared
 from processing.quicklook.result import FoundEvent, Result
 from processing.quicklook.water_report import per_trace
 from processing.thresholds import LOWER_CRUST_M_S, UNRESOLVED
 
 _MOST_TRACED = 60
+_DRAWN_RAYS = 16
 
 
 class _Branch(NamedTuple):
@@ -51,7 +52,8 @@ def with_refractors(
             kind = Kind.UNEXPLAINED
         signal_to_noise = float(np.linalg.norm(branch.signal_to_noise) / 3**0.5)
         on_traces = prepared.traces[picks.trace], picks.time_s + late_s[picks.trace]
-        events.append(FoundEvent(line.intercept_s, signal_to_noise, str(kind), reason, *on_traces))
+        described = line.intercept_s, signal_to_noise, str(kind), reason
+        events.append(FoundEvent(*described, *on_traces, first_arrival=True))
         if resolved:
             refractors.append(line if layer is None else _placed(line, fit, layer))
             curve_s = _curve_s(fit, branch, layer, line) + late_s
@@ -60,6 +62,7 @@ def with_refractors(
         result,
         refractors=tuple(refractors),
         refraction_curves_s=tuple(curves_s),
+        refracted_rays=_drawn_rays(fit),
         events=tuple(sorted(events, key=lambda event: event.time_s)),
     )
 
@@ -85,6 +88,24 @@ def _branches(fit: EarthFit, arrivals: FirstArrivals) -> Iterator[_Branch]:
     if np.sum(~held) > 1:
         outside = arrivals.select(~held)
         yield from (_Branch(outside.select(each), None) for each in branches(outside))
+
+
+def _drawn_rays(fit: EarthFit) -> Floats | None:
+    """Straight between horizons, and a parabola where they turn."""
+    picks, earth = fit.observed.first_arrivals, fit.unknowns.earth
+    if not (picks and len(earth)):
+        return None
+    some = np.unique(np.linspace(0, len(picks) - 1, _DRAWN_RAYS).astype(int))
+    paths = fit.refracted_paths(picks.trace[some])
+    layer, arc_m = turning_layers(paths)
+    layer = layer.astype(int)
+    sag_m = turning_depth_m(earth.top_velocity_m_s[layer], earth.gradient_per_s[layer], arc_m)
+    sag_m = np.minimum(sag_m, earth.layers.thickness_m[layer])
+    turns = (np.diff(paths.level) == 0) & (np.diff(paths.x_m) != 0)
+    share, nodes_m = np.linspace(0, 1, 17), np.array([paths.x_m, paths.depth_m])
+    points_m = nodes_m[..., :-1, None] + np.diff(nodes_m)[..., None] * share
+    points_m[1] += (turns * sag_m[:, None])[..., None] * 4 * share * (1 - share)
+    return np.asarray(points_m.reshape(2, len(some), -1))
 
 
 def _reason(fit: EarthFit, layer: int | None, line: Refractor | None) -> str:

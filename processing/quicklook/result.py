@@ -100,6 +100,7 @@ class FoundEvent:
     """Per pick: the trace of the gather nearest to it."""
     pick_s: Floats
     """Per pick: its time on that trace."""
+    first_arrival: bool = False
 
 
 @dataclass(frozen=True, eq=False)
@@ -154,6 +155,15 @@ class Result:
     """The work that does not depend on edits, for `analyse` to use again."""
     fit: EarthFit | None = field(default=None, repr=False)
     """The fit behind `earth`, with every pick and its residual."""
+    refracted_rays: Floats | None = field(default=None, repr=False)
+    """Some rays of the fitted refractions, as (distance, depth) × rays × points, in m."""
+
+    @property
+    def first_arrivals(self) -> tuple[Ints, Floats]:
+        """The traces on which refractions were picked, and the times of those picks."""
+        events = [each for each in self.events if each.first_arrival]
+        traces = np.concatenate([np.empty(0, dtype=int), *(each.pick_traces for each in events)])
+        return traces, np.concatenate([[], *(each.pick_s for each in events)])
 
     @cached_property
     def velocity_spectrum(self) -> VelocitySpectrum | None:

@@ -17,8 +17,9 @@ from processing.figures.sections import draw_arrival, draw_record_section, draw_
 from processing.figures.style import BLUE, COLOURS, GREY, INK, ORANGE, new_figure, styled
 from processing.model.earth import Earth
 from processing.quicklook import Result
+from processing.quicklook.result import ProcessedSection
 
-PLATE_NAMES = ("section", "model", "velocities", "fit", "track")
+PLATE_NAMES = ("section", "refractions", "model", "velocities", "fit", "track")
 _WIDTH_IN = 9.5
 _MARGIN_S = 0.4
 _MULTIPLES = {"sea-floor": (7, 4), "peg-leg": (1, 2.5), "internal": (5, 2.5, 1, 2.5)}
@@ -51,10 +52,16 @@ def _plates(gather: Gather, result: Result) -> Iterator[Plate]:
                 "model's primary reflections, and broken black lines are its multiples."
             )
         yield Plate("section", caption, _section(gather, result))
+    if result.refractors and result.section:
+        caption = (
+            "First arrivals in reduced time. Orange dots are picks, and blue lines are the model's "
+            "refractions, or straight lines through those that it does not hold."
+        )
+        yield Plate("refractions", caption, _refractions(result, result.section))
     if result.earth is not None and len(result.earth):
         caption = (
             "The model, whole and enlarged, coloured only where rays go. A horizon is thick where "
-            "it reflects the picked rays. Some rays are drawn, as straight lines between horizons."
+            "it reflects the picked rays. Some rays are drawn, straight except where they turn."
         )
         yield Plate("model", caption, _model(result.earth, result))
     if result.horizons:
@@ -86,7 +93,14 @@ def _section(gather: Gather, result: Result) -> Figure:
     traces = section.samples, section.sample_interval_s, section.start_s, section.range_m
     draw_record_section(panels[0], *traces)
     if result.horizons:
-        curves_s = np.array([horizon.curve_s for horizon in result.horizons])
+        # A line that was shot for its refractions runs far beyond the last reflection.
+        in_rock = result.earth and result.earth.basement
+        horizons = result.horizons[: None if in_rock is None else in_rock + 1]
+        picked_m = np.abs(range_m[np.concatenate([each.pick_traces for each in horizons])])
+        near = np.abs(section.range_m) <= (1.5 * picked_m.max() if len(picked_m) else np.inf)
+        curves_s = np.array([horizon.curve_s[section.traces[near]] for horizon in horizons])
+        start_s, near_m = section.start_s[near], section.range_m[near]
+        traces = section.samples[near], section.sample_interval_s, start_s, near_m
         bottom_s, top_s = panels[0].get_ylim()
         window_s = (
             max(float(np.nanmin(curves_s)) - _MARGIN_S, top_s),
@@ -99,6 +113,32 @@ def _section(gather: Gather, result: Result) -> Figure:
             _multiples(axes, result, range_m)
             if axes.get_legend_handles_labels()[0]:
                 axes.legend(loc="upper right", frameon=True, framealpha=0.85, edgecolor="none")
+    return figure
+
+
+def _refractions(result: Result, section: ProcessedSection) -> Figure:
+    figure, (axes,) = new_figure(size_in=(_WIDTH_IN, 6.0))
+    range_m, (traces, pick_s) = np.abs(result.ranges_m), result.first_arrivals
+    range_m[section.traces] = section.range_m
+    farthest = max(result.refractors, key=lambda each: each.last_range_m)
+    reduction_m_s = max(500.0 * round(farthest.velocity_m_s / 500), 1500.0)
+    reduced_s = pick_s - np.abs(range_m[traces]) / reduction_m_s
+    span_s = max(float(np.ptp(reduced_s)), 0.4)
+    window_s = float(reduced_s.min()) - 0.5 * span_s, float(reduced_s.max()) + 1.5 * span_s
+    drawn = section.samples, section.sample_interval_s, section.start_s, section.range_m
+    draw_record_section(axes, *drawn, reduction_m_s, window_s, style="density", gain_s=span_s / 2)
+    axes.images[0].set(cmap="gray_r", alpha=0.75)
+    for number, curve_s in enumerate(result.refraction_curves_s):
+        draw_arrival(axes, range_m, curve_s, reduction_m_s, None if number else "modelled", BLUE)
+    draw_arrival(axes, range_m[traces], pick_s, reduction_m_s, "picked", picks=True)
+    basement = result.earth and result.earth.basement
+    for horizon in () if basement is None else result.horizons[basement + 1 :]:
+        if len(horizon.pick_traces):
+            picked_m, colour = range_m[horizon.pick_traces], COLOURS[2]
+            draw_arrival(axes, range_m, horizon.curve_s, reduction_m_s, "PmP", colour)
+            pick_s = horizon.recorded_pick_s
+            draw_arrival(axes, picked_m, pick_s, reduction_m_s, colour=colour, picks=True)
+    axes.legend(loc="upper right", frameon=True, framealpha=0.85, edgecolor="none")
     return figure
 
 
@@ -132,8 +172,9 @@ def _multiples(axes: Axes, result: Result, range_m: np.ndarray) -> None:
 
 def _model(earth: Earth, result: Result) -> Figure:
     figure, (whole, enlarged) = new_figure(rows=2, size_in=(_WIDTH_IN, 8.0))
-    image = draw_depth_section(enlarged, earth, result.rays, with_water=False)
-    draw_depth_section(whole, earth, result.rays).set_norm(image.norm)
+    rays, refracted = result.rays, result.refracted_rays
+    image = draw_depth_section(enlarged, earth, rays, with_water=False, refracted=refracted)
+    draw_depth_section(whole, earth, rays, refracted=refracted).set_norm(image.norm)
     figure.colorbar(image, ax=[whole, enlarged], label="Velocity, m/s", shrink=0.6)
     return figure
 
@@ -151,8 +192,9 @@ def _velocities(result: Result) -> Figure:
         points = [(p.depth_m, p.velocity_m_s, p.velocity_sigma_m_s) for p in result.profile]
         depth_m, velocity_m_s, sigma_m_s = np.transpose(points)
         draw_velocity_profile(depths, depth_m, velocity_m_s, sigma_m_s, "profile")
-        means = np.transpose(layers)[:2]
-        draw_velocity_depth(depths, *means, label="layer means", colour=GREY, linestyle=":")
+        if layers:
+            means = np.transpose(layers)[:2]
+            draw_velocity_depth(depths, *means, label="layer means", colour=GREY, linestyle=":")
     elif layers:
         draw_velocity_depth(depths, *np.transpose(layers), label="reflections")
     placed = [r for r in result.refractors if r.depth_m is not None]
@@ -164,11 +206,11 @@ def _velocities(result: Result) -> Figure:
             [r.velocity_sigma_m_s for r in placed],
             "D",
             color=ORANGE,
-            label="refractions",
+            label="apparent, of refractions",
         )
         depths.autoscale()
         depths.yaxis.set_inverted(True)
-    if layers or placed:
+    if layers or placed or result.profile:
         depths.set(xlabel="Velocity, m/s", ylabel="Depth below the sea floor, m")
         depths.legend(loc="best")
     else:
@@ -206,7 +248,7 @@ def _track(gather: Gather, result: Result) -> Figure:
     for source in dict.fromkeys(sources[measured]):
         chosen = measured & (sources == source)
         drift.plot(offset_m[chosen] / 1000, change_m[chosen], ".", label=source)
-    drift.set(xlabel="Offset by navigation, km", ylabel="Range less offset, m")
+    drift.set(xlabel="Offset by navigation, km", ylabel="Range minus offset, m")
     drift.legend(title="Range from")
     return figure
 

@@ -132,8 +132,9 @@ class SectionPlot(Plot):
             axes.line(places, curve_s[:count] - delays_s, Ink.OTHER, cover=False)
         for horizon in analysis.horizons:
             axes.line(places, horizon.curve_s[:count] - delays_s, Ink.MODEL, cover=False)
-        for horizon in analysis.horizons:
-            traces, pick_s = np.array(horizon.pick_traces, int), np.array(horizon.pick_s)
+        picked = [np.array([each.pick_traces, each.pick_s]) for each in analysis.horizons]
+        for numbers, pick_s in (*picked, np.reshape(analysis.first_arrivals, (-1, 2)).T):
+            traces = numbers.astype(int)
             traces, pick_s = traces[traces < count], pick_s[traces < count]
             slots = axes.x.share(places[traces]) * axes.width / _PICK_SPACING_DOTS
             _, few = np.unique(np.floor(slots), return_index=True)
