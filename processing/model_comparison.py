@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from daq.formats.models import layer_below
 from processing.model.earth import Earth
 
 _STEPS = 2000
@@ -26,8 +27,9 @@ def compare_layers(earth: Earth, result: Mapping[str, Any]) -> list[dict[str, An
     over vertical time, and the difference is the result minus the model.
     """
     bounds_m = earth.receiver_depths_m - earth.receiver_depths_m[0]
+    layers = [*result["layers"], *layer_below(result["layers"], result.get("profile", []))]
     rows, base_m = [], 0.0
-    for number, layer in enumerate(result["layers"], 1):
+    for number, layer in enumerate(layers, 1):
         top_m, base_m = base_m, base_m + layer["thickness_m"]
         if not top_m < base_m <= bounds_m[-1] + 0.5:
             continue

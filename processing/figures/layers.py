@@ -72,7 +72,12 @@ def draw_velocity_depth(
 
 
 def draw_velocity_profile(
-    axes: Axes, depth_m: Floats, velocity_m_s: Floats, velocity_sigma_m_s: Floats, label: str
+    axes: Axes,
+    depth_m: Floats,
+    velocity_m_s: Floats,
+    velocity_sigma_m_s: Floats,
+    label: str,
+    colour: str = BLUE,
 ) -> None:
     """Draw velocity against depth, running down, in a band of one standard error.
 
@@ -86,10 +91,12 @@ def draw_velocity_profile(
         The velocity at each point and its standard error, in m/s.
     label
         For the legend.
+    colour
+        Of the line and its band.
     """
     bounds = velocity_m_s - velocity_sigma_m_s, velocity_m_s + velocity_sigma_m_s
-    axes.fill_betweenx(depth_m, *bounds, color=BLUE, alpha=0.2, lw=0)
-    axes.plot(velocity_m_s, depth_m, color=BLUE, label=label)
+    axes.fill_betweenx(depth_m, *bounds, color=colour, alpha=0.2, lw=0)
+    axes.plot(velocity_m_s, depth_m, color=colour, label=label)
     axes.yaxis.set_inverted(True)
 
 

@@ -9,7 +9,7 @@ from matplotlib.figure import Figure
 from matplotlib.image import AxesImage
 
 from daq.formats.rayinvr_model import NodeModel
-from processing.figures.layers import draw_velocity_depth
+from processing.figures.layers import draw_velocity_depth, draw_velocity_profile
 from processing.figures.style import INK, ORANGE, new_figure, styled
 
 _COLUMNS, _ROWS = 1000, 700
@@ -38,11 +38,8 @@ def node_model_figure(
     section.get_gridspec().set_width_ratios([3, 1])  # type: ignore[union-attr]
     figure.colorbar(_draw_section(section, model, x_m), ax=section, label="Velocity, m/s", pad=0.01)
     depth_m, velocity_m_s = model.profile_at(x_m, below_sea_floor=True)
-    if result and result["layers"]:
-        keys = ("thickness_m", "velocity_m_s", "velocity_sigma_m_s")
-        thickness_m, *speeds = ([layer[key] or 0.0 for layer in result["layers"]] for key in keys)
-        draw_velocity_depth(column, thickness_m, *speeds, label=result_name, colour=ORANGE)
-        last_m = min(1.3 * sum(thickness_m), depth_m[-1])
+    if result and (result["layers"] or result.get("profile")):
+        last_m = min(1.3 * _draw_result(column, result, result_name), depth_m[-1])
         last_m_s, shown = np.interp(last_m, depth_m, velocity_m_s), depth_m < last_m
         depth_m, velocity_m_s = np.r_[depth_m[shown], last_m], np.r_[velocity_m_s[shown], last_m_s]
     column.plot(velocity_m_s, depth_m, color=INK, label=model.path.name)
@@ -51,6 +48,19 @@ def node_model_figure(
     column.yaxis.set_inverted(True)
     column.legend()
     return figure
+
+
+def _draw_result(axes: Axes, result: Mapping[str, Any], name: str) -> float:
+    """Its profile if it has one, and else its layers. Returns how deep it goes."""
+    if rows := result.get("profile"):
+        keys = ("depth_m", "velocity_m_s", "velocity_sigma_m_s")
+        depth_m, velocity_m_s, sigma_m_s = (np.array([row[k] or 0.0 for row in rows]) for k in keys)
+        draw_velocity_profile(axes, depth_m, velocity_m_s, sigma_m_s, name, ORANGE)
+        return float(depth_m[-1])
+    keys = ("thickness_m", "velocity_m_s", "velocity_sigma_m_s")
+    thickness_m, *speeds = ([layer[key] or 0.0 for layer in result["layers"]] for key in keys)
+    draw_velocity_depth(axes, thickness_m, *speeds, label=name, colour=ORANGE)
+    return float(sum(thickness_m))
 
 
 def _draw_section(axes: Axes, model: NodeModel, place_m: float) -> AxesImage:

@@ -56,7 +56,9 @@ def fit_water(table: PhasePicks, station: Station) -> EarthFit:
     direct, echo, multiple = (
         named.get(PhaseName(wave)) for wave in (Wave.DIRECT, Wave.SEA_FLOOR, Wave.MULTIPLE)
     )
-    on_floor = _is_on_floor(direct, echo, station.on_floor)
+    sounded = _sea_floor(table, station)
+    depth_m = station.water_depth_m or (float(np.interp(0.0, *sounded)) if sounded else np.nan)
+    on_floor = _is_on_floor(direct, echo, station.on_floor, depth_m)
     direct, floor = (None, direct) if on_floor else (direct, echo)
     picked_m = _path_at_zero_range_m(floor) / (2 - on_floor) if floor else None
     setting = _setting(table, station, on_floor, picked_m)
@@ -88,7 +90,9 @@ def _path_at_zero_range_m(wave: PhasePicks) -> float:
     return float(np.sqrt(max(float(np.median(squares_m2)), 100.0)))
 
 
-def _is_on_floor(direct: PhasePicks | None, echo: PhasePicks | None, stated: bool | None) -> bool:
+def _is_on_floor(
+    direct: PhasePicks | None, echo: PhasePicks | None, stated: bool | None, depth_m: float
+) -> bool:
     if stated and echo:
         raise InputError(
             "a receiver on the sea floor has no sea-floor reflection. Name those picks direct, "
@@ -100,6 +104,8 @@ def _is_on_floor(direct: PhasePicks | None, echo: PhasePicks | None, stated: boo
         path_m, nearest_m = _path_at_zero_range_m(direct), np.abs(direct.offset_m).min()
         if path_m > max(DEEPEST_FLOATING_M, nearest_m / 2):
             return True
+        if nearest_m < 2 * depth_m and not 0.5 < path_m / depth_m < 0.85:
+            return path_m > 0.5 * depth_m
     raise InputError(
         "the picks do not show where the receiver is. Give --receiver surface or sea-floor."
     )

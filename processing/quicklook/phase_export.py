@@ -10,12 +10,11 @@ from daq.formats.picks.phases import PhaseName, PhasePicks, Wave
 from processing.inversion.earth_fit import EarthFit, water_multiple
 from processing.inversion.unknowns import Unknown
 from processing.model.earth import SEA_FLOOR
-from processing.model.events import Kind
 from processing.model.paths import node_levels, primary, trace_paths
 from processing.model.picks import Picks
 from processing.model.turning import trace_refractions, turning_layers
+from processing.quicklook.refraction_report import turning_phase
 from processing.quicklook.result import FoundEvent, Result
-from processing.thresholds import LOWER_CRUST_M_S
 
 
 class _Row(NamedTuple):
@@ -52,17 +51,8 @@ def phase_picks(result: Result) -> PhasePicks:
 
 def first_arrival_events(result: Result) -> list[FoundEvent]:
     """The event of each of a result's refractors, which holds its picks."""
-    kinds = Kind.REFRACTION, Kind.UNEXPLAINED
-    by_intercept = {event.time_s: event for event in result.events if event.taken_for in kinds}
+    by_intercept = {event.time_s: event for event in result.events if event.first_arrival}
     return [by_intercept[refractor.intercept_s] for refractor in result.refractors]
-
-
-def turning_phase(fit: EarthFit, layer: int) -> PhaseName:
-    """The name of the rays that turn in a layer, counted from 0."""
-    if not fit.unknowns.rock[layer]:
-        return PhaseName(Wave.REFRACTION, layer + 1)
-    mantle = fit.unknowns.earth.top_velocity_m_s[layer] > LOWER_CRUST_M_S[1]
-    return PhaseName(Wave.PN if mantle else Wave.PG, layer + 1)
 
 
 def _fitted(fit: EarthFit) -> Iterator[_Row]:

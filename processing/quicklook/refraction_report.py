@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from daq.arrays import Floats
+from daq.formats.picks.phases import PhaseName, Wave
 from processing.inversion.earth_fit import EarthFit
 from processing.inversion.refractors import Refractor, branches, fit_refractor
 from processing.inversion.unknowns import Unknown
@@ -67,13 +68,12 @@ def with_refractors(
     )
 
 
-def refraction_name(fit: EarthFit, layer: int) -> str:
-    """The phase of the rays that turn in a layer, counted from 0."""
-    earth = fit.unknowns.earth
+def turning_phase(fit: EarthFit, layer: int) -> PhaseName:
+    """The name of the rays that turn in a layer, counted from 0."""
     if not fit.unknowns.rock[layer]:
-        return f"refraction in layer {layer + 1}"
-    mantle = earth.top_velocity_m_s[layer] > LOWER_CRUST_M_S[1]
-    return "Pn" if mantle else f"Pg in layer {layer + 1}"
+        return PhaseName(Wave.REFRACTION, layer + 1)
+    mantle = fit.unknowns.earth.top_velocity_m_s[layer] > LOWER_CRUST_M_S[1]
+    return PhaseName(Wave.PN if mantle else Wave.PG, layer + 1)
 
 
 def _branches(fit: EarthFit, arrivals: FirstArrivals) -> Iterator[_Branch]:
@@ -112,7 +112,7 @@ def _reason(fit: EarthFit, layer: int | None, line: Refractor | None) -> str:
     arrival = "It is a first arrival" + (f" of {line.velocity_m_s:.0f} m/s" if line else "")
     if layer is None:
         return f"{arrival}, which the model does not hold."
-    return f"{arrival}: the {refraction_name(fit, layer)}."
+    return f"{arrival}: the {turning_phase(fit, layer).wave} in layer {layer + 1}."
 
 
 def _placed(line: Refractor, fit: EarthFit, layer: int) -> Refractor:

@@ -144,7 +144,8 @@ def _refractions(result: Result, section: ProcessedSection) -> Figure:
 
 def _overlay(axes: Axes, result: Result, range_m: np.ndarray) -> None:
     for horizon, name, colour in zip(result.horizons, horizon_names(result), cycle(COLOURS)):
-        draw_arrival(axes, range_m, horizon.curve_s, label=name, colour=colour)
+        if horizon is result.horizons[0] or horizon.edited or len(horizon.pick_traces):
+            draw_arrival(axes, range_m, horizon.curve_s, label=name, colour=colour)
         picked_m = range_m[horizon.pick_traces]
         draw_arrival(axes, picked_m, horizon.recorded_pick_s, colour=colour, picks=True)
     for number, curve_s in enumerate(result.refraction_curves_s):

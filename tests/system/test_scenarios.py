@@ -173,3 +173,19 @@ def test_air_gun_station_gives_the_mean_velocity_of_each_gradient():
     options = Options(water_speed_m_s=scenario.water.profile[0][1], water_profile=scenario.cast())
     result = analyse(station_gather(scenario)[0], options).to_json()
     assert_layers_within_3_percent(result, tomllib.loads(scenario_text("air-gun")))
+
+
+@pytest.mark.parametrize(("name", "down_to_m"), [("shelf", 1000), ("crust", 6000)])
+def test_refraction_stations_give_their_profiles_live(timebreak, tmp_path, name, down_to_m):
+    demo = Demo(timebreak, tmp_path, name)
+    depth_m, found, sigma = np.transpose(
+        [(p["depth_m"], p["velocity_m_s"], p["velocity_sigma_m_s"]) for p in demo.result["profile"]]
+    )
+    assert depth_m[-1] > down_to_m
+    top_m = 0.0
+    for layer in demo.settings["layers"][:3]:
+        at_m = min(top_m + layer["thickness_m"] / 2, depth_m[-1])
+        true = layer["velocity_m_s"] + layer["gradient_per_s"] * (at_m - top_m)
+        error = abs(np.interp(at_m, depth_m, found) - true)
+        assert error < min(0.08 * true, 2.5 * np.interp(at_m, depth_m, sigma))
+        top_m += layer["thickness_m"]
