@@ -97,8 +97,11 @@ class _Reader:
     def read(self, event: Event) -> None:
         self._drop(event)
         layering = self.layering
-        # Other pulses pull a weak event for longer than they do the strongest.
-        clear_s = (2 if event is self.ranked[0] else 4) * self.recording.pulse_s
+        # Other pulses pull a weak event for longer than a strong one, which may be the basement.
+        deepest = event.below_s > layering.below_s.max(initial=0.0)
+        share = abs(event.coefficient / self.ranked[0].coefficient)
+        strong = event is self.ranked[0] or (deepest and share > 0.5)
+        clear_s = (2 if strong else 4) * self.recording.pulse_s
         thick = _leaves_thick_layers(layering, event, self.thinnest_m, clear_s)
         self.readings[event] = rival = self._best_explanation(event, as_bed=not thick)
         prior_odds = _prior_odds(event, self.ranked, layering)

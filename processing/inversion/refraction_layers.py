@@ -310,8 +310,10 @@ def _continued(layering: Layering, rock: bool) -> Layering:
 
 
 def _is_near(layering: Layering, branch: FirstArrivals) -> bool:
-    """Whether the layers as they stand give nearly the branch's times and slopes."""
+    """Whether the layers as they stand are as fast as the branch, or nearly give its times."""
     earth, level = layering.fit.unknowns.earth, layering.fit.unknowns.setting.receiver_level
+    if earth.layers.bottom_velocity_m_s.max() * np.median(branch.slowness_s_m) > 1:
+        return True
     rays = [level_turning(earth, level, layer, branch.range_m) for layer in range(len(earth))]
     time_s = np.min([ray.time_s for ray in rays], axis=0)
     return bool(np.median(np.abs(time_s - branch.level_s) / branch.level_s) < 0.08)

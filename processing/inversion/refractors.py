@@ -7,6 +7,7 @@ import numpy as np
 
 from daq.arrays import Ints
 from processing.model.picks import FirstArrivals
+from processing.thresholds import ROCK_M_S
 
 _FEWEST_PICKS = 3
 _SLOPE_SCATTER = 0.02
@@ -37,9 +38,33 @@ class Refractor:
 def branches(arrivals: FirstArrivals) -> list[Ints]:
     """The picks in groups, outward, along each of which the slowness falls steadily with range.
 
-    The cuts are those of least misfit, by dynamic programming, with a cost for each.
+    The two sides of a receiver may show different phases, so they share a group only where their
+    slopes agree.
     """
-    order = np.argsort(arrivals.range_m)
+    outward = np.argsort(arrivals.range_m)
+    ahead = arrivals.picks.source_m[outward] > 0
+    groups, others = (_cut(arrivals, outward[side]) for side in (ahead, ~ahead))
+    for other in others:
+        twins = [n for n, group in enumerate(groups) if _alike(arrivals, group, other)]
+        groups.append(np.union1d(groups.pop(twins[0]), other) if twins else other)
+    return sorted(groups, key=lambda group: arrivals.range_m[group].mean())
+
+
+def _alike(arrivals: FirstArrivals, one: Ints, other: Ints) -> bool:
+    range_m, slowness_s_m = arrivals.range_m, arrivals.slowness_s_m
+    first_m = max(range_m[one].min(), range_m[other].min())
+    last_m = min(range_m[one].max(), range_m[other].max())
+    shared = [each[(range_m[each] >= first_m) & (range_m[each] <= last_m)] for each in (one, other)]
+    if min(map(len, shared)) < 2:
+        return False
+    ratio = np.median(slowness_s_m[shared[0]]) / np.median(slowness_s_m[shared[1]])
+    return bool(abs(np.log(ratio)) < _RELIEF_BEND)
+
+
+def _cut(arrivals: FirstArrivals, order: Ints) -> list[Ints]:
+    """At the places of least misfit, by dynamic programming, with a cost for each cut."""
+    if not len(order):
+        return []
     x, slope = arrivals.range_m[order] / 1000, arrivals.slowness_s_m[order]
     weight = np.hypot(arrivals.slowness_sigma_s_m[order], _SLOPE_SCATTER * slope) ** -2.0
     terms = np.array([np.ones(len(x)), x, slope, x**2, x * slope, slope**2]) * weight
@@ -84,7 +109,8 @@ def could_be_refracted(branch: FirstArrivals) -> bool:
     along = (branch.range_m - line.first_range_m) / (line.last_range_m - line.first_range_m + 1.0)
     (rise, _), covariance = np.polyfit(along, slope, 1, w=1 / sigma, cov="unscaled")
     steepens = rise > _RELIEF_BEND * slope.mean() + 2 * covariance[0, 0] ** 0.5
-    return line.intercept_s > -2 * line.intercept_sigma_s and not steepens
+    possible = ROCK_M_S[0] < line.velocity_m_s < 1.5 * ROCK_M_S[1]
+    return possible and line.intercept_s > -2 * line.intercept_sigma_s and not steepens
 
 
 def deepest_water_m(arrivals: FirstArrivals, speed_m_s: float, crossings: int) -> float:

@@ -12,12 +12,15 @@ from daq.arrays import Bools, Floats, Ints
 from processing.model.water import NOMINAL_SPEED_M_S
 from processing.signal.section import Section, local_peaks
 from processing.thresholds import (
+    CLEAR,
+    DETECTION,
     FARTHEST_MISPLACEMENT_M,
     FEWEST_TRACES,
     RINGING_S,
     STEEP_SINE,
     STEEPEST_FLOOR,
     WATER_MOVEOUT_M_S,
+    WIDEST_GATE_S,
 )
 
 _SPEEDS_M_S = NOMINAL_SPEED_M_S * np.linspace(1.7, 0.3, 29) ** -0.5
@@ -120,6 +123,12 @@ def direct_onset(
     score = np.log(np.maximum(level, 1e-9) * np.minimum(rise, 4.0) + 1e-9)
     score -= 0.5 * np.log1p((lag_m[:, 0] / tolerance_m) ** 2) + 5 * (scales[:, None] - 1) ** 2
     scale, lag = np.unravel_index(score.argmax(), score.shape)
+    # In shallow water the sea floor's echo has nearly the same slope, and can be the stronger.
+    lead_s = (lag_m[lag] - lag_m.T) / speed_m_s
+    earlier = (lead_s > 2 * envelopes.pulse_s) & (lead_s < WIDEST_GATE_S) & (rise > DETECTION)
+    earlier &= level > max(CLEAR, 0.2 * level[scale, lag])
+    if earlier.any():
+        scale, lag = np.unravel_index(np.where(earlier, score, -np.inf).argmax(), score.shape)
     shift_m = float(lag_m[lag, 0])
     found = (shift_m, 0.0) if misplaced else (0.0, shift_m / speed_m_s)
     return Onset(*found, float(scales[scale]), float(rise[scale, lag]))

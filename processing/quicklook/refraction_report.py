@@ -97,8 +97,8 @@ def _drawn_rays(fit: EarthFit) -> Floats | None:
         return None
     some = np.unique(np.linspace(0, len(picks) - 1, _DRAWN_RAYS).astype(int))
     paths = fit.refracted_paths(picks.trace[some])
-    layer, arc_m = turning_layers(paths)
-    layer = layer.astype(int)
+    level, arc_m = turning_layers(paths)
+    layer = level.astype(int)
     sag_m = turning_depth_m(earth.top_velocity_m_s[layer], earth.gradient_per_s[layer], arc_m)
     sag_m = np.minimum(sag_m, earth.layers.thickness_m[layer])
     turns = (np.diff(paths.level) == 0) & (np.diff(paths.x_m) != 0)

@@ -123,8 +123,9 @@ def track_floor(
 
 
 def _wander(fit: EarthFit) -> float:
-    """The size of the changes in current that a fit needs."""
-    return float(fit.unknowns.widths[fit.unknowns.drift][-1])
+    """The size of the changes in current that a fit needs, times that of its residuals' swings."""
+    assert fit.observed.floor.picks
+    return float(fit.unknowns.widths[fit.unknowns.drift][-1] * fit.swing[fit.observed.floor.picks])
 
 
 def with_multiple(spread: Spread, fit: EarthFit) -> EarthFit:

@@ -94,7 +94,7 @@ def _section(gather: Gather, result: Result) -> Figure:
     draw_record_section(panels[0], *traces)
     if result.horizons:
         # A line that was shot for its refractions runs far beyond the last reflection.
-        in_rock = result.earth and result.earth.basement
+        in_rock = None if result.earth is None else result.earth.basement
         horizons = result.horizons[: None if in_rock is None else in_rock + 1]
         picked_m = np.abs(range_m[np.concatenate([each.pick_traces for each in horizons])])
         near = np.abs(section.range_m) <= (1.5 * picked_m.max() if len(picked_m) else np.inf)
@@ -131,7 +131,7 @@ def _refractions(result: Result, section: ProcessedSection) -> Figure:
     for number, curve_s in enumerate(result.refraction_curves_s):
         draw_arrival(axes, range_m, curve_s, reduction_m_s, None if number else "modelled", BLUE)
     draw_arrival(axes, range_m[traces], pick_s, reduction_m_s, "picked", picks=True)
-    basement = result.earth and result.earth.basement
+    basement = None if result.earth is None else result.earth.basement
     for horizon in () if basement is None else result.horizons[basement + 1 :]:
         if len(horizon.pick_traces):
             picked_m, colour = range_m[horizon.pick_traces], COLOURS[2]

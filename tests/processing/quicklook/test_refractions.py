@@ -74,10 +74,14 @@ def test_both_sides_of_a_split_spread_in_reduced_time_are_picked_to_their_ends()
 
 
 def test_a_phase_under_the_noise_of_one_trace_is_followed_across_a_gap_until_it_fades():
-    heard = (np.abs(OFFSET_M - 15000) < 15000) & (np.abs(OFFSET_M - 16000) > 1000)
-    result = analyse(crustal_station(0.025 * heard), Options())
-    assert_finds_the_crust(result)
-    assert 27000 < OFFSET_M[result.first_arrivals[0]].max() < 32000
+    heard = (RANGE_M < 30000) & (np.abs(RANGE_M - 16000) > 1000)
+    one_side = np.flatnonzero(OFFSET_M > -4000)
+    result = analyse(crustal_station(0.025 * heard).select(one_side), Options())
+    found_m_s = [each.velocity_m_s for each in result.refractors]
+    assert found_m_s == pytest.approx([UPPER_M_S, LOWER_M_S], rel=0.03)
+    traces, pick_s = result.first_arrivals
+    assert pick_s == pytest.approx(FIRST_S[one_side][traces], abs=0.05)
+    assert 27000 < OFFSET_M[one_side][traces].max() < 32000
 
 
 def test_multiples_shear_waves_and_artefacts_make_no_refractor():
