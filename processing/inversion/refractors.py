@@ -107,9 +107,12 @@ def could_be_refracted(branch: FirstArrivals) -> bool:
     line, slope = fit_refractor(branch), branch.slowness_s_m
     sigma = np.hypot(branch.slowness_sigma_s_m, _SLOPE_SCATTER * slope)
     along = (branch.range_m - line.first_range_m) / (line.last_range_m - line.first_range_m + 1.0)
-    (rise, _), covariance = np.polyfit(along, slope, 1, w=1 / sigma, cov="unscaled")
-    steepens = rise > _RELIEF_BEND * slope.mean() + 2 * covariance[0, 0] ** 0.5
-    possible = ROCK_M_S[0] < line.velocity_m_s < 1.5 * ROCK_M_S[1]
+    trend, covariance = np.polyfit(along, slope, 1, w=1 / sigma, cov="unscaled")
+    # Neighbouring picks share traces, so their scatter is about half of their error.
+    scatter = np.std((slope - np.polyval(trend, along)) / sigma, ddof=2)
+    rise_sigma = covariance[0, 0] ** 0.5 * np.clip(2 * scatter, 0.3, 1.0)
+    steepens = trend[0] > _RELIEF_BEND * slope.mean() + 2 * rise_sigma
+    possible = ROCK_M_S[0] < line.velocity_m_s < (1 + _RELIEF_BEND) * ROCK_M_S[1]
     return possible and line.intercept_s > -2 * line.intercept_sigma_s and not steepens
 
 

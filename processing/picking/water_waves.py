@@ -124,11 +124,14 @@ def direct_onset(
     score -= 0.5 * np.log1p((lag_m[:, 0] / tolerance_m) ** 2) + 5 * (scales[:, None] - 1) ** 2
     scale, lag = np.unravel_index(score.argmax(), score.shape)
     # In shallow water the sea floor's echo has nearly the same slope, and can be the stronger.
-    lead_s = (lag_m[lag] - lag_m.T) / speed_m_s
-    earlier = (lead_s > 2 * envelopes.pulse_s) & (lead_s < WIDEST_GATE_S) & (rise > DETECTION)
-    earlier &= level > max(CLEAR, 0.2 * level[scale, lag])
-    if earlier.any():
-        scale, lag = np.unravel_index(np.where(earlier, score, -np.inf).argmax(), score.shape)
+    true_scale = len(scales) // 2
+    peaks = local_peaks(level[true_scale])
+    lead_s = (lag_m[lag, 0] - lag_m[peaks, 0]) / speed_m_s
+    due = np.abs(lag_m[peaks, 0]) < tolerance_m
+    peaks = peaks[due & (lead_s > 2 * envelopes.pulse_s) & (lead_s < WIDEST_GATE_S)]
+    peaks = peaks[level[true_scale, peaks] > max(CLEAR, 0.08 * level[scale, lag])]
+    if lag_m[lag, 0] > tolerance_m and len(peaks) and rise[true_scale, peaks[0]] > DETECTION:
+        scale, lag = np.intp(true_scale), peaks[0]
     shift_m = float(lag_m[lag, 0])
     found = (shift_m, 0.0) if misplaced else (0.0, shift_m / speed_m_s)
     return Onset(*found, float(scales[scale]), float(rise[scale, lag]))

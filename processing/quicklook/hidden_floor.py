@@ -74,7 +74,9 @@ def _leading_edge(spread: Spread, fit: EarthFit) -> Picks | None:
     due_s = predicted(fit, None, rows).time_s
     lags = section.lags(2.5 * section.pulse_s, 1.5 * section.pulse_s)
     lag_s, nearest = lags * section.interval_s, np.argsort(range_m[rows])
-    envelope = np.abs(section.windows(rows, due_s, lags))[nearest[:3]].mean(axis=0)
+    # The very nearest traces may be clipped, or begin within the pulse.
+    envelopes = np.abs(section.windows(rows, due_s, lags))[nearest[: max(len(rows) // 3, 3)]]
+    envelope = np.median(envelopes, axis=0)
     top = first_peak(envelope, int(np.argmax(envelope > envelope.max() / 2)))
     if envelope[top] < CLEAR or top == len(lags) - 1:
         return None
