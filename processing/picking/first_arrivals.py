@@ -58,6 +58,7 @@ def pick_first_arrivals(
     section: Section,
     range_m: Floats,
     limit_s: Floats,
+    in_water_s: float,
     possible: Callable[[Floats, Floats, Floats], Bools],
 ) -> Iterator[Side]:
     """Pick the refractions that come ahead of the water waves, on each side of the receiver.
@@ -70,6 +71,8 @@ def pick_first_arrivals(
         For each row, its range in m, which is negative on one side of the receiver.
     limit_s
         For each row, the time at which the water wave that ends the search begins.
+    in_water_s
+        The least time that a refraction spends in going down through the water and up again.
     possible
         From ranges, times and slownesses: which arrivals could be refractions of this shot.
 
@@ -91,7 +94,7 @@ def pick_first_arrivals(
             for arrival in arrivals_in(
                 section,
                 window,
-                window.range_m[window.middle] / ROCK_M_S[1],
+                in_water_s + window.range_m[window.middle] / ROCK_M_S[1],
                 limit_s[window.rows[window.middle]],
             )
         ]

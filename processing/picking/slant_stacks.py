@@ -4,9 +4,10 @@ Stacking along the local slope lifts a phase that is under the noise of one trac
 timed on the rise of its envelope, which no change of phase moves and later arrivals do not reach.
 """
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 from scipy import ndimage
 
 from daq.arrays import Floats, Ints
@@ -58,15 +59,16 @@ def arrivals_in(section: Section, window: Window, first_s: float, last_s: float)
     step_s_m = min(section.period_s / (2.5 * float(np.ptp(window.range_m)) + 1.0), 5e-5)
     slowness_s_m = np.arange(0.0, 1.15 / SLOWEST_HEAD_WAVE_M_S + step_s_m, step_s_m)
     start = time_s[0] + slowness_s_m[:, None] * window.away_m - section.start_s[window.rows]
-    length = section.samples.shape[1]
-    columns = (
-        np.rint(start / section.interval_s).astype(np.intp)[:, None]
-        + stride * np.arange(len(time_s))[:, None]
-    )
-    values = section.samples.take(columns.clip(0, length - 1) + window.rows * length)
-    weight, count = window.weight.astype(np.float32), len(window.rows)
-    power = np.abs(values @ weight.astype(np.complex64)) ** 2 / count
-    scatter = ((values.real**2 + values.imag**2) @ weight**2 - power) / (count - 1)
+    first = np.rint(start / section.interval_s).astype(np.intp)
+    stack = np.zeros((len(slowness_s_m), len(time_s)), dtype=np.complex64)
+    energy, count = np.zeros(stack.shape, dtype=np.float32), len(window.rows)
+    for row, weight, own in zip(window.rows, window.weight.tolist(), first.T, strict=True):
+        columns = np.arange(own.min(), own.max() + stride * len(time_s))
+        trace = weight * section.samples[row].take(columns, mode="clip")
+        stack += _shifted(trace, own - own.min(), stride, len(time_s))
+        energy += _shifted(trace.real**2 + trace.imag**2, own - own.min(), stride, len(time_s))
+    power = (stack.real**2 + stack.imag**2) / count
+    scatter = (energy - power) / (count - 1)
     scatter = ndimage.uniform_filter1d(scatter, 2 * round(pulse / 2) + 1, axis=1)
     # Few traces give a poor measure of their own scatter, so Fisher's ratio is made a normal one.
     freedom = 2 * (count - 1)
@@ -91,6 +93,12 @@ def arrivals_in(section: Section, window: Window, first_s: float, last_s: float)
         if len(found) == _MOST_ARRIVALS:
             break
     return found
+
+
+def _shifted(trace: NDArray[Any], shifts: Ints, stride: int, count: int) -> NDArray[Any]:
+    """Shifts × so many samples at a stride."""
+    steps = trace.itemsize, stride * trace.itemsize
+    return np.ndarray((shifts.max() + 1, count), trace.dtype, trace, strides=steps)[shifts]
 
 
 def refined(section: Section, window: Window, arrival: Arrival) -> Arrival:

@@ -105,14 +105,17 @@ def _first_arrivals(
         floored * unknowns[Unknown.DEPTH_M] * (2 if unknowns.setting.receiver_level < 0 else 1)
     )
 
+    water_m_s = unknowns.earth.water.mean_speed_to(unknowns[Unknown.DEPTH_M])
     direct = fit.observed.direct and predicted(fit, None, spread.trace)
     direct_m_s = unknowns.setting.direct_speed_m_s * (1 + unknowns[Unknown.DIRECT_SPEED])
     outward, outward_m = np.argsort(np.abs(range_m)), np.sort(np.abs(range_m))
 
     def possible(away_m: Floats, time_s: Floats, slowness_s_m: Floats) -> Bools:
-        in_water_s = water_m * np.sqrt(np.maximum(NOMINAL_SPEED_M_S**-2 - slowness_s_m**2, 0.0))
+        in_water_s = water_m * np.sqrt(np.maximum(water_m_s**-2 - slowness_s_m**2, 0.0))
         intercept_s = time_s - unknowns[Unknown.DELAY_S] - slowness_s_m * away_m
-        allowed = intercept_s > 0.9 * in_water_s - 0.1 * time_s - 2 * section.pulse_s
+        # Relief tilts a branch, and so moves its intercept by more the farther out it is.
+        slack_s = 0.01 * in_water_s + 0.12 * slowness_s_m * away_m + 2 * section.pulse_s
+        allowed = intercept_s > in_water_s - slack_s
         if floored:  # a refraction parts from the sea floor's wave only past its critical angle
             close = time_s > np.interp(away_m, outward_m, limit_s[outward]) - 4 * section.pulse_s
             allowed &= ~close | (
@@ -130,7 +133,8 @@ def _first_arrivals(
         return np.asarray(allowed)
 
     flattened = replace(section, start_s=section.start_s - relief_s)
-    sides = list(pick_first_arrivals(flattened, range_m, limit_s, possible))
+    soonest_s = 0.9 * water_m / NOMINAL_SPEED_M_S + min(unknowns[Unknown.DELAY_S], 0.0)
+    sides = list(pick_first_arrivals(flattened, range_m, limit_s, soonest_s, possible))
     if not sides:
         return None
     onsets = Onsets.joined([side.first for side in sides])

@@ -12,11 +12,12 @@ from processing.inversion.refractors import deepest_water_m
 from processing.inversion.unknowns import Unknown
 from processing.model.water import NOMINAL_SPEED_M_S
 from processing.picking.reverberation import Cepstrum, near_cepstrum
+from processing.picking.water_waves import Echo
 from processing.quicklook.options import Options
 from processing.quicklook.preparation import Prepared
 from processing.quicklook.refraction_picks import ahead_of_direct_wave
 from processing.quicklook.water_readings import WaterReading, over_hidden_floor
-from processing.thresholds import CLEAR, DISAGREEMENT, SHELF_PERIODS_S
+from processing.thresholds import CLEAR, DISAGREEMENT, FEWEST_TRACES, SHELF_PERIODS_S
 
 _ERROR_PER_DEPTH_ERROR = 0.3
 """The fraction by which velocities on the shelf change with the logarithm of the water depth."""
@@ -33,7 +34,8 @@ def checked_for_shelf(
     sounded_m = prepared.line.sounded_depth_m
     if sounded_m and abs(sounded_m - depth_m) < 2 * DISAGREEMENT * sounded_m + 10:
         return [_against_multiples(prepared, best), *readings[1:]]
-    most_m = _deepest_water_m(prepared, unfloored, 1 if best.on_floor else 2)
+    alone = best.echo and _follows_silence(prepared, best.echo)
+    most_m = None if alone else _deepest_water_m(prepared, unfloored, 1 if best.on_floor else 2)
     if most_m is None or most_m > 0.8 * depth_m:
         return [_against_multiples(prepared, best), *readings[1:]] if best.echo else readings
     period_s = _cepstrum(prepared).clear_period_s(_ghost_s(prepared, unfloored))
@@ -53,6 +55,16 @@ def checked_for_shelf(
         "two-way time, or the echo sounder's depth."
     )
     return [replace(unfloored, doubt=doubt)]
+
+
+def _follows_silence(prepared: Prepared, echo: Echo) -> bool:
+    """Ahead of a buried reflector, the nearest traces are full of multiples at least as strong."""
+    section = prepared.section
+    rows = np.argsort(np.abs(prepared.line.offset_m))[:FEWEST_TRACES]
+    time_s = np.hypot(echo.vertical_time_s, prepared.line.offset_m[rows] / echo.speed_m_s)
+    lags = section.lags(0.4 * echo.vertical_time_s, 0.0)
+    ahead = np.abs(section.windows(rows, time_s - 3 * section.pulse_s, lags))
+    return bool(np.median(ahead) < 0.1 * echo.strength)
 
 
 def _deepest_water_m(prepared: Prepared, unfloored: WaterReading, crossings: int) -> float | None:

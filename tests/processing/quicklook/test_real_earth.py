@@ -43,7 +43,8 @@ def test_relief_that_no_section_shows_widens_the_errors_and_lowers_the_grade(sha
 def test_shear_waves_gain_control_and_the_previous_shot_make_no_layer(shared):
     result, marks = trial(shared / "earth/stations/slope-1", False, tuple(USUAL_EFFECTS))
     truth = json.loads((shared / "earth/stations/slope-1.truth.json").read_text())
-    assert result.profile[-1].depth_m == pytest.approx(truth["sediment_m"], rel=0.05)
+    sediment_m = sum(layer.thickness_m for layer in result.layers)
+    assert sediment_m == pytest.approx(truth["sediment_m"], rel=0.05)
     assert np.all(np.abs(marks.errors) < 2 * marks.sigmas)
 
 
