@@ -57,7 +57,7 @@ class TraceSource(ABC):
         self.path, self.samples, self.sample_interval_s = path, samples, sample_interval_s
         self.stored_traces = traces
         self._kept: Ints | None = None
-        self._offset_m: Floats | None = None
+        self.given_offset_m: Floats | None = None
         self._notes: dict[str, None] = {}
 
     @abstractmethod
@@ -93,7 +93,7 @@ class TraceSource(ABC):
 
     def use_offsets(self, offset_m: Floats) -> None:
         """Overrule the headers, with a value for each stored trace."""
-        self._offset_m = offset_m
+        self.given_offset_m = offset_m
 
     def check_size(self) -> None:
         if self.traces * self.samples > limits.GATHER_SAMPLES:
@@ -138,8 +138,8 @@ class TraceSource(ABC):
         if not (finite := np.isfinite(gather.samples)).all():
             gather.samples[~finite] = 0
             self.note("Samples that are NaN or infinite are set to zero.")
-        if self._offset_m is not None:
-            gather = replace(gather, offset_m=self._offset_m[rows])
+        if self.given_offset_m is not None:
+            gather = replace(gather, offset_m=self.given_offset_m[rows])
         return gather, headers
 
 

@@ -1,5 +1,6 @@
 """Dividing the traces of one component into gathers: one for each receiver, shot or midpoint."""
 
+from itertools import pairwise
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -14,6 +15,8 @@ _FEWEST_TRACES = 3
 _SAME_PLACE_M = 250.0
 """A drifting buoy moves less than this between two shots."""
 _MOST_PLACES = 1000
+_RUN = 9
+"""So many traces on each side of a jump in offset tell a new buoy from a few wrong headers."""
 _STEADY = 0.1
 """Offsets that spread less than this share of the other sorting's do not make a gather."""
 
@@ -30,7 +33,7 @@ def stations_of(traces: Identities) -> Stations:
     Where each shot has several traces, they come from several receivers. These are the stations
     if each has a range of offsets, as buoys do. If each keeps its offset, as in a streamer, the
     shots are. Otherwise a header must part the traces into gathers that cover the same offsets,
-    or the coordinates must show separate places.
+    or the coordinates must show separate places, or the offsets must start again.
     """
     shots, offset_m = _groups(traces.shot), traces.offset_m
     midpoints = _groups(traces.midpoint)
@@ -44,21 +47,20 @@ def stations_of(traces: Identities) -> Stations:
             return Stations("array element" if stacked else "receiver", receivers)
         if along_m >= _STEADY * across_m and len(receivers) <= len(shots):
             return Stations("receiver", receivers)
-        # Records that each take up where the last ended are one line, cut into files.
-        if not across_m or _overlap(shots, offset_m):
+        if not across_m or not _are_one_line(shots, offset_m):
             return Stations("shot", shots)
-    keys: list[tuple[Sorting, Labels]] = [
-        ("receiver", traces.receiver),
-        ("midpoint", traces.midpoint),
-        ("receiver", _numbered(np.nan_to_num(traces.receiver_depth_m))),
-    ]
-    for sorting, key in keys:
-        named = key.dtype == object and _typical_size(_groups(key)) > 1
-        if len(groups := _groups(key)) > 1 and (named or _are_gathers(groups, offset_m)):
-            return Stations(sorting, groups)
+    elif _are_receivers(receivers := _groups(traces.receiver), traces):
+        return Stations("receiver", receivers)
+    if _are_gathers(midpoints, offset_m):
+        return Stations("midpoint", midpoints)
+    if _are_gathers(depths := _groups(_numbered(np.nan_to_num(traces.receiver_depth_m))), offset_m):
+        return Stations("receiver", depths)
     for places_m in (traces.receiver_place_m, traces.source_place_m):
         if groups := _separate_places(places_m, offset_m):
             return Stations("receiver" if places_m is traces.receiver_place_m else "shot", groups)
+    stays = any(map(_is_one_place, (traces.receiver_place_m, traces.source_place_m)))
+    if not stays and len(passes := _groups(_pass_numbers(offset_m))) > 1:
+        return Stations("receiver", passes)
     name = traces.receiver[0] if traces.receiver.dtype == object else ""
     return Stations("receiver", {name or "1": np.arange(len(offset_m))})
 
@@ -91,11 +93,38 @@ def _spread_m(groups: dict[str, Ints], values_m: Floats) -> float:
     return float(np.median([np.ptp(each) if len(each) else 0.0 for each in known]))
 
 
+def _gaps_m(groups: dict[str, Ints], offset_m: Floats) -> Floats:
+    """From the greatest offset of each group to the least of the next, in order of offset."""
+    known = [offset_m[rows][np.isfinite(offset_m[rows])] for rows in groups.values()]
+    spans_m = sorted((each.min(), each.max()) for each in known if len(each))
+    return np.array([after[0] - before[1] for before, after in pairwise(spans_m)])
+
+
 def _overlap(groups: dict[str, Ints], offset_m: Floats) -> bool:
     """Whether any two groups cover the same offset."""
-    known = [offset_m[rows][np.isfinite(offset_m[rows])] for rows in groups.values()]
-    spans_m = np.array(sorted((each.min(), each.max()) for each in known if len(each)))
-    return bool(len(spans_m) > 1 and (spans_m[1:, 0] < spans_m[:-1, 1]).any())
+    return bool((_gaps_m(groups, offset_m) < 0).any())
+
+
+def _are_one_line(records: dict[str, Ints], offset_m: Floats) -> bool:
+    """Whether each record takes up where another ended, as when one line is cut into files."""
+    steps_m = np.concatenate([np.abs(np.diff(offset_m[rows])) for rows in records.values()])
+    gaps_m = _gaps_m(records, offset_m)
+    return bool(np.all((gaps_m >= 0) & (gaps_m < 1.5 * np.nanpercentile(steps_m, 90))))
+
+
+def _are_receivers(groups: dict[str, Ints], traces: Identities) -> bool:
+    """Whether the channels are several receivers, and not one that was moved to another channel."""
+    if len(groups) < 2:
+        return False
+    if traces.receiver.dtype == object and _typical_size(groups) > 1:
+        return True
+    if np.median([len(rows) for rows in groups.values()]) < _FEWEST_TRACES:
+        return False
+    if np.isnan(traces.offset_m).all():
+        return _in_blocks(groups)
+    if _are_gathers(_groups(traces.midpoint), traces.offset_m):
+        return _are_gathers(groups, traces.offset_m)
+    return _overlap(groups, traces.offset_m)
 
 
 def _receivers(traces: Identities, shots: dict[str, Ints]) -> dict[str, Ints]:
@@ -170,3 +199,30 @@ def _separate_places(places_m: NDArray[np.complex128], offset_m: Floats) -> dict
     firsts_m = np.array([places_m[rows[0]] for rows in groups.values()])
     far_apart = np.nanmax([0.0, *np.abs(np.diff(firsts_m))]) > _spread_m(groups, offset_m)
     return groups if _overlap(groups, offset_m) or far_apart else {}
+
+
+def _is_one_place(places_m: NDArray[np.complex128]) -> bool:
+    """Whether every trace gives the same position. Zeros give none."""
+    return bool(places_m[0] != 0 and (places_m == places_m[0]).all())
+
+
+def _pass_numbers(offset_m: Floats) -> Ints:
+    """Count the times that the offsets jump back and start again, as they do at each new buoy."""
+    starts = np.zeros(len(offset_m), np.int64)
+    rows = np.flatnonzero(np.nan_to_num(offset_m))
+    known_m, last = offset_m[rows], 0
+    if len(rows) < 2 * _RUN:
+        return starts + 1
+    steps_m = np.diff(known_m)
+    usual_m = np.median(np.abs(steps_m))
+    for at in np.flatnonzero(np.abs(steps_m) > (_RUN - 2) * usual_m) + 1:
+        before_m, after_m = known_m[max(at - _RUN, last) : at], known_m[at : at + _RUN]
+        if min(len(before_m), len(after_m)) < _RUN:
+            continue
+        jump_m = steps_m[at - 1]
+        runs_m = np.diff([before_m, after_m]) / jump_m
+        against = (np.median(runs_m, axis=1) < 0).all() and (np.abs(runs_m) < 0.5).all()
+        # A corrected position moves the offsets a little. A new buoy undoes most of the line.
+        if against and abs(jump_m) > np.ptp(known_m[last:at]) / 2:
+            starts[rows[at]], last = 1, int(at)
+    return np.cumsum(starts) + 1

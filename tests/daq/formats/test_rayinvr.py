@@ -32,7 +32,9 @@ def test_stations_of_a_tx_file_are_listed_and_never_pooled(saved):
     path = saved(stations_text({50.25: 3015, 0: 3000}), "tx.in")
     stations = read_tx_stations(path)
     assert {name: len(own.time_s) for name, own in stations.items()} == {"0": 26, "50.25": 26}
-    assert [each["name"] for each in json_of("info", path)["stations"]] == ["0", "50.25"]
+    facts = json_of("info", path)
+    assert [each["name"] for each in facts["stations"]] == ["0", "50.25"]
+    assert [(h["station"], h["picks"]) for h in facts["horizons"]] == [("0", 26), ("50.25", 26)]
     with pytest.raises(InputError, match=r"2 stations: 0, 50\.25\. Choose one with --station"):
         json_of("invert", "reflections", path)
     for name, depth_m in [("0", 3000), ("50.250", 3015)]:

@@ -93,6 +93,38 @@ LAYOUTS = {
         ],
         ("receiver", ["1", "2"]),
     ),
+    "buoys known only by offsets that start again": (
+        [{"shot": n + 12 * c, "offset": 100 * n + c} for c in range(3) for n in SHOTS],
+        ("receiver", ["1", "2", "3"]),
+    ),
+    "buoys with no offsets": (
+        [{"shot": n + 20 * c, "channel": c} for c in (4, 7) for n in SHOTS],
+        ("receiver", ["4", "7"]),
+    ),
+    "shots at the two ends of a spread": (
+        [{"shot": 2 + s, "channel": n, "offset": 100 * n * s} for s in (1, -1) for n in SHOTS],
+        ("shot", ["3", "1"]),
+    ),
+    "shots that walk away from a spread": (
+        [{"shot": s, "channel": n, "offset": 25 * n + 900 * s} for s in (1, 2, 3) for n in SHOTS],
+        ("shot", ["1", "2", "3"]),
+    ),
+    "one line cut into records that each count their traces": (
+        [{"shot": s, "channel": n, "offset": 25 * n + 300 * s} for s in (1, 2, 3) for n in SHOTS],
+        ("receiver", ["1"]),
+    ),
+    "one instrument with two lines over it": (
+        [{"shot": n + 12 * c, "offset": 100 * n, "gx": 7} for c in (0, 1) for n in SHOTS],
+        ("receiver", ["1"]),
+    ),
+    "one buoy passed during a pause in the shooting": (
+        [{"shot": n + 50, "offset": 100 * abs(n)} for n in (*range(-30, -2), *range(18, 40))],
+        ("receiver", ["1"]),
+    ),
+    "one buoy with some wrong offsets": (
+        [{"shot": n, "offset": {20: 3, 21: 5, 40: 90_000}.get(n, 100 * n)} for n in range(1, 60)],
+        ("receiver", ["1"]),
+    ),
     "instruments as field records": (
         [{"shot": s, "channel": n, "offset": 100 * n + s} for s in (22, 57) for n in SHOTS],
         ("shot", ["22", "57"]),
@@ -144,6 +176,16 @@ def test_gathers_of_one_file_are_told_apart(saved, name):
     assert {len(own) for own in stations.values()} == {len(rows) // len(stations)}
 
 
+@pytest.mark.parametrize("shared_shots", [False, True])
+def test_a_buoy_that_died_early_is_a_station_of_its_own(saved, shared_shots):
+    rows = [{"shot": n, "channel": 1, "offset": 100 * n} for n in range(1, 61)]
+    first = 50 if shared_shots else 100
+    rows += [{"shot": first + n, "channel": 2, "offset": 100 * n} for n in range(1, 7)]
+    path = saved(line(sorted(rows, key=lambda row: row["shot"])), "a.sgy")
+    listed = json_of("info", path)["stations"]
+    assert [(each["name"], each["traces"]) for each in listed] == [("1", 60), ("2", 6)]
+
+
 def test_stations_are_listed_chosen_and_never_pooled(saved, tmp_path, caplog):
     path = saved(line(LAYOUTS["buoys in turn"][0]), "two.sgy")
     listed = json_of("info", path)["stations"]
@@ -187,6 +229,8 @@ def test_field_gathers_are_one_station_or_neighbouring_midpoints(shared):
         ("150\n175\n200\n", [150, 175, 200]),
         ("shot,Offset (km)\n13,0.3\n11,0.1\n", [100, np.nan, 300]),
         ("trace;range_m\n3;50,5\n2;60\n1;70\n", [70, 60, 50.5]),
+        ("trace,offset_m\n1,0\n2,70\n3,0\n4,80\n5,0\n6,90\n", [70, 80, 90]),
+        ("offset_m\n0\n70\n0\n80\n0\n90\n", [70, 80, 90]),
         (None, [-150, -162.5, -175]),
     ],
 )
@@ -196,6 +240,17 @@ def test_offsets_from_a_table_or_from_first_and_spacing(saved, table, expected_m
     np.testing.assert_array_equal(
         read_gather(saved(line(rows), "a.sgy"), options).offset_m, expected_m
     )
+
+
+def test_offsets_of_two_buoys_from_one_table(saved):
+    rows = [{"shot": n, "channel": c} for n in SHOTS for c in (3, 5)]
+    cells = "".join(f"{n},{c},{100 * n + 1000 * c}\n" for c in (5, 3) for n in SHOTS)
+    path, table = saved(line(rows), "a.sgy"), saved(f"shot,channel,offset_m\n{cells}")
+    listed = json_of("info", path, "--offsets", table)["stations"]
+    assert [each["offset_m"] for each in listed] == [
+        {"min": 3100, "max": 4200},
+        {"min": 5100, "max": 6200},
+    ]
 
 
 @pytest.mark.parametrize("order", "<>")

@@ -160,14 +160,17 @@ def _tx_stations(request: Request) -> Facts:
             "range_m": _span(np.abs(arrivals.offset_m).round(3)),
             "direct_s": None,
             "horizons": [
-                _horizon(f"phase {phase}", arrivals.time_s[arrivals.phase == phase])
-                for phase in np.unique(arrivals.phase)
+                {"station": name, **_horizon(f"phase {phase}", own.time_s[own.phase == phase])}
+                for name, own in stations.items()
+                for phase in np.unique(own.phase)
             ],
         }
     facts["stations"] = [
         {"name": name, "picks": len(own.time_s), "offset_m": _span(own.offset_m.round(3))}
         for name, own in stations.items()
     ]
+    if len(stations) > 1:
+        facts["notes"] = [f"It holds {len(stations)} separate stations. --station chooses one."]
     return facts
 
 

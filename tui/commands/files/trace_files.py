@@ -28,11 +28,13 @@ def requested_traces(request: Request) -> TraceSource:
 def contents_of(source: TraceSource, channel: str | None) -> dict[str, Any]:
     """The components of the whole file, and the stations of one of them."""
     traces = source.identities()
-    own = traces.select(chosen_channel(source.path, traces, None if channel == ALL else channel)[0])
-    sorting, stations = stations_of(own)
+    chosen, _ = chosen_channel(source.path, traces, None if channel == ALL else channel)
+    sorting, stations = stations_of(traces.select(chosen))
+    given_m = source.given_offset_m
+    offset_m = (traces.offset_m if given_m is None else given_m)[chosen]
 
     def offsets_m(rows: Any) -> dict[str, float] | None:
-        known_m = own.offset_m[rows][np.isfinite(own.offset_m[rows])]
+        known_m = offset_m[rows][np.isfinite(offset_m[rows])]
         return {"min": float(known_m.min()), "max": float(known_m.max())} if len(known_m) else None
 
     return {
