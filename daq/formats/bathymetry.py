@@ -1,5 +1,6 @@
 """The depth of the sea floor along a line."""
 
+import logging
 from pathlib import Path
 from typing import NamedTuple
 
@@ -10,6 +11,8 @@ from daq.errors import InputError
 from daq.formats.rayinvr_model import is_v, read_v
 from daq.formats.source import opening_lines
 from daq.formats.tables import read_table
+
+_log = logging.getLogger(__name__)
 
 
 class Bathymetry(NamedTuple):
@@ -42,5 +45,7 @@ def read_bathymetry(path: Path) -> Bathymetry:
     known = np.flatnonzero(np.isfinite(x_m) & (depth_m > 0))
     if len(known) < 2:
         raise InputError(f"{path} has fewer than two depths. For one depth, give --water-depth.")
+    if blank := len(table) - len(known):
+        _log.warning("%s: Left out %d rows that have no distance or no depth.", path, blank)
     known = known[np.argsort(x_m[known], kind="stable")]
     return Bathymetry(x_m[known], depth_m[known])

@@ -9,7 +9,7 @@ from daq.errors import InputError
 from daq.formats import limits
 from daq.formats.casts.cleaning import clean
 from daq.formats.casts.layouts import Layout, layout_of
-from daq.formats.casts.plain import json_scans, refuse_kilometres, table_scans
+from daq.formats.casts.plain import checked_for_kilometres, json_scans, table_scans
 from daq.formats.casts.scans import Scans
 from daq.formats.casts.text import latitude_in
 from daq.formats.choices import chosen_station
@@ -48,8 +48,7 @@ def read_cast(path: Path | str, station: str | None = None) -> Cast:
             cast = clean(json_scans(path), path)
         else:
             cast = clean(table_scans(read_table(path, ("depth_m", "velocity_m_s"))), path)
-    refuse_kilometres(cast, path)
-    return cast
+    return checked_for_kilometres(cast, path)
 
 
 def _instrument_scans(layout: Layout, path: Path, station: str | None) -> Scans:

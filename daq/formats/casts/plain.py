@@ -2,6 +2,7 @@
 
 import re
 from contextlib import suppress
+from dataclasses import replace
 from pathlib import Path
 
 import msgspec
@@ -24,7 +25,7 @@ _TEMPERATURE = r"temp(erature)?\b|t( (deg )?[cf])?$"
 _SALINITY = r"(practical )?sal(inity)?\b|psal\b|s\b"
 _OCEAN_MINUS_ABYSSAL_M_S = (-20.0, 65.0)
 """Below 1 km, from the Arctic to the Red Sea."""
-_DEEP_GRADIENTS_PER_S = (0.005, 0.025)
+_DEEP_GRADIENTS_PER_S, _ISOTHERMAL_GRADIENTS_PER_S = (0.002, 0.025), (0.014, 0.019)
 
 
 class _Profile(msgspec.Struct):
@@ -60,23 +61,30 @@ def json_scans(path: Path) -> Scans:
     return Scans(np.array(profile.depth_m), None, np.array(profile.velocity_m_s), any_order=True)
 
 
-def refuse_kilometres(cast: Cast, path: Path) -> None:
-    """Refuse a cast that is odd for a few metres of water, and ordinary for as many kilometres."""
+def checked_for_kilometres(cast: Cast, path: Path) -> Cast:
+    """Question a cast of a few metres whose speeds would be ordinary for as many kilometres.
+
+    It is refused if it has the deep sea's shape too: a rise with pressure, under a thermocline or
+    in water of one temperature. Otherwise it gains a note.
+    """
     depth_m, velocity_m_s = 1000 * cast.depth_m, cast.velocity_m_s
     if depth_m[-1] >= 12_000 or np.ptp(velocity_m_s) <= 12:
-        return
+        return cast
     excess_m_s = (velocity_m_s - abyssal_speed_m_s(depth_m))[depth_m >= 1000]
     least_m_s, most_m_s = _OCEAN_MINUS_ABYSSAL_M_S
+    if not np.all((excess_m_s > least_m_s) & (excess_m_s < most_m_s)):
+        return cast
     rise_m_s = velocity_m_s[-1] - np.interp(0.6 * depth_m[-1], depth_m, velocity_m_s)
-    gentlest, steepest = _DEEP_GRADIENTS_PER_S
-    rises_with_pressure = gentlest < rise_m_s / (0.4 * depth_m[-1]) < steepest
-    oceanic = np.all((excess_m_s > least_m_s) & (excess_m_s < most_m_s))
-    if oceanic and (depth_m[-1] < 2500 or rises_with_pressure):
-        raise InputError(
-            f"{path}: the speed changes by {np.ptp(velocity_m_s):.0f} m/s within "
-            f"{cast.depth_m[-1]:g} m, as it would in the deep sea. If the depths are kilometres, "
-            "name the column depth_km."
-        )
+    gradient_per_s = rise_m_s / (0.4 * depth_m[-1])
+    thermocline = velocity_m_s[0] > velocity_m_s.min() + 5
+    gentlest, steepest = _DEEP_GRADIENTS_PER_S if thermocline else _ISOTHERMAL_GRADIENTS_PER_S
+    warning = (
+        f"speed changes by {np.ptp(velocity_m_s):.0f} m/s within {cast.depth_m[-1]:g} m, as it "
+        "would in the deep sea. If the depths are kilometres, name the column depth_km."
+    )
+    if depth_m[-1] <= 1000 or gentlest < gradient_per_s < steepest:
+        raise InputError(f"{path}: the {warning}")
+    return replace(cast, notes=(*cast.notes, f"The {warning}"))
 
 
 def _has_depth(table: Table) -> bool:

@@ -9,10 +9,12 @@ _LEAP = 0.2
 """Of the range of depths. No probe moves so far between two rows."""
 _FEWEST_DENSE_ROWS = 50
 _ROW_SPACING_M = 1.5
-_SHARPEST_STEP_M_S, _SHARPEST_DEEP_RISE_M_S = 25.0, 6.0
-"""From one row to the next: in a thermocline, and for deep water that warms with depth."""
+_SHARPEST_STEP_M_S, _SHARPEST_DEEP_RISE_M_S, _SHARPEST_DEEP_FALL_M_S = 25.0, 6.0, 12.0
+"""From one row to the next: in a thermocline, and for deep water that warms or cools with depth."""
+_INVERSION_C, _DEEP_INVERSION_C = 15.0, 6.0
+"""No water is so much warmer than the water above it: near the surface, and below 200 m."""
 _SURFACE_M, _THERMOCLINE_M = 5.0, 200.0
-_SPIKE_M = 10.0
+_SPIKE_M, _SPIKE_ROWS = 10.0, 16
 _SMOOTH_STEP_M_S = 0.5
 _SCALE_ENDS_C = (-2.2, 33.0)
 """A broken wire drives the recorder to an end of its scale, which lies just outside these."""
@@ -52,7 +54,7 @@ def sound_rows(
     sound = np.ones(len(depth_m), bool)
     if len(depth_m) < _FEWEST_DENSE_ROWS and not expendable:
         return sound
-    end = _before_scale_end(depth_m, temperature_c)
+    end = _before_scale_end(depth_m, temperature_c, expendable)
     for step in _impossible_steps(depth_m[:end], velocity_m_s[:end], expendable):
         if not sound[step - 1 : step + 1].all():
             continue
@@ -76,7 +78,10 @@ def _leading_summary(depth_m: Floats) -> int:
     leaps = np.abs(steps_m) > _LEAP * np.ptp(depth_m)
     for count in np.flatnonzero(leaps[:_MOST_SUMMARY_ROWS])[::-1] + 1:
         head_m, body_m = depth_m[:count], depth_m[count:]
-        if count < 2 or len(body_m) < 2 * count or np.mean(leaps[count:]) > 0.25:
+        if len(body_m) < 2 * max(count, 2) or np.mean(leaps[count:]) > 0.25:
+            continue
+        # A lone row far below the data extends the cast. One at their end is their maximum.
+        if count == 1 and head_m[0] - body_m.max() > _LEAP * np.ptp(body_m) / 4:
             continue
         leaping_m = np.append(steps_m[:count][leaps[:count]], np.median(steps_m[count:][:10]))
         reaches = head_m.max() > body_m.max() - _LEAP * np.ptp(body_m) / 4
@@ -85,11 +90,16 @@ def _leading_summary(depth_m: Floats) -> int:
     return 0
 
 
-def _before_scale_end(depth_m: Floats, temperature_c: Floats) -> int:
-    """Where the temperature sets off for an end of the recorder's scale, to stay there."""
+def _before_scale_end(depth_m: Floats, temperature_c: Floats, expendable: bool) -> int:
+    """Where the temperature sets off for an end of the recorder's scale, not to return."""
     coldest_c, hottest_c = _SCALE_ENDS_C
     hottest_c = max(hottest_c, np.nanmax([*temperature_c[depth_m < _SURFACE_M][-3:], 0]) + 1)
     off_scale = (temperature_c < coldest_c) | (temperature_c > hottest_c)
+    if expendable:
+        for top_m, most_c in ((_SURFACE_M, _INVERSION_C), (_THERMOCLINE_M, _DEEP_INVERSION_C)):
+            off_scale |= _warming_c(np.where(depth_m > top_m, temperature_c, np.nan)) > most_c
+        stuck_at_last = temperature_c == temperature_c[-1]
+        off_scale |= stuck_at_last & (_warming_c(temperature_c) > _DEEP_INVERSION_C)
     share_below = np.cumsum(off_scale[::-1])[::-1] / np.arange(len(depth_m), 0, -1)
     stuck = np.flatnonzero(off_scale & (share_below > 0.5) & (depth_m > _SURFACE_M))
     if not len(stuck) or off_scale[: stuck[0]].all():
@@ -101,12 +111,20 @@ def _before_scale_end(depth_m: Floats, temperature_c: Floats) -> int:
     return end
 
 
+def _warming_c(temperature_c: Floats) -> Floats:
+    """Each row's excess over the coldest water above it. A brief cold spike does not count."""
+    padded_c = np.pad(temperature_c, (_SPIKE_ROWS - 1, 0), constant_values=np.nan)
+    sustained_c = np.lib.stride_tricks.sliding_window_view(padded_c, _SPIKE_ROWS).max(axis=1)
+    return np.asarray(temperature_c - np.fmin.accumulate(sustained_c))
+
+
 def _impossible_steps(depth_m: Floats, velocity_m_s: Floats, expendable: bool) -> list[int]:
     rise_m_s, deep = np.diff(velocity_m_s), depth_m[1:] > _THERMOCLINE_M
     limit_m_s = np.where(
         deep | (expendable & (depth_m[1:] > _SURFACE_M)), _SHARPEST_STEP_M_S, np.inf
     )
     limit_m_s[deep & expendable & (rise_m_s > 0)] = _SHARPEST_DEEP_RISE_M_S
+    limit_m_s[deep & expendable & (rise_m_s < 0)] = _SHARPEST_DEEP_FALL_M_S
     limit_m_s *= np.maximum(np.diff(depth_m) / _ROW_SPACING_M, 1)
     return list(np.flatnonzero(np.abs(rise_m_s) > limit_m_s) + 1)
 

@@ -211,6 +211,8 @@ def read_phase_picks(
     notes = []
     if others := [label for label in dict.fromkeys(labels) if label not in named]:
         notes.append(f"Phases that were not named are left out: {listed(others)}.")
+    if untimed := sum(label in named for label in labels) - kept.sum():
+        notes.append(f"{untimed} rows have no time, and are left out.")
     if missing := np.sum(kept & ~(sigma_s > 0)):
         notes.append(f"{missing} picks have no uncertainty, and are given {USUAL_SIGMA_S:g} s.")
     return PhasePicks(

@@ -4,7 +4,6 @@ import contextlib
 import io
 import os
 import re
-import struct
 from bisect import bisect_left
 from collections.abc import Iterable, Iterator
 from pathlib import Path
@@ -20,6 +19,7 @@ from daq.formats.shots import precise_utc
 from daq.formats.source import open_input
 from daq.formats.streams.file_names import start_in_name
 from daq.formats.streams.stream import Block, Frames, Signal, Stream, single_precision
+from daq.formats.streams.wave_chunks import wave_chunks
 from daq.formats.tables.times import parse_utc_ns
 from daq.timebase import NS_PER_S, UNKNOWN_TIME_NS
 
@@ -29,10 +29,6 @@ START_NOTE = "The start"
 """Opens each note about the start time, which a caller that sets another leaves out."""
 _BITS = {"PCM_S8": 8, "PCM_U8": 8, "PCM_16": 16, "PCM_24": 24, "PCM_32": 32}
 _LARGEST_WAV_BYTES = 2**32 - 2**20
-_OPEN_ENDED_BYTES = 0x7FFF0000
-"""Recorders that write to a pipe put about 2³¹ or 2³² where the length belongs."""
-_WRAP_BYTES = 2**32
-_CLOSING_CHUNKS_BYTES = 2**20
 _MOST_FLAC_FRAMES = 2**36
 _COMMENT = re.compile(r"Timebreak; sample rate (\d+\.?\d*) Hz; channels (.*)")
 
@@ -48,7 +44,7 @@ class _Bare(NamedTuple):
 
 
 def read_audio(path: Path, *, may_be_empty: bool = False) -> Stream:
-    chunks, notes, true_span = _wave_chunks(path)
+    chunks, notes, true_span = wave_chunks(path)
     with _opened(path) as file:
         bits, kind = _BITS.get(file.subtype), file.format
         floats = "float64" if file.subtype == "DOUBLE" else "float32"
@@ -196,49 +192,6 @@ def _opened(path: Path, bare: _Bare | None = None) -> Iterator[soundfile.SoundFi
             f"{path} cannot be read as audio: {error.error_string.rstrip('.')}. Give a WAV, "
             "FLAC or AIFF file, and check that it was copied whole."
         ) from error
-
-
-def _wave_chunks(path: Path) -> tuple[dict[bytes, bytes], list[str], tuple[int, int] | None]:
-    """The openings of the chunks before the samples, and notes. If the header's length is wrong,
-    which libsndfile hides, also the first byte of the samples and their true size.
-    """
-    chunks: dict[bytes, bytes] = {}
-    with open_input(path) as file:
-        size, position = path.stat().st_size, 12
-        if file.read(4) not in (b"RIFF", b"RF64"):
-            return chunks, [], None
-        for _ in range(100):
-            file.seek(position)
-            name, length = struct.unpack("<4sI", file.read(8).ljust(8, b"\0"))
-            chunks[name] = file.read(min(length, 400))
-            held, plain = size - position - 8, name == b"data" and b"ds64" not in chunks
-            if plain and held >= _WRAP_BYTES:
-                after = (held - length) % _WRAP_BYTES
-                held -= after if after < _CLOSING_CHUNKS_BYTES else 0
-                note = "It is over 4 GiB, so its header's length has wrapped. It is read whole."
-                return chunks, [note], (position + 8, held)
-            if plain and not length:
-                note = "Its header gives no length, so it is read to its end."
-                return chunks, [note], (position + 8, held)
-            if name == b"data":
-                return chunks, _length_notes(length, held, chunks), None
-            position += 8 + length + length % 2
-    return chunks, [], None
-
-
-def _length_notes(claimed: int, held: int, chunks: dict[bytes, bytes]) -> list[str]:
-    if b"ds64" in chunks:
-        claimed = int.from_bytes(chunks[b"ds64"][8:16], "little")
-    elif claimed % 2**31 >= _OPEN_ENDED_BYTES and held <= claimed:
-        return []
-    if claimed > held:
-        return [
-            f"It is cut short: its header claims {claimed} bytes of samples, and it holds {held}. "
-            "What is left is read."
-        ]
-    unread = held - claimed
-    note = f"{unread} bytes after the stated end are not read."
-    return [note] * (claimed and unread > _CLOSING_CHUNKS_BYTES)
 
 
 def _rate_and_names(file: soundfile.SoundFile) -> tuple[float, tuple[str, ...]]:

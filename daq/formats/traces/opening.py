@@ -68,7 +68,13 @@ def open_traces(
         if not (
             sac_files(path) if path.is_dir() else is_sac(path) or path.suffix.lower() == ".sac"
         ):
-            return TraceFile(path, sample_interval_s, options)
+            try:
+                return TraceFile(path, sample_interval_s, options)
+            except InputError:
+                from daq.formats.traces.mistaken import refuse_other_data  # brings in every reader
+
+                refuse_other_data(path)
+                raise
         options.refuse_all_but(path, "SAC", "channel", "station", "offsets")
         return SacTraces(path, sample_interval_s)
 

@@ -5,7 +5,8 @@ ObsPy reads it too, but is too large to load for a header of fixed words. The te
 
 import itertools
 import re
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -77,6 +78,8 @@ class SacTraces(TraceSource):
     def __init__(self, path: Path, sample_interval_s: float | None = None) -> None:
         notes: list[str] = []
         traces = [_header(each, notes) for each in (sac_files(path) if path.is_dir() else [path])]
+        if not any(trace.shot_utc_ns for trace in traces):  # 1970 is ObsPy's time for no time
+            traces = [replace(trace, reference_ns=UNKNOWN_TIME_NS) for trace in traces]
         if all(trace.reference_ns != UNKNOWN_TIME_NS for trace in traces):
             traces.sort(key=lambda trace: trace.shot_utc_ns)
         self._traces, first = traces, traces[0]
@@ -214,17 +217,31 @@ def _geometry(traces: list[_Trace], notes: list[str]) -> dict[str, Any]:
         "source_longitude_deg": source[1],
         "receiver_latitude_deg": receiver[0],
         "receiver_longitude_deg": receiver[1],
-        "shot_number": _shot_numbers(traces),
+        "shot_number": _shot_numbers(traces, notes),
         "shot_utc_ns": np.array([trace.shot_utc_ns for trace in traces], np.int64),
         "channel": np.array([stations[trace.station] for trace in traces]),
     }
 
 
-def _shot_numbers(traces: list[_Trace]) -> Ints:
-    """The events' own, if no sensor has one twice; else each sensor's traces are counted."""
+def _shot_numbers(traces: list[_Trace], notes: list[str]) -> Ints:
+    """The first of these that no sensor has twice: the events', the names', or a count."""
     sensors = [(trace.station, trace.component) for trace in traces]
+
+    def distinct(numbers: Sequence[int | None]) -> bool:
+        return len(set(zip(sensors, numbers, strict=True))) == len(traces)
+
     events = [trace.event for trace in traces]
-    if None not in events and len(set(zip(sensors, events, strict=True))) == len(traces):
+    if None not in events and distinct(events):
         return np.array(events, np.int64)
+    in_names = [list(map(int, re.findall("[0-9]+", trace.path.name))) for trace in traces]
+    changing = [
+        numbers
+        for numbers in zip(*in_names, strict=False)
+        if len(set(zip(sensors, numbers, strict=True))) > len(set(sensors))
+    ]
+    # A date and time changes in several places, or is a longer number.
+    if len(changing) == 1 and distinct(changing[0]) and max(changing[0]) < 100_000:
+        notes.append("The headers do not number the shots, so the files' names do.")
+        return np.array(changing[0], np.int64)
     counts = {sensor: itertools.count(1) for sensor in sensors}
     return np.array([next(counts[sensor]) for sensor in sensors], np.int64)

@@ -4,6 +4,7 @@ import pytest
 
 from daq.errors import InputError
 from tests.commands import json_of
+from tests.daq.formats import samples
 
 FILLER = bytes(range(256)) * 20
 
@@ -33,3 +34,18 @@ FILLER = bytes(range(256)) * 20
 def test_known_kinds_are_named(saved, command, name, content, kind):
     with pytest.raises(InputError, match=kind):
         json_of(*command, saved(content, name))
+
+
+@pytest.mark.parametrize(
+    ("name", "content", "kind"),
+    [
+        ("v.in", samples.V, r"a rayinvr model \(v\.in\), not traces.*plot model"),
+        ("tx.in", samples.TX, r"rayinvr picks \(tx\.in\), not traces"),
+        ("drop.edf", samples.EDF, "a sound-speed profile.*--water-profile"),
+        ("buoy.wav", b"RIFF\0\0\0\0WAVE" + FILLER, "continuous samples.*--shots"),
+    ],
+    ids=["model", "picks", "cast", "sound"],
+)
+def test_other_data_given_as_traces_are_named(saved, name, content, kind):
+    with pytest.raises(InputError, match=kind):
+        json_of("quicklook", saved(content, name))

@@ -107,6 +107,31 @@ def test_summary_rows_are_not_data(saved, below, direction, rows):
     assert "3 rows of summary" in cast.notes[0]
 
 
+@pytest.mark.parametrize("summary", [["220,1515"], ["220,1515", "5,1480"]])
+def test_maximum_above_the_data_does_not_hide_them(saved, summary):
+    depth_m, velocity_m_s = np.linspace(5, 220, 431), np.linspace(1515, 1480, 431)
+    text = table("\n".join(["depth_m,velocity_m_s", *summary]), depth_m, velocity_m_s)
+    cast = read_cast(saved(text))
+    assert cast.depth_m.tolist() == depth_m.tolist()
+    assert cast.velocity_m_s == pytest.approx(velocity_m_s, abs=0.006)
+
+
+@pytest.mark.parametrize(
+    ("bottom_m", "top_m_s", "bottom_m_s"),
+    [(1.5, 1490, 1470), (2, 1480, 1495), (3, 1470, 1500), (5, 1490, 1530)],
+)
+def test_harbour_cast_is_not_taken_for_kilometres(saved, bottom_m, top_m_s, bottom_m_s):
+    columns = np.linspace(0, bottom_m, 9), np.linspace(top_m_s, bottom_m_s, 9)
+    cast = read_cast(saved(table("depth_m,velocity_m_s", *columns)))
+    assert (cast.depth_m[-1], cast.velocity_m_s[-1]) == (bottom_m, bottom_m_s)
+
+
+def test_warm_water_under_a_cold_layer_is_kept(saved):
+    """As off Newfoundland, where slope water lies under the Labrador Current."""
+    temperature_c = np.interp(DEPTH_M, [0, 60, 130, 250, 900], [12, -1, 10, 9, 4])
+    assert len(read_cast(saved(drop(temperature_c))).depth_m) == len(DEPTH_M)
+
+
 @pytest.mark.parametrize(
     "tail_c",
     [
@@ -114,13 +139,20 @@ def test_summary_rows_are_not_data(saved, below, direction, rows):
         lambda below_m: -2.5,
         lambda below_m: np.minimum(5.45 + 0.5 * below_m, 35.5),
         lambda below_m: 14 + np.sin(below_m),
+        lambda below_m: np.minimum(5.45 + 0.5 * below_m, 30),
+        lambda below_m: 1.0,
     ],
-    ids=["hot", "cold", "leak", "noise"],
+    ids=["hot", "cold", "leak", "noise", "leak within the scale", "cold within the scale"],
 )
 def test_tail_after_a_wire_break_is_cut(saved, tail_c):
     cast = read_cast(saved(drop(np.where(DEPTH_M < 600, TEMPERATURE_C, tail_c(DEPTH_M - 600)))))
     assert cast.depth_m[-1] == pytest.approx(600, abs=1)
     assert "wire broke" in cast.notes[-1]
+
+
+def test_wire_that_breaks_near_the_surface(saved):
+    temperature_c = np.where(DEPTH_M < 60, TEMPERATURE_C, np.minimum(DEPTH_M - 43.4, 30))
+    assert read_cast(saved(drop(temperature_c))).depth_m[-1] == pytest.approx(60, abs=1)
 
 
 def test_spike_is_left_out_and_a_sharp_thermocline_is_kept(saved):

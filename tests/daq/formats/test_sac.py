@@ -79,6 +79,21 @@ def test_folder_is_a_gather_for_each_station_and_component(folder, tmp_path):
 
 
 @pytest.mark.parametrize(
+    ("name", "expected"),
+    [("OBS3_shot{:04}.sac", [2, 3, 5]), ("20250704_12{:02}00.sac", [1, 2, 3])],
+)
+def test_shots_are_numbered_by_the_names_unless_those_are_times(tmp_path, name, expected):
+    for shot in (2, 3, 5):
+        (tmp_path / name.format(shot)).write_bytes(sac(minute=shot))
+    assert read_gather(tmp_path).shot_number.tolist() == expected
+
+
+def test_the_start_of_1970_is_no_time(saved):
+    path = saved(sac(nzyear=1970, nzjday=1, nzhour=0), "a.sac")
+    assert json_of("info", path)["first_shot_utc"] is None
+
+
+@pytest.mark.parametrize(
     ("limit", "message"),
     [
         ("FOLDER_FILES", "over 5 files"),

@@ -126,6 +126,27 @@ def test_wav_over_4_gib_is_read_whole(tmp_path, stated, after):
     path.unlink()
 
 
+@pytest.mark.parametrize(("stated", "size"), [(2**31 - 1, 3 * 2**30), (2**32 - 1, 2**32 + 4000)])
+def test_wav_whose_length_stopped_at_its_greatest_value_is_read_whole(tmp_path, stated, size):
+    with (path := tmp_path / "long.wav").open("wb") as file:
+        file.write(wav()[:40] + struct.pack("<I", stated))
+        file.truncate(44 + size)
+    assert open_stream(path).samples == size // 2
+    path.unlink()
+
+
+def test_samples_after_the_last_update_of_the_header_are_read(saved):
+    stream = open_stream(saved(wav(count=300)[:44] + wav()[44:], "a.wav"))
+    assert stream.read(0, stream.samples)[:, 0].tolist() == list(range(1000))
+    assert "claims 600 bytes of samples, and it holds 2000" in stream.notes[0]
+
+
+@pytest.mark.parametrize("after", [b"guan\x08\0\0\0GUANO|Ve", b"TAG" + bytes(125), b"\0"])
+def test_tags_after_the_samples_are_not_samples(saved, after):
+    stream = open_stream(saved(wav() + after, "a.wav"))
+    assert (stream.samples, stream.notes) == (1000, ())
+
+
 @pytest.mark.parametrize("rate_hz", [44085.2, 32767.5, 191_999.37, 1234.5678])
 @pytest.mark.parametrize("bits", [32, None])
 def test_any_rate_is_written_as_miniseed(tmp_path, rate_hz, bits):
