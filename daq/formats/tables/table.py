@@ -51,6 +51,9 @@ def read_table(path: Path | str, unnamed: Sequence[str] = (), *, quiet: bool = F
         raise InputError(f"{path} has no rows of data. Export it again.")
     if not grid.headings:
         if not unnamed or any(any(row.cells[len(unnamed) :]) for row in grid.rows):
+            from daq.formats.mistaken import refuse_other_data  # its readers import this one
+
+            refuse_other_data(path, "a table")
             raise InputError(
                 f"{path}, line {grid.rows[0].line}: the table has no header. Add a line above "
                 "this one that names each column with its unit, such as range_m."

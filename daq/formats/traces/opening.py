@@ -71,9 +71,9 @@ def open_traces(
             try:
                 return TraceFile(path, sample_interval_s, options)
             except InputError:
-                from daq.formats.traces.mistaken import refuse_other_data  # brings in every reader
+                from daq.formats.mistaken import refuse_other_data  # brings in every reader
 
-                refuse_other_data(path)
+                refuse_other_data(path, "traces")
                 raise
         options.refuse_all_but(path, "SAC", "channel", "station", "offsets")
         return SacTraces(path, sample_interval_s)

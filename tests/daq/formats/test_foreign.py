@@ -3,6 +3,7 @@
 import pytest
 
 from daq.errors import InputError
+from daq.formats.casts import read_cast
 from tests.commands import json_of
 from tests.daq.formats import samples
 
@@ -49,3 +50,9 @@ def test_known_kinds_are_named(saved, command, name, content, kind):
 def test_other_data_given_as_traces_are_named(saved, name, content, kind):
     with pytest.raises(InputError, match=kind):
         json_of("quicklook", saved(content, name))
+
+
+@pytest.mark.parametrize(("content", "kind"), [(samples.V, "model"), (samples.TX, "picks")])
+def test_rayinvr_files_given_as_a_table_are_named(saved, content, kind):
+    with pytest.raises(InputError, match=f"rayinvr {kind} .*, not a table"):
+        read_cast(saved(content, "a.in"))

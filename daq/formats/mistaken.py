@@ -1,4 +1,4 @@
-"""Files that Timebreak reads, given where it needs traces."""
+"""Files that Timebreak reads, given to a command that needs another kind."""
 
 from pathlib import Path
 
@@ -10,7 +10,7 @@ from daq.formats.source import opening_lines
 from daq.formats.streams import is_stream
 
 
-def refuse_other_data(path: Path) -> None:
+def refuse_other_data(path: Path, wanted: str) -> None:
     """Say what a file holds and which command takes it, if it is of another kind that is read."""
     if not path.is_file():
         return
@@ -21,9 +21,9 @@ def refuse_other_data(path: Path) -> None:
     elif is_v(lines):
         kind, remedy = "a rayinvr model (v.in)", "`timebreak plot model` draws it."
     elif is_tx(lines):
-        kind, remedy = "rayinvr picks (tx.in)", "`timebreak invert` fits them."
+        kind, remedy = "rayinvr picks (tx.in)", "`timebreak invert phases` fits them."
     elif name := cast_kind(path):
         kind, remedy = f"a sound-speed profile ({name})", "Give it as --water-profile."
     else:
         return
-    raise InputError(f"{path} holds {kind}, not traces. {remedy}")
+    raise InputError(f"{path} holds {kind}, not {wanted}. {remedy}")
