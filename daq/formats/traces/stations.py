@@ -109,7 +109,7 @@ def _are_one_line(records: dict[str, Ints], offset_m: Floats) -> bool:
     """Whether each record takes up where another ended, as when one line is cut into files."""
     steps_m = np.concatenate([np.abs(np.diff(offset_m[rows])) for rows in records.values()])
     gaps_m = _gaps_m(records, offset_m)
-    return bool(np.all((gaps_m >= 0) & (gaps_m < 1.5 * np.nanpercentile(steps_m, 90))))
+    return bool(np.all((gaps_m >= 0) & (gaps_m < 1.5 * np.percentile(np.nan_to_num(steps_m), 90))))
 
 
 def _are_receivers(groups: dict[str, Ints], traces: Identities) -> bool:

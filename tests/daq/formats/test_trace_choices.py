@@ -3,6 +3,8 @@
 import numpy as np
 import pytest
 import segyio
+from hypothesis import given
+from hypothesis import strategies as st
 
 from daq.errors import InputError
 from daq.formats.traces import TraceOptions, open_traces, read_gather
@@ -308,3 +310,13 @@ def test_count_of_samples_that_has_wrapped(saved, caplog, build, name, traces, s
     stored = ramp(traces, samples)
     np.testing.assert_array_equal(read_gather(saved(build(stored), name)).samples, stored)
     assert f"has wrapped; the traces have {samples}" in caplog.text
+
+
+@given(
+    st.lists(
+        st.fixed_dictionaries({name: st.integers(0, 4) for name in BYTES}), min_size=1, max_size=40
+    )
+)
+def test_any_headers_put_each_trace_in_one_station(saved, rows):
+    _, stations = stations_of(open_traces(saved(line(rows), "a.sgy")).identities())
+    assert sorted(np.concatenate(list(stations.values()))) == list(range(len(rows)))
