@@ -8,7 +8,8 @@ from scipy.special import exprel
 
 from daq.arrays import Floats
 from processing.inversion import priors
-from processing.inversion.earth_fit import EarthFit, Reflector
+from processing.inversion.earth_fit import EarthFit
+from processing.inversion.observations import Reflector
 from processing.model.events import Event
 from processing.thresholds import SWING, WIDEST_SINE
 
@@ -28,6 +29,11 @@ class Layering:
         """The vertical two-way time of each base below the sea floor."""
         unknowns = self.fit.unknowns
         return np.cumsum(unknowns.values[unknowns.layer_index[:, 0]])
+
+    @property
+    def is_open(self) -> bool:
+        """Whether the deepest layer ends at the deepest ray."""
+        return any(each.open_s is not None for each in self.fit.observed.reflectors[-1:])
 
     def with_base(self, below_s: float, reflector: Reflector, event: Event | None) -> Self:
         """Fitted with one more horizon, which splits a layer or adds one below the rest."""

@@ -17,11 +17,12 @@ from daq.arrays import Floats
 from daq.errors import InputError
 from daq.formats.picks.phases import PhaseName, PhasePicks, Wave
 from processing.inversion import priors
-from processing.inversion.earth_fit import EarthFit, Reflector
+from processing.inversion.earth_fit import EarthFit
 from processing.inversion.layering import Layering
 from processing.inversion.level_start import LevelPicks, LevelSearch
+from processing.inversion.observations import Reflector
 from processing.inversion.phase_water import as_picks
-from processing.inversion.refraction_layers import Refracting, down_to_deepest_ray, is_open
+from processing.inversion.refraction_layers import Refracting, down_to_deepest_ray
 from processing.inversion.unknowns import Unknown, Unknowns
 from processing.model.picks import Picks
 from processing.model.turning import Cover, turning_layers
@@ -175,7 +176,7 @@ def _without_empty_layers(layering: Layering) -> Layering:
     """Without the layers under the deepest ray. It is not fitted."""
     fit, unknowns = layering.fit, layering.fit.unknowns
     reflectors = fit.observed.reflectors
-    if not (is_open(layering) and fit.observed.first_arrivals):
+    if not (layering.is_open and fit.observed.first_arrivals):
         return layering
     turned = turning_layers(fit.refracted_paths(fit.observed.first_arrivals.trace))[0]
     named = [layer for layer, each in enumerate(reflectors) if each.picks or each.refracted]

@@ -10,7 +10,8 @@ from daq.errors import InputError
 from daq.formats.bathymetry import Bathymetry
 from daq.formats.picks.phases import PhaseName, PhasePicks, Wave
 from processing.inversion import priors
-from processing.inversion.earth_fit import EarthFit, Observations, Reflector
+from processing.inversion.earth_fit import EarthFit
+from processing.inversion.observations import Observations, Reflector
 from processing.inversion.priors import FIXED, Prior
 from processing.inversion.unknowns import Setting, Unknown, Unknowns
 from processing.model.earth import SEA_FLOOR, SURFACE

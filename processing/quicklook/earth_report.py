@@ -7,9 +7,10 @@ from itertools import islice
 import numpy as np
 
 from daq.arrays import Floats
-from processing.inversion.earth_fit import EarthFit, water_multiple
+from processing.inversion.earth_fit import EarthFit
+from processing.inversion.observations import water_multiple
 from processing.inversion.picks import HorizonPicks, Interval
-from processing.inversion.refraction_layers import Refracting, is_open
+from processing.inversion.refraction_layers import Refracting
 from processing.inversion.unknowns import Unknown
 from processing.model.earth import SEA_FLOOR, SURFACE
 from processing.model.events import Kind, Reading
@@ -74,7 +75,7 @@ def with_earth(
     fit, count = edited.layering.fit, len(result.ranges_m)
     earth, record = fit.unknowns.earth, _Record(prepared, fit, sediments.static_s, count)
 
-    bounded, rivals = len(earth) - is_open(edited.layering), refracting.rivals
+    bounded, rivals = len(earth) - edited.layering.is_open, refracting.rivals
     contested = rival_errors(earth, rivals).mean(axis=0)
     events = [*_water_events(record, water), *_events(record, sediments, edited, refracting)]
     events.sort(key=lambda event: event.time_s)

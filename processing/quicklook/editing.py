@@ -10,8 +10,9 @@ import numpy as np
 
 from daq.arrays import Floats
 from daq.errors import InputError
-from processing.inversion.earth_fit import EarthFit, Reflector
+from processing.inversion.earth_fit import EarthFit
 from processing.inversion.layering import Layering, reflector_of
+from processing.inversion.observations import Reflector
 from processing.inversion.picks import HorizonPicks
 from processing.inversion.reflections import starting_layers
 from processing.inversion.unknowns import Unknown

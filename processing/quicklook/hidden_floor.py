@@ -8,7 +8,8 @@ from dataclasses import replace
 import numpy as np
 
 from processing.inversion import priors
-from processing.inversion.earth_fit import EarthFit, Observations, Reflector
+from processing.inversion.earth_fit import EarthFit
+from processing.inversion.observations import Observations, Reflector
 from processing.inversion.priors import Prior
 from processing.inversion.unknowns import Unknown, Unknowns
 from processing.model.picks import Picks, shared_errors

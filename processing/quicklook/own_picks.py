@@ -14,7 +14,6 @@ from processing.inversion.hills import errors_from_hills
 from processing.inversion.phase_layers import below_sea_floor, fit_layers
 from processing.inversion.phase_water import Station, fit_water
 from processing.inversion.picks import Interval
-from processing.inversion.refraction_layers import is_open
 from processing.inversion.unknowns import Unknown
 from processing.model.earth import SEA_FLOOR, Earth
 from processing.model.picks import Picks
@@ -111,7 +110,7 @@ def invert_phases(table: PhasePicks, station: Station) -> PickedModel:
     return PickedModel(
         _water(fit),
         layer_intervals(fit, np.hypot(unfitted, rivalry))[
-            : len(unfitted) - is_open(refracting.layering)
+            : len(unfitted) - refracting.layering.is_open
         ],
         tuple(profile_of(fit, unfitted, refracting.rivals)),
         Quality("doubtful" if reasons else "good", reasons)

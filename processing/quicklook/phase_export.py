@@ -7,7 +7,8 @@ import numpy as np
 
 from daq.arrays import Floats
 from daq.formats.picks.phases import PhaseName, PhasePicks, Wave
-from processing.inversion.earth_fit import EarthFit, water_multiple
+from processing.inversion.earth_fit import EarthFit
+from processing.inversion.observations import water_multiple
 from processing.inversion.unknowns import Unknown
 from processing.model.earth import SEA_FLOOR
 from processing.model.paths import node_levels, primary, trace_paths

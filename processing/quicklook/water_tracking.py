@@ -6,7 +6,8 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from daq.arrays import Floats, Ints
-from processing.inversion.earth_fit import EarthFit, Observations, Reflector, water_multiple
+from processing.inversion.earth_fit import EarthFit
+from processing.inversion.observations import Observations, Reflector, water_multiple
 from processing.inversion.unknowns import Unknown
 from processing.model.earth import SEA_FLOOR
 from processing.model.paths import primary
