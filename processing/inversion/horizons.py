@@ -128,11 +128,16 @@ class _Reader:
         if rival.odds > own.odds:
             self.readings[event] = rival
             self._drop(event)
-        elif event in self.layering.bases[:-1] and _is_close(own, rival):
-            reason = "It may be a primary reflection, but is too doubtful to split a layer."
+        elif event in self.layering.bases and _is_close(own, rival) and not self._is_base(event):
+            reason = "It may be a primary reflection, but is too doubtful to bound a layer."
             self.readings[event] = Reading(Kind.REFLECTOR, own.odds, reason)
             self._drop(event)
         return rival
+
+    def _is_base(self, event: Event) -> bool:
+        """Whether it is the deepest horizon, and strong enough to be the basement."""
+        strongest = max(abs(base.coefficient) for base in self.layering.bases if base)
+        return event is self.layering.bases[-1] and abs(event.coefficient) > strongest / 3
 
     def _drop(self, event: Event) -> None:
         if event in self.layering.bases:

@@ -11,6 +11,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
+from daq.arrays import Ints
 from processing.inversion.earth_fit import velocity_steps
 from processing.inversion.layering import Layering, reflector_of
 from processing.inversion.observations import Reflector
@@ -30,6 +31,7 @@ from processing.thresholds import (
 )
 
 _STEPS = 6
+_MOST_DOUBLINGS = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -73,7 +75,7 @@ def with_refractions(
     used, reflected = np.zeros((2, len(arrivals)), dtype=bool)
     rivals: list[tuple[float, Earth]] = []
     overruled: list[Event] = []
-    for branch in branches(arrivals):
+    for branch in _stretches(arrivals):
         reflected[branch] = _is_reflected(layering, arrivals.select(branch))
         if reflected[branch].any():
             continue
@@ -82,7 +84,8 @@ def with_refractions(
         picks = arrivals.picks.select(wanted)
         trials = _trials(layering, arrivals.select(branch), picks, events)
         if not trials and np.linalg.norm(arrivals.signal_to_noise[branch]) > CLEAR:
-            for upper in _above_false_horizons(layering, held):
+            velocity_m_s = 1 / float(np.median(arrivals.slowness_s_m[branch]))
+            for upper in _above_false_horizons(layering, velocity_m_s, held):
                 if trials := _trials(upper, arrivals.select(branch), picks, events):
                     overruled += [base for base in layering.bases[len(upper.bases) :] if base]
                     break
@@ -101,6 +104,15 @@ def with_refractions(
     )
 
 
+def _stretches(arrivals: FirstArrivals) -> Iterator[Ints]:
+    """The branches, with the long ones cut short: a smooth curve may pass through two layers."""
+    for branch in branches(arrivals):
+        range_m = arrivals.range_m[branch]
+        doublings = np.log2(range_m.max() / range_m.min())
+        count = int(np.clip(np.ceil(doublings / _MOST_DOUBLINGS), 1, max(len(branch) // 6, 1)))
+        yield from map(np.sort, np.array_split(branch[np.argsort(range_m)], count))
+
+
 def _trials(
     layering: Layering, branch: FirstArrivals, picks: Picks, events: Sequence[Event]
 ) -> list[tuple[float, Layering]]:
@@ -115,9 +127,13 @@ def _trials(
     return sorted(trials, key=lambda trial: trial[0])
 
 
-def _above_false_horizons(layering: Layering, held: Container[Reflector]) -> Iterator[Layering]:
+def _above_false_horizons(
+    layering: Layering, refractor_m_s: float, held: Container[Reflector]
+) -> Iterator[Layering]:
     """Without the horizons under the strongest, which may be multiples of the basement's top."""
     if layering.fit.unknowns.basement is not None or not layering.bases or layering.is_open:
+        return
+    if refractor_m_s < 1.1 * layering.fit.unknowns.earth.layers.bottom_velocity_m_s.max():
         return
     strongest = int(np.argmax([_strength(base) for base in layering.bases]))
     while len(layering.bases) > strongest + 1 and layering.fit.observed.reflectors[-1] not in held:
