@@ -93,7 +93,11 @@ def errors_beyond_fit(sediments: Sediments, layering: Layering, unresolved: Floa
     misread[-1:] += priors.MISREAD_DEEPEST * doubted[-1]
     hidden = priors.HIDDEN_LAYERS * np.array([base is None for base in layering.bases])
     hidden *= bool(layering.fit.observed.refractions())
-    parts = [_unseen_relief_errors(layering.fit), 0.8 * unresolved, misread, hidden]
+    # Hills on the basement tilt a short branch, farther out than the reflections show them.
+    unknowns = layering.fit.unknowns
+    roughness = unknowns.roughness()[~unknowns.rock].max(initial=0.0)
+    tilted = priors.UNSEEN_RELIEF_BIAS * roughness * unknowns.rock
+    parts = [_unseen_relief_errors(layering.fit), 0.8 * unresolved, misread, hidden, tilted]
     return np.asarray(np.hypot(np.linalg.norm(parts, axis=0), priors.BEDDING_BIAS))
 
 
