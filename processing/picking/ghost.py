@@ -7,13 +7,21 @@ from processing.model.water import NOMINAL_SPEED_M_S
 from processing.picking.spread import Hydrophone
 from processing.picking.water_waves import Echo, NearSpread
 from processing.signal.section import Section
-from processing.thresholds import DEEPEST_FLOATING_M, GHOST_LIKENESS
+from processing.thresholds import DEEPEST_FLOATING_M, DISAGREEMENT, GHOST_LIKENESS
 
 
 def find_hydrophone(
-    section: Section, spread: NearSpread, floor: Echo, stated_depth_m: float
+    section: Section,
+    spread: NearSpread,
+    floor: Echo,
+    stated_depth_m: float,
+    sounded_m: float | None,
 ) -> Hydrophone:
-    """The search keeps near a stated depth if the ghost is there, and is otherwise over all."""
+    """The search keeps near a stated depth if the ghost is there, and is otherwise over all.
+
+    A reflector can pass for the ghost. So a stated depth does not give way to one that would put
+    the sea floor farther from the echo sounder's.
+    """
     speed = NOMINAL_SPEED_M_S
     if 2 * stated_depth_m / speed < 0.45 * section.period_s:
         return Hydrophone()
@@ -35,6 +43,10 @@ def find_hydrophone(
         depth_m = float(depths_m[np.argmax(likeness * near_stated)])
         agrees = abs(depth_m - stated_depth_m) < 0.12 * section.period_s * speed
         return Hydrophone(stated_depth_m if agrees else depth_m, True)
+    if sounded_m and stated_depth_m > 0:
+        short_m = 2 * sounded_m - speed * floor.vertical_time_s
+        slack_m = abs(stated_depth_m - short_m) + DISAGREEMENT * sounded_m
+        likeness = likeness * (near_stated | (np.abs(depths_m - short_m) < slack_m))
     if likeness.max() > GHOST_LIKENESS[1]:
         return Hydrophone(float(depths_m[likeness.argmax()]), True)
     if np.isnan(stated_depth_m):

@@ -151,7 +151,8 @@ def _edited(picked: Picked, options: Options) -> Result:
     water = water_interval(fit, error) or water_interval(picked.water.fit, error)
     result = replace(picked.result, options=options, water=water, picked=picked)
     unresolved_error = unresolved_errors(unaided, fit)
-    unfitted = np.hypot(errors_beyond_fit(picked.sediments, layering, unresolved_error), error)
+    beyond = errors_beyond_fit(picked.sediments, layering, unresolved_error, refracting.refracted)
+    unfitted = np.hypot(beyond, error)
     result = with_earth(
         result, picked.prepared, picked.water, picked.sediments, edited, unfitted, refracting
     )

@@ -12,6 +12,8 @@ from processing.inversion.hills import errors_from_hills
 from processing.inversion.layering import Layering
 from processing.inversion.refraction_layers import Refracting
 from processing.model.events import Kind, Reading
+from processing.model.picks import FirstArrivals
+from processing.model.turning import turning_layers
 from processing.quicklook.editing import Edited
 from processing.quicklook.profile import rival_errors
 from processing.quicklook.result import Result
@@ -82,7 +84,9 @@ def unresolved_notes(errors: Floats) -> Iterator[str]:
         )
 
 
-def errors_beyond_fit(sediments: Sediments, layering: Layering, unresolved: Floats) -> Floats:
+def errors_beyond_fit(
+    sediments: Sediments, layering: Layering, unresolved: Floats, first: FirstArrivals | None
+) -> Floats:
     """For each layer, the fractional error that the covariance of the fit does not hold.
 
     Priors do not make an unresolved layer sure. If the deepest horizon is no primary reflection,
@@ -96,9 +100,30 @@ def errors_beyond_fit(sediments: Sediments, layering: Layering, unresolved: Floa
     # Hills on the basement tilt a short branch, farther out than the reflections show them.
     unknowns = layering.fit.unknowns
     roughness = unknowns.roughness()[~unknowns.rock].max(initial=0.0)
-    tilted = priors.UNSEEN_RELIEF_BIAS * roughness * unknowns.rock
+    tilted = np.hypot(
+        priors.UNSEEN_RELIEF_BIAS * roughness, _dip_corrections(layering.fit, first) / 2
+    )
+    tilted *= unknowns.rock
     parts = [_unseen_relief_errors(layering.fit), 0.8 * unresolved, misread, hidden, tilted]
     return np.asarray(np.hypot(np.linalg.norm(parts, axis=0), priors.BEDDING_BIAS))
+
+
+def _dip_corrections(fit: EarthFit, first: FirstArrivals | None) -> Floats:
+    """The fraction by which each layer's apparent velocity lies outside its own velocities.
+
+    Only a dip makes up that difference, and one line measures such a dip poorly.
+    """
+    picks, layers = fit.observed.first_arrivals, fit.unknowns.earth.layers
+    corrections = np.zeros(len(fit.unknowns.earth))
+    if not (picks and first):
+        return corrections
+    first = first.select(np.isin(first.picks.trace, picks.trace))
+    turned = turning_layers(fit.refracted_paths(first.picks.trace))[0].astype(int)
+    for layer in np.unique(turned):
+        apparent_m_s = 1 / np.median(first.slowness_s_m[turned == layer])
+        own_m_s = sorted([layers.top_velocity_m_s[layer], layers.bottom_velocity_m_s[layer]])
+        corrections[layer] = abs(np.log(apparent_m_s / np.clip(apparent_m_s, *own_m_s)))
+    return corrections
 
 
 def _rivals(sediments: Sediments, layering: Layering) -> list[Reading | None]:
@@ -188,6 +213,13 @@ def _contradicted_pins(fit: EarthFit) -> Iterator[str]:
 
 def refraction_doubts(refracting: Refracting) -> Iterator[str]:
     """What the first arrivals leave open."""
+    fit = refracting.layering.fit
+    corrections = _dip_corrections(fit, refracting.refracted) * fit.unknowns.rock
+    for layer in np.flatnonzero(corrections > 2 * UNRESOLVED):
+        yield (
+            f"The velocity of layer {layer + 1} rests on a large correction for dip, which one "
+            "line measures poorly. The errors allow for that."
+        )
     unfitted = refracting.unfitted
     if unfitted and np.linalg.norm(unfitted.signal_to_noise) > CLEAR:
         yield (

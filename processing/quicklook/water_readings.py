@@ -206,7 +206,8 @@ def _followed(
     hydrophone = Hydrophone()
     # A streamer is towed so shallow that its ghost is a part of the pulse.
     if not on_floor and (prepared.receiver_depth_m > 0 or not prepared.one_shot):
-        hydrophone = find_hydrophone(start.spread.section, nearby, echo, prepared.receiver_depth_m)
+        depths_m = prepared.receiver_depth_m, prepared.line.sounded_depth_m
+        hydrophone = find_hydrophone(start.spread.section, nearby, echo, *depths_m)
     spread = replace(start.spread, hydrophone=hydrophone)
     depth_m = echo.vertical_time_s * NOMINAL_SPEED_M_S / (1 if on_floor else 2)
     fit = before_any_pick(prepared, options, start.shift_m, start.delay_s, depth_m, on_floor)

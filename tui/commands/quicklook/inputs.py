@@ -75,9 +75,16 @@ def edited(
 
 def read_picks(path: Path, options: "Options") -> tuple["HorizonPicks", ...]:
     from daq.formats.picks import read_reflection_picks
+    from daq.formats.rayinvr import is_tx, read_tx_stations
+    from daq.formats.source import opening_lines
     from processing.inversion.pick_tables import horizons_of
     from processing.inversion.reflections import starting_layers
 
+    if is_tx(opening_lines(path)) and len(read_tx_stations(path)) > 1:
+        raise InputError(
+            f"{path} holds several stations. Take one out first, with "
+            f"`timebreak convert {path.name} picks.csv --station KM`."
+        )
     table = read_reflection_picks(path)
     with blaming(path):
         horizons = horizons_of(table, options.water_speed_m_s)
