@@ -116,6 +116,8 @@ def _first_arrivals(
         # Relief tilts a branch, and so moves its intercept by more the farther out it is.
         slack_s = 0.01 * in_water_s + 0.12 * slowness_s_m * away_m + 2 * section.pulse_s
         allowed = intercept_s > in_water_s - slack_s
+        # The ray must have some way left to go under the sea floor.
+        allowed &= water_m**2 * slowness_s_m <= 0.85 * away_m * in_water_s
         if floored:  # a refraction parts from the sea floor's wave only past its critical angle
             close = time_s > np.interp(away_m, outward_m, limit_s[outward]) - 4 * section.pulse_s
             allowed &= ~close | (

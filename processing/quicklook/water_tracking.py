@@ -156,9 +156,10 @@ def with_multiple(spread: Spread, fit: EarthFit) -> EarthFit:
         return fit
     late_s = (peak_position(level, top) - 2 * reach) * section.interval_s
     middle = multiple.select(np.array([len(multiple.rows) // 2]))
-    # Beds within a pulse of the sea floor draw out each bounce, as they do the first.
-    assert fit.observed.floor.picks
-    error_s = np.full(1, 3 * fit.observed.floor.picks.datum_sigma_s)
+    error_s = np.full(1, 0.2 * section.pulse_s)
+    if fit.unknowns.setting.line.soundings and fit.observed.floor.picks:
+        # Beds within a pulse of the sea floor draw out each bounce. The sounder does not see them.
+        error_s = np.maximum(error_s, 3 * fit.observed.floor.picks.datum_sigma_s)
     source_m = spread.source_m[middle.rows]
     picks = Picks(middle.rows, source_m, middle.time_s + late_s, error_s, np.zeros((1, 1)), 0.0)
     return fit.refitted(replace(fit.observed, multiple=picks), steps=4)
