@@ -40,7 +40,7 @@ def judge(evidence):
 
 
 def _print_trends(gauges):
-    print("Medians of the middle and last thirds of each service's last process, and the peak:")
+    print("Resting levels in the middle and last thirds of each last process, and the peak:")
     headings = {"rss_mb": "RSS, MB", "descriptors": "descriptors", "threads": "threads"}
     headings["journal_mb"] = "journal, MB"
     print(f"{'':15} hours" + "".join(f"{heading:>21}" for heading in headings.values()))

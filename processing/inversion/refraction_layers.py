@@ -8,10 +8,12 @@ evidence.
 
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import chain
+from typing import NamedTuple
 
 import numpy as np
 
-from daq.arrays import Ints
+from daq.arrays import Bools, Ints
 from processing.inversion.earth_fit import velocity_steps
 from processing.inversion.layering import Layering, reflector_of
 from processing.inversion.observations import Reflector
@@ -31,7 +33,6 @@ from processing.thresholds import (
 )
 
 _STEPS = 6
-_MOST_DOUBLINGS = 1.0
 
 
 @dataclass(frozen=True, eq=False)
@@ -47,6 +48,16 @@ class Refracting:
     """All the picks but those of a reflection, which may lead the sea floor's at long range."""
     overruled: tuple[Event, ...] = ()
     """Horizons that lay under the top of a refractor, with a moveout too slow for that."""
+
+
+class _Read(NamedTuple):
+    """The branches so far."""
+
+    layering: Layering
+    used: Bools
+    cost: float = 0.0
+    rivals: tuple[tuple[float, Earth], ...] = ()
+    overruled: tuple[Event, ...] = ()
 
 
 def with_refractions(
@@ -72,45 +83,55 @@ def with_refractions(
     -------
     The model, whose deepest layer may end at the deepest ray and not on a horizon.
     """
-    used, reflected = np.zeros((2, len(arrivals)), dtype=bool)
-    rivals: list[tuple[float, Earth]] = []
-    overruled: list[Event] = []
-    for branch in _stretches(arrivals):
-        reflected[branch] = _is_reflected(layering, arrivals.select(branch))
-        if reflected[branch].any():
+    read, reflected = _Read(layering, np.zeros(len(arrivals), bool)), np.zeros(len(arrivals), bool)
+    for branch in branches(arrivals):
+        if _is_reflected(read.layering, arrivals.select(branch)):
+            reflected[branch] = True
             continue
-        wanted = used.copy()
-        wanted[branch] = True
-        picks = arrivals.picks.select(wanted)
-        trials = _trials(layering, arrivals.select(branch), picks, events)
-        if not trials and np.linalg.norm(arrivals.signal_to_noise[branch]) > CLEAR:
-            velocity_m_s = 1 / float(np.median(arrivals.slowness_s_m[branch]))
-            for upper in _above_false_horizons(layering, velocity_m_s, held):
-                if trials := _trials(upper, arrivals.select(branch), picks, events):
-                    overruled += [base for base in layering.bases[len(upper.bases) :] if base]
-                    break
-        if trials:
-            (least, layering), *others = trials
-            rivals += [
-                (float(np.exp(least - cost)), each.fit.unknowns.earth) for cost, each in others
-            ]
-            used = wanted
-    if used.any():
+        ways = []
+        for stretches in _cuttings(arrivals, branch):
+            ways.append(read)
+            for stretch in stretches:
+                ways[-1] = _with_stretch(ways[-1], arrivals, stretch, events, held)
+        read = min(ways, key=lambda way: (-way.used.sum(), way.cost))
+    layering = read.layering
+    if read.used.any():
         layering = _with_basement_reflection(_without_unseen_layer(layering), events)
         layering = replace(layering, fit=layering.fit.refitted(steps=4))
-    unfitted, refracted = arrivals.select(~(used | reflected)), arrivals.select(~reflected)
-    return Refracting(
-        layering, tuple(rivals), unfitted or None, refracted or None, tuple(overruled)
-    )
+    unfitted, refracted = arrivals.select(~(read.used | reflected)), arrivals.select(~reflected)
+    return Refracting(layering, read.rivals, unfitted or None, refracted or None, read.overruled)
 
 
-def _stretches(arrivals: FirstArrivals) -> Iterator[Ints]:
-    """The branches, with the long ones cut short: a smooth curve may pass through two layers."""
-    for branch in branches(arrivals):
-        range_m = arrivals.range_m[branch]
-        doublings = np.log2(range_m.max() / range_m.min())
-        count = int(np.clip(np.ceil(doublings / _MOST_DOUBLINGS), 1, max(len(branch) // 6, 1)))
-        yield from map(np.sort, np.array_split(branch[np.argsort(range_m)], count))
+def _cuttings(arrivals: FirstArrivals, branch: Ints) -> Iterator[list[Ints]]:
+    """A branch whole, and cut where its range doubles: a smooth curve may cross two layers."""
+    yield [branch]
+    range_m = arrivals.range_m[branch]
+    count = min(int(np.ceil(np.log2(range_m.max() / range_m.min()))), len(branch) // 6)
+    if count > 1:
+        yield [np.sort(each) for each in np.array_split(branch[np.argsort(range_m)], count)]
+
+
+def _with_stretch(
+    read: _Read,
+    arrivals: FirstArrivals,
+    stretch: Ints,
+    events: Sequence[Event],
+    held: Container[Reflector],
+) -> _Read:
+    """With the best reading of some more picks; or as it was, if none fits."""
+    used, branch = read.used.copy(), arrivals.select(stretch)
+    used[stretch] = True
+    picks, covers = arrivals.picks.select(used), iter([read.layering])
+    if np.linalg.norm(branch.signal_to_noise) > CLEAR:
+        velocity_m_s = 1 / float(np.median(branch.slowness_s_m))
+        covers = chain(covers, _above_false_horizons(read.layering, velocity_m_s, held))
+    for cover in covers:
+        if trials := _trials(cover, branch, picks, events):
+            (least, best), *others = trials
+            rivals = [(float(np.exp(least - cost)), e.fit.unknowns.earth) for cost, e in others]
+            overruled = filter(None, read.layering.bases[len(cover.bases) :])
+            return _Read(best, used, least, (*read.rivals, *rivals), (*read.overruled, *overruled))
+    return read
 
 
 def _trials(

@@ -21,7 +21,10 @@ class Trend(NamedTuple):
 
 
 def trends(gauges):
-    """The medians of the middle and the last third of each service's last process.
+    """The resting levels in the middle and the last third of each service's last process.
+
+    Quick-look's memory rises and falls with each station. A leak raises the level to which it
+    falls, which is taken as the tenth percentile. The other gauges are taken at their medians.
 
     Its life counts from when it had loaded all its libraries. That is one step of memory and no
     leak, and `reports` takes it only when the first line ends.
@@ -40,8 +43,8 @@ def trends(gauges):
             found[service] = Trend(
                 (life[-1].time_ns - life[0].time_ns) / 3.6e12,
                 _each(max, readings),
-                _each(np.median, life[third:-third]),
-                _each(np.median, life[-third:]),
+                _resting(life[third:-third]),
+                _resting(life[-third:]),
             )
     return found
 
@@ -61,6 +64,11 @@ def check_resources(evidence):
     if not found:
         failures.append("no process was gauged")
     return Finding(f"{len(evidence.account.gauges):,} readings of {len(found)} services", failures)
+
+
+def _resting(gauges):
+    memory_mb = np.percentile([gauge.rss_mb for gauge in gauges], 10)
+    return _each(np.median, gauges) | {"rss_mb": memory_mb}
 
 
 def _each(summary, gauges):
