@@ -223,7 +223,8 @@ def _step_evidence(fit: EarthFit) -> float:
         prior = priors.gradient_prior(middle_s)
         # Few sediments have no gradient, but a fit's gradient also takes up what rays miss.
         evidence -= min(((found_per_s - prior.mean) / prior.width) ** 2 / 2, EVEN_ODDS)
-    return evidence
+    fall = np.minimum(gradient_per_s * time_s / 2, 0.0) / priors.FALL_WITHIN_LAYER
+    return evidence - float(fall @ fall) / 2
 
 
 def _strain(fit: EarthFit, unseen: bool) -> float:

@@ -67,6 +67,8 @@ GRADIENT_PER_S = Prior(0.72, 0.35, 30.0)
 """At the sea floor. Over their first few hundred metres most sediments have 0.2 to 1.4 /s."""
 GRADIENT_FADES_S = 3.0
 """The two-way time below the sea floor over which the expected gradient falls by 1/e."""
+FALL_WITHIN_LAYER = 0.05
+"""The fraction by which velocity may fall from the top of a layer of sediment to its base."""
 STEP = Prior(0.015, 0.035)
 """The logarithm of the ratio of velocities across a horizon that hardly reflects."""
 STEP_BY_REFLECTION = Prior(0.5, 0.25)

@@ -111,7 +111,9 @@ def could_be_refracted(branch: FirstArrivals) -> bool:
     # Neighbouring picks share traces, so their scatter is about half of their error.
     scatter = np.std((slope - np.polyval(trend, along)) / sigma, ddof=2)
     rise_sigma = covariance[0, 0] ** 0.5 * np.clip(2 * scatter, 0.3, 1.0)
-    steepens = trend[0] > _RELIEF_BEND * slope.mean() + 2 * rise_sigma
+    # The slope of a hyperbola grows in proportion to range.
+    most = min(_RELIEF_BEND, 0.6 * np.ptp(branch.range_m) / branch.range_m.mean())
+    steepens = trend[0] > most * slope.mean() + 2 * rise_sigma
     possible = ROCK_M_S[0] < line.velocity_m_s < (1 + _RELIEF_BEND) * ROCK_M_S[1]
     return possible and line.intercept_s > -2 * line.intercept_sigma_s and not steepens
 
