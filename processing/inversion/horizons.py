@@ -17,6 +17,7 @@ from processing.inversion.layering import Layering
 from processing.inversion.multiples import Recording, explanations, peg_legs_of_strays
 from processing.model.events import Event, Kind, Reading
 from processing.thresholds import (
+    CLEAR,
     DECISIVE_ODDS,
     DETECTION,
     EVEN_ODDS,
@@ -136,8 +137,8 @@ class _Reader:
 
     def _is_base(self, event: Event) -> bool:
         """Whether it is the deepest horizon, and strong enough to be the basement."""
-        strongest = max(abs(base.coefficient) for base in self.layering.bases if base)
-        return event is self.layering.bases[-1] and abs(event.coefficient) > strongest / 3
+        strengths = [abs(e.coefficient) * e.spreading for e in self.layering.bases if e]
+        return event is self.layering.bases[-1] and strengths[-1] > max(strengths) / 3
 
     def _drop(self, event: Event) -> None:
         if event in self.layering.bases:
@@ -176,7 +177,8 @@ def _prior_odds(event: Event, ranked: Sequence[Event], layering: Layering) -> fl
     share = abs(event.coefficient) / abs(ranked[0].coefficient)
     chance = np.exp(DETECTION**2 - max(event.signal_to_noise, DETECTION) ** 2)
     odds = np.log(priors.REFLECTORS_PER_S / (priors.STRAYS_PER_S + 4 * chance))
-    odds += np.clip(np.log(3 * share + 1e-9), -1.0, 1.0)
+    faint = event.signal_to_noise < CLEAR / 2
+    odds += np.clip(np.log(3 * share + 1e-9), -DECISIVE_ODDS if faint else -EVEN_ODDS, EVEN_ODDS)
     if layering.bases:
         unread = [
             e
