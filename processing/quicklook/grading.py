@@ -128,11 +128,16 @@ def _dip_corrections(fit: EarthFit, first: FirstArrivals | None) -> Floats:
 
 def _rivals(sediments: Sediments, layering: Layering) -> list[Reading | None]:
     """For each horizon, any reading that fits nearly as well. A head wave vouches for its own."""
-    basement = layering.fit.unknowns.basement
-    return [
-        None if level == basement else sediments.interpretation.close_rival(event)
-        for level, event in enumerate(layering.bases, 1)
+    basement, layers = layering.fit.unknowns.basement, layering.fit.unknowns.earth.layers
+    # An event that has come by way of the water fits as a primary if velocity falls toward it.
+    falls = np.log(layers.top_velocity_m_s / layers.bottom_velocity_m_s)
+    stray = Reading(Kind.UNEXPLAINED, 0.0, "")
+    rivals = [
+        sediments.interpretation.close_rival(event)
+        or (stray if event and fall > 2 * priors.FALL_WITHIN_LAYER else None)
+        for event, fall in zip(layering.bases, falls, strict=True)
     ]
+    return [None if level == basement else each for level, each in enumerate(rivals, 1)]
 
 
 def _unseen_relief_errors(fit: EarthFit) -> Floats:
